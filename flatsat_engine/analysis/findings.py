@@ -1,0 +1,38 @@
+"""One requirement, measured."""
+
+from dataclasses import dataclass
+
+from flatsat_engine.model import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`margin` is the room left, in `unit`; below zero it is the size of a violation.
+
+    `subject` names what else is involved: a module, a pipe, a panel or an axis.
+    """
+
+    kind: str
+    components: tuple[str, ...]
+    margin: float
+    message: str
+    unit: str = "mm"
+    subject: str = ""
+
+    @property
+    def violated(self) -> bool:
+        # Phrased so that a margin that is not a number is never taken for legal.
+        return not self.margin >= -TOLERANCE
+
+    @property
+    def amount(self) -> float:
+        return max(0.0, -self.margin)
+
+
+def figure(value: float, limit: float | None = None) -> str:
+    """One decimal at most, or as many as it takes to tell the value from its limit."""
+    decimals = 1 if limit is not None else 3
+    if limit is not None and abs(value - limit) > TOLERANCE:
+        while decimals < 7 and abs(value - limit) < 10**-decimals:
+            decimals += 1
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")

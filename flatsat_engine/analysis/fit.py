@@ -1,0 +1,105 @@
+"""Whether each component may be where it is, and has its room."""
+
+import math
+from collections.abc import Iterator
+
+import shapely
+
+from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.shapes import depth_inside, footprint, mounting_area, plate, signed_gap
+from flatsat_engine.model import TOLERANCE, Problem
+from flatsat_engine.model.pose import Body, angle_between, same_place
+
+
+def own_findings(problem: Problem, body: Body) -> Iterator[Finding]:
+    """What can be judged of one component without the others."""
+    component, module, name = body.component, body.module, body.name
+    yield _wall(problem, body)
+    if component.angles is not None:
+        turn = min(angle_between(body.placement.angle, allowed) for allowed in component.angles)
+        if turn > TOLERANCE:
+            allowed = ", ".join(figure(angle) for angle in component.angles)
+            message = f"{name} is turned {figure(body.placement.angle)}°; it may be at {allowed}"
+            yield Finding("angle", (name,), -turn, message, "°")
+    if not component.may_use(module):
+        message = f"{name} is in {module.name}; it may be in {', '.join(component.modules or ())}"
+        yield Finding("module", (name,), -1.0, message, "", module.name)
+    if module.max_height is not None:
+        height = component.size[2]
+        message = f"{name} is {figure(height)} mm tall; {module.name} allows {figure(module.max_height)}"
+        yield Finding("max_height", (name,), module.max_height - height, message, subject=module.name)
+    yield from _moves(problem, body)
+    yield from _panel_collisions(problem, body)
+
+
+def _wall(problem: Problem, body: Body) -> Finding:
+    module, needed = body.module, problem.clearance_of(body.component)
+    panel = problem.panel[module.panel]
+    depth = depth_inside(body, mounting_area(module, panel))
+    edge = f"the edge of {module.name}" + (" or a keep-out or cut-out" if module.keep_outs or panel.cutouts else "")
+    if depth >= 0:
+        message = f"{body.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
+    else:
+        message = f"{body.name} reaches {figure(-depth, 0)} mm past {edge}; needs {figure(needed)} clear"
+    return Finding("wall", (body.name,), depth - needed, message, subject=module.name)
+
+
+def _moves(problem: Problem, body: Body) -> Iterator[Finding]:
+    name, now, home = body.name, body.placement, body.component.placement
+    if home is None:
+        return
+    moved = math.hypot(now.x - home.x, now.y - home.y)
+    if body.component.fixed and not same_place(now, home):
+        turned = angle_between(now.angle, home.angle)
+        if moved > TOLERANCE:
+            yield Finding("fixed", (name,), -moved, f"{name} is fixed but has moved {figure(moved, 0)} mm")
+        elif turned > TOLERANCE:
+            yield Finding("fixed", (name,), -turned, f"{name} is fixed but has turned {figure(turned, 0)}°", "°")
+        else:
+            yield Finding("fixed", (name,), -1.0, f"{name} is fixed in {home.module} but is in {now.module}", "")
+    if (limit := problem.max_move_of(body.component)) is None:
+        return
+    if problem.module[home.module].face != body.module.face:
+        yield Finding("max_move", (name,), -1.0, f"{name} has left its face; max_move keeps it there", "")
+    else:
+        message = f"{name} has moved {figure(moved, limit)} mm; it may move {figure(limit)}"
+        yield Finding("max_move", (name,), limit - moved, message)
+
+
+def _panel_collisions(problem: Problem, body: Body) -> Iterator[Finding]:
+    low, high = body.z_range
+    for panel in problem.panels:
+        depth = min(high - (panel.z - panel.thickness / 2), panel.z + panel.thickness / 2 - low)
+        if depth > TOLERANCE and footprint(body, -TOLERANCE).intersects(plate(panel)):
+            message = f"{body.name} runs {figure(depth, 0)} mm into panel {panel.name}"
+            yield Finding("collision", (body.name,), -depth, message, subject=panel.name)
+
+
+def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
+    """Clearance within a module, and collisions between panels, for the pairs close enough to matter."""
+    if not bodies:
+        return
+    shapes = [footprint(body) for body in bodies]
+    reach = [2 * problem.clearance_of(body.component) + 10 for body in bodies]
+    near = shapely.STRtree(shapes).query(shapes, "dwithin", reach).T.tolist()
+    for i, j in sorted({(min(pair), max(pair)) for pair in near if pair[0] != pair[1]}):
+        first, second = bodies[i], bodies[j]
+        names = (first.name, second.name)
+        if first.module is second.module:
+            gap = signed_gap(shapes[i], shapes[j])
+            needed = max(problem.clearance_of(first.component), problem.clearance_of(second.component))
+            if gap >= -TOLERANCE:
+                message = f"{first.name} is {figure(gap, needed)} mm from {second.name}; needs {figure(needed)}"
+            else:
+                message = f"{first.name} overlaps {second.name} by {figure(-gap, 0)} mm; needs {figure(needed)} clear"
+            yield Finding("clearance", names, gap - needed, message)
+        elif first.module.panel != second.module.panel and z_gap(first, second) < -TOLERANCE:
+            gap = max(signed_gap(shapes[i], shapes[j]), z_gap(first, second))
+            if gap < -TOLERANCE:
+                message = f"{first.name} runs {figure(-gap, 0)} mm into {second.name} on another panel"
+                yield Finding("collision", names, gap, message)
+
+
+def z_gap(first: Body, second: Body) -> float:
+    """Negative where the two share a range of Z."""
+    return max(first.z_range[0] - second.z_range[1], second.z_range[0] - first.z_range[1])

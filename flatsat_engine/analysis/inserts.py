@@ -1,0 +1,70 @@
+"""Gaps round the potted inserts under the mounting holes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import shapely
+
+from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.shapes import pipe_strip, plate
+from flatsat_engine.model import Panel, Point, Problem
+from flatsat_engine.model.pose import Body
+
+
+@dataclass(frozen=True)
+class _Insert:
+    owner: str
+    centre: Point
+    radius: float
+
+
+def insert_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
+    """The tightest gap of each component to the panel's edges, to each near pipe and to each near component."""
+    for panel in problem.panels:
+        inserts = [
+            _Insert(body.name, body.hole_centre(hole), problem.inserts.potted_diameter(hole) / 2)
+            for body in bodies
+            if body.module.panel == panel.name
+            for hole in body.component.holes
+        ]
+        tightest: dict[tuple[str, tuple[str, ...], str], Finding] = {}
+        for finding in _gaps(problem, panel, inserts) if inserts else ():
+            key = (finding.kind, finding.components, finding.subject)
+            if key not in tightest or finding.margin < tightest[key].margin:
+                tightest[key] = finding
+        yield from tightest.values()
+
+
+def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Finding]:
+    limits = problem.inserts
+    points = shapely.points([insert.centre for insert in inserts])
+    tree = shapely.STRtree(points)
+    widest = max(insert.radius for insert in inserts)
+
+    inside = shapely.covers(plate(panel), points)
+    for insert, distance, held in zip(inserts, shapely.distance(points, plate(panel).boundary), inside, strict=True):
+        gap = (distance if held else -distance) - insert.radius
+        yield _finding("insert_edge", (insert.owner,), gap, limits.to_edge, f"an edge of {panel.name}", panel.name)
+
+    for pipe in problem.heat_pipes:
+        strip = pipe_strip(pipe)
+        near = tree.query(strip, "dwithin", 2 * (widest + limits.to_pipe)) if pipe.panel == panel.name else ()
+        for index in sorted(near):
+            distance = strip.exterior.distance(points[index])
+            gap = (-distance if strip.covers(points[index]) else distance) - inserts[index].radius
+            yield _finding("insert_pipe", (inserts[index].owner,), gap, limits.to_pipe, pipe.name, pipe.name)
+
+    for i, j in sorted(tree.query(points, "dwithin", 2 * (2 * widest + limits.to_insert)).T.tolist()):
+        if i < j:
+            first, second = inserts[i], inserts[j]
+            gap = math.dist(first.centre, second.centre) - first.radius - second.radius
+            owners = tuple(dict.fromkeys((first.owner, second.owner)))
+            other = f"one of {second.owner}" if len(owners) == 2 else "another of its own"
+            yield _finding("insert_insert", owners, gap, limits.to_insert, other)
+
+
+def _finding(kind: str, owners: tuple[str, ...], gap: float, needed: float, what: str, subject: str = "") -> Finding:
+    how = f"is {figure(gap, needed)} mm from" if gap >= 0 else f"cuts {figure(-gap, 0)} mm into"
+    message = f"An insert of {owners[0]} {how} {what}; needs {figure(needed)} clear"
+    return Finding(kind, owners, float(gap - needed), message, subject=subject)

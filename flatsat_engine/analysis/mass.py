@@ -1,0 +1,55 @@
+"""Mass, centre of mass and inertia of uniform boxes on uniform plates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from flatsat_engine.analysis.shapes import plate
+from flatsat_engine.model import Panel, Problem
+from flatsat_engine.model.pose import Body
+
+Array = NDArray[np.float64]
+MM2_TO_M2 = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class MassProperties:
+    """kg; mm; and the inertia tensor about the centre of mass, in kg·m²."""
+
+    mass: float
+    centre: Array
+    inertia: Array
+
+
+def mass_properties(problem: Problem, bodies: list[Body]) -> MassProperties:
+    parts = [_plate_moments(panel) for panel in problem.panels if panel.mass] + [_box_moments(b) for b in bodies]
+    total = sum(mass for mass, _, _ in parts)
+    if total == 0:
+        return MassProperties(0.0, np.zeros(3), np.zeros((3, 3)))
+    centre = np.sum([mass * at for mass, at, _ in parts], axis=0) / total
+    second = np.sum([mass * (spread + np.outer(at - centre, at - centre)) for mass, at, spread in parts], axis=0)
+    return MassProperties(total, centre, (np.trace(second) * np.eye(3) - second) * MM2_TO_M2)
+
+
+def _box_moments(body: Body) -> tuple[float, Array, Array]:
+    """Mass, where it acts, and its covariance about that point."""
+    spread = np.diag(np.square(body.component.size) / 12)
+    return body.component.mass, body.to_world(body.component.cog), body.rotation @ spread @ body.rotation.T
+
+
+def _plate_moments(panel: Panel) -> tuple[float, Array, Array]:
+    shape = plate(panel)
+    centroid = shapely.get_coordinates(shape.centroid)[0]
+    spread = np.zeros((3, 3))
+    for part in shapely.get_parts(shape):
+        for ring in shapely.get_rings(shapely.geometry.polygon.orient(part)):
+            # A fan of signed triangles from the centroid; holes wind the other way and so subtract.
+            points = shapely.get_coordinates(ring) - centroid
+            start, end = points[:-1], points[1:]
+            areas = (start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]) / 2
+            for term in (start, end, start + end):
+                spread[:2, :2] += (term.T * areas) @ term / (12 * shape.area)
+    spread[2, 2] = panel.thickness**2 / 12
+    return panel.mass, np.append(centroid, panel.z), spread

@@ -1,0 +1,99 @@
+"""Which component is on which heat pipe, and where the power goes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.shapes import footprint
+from flatsat_engine.model import HeatPipe, Problem, Thermal
+from flatsat_engine.model.pose import Body, same_place
+
+ROUNDING = 1e-9
+"""An edge drawn exactly on a line holds that line, whatever the arithmetic rounds to."""
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Watts by pipe and by region, in the problem's order, and the pipes that each placed component is on."""
+
+    pipes: tuple[float, ...]
+    regions: tuple[float, ...]
+    contacts: dict[str, tuple[str, ...]]
+
+
+def is_on(body: Body, pipe: HeatPipe, thermal: Thermal, shift: tuple[float, float] = (0.0, 0.0)) -> bool:
+    """Whether the body, moved by `shift` along and across the pipe, counts as on it."""
+    if body.module.panel != pipe.panel:
+        return False
+    corners = _in_pipe_frame(body, pipe) + shift
+    offset = (thermal.coverage - 0.5) * pipe.width
+    if corners[:, 1].min() > -offset + 2 * ROUNDING or corners[:, 1].max() < offset - 2 * ROUNDING:
+        return False
+    shape, length = shapely.Polygon(corners), math.dist(pipe.start, pipe.end)
+    held = [shape.intersection(shapely.LineString([(0, y), (length, y)])) for y in (-offset, offset)]
+    if any(line.is_empty for line in held):
+        return False
+    stretch = min(line.bounds[2] for line in held) - max(line.bounds[0] for line in held)
+    return bool(stretch > 4 * ROUNDING and stretch >= thermal.min_contact * np.ptp(corners[:, 0]) - 4 * ROUNDING)
+
+
+def _in_pipe_frame(body: Body, pipe: HeatPipe) -> NDArray[np.float64]:
+    along = np.subtract(pipe.end, pipe.start) / math.dist(pipe.start, pipe.end)
+    return (body.corners(ROUNDING) - pipe.start) @ np.array([[along[0], -along[1]], [along[1], along[0]]])
+
+
+def _pipes_near(problem: Problem, body: Body) -> Iterator[HeatPipe]:
+    reach = math.hypot(*body.component.size[:2]) / 2 + 2 * problem.thermal.margin + 1
+    for pipe in problem.heat_pipes:
+        (x0, y0), (x1, y1) = pipe.start, pipe.end
+        across = (body.placement.x - x0) * (y1 - y0) - (body.placement.y - y0) * (x1 - x0)
+        if abs(across) <= reach * math.dist(pipe.start, pipe.end):
+            yield pipe
+
+
+def heat_loads(problem: Problem, bodies: list[Body]) -> Loads:
+    by_pipe = dict.fromkeys((pipe.name for pipe in problem.heat_pipes), 0.0)
+    left, _, right, _ = problem.extent
+    borders = np.linspace(left, right, problem.thermal.regions + 1)
+    by_region = np.zeros(problem.thermal.regions)
+    contacts = {}
+    for body in bodies:
+        pipes = tuple(pipe.name for pipe in _pipes_near(problem, body) if is_on(body, pipe, problem.thermal))
+        contacts[body.name] = pipes
+        for name in pipes:
+            by_pipe[name] += body.component.power / len(pipes)
+        shape = footprint(body)
+        strips = shapely.box(borders[:-1], shape.bounds[1] - 1, borders[1:], shape.bounds[3] + 1)
+        by_region += body.component.power * shapely.area(shapely.intersection(strips, shape)) / shape.area
+    return Loads(tuple(by_pipe.values()), tuple(by_region.tolist()), contacts)
+
+
+def capacity_findings(problem: Problem, loads: Loads) -> Iterator[Finding]:
+    for pipe, load in zip(problem.heat_pipes, loads.pipes, strict=True):
+        if pipe.capacity is not None:
+            users = tuple(name for name, pipes in loads.contacts.items() if pipe.name in pipes)
+            message = f"{pipe.name} carries {figure(load, pipe.capacity)} W; its capacity is {figure(pipe.capacity)}"
+            yield Finding("capacity", users, pipe.capacity - load, message, "W", pipe.name)
+
+
+def margin_findings(problem: Problem, bodies: list[Body], loads: Loads) -> Iterator[Finding]:
+    """Powered components that would gain or lose a pipe if mounted `thermal.margin` off.
+
+    One left where the engineer put it is exempt: the margin guards the search's gains.
+    """
+    margin = problem.thermal.margin
+    shifts = [(along, across) for along in (-margin, margin) for across in (-margin, margin)]
+    for body in bodies if margin else ():
+        if not body.component.power or same_place(body.placement, body.component.placement):
+            continue
+        for pipe in _pipes_near(problem, body):
+            on = pipe.name in loads.contacts[body.name]
+            if any(is_on(body, pipe, problem.thermal, shift) != on for shift in shifts):
+                change = "losing" if on else "gaining"
+                message = f"{body.name} is within {figure(margin)} mm of {change} {pipe.name}; needs that margin"
+                yield Finding("pipe_margin", (body.name,), -margin, message, subject=pipe.name)

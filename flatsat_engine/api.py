@@ -1,0 +1,91 @@
+"""The public Python API: load, check, optimize, export."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.formats.loading import read_design
+from flatsat_engine.formats.result import write_result
+from flatsat_engine.model import Layout, Placement, Problem
+from flatsat_engine.search.settings import Progress, Settings
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Placement",
+    "Problem",
+    "Progress",
+    "Result",
+    "Settings",
+    "check",
+    "export",
+    "load",
+    "load_result",
+    "optimize",
+    "save_result",
+]
+
+
+def load(path: str | PathLike[str]) -> Problem:
+    """The problem in a problem file, a result or a FreeCAD document."""
+    return read_design(Path(path)).problem
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """A saved result, or the baseline of a problem file or FreeCAD document, judged afresh."""
+    design = read_design(Path(path))
+    return judge(design.problem, design.layout, design.run)
+
+
+def save_result(result: Result, path: str | PathLike[str]) -> None:
+    write_result(result, Path(path))
+
+
+def check(problem: Problem, layout: Layout | None = None) -> Result:
+    """Judge a layout, or else the problem's baseline."""
+    layout = problem.baseline if layout is None else layout
+    errors = [f"The layout places '{name}', which is no component" for name in layout if name not in problem.component]
+    errors += [
+        f"The layout puts '{name}' in '{placement.module}', which is no module"
+        for name, placement in layout.items()
+        if placement.module not in problem.module
+    ]
+    if errors:
+        raise InputError(*(f"{error} of {problem.name}; correct the name." for error in errors))
+    return judge(problem, layout)
+
+
+def optimize(
+    problem: Problem,
+    settings: Settings | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """The best layout found, judged. If none was legal it is the least bad: look at `feasible`.
+
+    Both callbacks run on the calling thread several times a second. Stopping, or Ctrl-C, keeps the best so far.
+    """
+    from flatsat_engine.search.solve import solve
+
+    return solve(problem, settings or Settings(), on_progress, should_stop)
+
+
+def export(
+    result: Result,
+    folder: str | PathLike[str],
+    *,
+    name: str | None = None,
+    step: bool = True,
+    dxf: bool = True,
+    fcstd: bool = False,
+    envelopes: bool = False,
+    force: bool = False,
+) -> list[Path]:
+    """Write the chosen formats and return their paths. An illegal layout is refused unless forced."""
+    from flatsat_engine.exporters.design import ExportOptions, export_design
+
+    options = ExportOptions(step=step, dxf=dxf, fcstd=fcstd, envelopes=envelopes, force=force)
+    return export_design(result, Path(folder), name or result.problem.name, options)

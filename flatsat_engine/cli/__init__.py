@@ -1,0 +1,1 @@
+"""The `flatsat` command: argument parsing and printing only."""

@@ -1,0 +1,16 @@
+"""What the user is told when input is wrong or doubtful."""
+
+
+class InputError(Exception):
+    """Bad input or usage. Each message names the file, the item and the fix."""
+
+    def __init__(self, *messages: str) -> None:
+        super().__init__(*messages)
+        self.messages = messages
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages)
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but deserves a second look."""

@@ -1,0 +1,1 @@
+"""STEP, DXF, pictures and the report."""

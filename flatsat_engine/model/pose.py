@@ -1,0 +1,84 @@
+"""The one transform from a placement to 3D."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from flatsat_engine.model.outline import Point
+from flatsat_engine.model.problem import TOLERANCE, Component, Hole, Layout, Module, Placement, Problem
+
+_QUARTER_TURNS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
+
+
+def cos_sin(degrees: float) -> Point:
+    """Exact at quarter turns, so that an edge drawn on a line stays on it."""
+    radians = math.radians(degrees)
+    return _QUARTER_TURNS.get(degrees % 360) or (math.cos(radians), math.sin(radians))
+
+
+def angle_between(first: float, second: float) -> float:
+    return abs((first - second + 180) % 360 - 180)
+
+
+def same_place(first: Placement, second: Placement | None) -> bool:
+    return (
+        second is not None
+        and first.module == second.module
+        and math.hypot(first.x - second.x, first.y - second.y) <= TOLERANCE
+        and angle_between(first.angle, second.angle) <= TOLERANCE
+    )
+
+
+@dataclass(frozen=True)
+class Body:
+    """A placed component. Its own frame has the origin at the box centre and the base at -Z."""
+
+    component: Component
+    placement: Placement
+    module: Module
+    base_z: float
+
+    @property
+    def name(self) -> str:
+        return self.component.name
+
+    @cached_property
+    def rotation(self) -> NDArray[np.float64]:
+        """On the rear face the body is first turned over about its own X axis, so it is never mirrored."""
+        (cos, sin), up = cos_sin(self.placement.angle), self.module.normal
+        return np.array([[cos, -sin * up, 0.0], [sin, cos * up, 0.0], [0.0, 0.0, up]])
+
+    @cached_property
+    def centre(self) -> NDArray[np.float64]:
+        z = self.base_z + self.module.normal * self.component.size[2] / 2
+        return np.array([self.placement.x, self.placement.y, z])
+
+    @property
+    def z_range(self) -> tuple[float, float]:
+        top = self.base_z + self.module.normal * self.component.size[2]
+        return min(self.base_z, top), max(self.base_z, top)
+
+    def to_world(self, points: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(points, dtype=float) @ self.rotation.T + self.centre
+
+    def corners(self, grown_by: float = 0.0) -> NDArray[np.float64]:
+        """The footprint's four corners in XY."""
+        x, y = (side / 2 + grown_by for side in self.component.size[:2])
+        return self.to_world([(-x, -y, 0), (x, -y, 0), (x, y, 0), (-x, y, 0)])[:, :2]
+
+    def hole_centre(self, hole: Hole) -> Point:
+        x, y, _ = self.to_world((hole.x, hole.y, 0.0))
+        return float(x), float(y)
+
+
+def place(problem: Problem, layout: Layout) -> list[Body]:
+    """The placed components, in the problem's order."""
+    bodies = []
+    for component in problem.components:
+        if placement := layout.get(component.name):
+            module = problem.module[placement.module]
+            bodies.append(Body(component, placement, module, problem.surface_z(module)))
+    return bodies

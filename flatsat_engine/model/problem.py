@@ -1,0 +1,232 @@
+"""What is to be placed, where it may go, and what counts as better."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+from flatsat_engine.model.outline import Outline, Point
+
+TOLERANCE = 1e-6
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The centre of a footprint, and its turn anticlockwise about +Z."""
+
+    module: str
+    x: float
+    y: float
+    angle: float = 0.0
+
+
+Layout = Mapping[str, Placement]
+"""Placements by component name. Components that are not placed are left out."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    outline: Outline
+    thickness: float
+    z: float = 0.0
+    mass: float = 0.0
+    cutouts: tuple[Outline, ...] = ()
+
+
+@dataclass(frozen=True)
+class Module:
+    """A mounting area on one face of a panel."""
+
+    name: str
+    panel: str
+    side: Literal["front", "rear"]
+    outline: Outline
+    tags: tuple[str, ...] = ()
+    max_height: float | None = None
+    keep_outs: tuple[Outline, ...] = ()
+
+    @property
+    def face(self) -> tuple[str, str]:
+        return self.panel, self.side
+
+    @property
+    def normal(self) -> float:
+        """+1 if components stand towards +Z, else -1."""
+        return 1.0 if self.side == "front" else -1.0
+
+
+@dataclass(frozen=True)
+class HeatPipe:
+    name: str
+    panel: str
+    start: Point
+    end: Point
+    width: float
+    capacity: float | None = None
+    height: float | None = None
+
+
+@dataclass(frozen=True)
+class Hole:
+    """A mounting hole, from the footprint's centre in the component's own frame."""
+
+    x: float
+    y: float
+    diameter: float
+
+
+@dataclass(frozen=True)
+class Component:
+    """A box. `angles` of None is any angle; `modules` of None is every module."""
+
+    name: str
+    size: Vector
+    mass: float
+    power: float = 0.0
+    clearance: float | None = None
+    angles: tuple[float, ...] | None = (0.0, 90.0)
+    modules: tuple[str, ...] | None = None
+    fixed: bool = False
+    max_move: float | None = None
+    placement: Placement | None = None
+    cog: Vector = (0.0, 0.0, 0.0)
+    holes: tuple[Hole, ...] = ()
+    model: Path | None = None
+
+    def may_use(self, module: Module) -> bool:
+        return self.modules is None or any(name in self.modules for name in (module.name, *module.tags))
+
+
+@dataclass(frozen=True)
+class Connection:
+    source: str
+    target: str
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One engineering rule; the registry says which fields each kind uses. `components` of None is all of them."""
+
+    kind: str
+    components: tuple[str, ...] | None = None
+    others: tuple[str, ...] = ()
+    distance: float = 0.0
+    measure: Literal["centres", "gap"] = "centres"
+    outline: Outline | None = None
+    direction: Literal["+x", "-x", "+y", "-y"] = "+x"
+    half_angle: float = 0.0
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Thermal:
+    regions: int = 10
+    coverage: float = 1.0
+    min_contact: float = 0.0
+    margin: float = 0.0
+
+
+@dataclass(frozen=True)
+class Inserts:
+    """Potted inserts under the mounting holes. Gaps are from the rim; `depth` of None is through the panel."""
+
+    diameter: float | None = None
+    to_pipe: float = 0.0
+    to_edge: float = 0.0
+    to_insert: float = 0.0
+    depth: float | None = None
+
+    def potted_diameter(self, hole: Hole) -> float:
+        return max(self.diameter or 0.0, hole.diameter)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Title block entries, and the sheet template."""
+
+    owner: str = ""
+    number: str = ""
+    title: str = ""
+    date: str = ""
+    revision: str = ""
+    creator: str = ""
+    approver: str = ""
+    sheet: Path | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    panels: tuple[Panel, ...]
+    modules: tuple[Module, ...]
+    components: tuple[Component, ...]
+    weights: Mapping[str, float]
+    heat_pipes: tuple[HeatPipe, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    scales: Mapping[str, float] = field(default_factory=dict)
+    clearance: float = 0.0
+    max_move: float | None = None
+    allow_tradeoffs: bool = False
+    grid: float = 0.1
+    thermal: Thermal = Thermal()
+    inserts: Inserts = Inserts()
+    drawing: Drawing = Drawing()
+
+    @cached_property
+    def panel(self) -> Mapping[str, Panel]:
+        return {panel.name: panel for panel in self.panels}
+
+    @cached_property
+    def module(self) -> Mapping[str, Module]:
+        return {module.name: module for module in self.modules}
+
+    @cached_property
+    def component(self) -> Mapping[str, Component]:
+        return {component.name: component for component in self.components}
+
+    @cached_property
+    def baseline(self) -> Layout:
+        """The engineer's manual design. It may be empty, partial or illegal."""
+        return {component.name: component.placement for component in self.components if component.placement}
+
+    @cached_property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The panels' least X and Y, then their greatest."""
+        xs, ys = zip(*(point for panel in self.panels for point in panel.outline.points()), strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def clearance_of(self, component: Component) -> float:
+        return self.clearance if component.clearance is None else component.clearance
+
+    def max_move_of(self, component: Component) -> float | None:
+        """None where there is no limit, or no placement to measure it from."""
+        if component.placement is None:
+            return None
+        return self.max_move if component.max_move is None else component.max_move
+
+    def surface_z(self, module: Module) -> float:
+        panel = self.panel[module.panel]
+        return panel.z + module.normal * panel.thickness / 2
+
+    def subjects(self, rule: Rule) -> tuple[str, ...]:
+        return tuple(self.component) if rule.components is None else rule.components
+
+    def pairs(self, rule: Rule) -> list[tuple[str, str]]:
+        """Each pair that a distance rule binds, once."""
+        unique: dict[frozenset[str], tuple[str, str]] = {}
+        for first in self.subjects(rule):
+            for second in rule.others:
+                if first != second:
+                    unique.setdefault(frozenset((first, second)), (first, second))
+        return list(unique.values())
+
+    def with_baseline(self, layout: Layout) -> "Problem":
+        return replace(self, components=tuple(replace(c, placement=layout.get(c.name)) for c in self.components))
