@@ -1,0 +1,1 @@
+"""Files to the model and back: problems, results, equipment tables, outlines and STEP models."""

@@ -1,0 +1,51 @@
+"""Outlines as lists of vertices, and what makes one sound."""
+
+from collections.abc import Sequence
+
+import shapely
+
+from flatsat_engine.formats import limits
+from flatsat_engine.model import Outline
+from flatsat_engine.model.outline import CHORD_ERROR
+
+_STRAIGHT = 1e-9
+
+
+def outline_from(vertices: Sequence[Sequence[float]]) -> Outline:
+    """From [x, y] or [x, y, bulge]. A vertex that repeats the next one, as a closing vertex does, is dropped."""
+    following = [*vertices[1:], *vertices[:1]]
+    kept = [vertex for vertex, after in zip(vertices, following, strict=True) if vertex[:2] != after[:2]]
+    bulges = tuple(float(vertex[2]) if len(vertex) > 2 and abs(vertex[2]) > _STRAIGHT else 0.0 for vertex in kept)
+    return Outline(tuple((float(vertex[0]), float(vertex[1])) for vertex in kept), bulges if any(bulges) else ())
+
+
+def vertices_of(outline: Outline) -> list[list[float]]:
+    bulges = outline.bulges or (0.0,) * len(outline.vertices)
+    return [[x, y, bulge] if bulge else [x, y] for (x, y), bulge in zip(outline.vertices, bulges, strict=True)]
+
+
+def fault_of(outline: Outline) -> str | None:
+    """Why the outline bounds no single area, with the way out."""
+    corners = 0
+    for edge in outline.edges():
+        corners += 1 + len(edge.between(tangents=True))
+        if corners > limits.FLATTENED_VERTICES:
+            return f"its arcs take more than {limits.FLATTENED_VERTICES:,} chords to follow; simplify it."
+    points = outline.points()
+    if len(points) < 3 or shapely.MultiPoint(points).convex_hull.area < limits.SMALLEST_LENGTH**2:
+        return "encloses no area; give three corners or more that are not in line."
+    if max(abs(value) for point in points for value in point) > limits.LENGTH:
+        return f"reaches beyond {limits.LENGTH:,.0f} mm; check its units and bulges."
+    polygon = shapely.Polygon(points)
+    if polygon.is_valid:
+        return None
+    if outline.bulges and _crosses_by_a_hair(polygon):
+        return None
+    x, y = (float(value) for value in shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split())
+    return f"crosses or touches itself at ({x:.6g}, {y:.6g}); list its vertices in order round the edge."
+
+
+def _crosses_by_a_hair(polygon: shapely.Polygon) -> bool:
+    """Flattened arcs do so where they meet in a cusp, though the true ones do not."""
+    pieces = shapely.get_parts(shapely.polygonize([shapely.node(polygon.exterior)]))
+    return bool(sum(not piece.buffer(-2 * CHORD_ERROR).is_empty for piece in pieces) == 1)

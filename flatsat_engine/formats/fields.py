@@ -1,0 +1,115 @@
+"""The kinds of value that files hold. Numbers are finite and of a size that keeps the geometry sound."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    StrictBool,
+    StrictInt,
+    Tag,
+    model_validator,
+)
+
+from flatsat_engine.formats import limits
+from flatsat_engine.formats.contours import fault_of, outline_from
+
+FORMAT = 1
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, data: Any) -> Any:
+        return {key: value for key, value in data.items() if value is not None} if isinstance(data, dict) else data
+
+
+def _form(value: Any) -> str:
+    return "<text>" if isinstance(value, str) else "<table>" if isinstance(value, dict) else "<list>"
+
+
+def by_form(expected: str) -> Discriminator:
+    """Chooses a union's member by the value's form, so that only that member's errors are reported."""
+    return Discriminator(_form, custom_error_type="form", custom_error_message=expected)
+
+
+AS_TEXT, AS_TABLE, AS_LIST = Tag("<text>"), Tag("<table>"), Tag("<list>")
+
+
+def _printable(text: str) -> str:
+    if _CONTROL_CODES.search(text):
+        raise ValueError("holds a control character; type the text again without it.")
+    return text
+
+
+def _not_blank(text: str) -> str:
+    if not text.strip():
+        raise ValueError("is blank; fill it in.")
+    return text
+
+
+def _as_text(value: Any) -> Any:
+    """TOML turns an unquoted date or revision into something else."""
+    return str(value) if type(value) in (int, datetime.date) else value
+
+
+def _sound(vertices: list[list[float]]) -> list[list[float]]:
+    if fault := fault_of(outline_from(vertices)):
+        raise ValueError(fault)
+    return vertices
+
+
+Text = Annotated[str, Field(strict=True, max_length=4096), AfterValidator(_printable)]
+FilePath = Annotated[Text, AfterValidator(_not_blank)]
+Name = Annotated[
+    str, Field(strict=True, max_length=limits.NAME_LENGTH), AfterValidator(_printable), AfterValidator(_not_blank)
+]
+Names = Annotated[list[Name], Field(min_length=1, max_length=limits.COMPONENTS)]
+Caption = Annotated[Text, BeforeValidator(_as_text)]
+Flag = StrictBool
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Coordinate = Annotated[Number, Field(ge=-limits.LENGTH, le=limits.LENGTH)]
+Gap = Annotated[Number, Field(ge=0, le=limits.LENGTH)]
+Length = Annotated[Number, Field(ge=limits.SMALLEST_LENGTH, le=limits.LENGTH)]
+Mass = Annotated[Number, Field(ge=0, le=limits.MASS)]
+Power = Annotated[Number, Field(ge=0, le=limits.POWER)]
+Weight = Annotated[Number, Field(ge=0, le=1e9)]
+Angle = Annotated[Number, Field(ge=-3600, le=3600)]
+Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
+Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
+Vertices = Annotated[
+    list[Annotated[list[Coordinate], Field(min_length=2, max_length=3)]],
+    Field(min_length=2, max_length=limits.OUTLINE_VERTICES),
+    AfterValidator(_sound),
+]
+
+
+class OutlineFile(Entry):
+    """An outline taken from a DXF or STEP file."""
+
+    file: FilePath
+    layer: Annotated[Annotated[Name, AS_TEXT] | Annotated[Names, AS_LIST], by_form("a name or a list")] | None = None
+    """The DXF layer or layers to read."""
+    units: Literal["mm", "cm", "m", "in", "ft"] | None = None
+    """The DXF's unit, where it declares none or the wrong one."""
+    part: Annotated[StrictInt, Field(ge=1)] | None = None
+    """Which part of several, counted from the largest."""
+    offset: Point | None = None
+    """Added to every vertex, in mm."""
+
+
+Contour = Annotated[
+    Annotated[Vertices, AS_LIST] | Annotated[FilePath, AS_TEXT] | Annotated[OutlineFile, AS_TABLE],
+    by_form("a list of [x, y] or the path of a DXF or STEP file"),
+]
+Contours = Annotated[list[Contour], Field(max_length=limits.CUTOUTS)]

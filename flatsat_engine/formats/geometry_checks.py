@@ -1,0 +1,130 @@
+"""Whether the shapes in a problem make sense together. Values that are wrong in themselves are passed over."""
+
+import math
+from collections import defaultdict
+from itertools import combinations
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.shapes import area_within, mounting_area, pipe_strip
+from flatsat_engine.formats import limits
+from flatsat_engine.formats.complaints import Complaints, Place, listed, shown
+from flatsat_engine.formats.contours import outline_from
+from flatsat_engine.formats.fields import Point, Triple, Vertices
+from flatsat_engine.formats.references import Data, entries
+from flatsat_engine.formats.schema import HolePattern, Holes, Size
+from flatsat_engine.formats.validation import if_valid
+from flatsat_engine.model import TOLERANCE, Hole, Problem
+from flatsat_engine.model.outline import CHORD_ERROR
+
+SMALLEST_LIKELY_PANEL = 20.0
+SMALLEST_LIKELY_COMPONENT = 3.0
+DENSEST_LIKELY = 25e-6
+"""In kg/mm³: denser than any metal."""
+
+
+def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
+    if isinstance(holes, list):
+        return tuple(Hole(*hole) for hole in holes)
+    x, y = (pitch / 2 for pitch in holes.pitch)
+    return tuple(Hole(*corner, holes.diameter) for corner in ((-x, -y), (x, -y), (x, y), (-x, y)))
+
+
+def _area(outline: Any) -> BaseGeometry | None:
+    vertices = if_valid(Vertices, outline)
+    return area_within(outline_from(vertices)) if vertices else None
+
+
+def check_geometry(data: Data, complaints: Complaints) -> None:
+    panels = {shown(panel.get("name")): _area(panel.get("outline")) for _, panel in entries(data, "panels")}
+    faces = defaultdict(list)
+    for place, module in entries(data, "modules"):
+        panel = panels.get(shown(module.get("panel")))
+        area = panel if module.get("outline") is None else _area(module["outline"])
+        if area is None:
+            continue
+        faces[shown(module.get("panel")), shown(module.get("side"))].append((place, module, area))
+        if panel is not None and area.intersection(panel).area <= TOLERANCE:
+            complaints.error(
+                place,
+                f"lies wholly off panel {shown(module['panel'])}; give both outlines in the satellite's frame, in mm.",
+            )
+    for on_face in faces.values():
+        for (_, other, first), (place, _, second) in combinations(on_face, 2):
+            if first.intersects(second) and not (shared := first.intersection(second)).buffer(-TOLERANCE).is_empty:
+                spot = shared.representative_point()
+                complaints.error(
+                    place,
+                    f"overlaps module {shown(other.get('name'))} on the same face by {shared.area:.6g} mm², around "
+                    f"({spot.x:.6g}, {spot.y:.6g}); move an edge, or put one on the other side.",
+                )
+    for place, pipe in entries(data, "heat_pipes"):
+        start, end = if_valid(Point, pipe.get("start")), if_valid(Point, pipe.get("end"))
+        if start and end and math.dist(start, end) < limits.SMALLEST_LENGTH:
+            complaints.error(place, "starts where it ends; move its start or its end.")
+    for place, component in entries(data, "components"):
+        check_component(component, place, complaints)
+
+
+def check_component(component: Data, place: Place, complaints: Complaints) -> None:
+    size = if_valid(Size, component.get("size"))
+    holes = holes_of(if_valid(Holes, component.get("holes", [])) or [])
+    for number, hole in enumerate(holes, 1):
+        name = f"hole {number} at ({hole.x:g}, {hole.y:g})"
+        if hole.diameter < limits.SMALLEST_LENGTH:
+            complaints.error((*place, "holes"), f"{name} has a diameter of {hole.diameter:g}; give one above 0.")
+        elif size and max(abs(hole.x) - size[0] / 2, abs(hole.y) - size[1] / 2) > TOLERANCE:
+            complaints.error(
+                (*place, "holes"),
+                f"{name} is outside the {size[0]:g} × {size[1]:g} footprint; measure holes from its centre, "
+                "and include the feet in the size.",
+            )
+    if len({(hole.x, hole.y) for hole in holes}) < len(holes):
+        complaints.error((*place, "holes"), "two holes share one centre; remove one.")
+    cog = if_valid(Triple, component["cog"]) if "cog" in component else None
+    if size and cog and any(abs(offset) > side / 2 + TOLERANCE for offset, side in zip(cog, size, strict=True)):
+        complaints.warning((*place, "cog"), "lies outside the box; it is measured from the box centre, in mm.")
+
+
+def warn_of_doubts(problem: Problem, complaints: Complaints) -> None:
+    """What is allowed, but is more often a slip."""
+    _warn_of_units(problem, complaints)
+    for index, panel in enumerate(problem.panels):
+        whole = area_within(panel.outline)
+        if area_within(panel.outline, panel.cutouts).is_empty:
+            complaints.error(("panels", index, "cutouts"), "leave nothing of the panel; make them smaller.")
+        for number, cutout in enumerate(panel.cutouts):
+            if not whole.intersects(area_within(cutout)):
+                complaints.warning(("panels", index, "cutouts", number), "lies off the panel, so it has no effect.")
+    for index, module in enumerate(problem.modules):
+        panel, area = problem.panel[module.panel], area_within(module.outline)
+        if not area.difference(area_within(panel.outline)).buffer(-2 * CHORD_ERROR).is_empty:
+            complaints.warning(("modules", index), f"lies partly off panel '{panel.name}'; only the rest is used.")
+        if mounting_area(module, panel).is_empty:
+            complaints.warning(("modules", index), "is covered by keep-outs and cut-outs, so nothing fits in it.")
+        for number, keep_out in enumerate(module.keep_outs):
+            if not area.intersects(area_within(keep_out)):
+                complaints.warning(("modules", index, "keep_outs", number), "lies off the module, so it has no effect.")
+    for index, pipe in enumerate(problem.heat_pipes):
+        if not shapely.intersects(pipe_strip(pipe), area_within(problem.panel[pipe.panel].outline)):
+            complaints.warning(("heat_pipes", index), f"lies off panel '{pipe.panel}'; check its start and end.")
+
+
+def _warn_of_units(problem: Problem, complaints: Complaints) -> None:
+    for index, panel in enumerate(problem.panels):
+        left, bottom, right, top = area_within(panel.outline).bounds
+        if max(right - left, top - bottom) < SMALLEST_LIKELY_PANEL or panel.thickness < 0.2:
+            size = f"{right - left:.4g} × {top - bottom:.4g} × {panel.thickness:.4g}"
+            complaints.warning(("panels", index), f"{size} looks like metres; lengths are read as mm.")
+    tiny = [c.name for c in problem.components if max(c.size) < SMALLEST_LIKELY_COMPONENT]
+    if tiny:
+        complaints.warning((), f"the size of {listed(tiny)} looks like metres; lengths are read as mm.")
+    dense = [
+        c.name
+        for c in problem.components
+        if max(c.size) >= SMALLEST_LIKELY_COMPONENT and c.mass > DENSEST_LIKELY * math.prod(c.size)
+    ]
+    if dense:
+        complaints.warning((), f"{listed(dense)} would be denser than any metal; masses are read as kg, sizes as mm.")

@@ -1,0 +1,247 @@
+"""The shape of a problem file. What one entry says of another is checked in `references`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictInt
+
+from flatsat_engine.formats import limits
+from flatsat_engine.formats.fields import (
+    AS_LIST,
+    AS_TABLE,
+    AS_TEXT,
+    FORMAT,
+    Angle,
+    Caption,
+    Contour,
+    Contours,
+    Coordinate,
+    Entry,
+    FilePath,
+    Flag,
+    Gap,
+    Length,
+    Mass,
+    Name,
+    Names,
+    Number,
+    Point,
+    Power,
+    Text,
+    Triple,
+    Weight,
+    by_form,
+)
+from flatsat_engine.model import Inserts, Problem, Rule, Thermal
+from flatsat_engine.model.registry import OBJECTIVES, RULES
+
+
+class PanelEntry(Entry):
+    """A plate parallel to XY."""
+
+    name: Name
+    outline: Contour
+    thickness: Length | None = None
+    """In mm. Needed unless the outline is a STEP plate."""
+    z: Coordinate = 0.0
+    """The mid-plane, in mm."""
+    mass: Mass = 0.0
+    """In kg, spread evenly."""
+    cutouts: Contours = []
+
+
+class ModuleEntry(Entry):
+    """A mounting area on one face of a panel."""
+
+    name: Name
+    panel: Name
+    side: Literal["front", "rear"]
+    """front is +Z, rear is -Z."""
+    outline: Contour | None = None
+    """The panel's, if left out."""
+    tags: list[Name] = []
+    max_height: Length | None = None
+    keep_outs: Contours = []
+
+
+class HeatPipeEntry(Entry):
+    """A straight pipe that serves both faces of its panel."""
+
+    name: Name
+    panel: Name
+    start: Point
+    end: Point
+    width: Length
+    capacity: Power | None = None
+    """In W."""
+    height: Length | None = None
+
+
+class PlacementEntry(Entry):
+    """The centre of the footprint in mm, and its turn anticlockwise about +Z in degrees."""
+
+    module: Name
+    x: Coordinate
+    y: Coordinate
+    angle: Angle = 0.0
+
+
+class HolePattern(Entry):
+    """Four holes about the footprint's centre."""
+
+    pitch: Annotated[list[Length], Field(min_length=2, max_length=2)]
+    diameter: Length
+
+
+Size = Annotated[list[Length], Field(min_length=3, max_length=3)]
+Holes = Annotated[
+    Annotated[list[Triple], Field(max_length=limits.HOLES), AS_LIST] | Annotated[HolePattern, AS_TABLE],
+    by_form("a list of [x, y, diameter], or {pitch = [x, y], diameter = d}"),
+]
+Angles = Annotated[
+    Annotated[list[Angle], Field(min_length=1, max_length=limits.ANGLES), AS_LIST] | Annotated[Literal["any"], AS_TEXT],
+    by_form('a list of angles, or "any"'),
+]
+
+
+class ComponentEntry(Entry):
+    """A box to be placed."""
+
+    name: Name
+    size: Size | None = None
+    """Length, width and height in mm. Needed unless there is a model."""
+    mass: Mass
+    """In kg."""
+    power: Power = 0.0
+    """Dissipated, in W."""
+    clearance: Gap | None = None
+    angles: Angles = [0.0, 90.0]
+    modules: Names | None = None
+    """Names or tags of the modules it may use; all, if left out."""
+    fixed: Flag = False
+    max_move: Gap | None = None
+    placement: PlacementEntry | None = None
+    cog: Triple = [0.0, 0.0, 0.0]
+    """The centre of gravity from the box centre, in mm."""
+    holes: Holes = []
+    model: FilePath | None = None
+    """A STEP file, with its base at -Z."""
+
+
+class TableFile(Entry):
+    """Components taken from a CSV, TSV, XLSX or ODS table."""
+
+    file: FilePath
+    sheet: Name | None = None
+    columns: dict[Name, Name] = {}
+    """A heading or a column letter for each key, such as mass = "Weight" or power = "F"."""
+    units: dict[Name, Name] = {}
+    """The unit of each column whose heading and cells give none, such as mass = "g"."""
+    header_row: Annotated[StrictInt, Field(ge=1)] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Name | None = None
+    skip_incomplete: Flag = False
+    """Leave out, and list, the rows that cannot be read whole."""
+
+
+class ConnectionEntry(Entry):
+    """A harness between two components."""
+
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    weight: Weight = 1.0
+
+
+class RuleEntry(Entry):
+    """An engineering rule. Each kind takes some of these keys."""
+
+    kind: Annotated[Name, Field(json_schema_extra={"enum": list(RULES)})]
+    components: Names | None = None
+    others: Names = []
+    distance: Gap = Rule.distance
+    measure: Literal["centres", "gap"] = Rule.measure
+    outline: Contour | None = None
+    direction: Literal["+x", "-x", "+y", "-y"] = Rule.direction
+    half_angle: Annotated[Number, Field(ge=0, lt=90)] = Rule.half_angle
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    z: Coordinate | None = None
+    tolerance: Gap = Rule.tolerance
+
+
+class ThermalEntry(Entry):
+    regions: Annotated[StrictInt, Field(ge=1, le=limits.REGIONS)] = Thermal.regions
+    coverage: Annotated[Number, Field(ge=0.5, le=1)] = Thermal.coverage
+    min_contact: Annotated[Number, Field(ge=0, le=1)] = Thermal.min_contact
+    margin: Gap = Thermal.margin
+
+
+class InsertsEntry(Entry):
+    """Potted inserts under the mounting holes. Gaps are from the rim, in mm."""
+
+    diameter: Length | None = None
+    to_pipe: Gap = Inserts.to_pipe
+    to_edge: Gap = Inserts.to_edge
+    to_insert: Gap = Inserts.to_insert
+    depth: Length | None = None
+
+
+class DrawingEntry(Entry):
+    """Title block entries, and the path of a sheet template."""
+
+    owner: Caption = ""
+    number: Caption = ""
+    title: Caption = ""
+    date: Caption = ""
+    revision: Caption = ""
+    creator: Caption = ""
+    approver: Caption = ""
+    sheet: FilePath | None = None
+
+
+class ProblemFile(Entry):
+    """A FlatSat Layout problem, in mm, kg, W and degrees."""
+
+    editor_schema: Text | None = Field(None, alias="$schema")
+    format: Annotated[StrictInt, Field(ge=1, le=FORMAT)]
+    name: Name
+    clearance: Gap = Problem.clearance
+    max_move: Gap | None = None
+    allow_tradeoffs: Flag = Problem.allow_tradeoffs
+    grid: Annotated[Number, Field(ge=0, le=1000)] = Problem.grid
+    weights: dict[Name, Weight]
+    scales: dict[Name, Annotated[Number, Field(ge=1e-30, le=1e30)]] = {}
+    thermal: ThermalEntry = Field(default_factory=ThermalEntry)
+    inserts: InsertsEntry = Field(default_factory=InsertsEntry)
+    drawing: DrawingEntry = Field(default_factory=DrawingEntry)
+    panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
+    modules: Annotated[list[ModuleEntry], Field(min_length=1, max_length=limits.MODULES)]
+    heat_pipes: Annotated[list[HeatPipeEntry], Field(max_length=limits.HEAT_PIPES)] = []
+    components: Annotated[
+        Annotated[list[ComponentEntry], Field(min_length=1, max_length=limits.COMPONENTS), AS_LIST]
+        | Annotated[FilePath, AS_TEXT]
+        | Annotated[TableFile, AS_TABLE],
+        by_form("a list of components or the path of a table"),
+    ]
+    connections: Annotated[list[ConnectionEntry], Field(max_length=limits.CONNECTIONS)] = []
+    rules: Annotated[list[RuleEntry], Field(max_length=limits.RULES)] = []
+
+
+def json_schema() -> dict[str, Any]:
+    """A JSON Schema of problem files, for editors."""
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **ProblemFile.model_json_schema()}
+    for key in ("weights", "scales"):
+        table = schema["properties"][key]
+        table.pop("propertyNames", None)
+        value, table["additionalProperties"] = table["additionalProperties"], False
+        table["properties"] = {name: value | {"description": item.meaning} for name, item in OBJECTIVES.items()}
+    schema["$defs"]["RuleEntry"]["allOf"] = [
+        {
+            "if": {"properties": {"kind": {"const": name}}},
+            "then": {
+                "required": list(kind.required),
+                "propertyNames": {"enum": ["kind", *kind.required, *kind.optional]},
+            },
+        }
+        for name, kind in RULES.items()
+    ]
+    return schema
