@@ -94,10 +94,9 @@ Vertices = Annotated[
 ]
 
 
-class OutlineFile(Entry):
-    """An outline taken from a DXF or STEP file."""
+class OutlineOptions(Entry):
+    """How to read an outline, where that cannot be told from the file."""
 
-    file: FilePath
     layer: Annotated[Annotated[Name, AS_TEXT] | Annotated[Names, AS_LIST], by_form("a name or a list")] | None = None
     """The DXF layer or layers to read."""
     units: Literal["mm", "cm", "m", "in", "ft"] | None = None
@@ -106,6 +105,12 @@ class OutlineFile(Entry):
     """Which part of several, counted from the largest."""
     offset: Point | None = None
     """Added to every vertex, in mm."""
+
+
+class OutlineFile(OutlineOptions):
+    """An outline taken from a DXF or STEP file."""
+
+    file: FilePath
 
 
 Contour = Annotated[

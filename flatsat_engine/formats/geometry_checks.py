@@ -21,6 +21,7 @@ from flatsat_engine.model.outline import CHORD_ERROR
 
 SMALLEST_LIKELY_PANEL = 20.0
 SMALLEST_LIKELY_COMPONENT = 3.0
+FEWEST_LIKELY_GRAMS = 20.0
 DENSEST_LIKELY = 25e-6
 """In kg/mm³: denser than any metal."""
 
@@ -124,7 +125,7 @@ def _warn_of_units(problem: Problem, complaints: Complaints) -> None:
     dense = [
         c.name
         for c in problem.components
-        if max(c.size) >= SMALLEST_LIKELY_COMPONENT and c.mass > DENSEST_LIKELY * math.prod(c.size)
+        if c.mass > max(FEWEST_LIKELY_GRAMS, DENSEST_LIKELY * math.prod(c.size)) and c.name not in tiny
     ]
     if dense:
         complaints.warning((), f"{listed(dense)} would be denser than any metal; masses are read as kg, sizes as mm.")

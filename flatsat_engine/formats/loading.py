@@ -1,5 +1,8 @@
 """Opening whatever holds a design: a problem, a result or a FreeCAD document."""
 
+# pydantic copies mutable defaults.
+# ruff: noqa: RUF012
+
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path

@@ -1,5 +1,8 @@
 """The shape of a problem file. What one entry says of another is checked in `references`."""
 
+# pydantic copies mutable defaults.
+# ruff: noqa: RUF012
+
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictInt
@@ -127,18 +130,25 @@ class ComponentEntry(Entry):
     """A STEP file, with its base at -Z."""
 
 
-class TableFile(Entry):
-    """Components taken from a CSV, TSV, XLSX or ODS table."""
+class TableOptions(Entry):
+    """How to read a table, where that cannot be told from the file."""
 
-    file: FilePath
     sheet: Name | None = None
     columns: dict[Name, Name] = {}
     """A heading or a column letter for each key, such as mass = "Weight" or power = "F"."""
     units: dict[Name, Name] = {}
     """The unit of each column whose heading and cells give none, such as mass = "g"."""
+    ignore: list[Name] = []
+    """Headings or letters of columns to leave unread."""
     header_row: Annotated[StrictInt, Field(ge=1)] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
+
+
+class TableFile(TableOptions):
+    """Components taken from a CSV, TSV, XLSX or ODS table."""
+
+    file: FilePath
     skip_incomplete: Flag = False
     """Leave out, and list, the rows that cannot be read whole."""
 
