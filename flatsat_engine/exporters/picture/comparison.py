@@ -1,0 +1,137 @@
+"""Every face before and after, at one scale."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.exporters.picture import marks
+from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label
+from flatsat_engine.exporters.picture.lettering import one_line
+from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, component_style, swatch
+from flatsat_engine.model import Panel, Problem
+from flatsat_engine.model.pose import Body, place, same_place
+
+VIEW_NOTE = "Every face is seen from +Z (the rear through the panel), X to the right and Y up, in mm."
+_PLAN_SIZE = (900, 640)
+_LEGIBLE_SIDE = 30
+_MOST_ZOOM = 1.8
+_MOST_PIXELS = 5e6
+_MOST_ARROWS = 40
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`before` is None where there is no baseline, or the layout is the baseline.
+
+    `faces` holds a plan for each layout. `key` names the components whose footprints had room for a number only.
+    """
+
+    before: Result | None
+    faces: list[list[Plan]]
+    legend: list[tuple[Plan, str]]
+    key: dict[int, str]
+    crowded: bool
+
+
+def verdict(result: Result) -> str:
+    unplaced = len(result.problem.components) - len(result.layout)
+    count = len(result.violations) - unplaced
+    faults = [f"{count} violation{'s' * (count != 1)}"] * (count > 0) + [f"{unplaced} not placed"] * (unplaced > 0)
+    return f"illegal ({', '.join(faults)})" if faults else "legal"
+
+
+@lru_cache(maxsize=1)
+def compare(result: Result) -> Comparison:
+    """Cached, because the picture and the report are written one after the other."""
+    problem = result.problem
+    moved = [name for name, now in result.layout.items() if not same_place(now, problem.baseline.get(name))]
+    differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
+    before = judge(problem, problem.baseline, scales=result.scales) if differs else None
+    stages = [(" · before", before), (" · after", result)] if before else [("", result)]
+    bodies = {shown: place(problem, shown.layout) for _, shown in stages}
+    frames = _frames(problem, [body for placed in bodies.values() for body in placed])
+    used = {module.face for module in problem.modules}
+    key: dict[int, str] = {}
+    faces = []
+    for face in [(panel.name, side) for panel in problem.panels for side in ("front", "rear")]:
+        if face in used:
+            frame, plans = frames[face[0]], []
+            for suffix, shown in stages:
+                here = [body for body in bodies[shown] if body.module.face == face]
+                visible = [body for body in here if frame.shows(body.placement.x, body.placement.y)]
+                hidden = f" ({len(here) - len(visible)} outside the picture)" * (len(here) > len(visible))
+                plans.append(empty_face(problem, face, frame, f"{one_line(face[0], 40)}, {face[1]}{suffix}{hidden}"))
+                _add_components(plans[-1], shown, visible, frame, key)
+            faces.append(plans)
+    crowded = any(
+        len({shape.name for shape in plans[-1].shapes if shape.kind == "move"}) > _MOST_ARROWS for plans in faces
+    )
+    return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded)
+
+
+def _frames(problem: Problem, bodies: list[Body]) -> dict[str, Frame]:
+    bounds = {panel.name: _bounds(panel, bodies) for panel in problem.panels}
+    sizes = np.array([(right - left, top - bottom) for left, bottom, right, top in bounds.values()])
+    scale = float((_PLAN_SIZE / sizes).min())
+    if problem.components:
+        small_side = float(np.percentile([min(component.size[:2]) for component in problem.components], 25))
+        scale = min(max(scale, _LEGIBLE_SIDE / small_side), _MOST_ZOOM * scale)
+    scale = min(scale, math.sqrt(_MOST_PIXELS / sizes.prod(axis=1).sum()))
+    return {name: Frame(box, scale) for name, box in bounds.items()}
+
+
+def _bounds(panel: Panel, bodies: list[Body]) -> tuple[float, float, float, float]:
+    """The panel and what overhangs it, though not so far that one stray component shrinks the rest."""
+    rim = np.array(panel.outline.points())
+    reach = np.ptp(rim, axis=0).max() / 4
+    points = np.vstack([rim, *(body.corners() for body in bodies if body.module.panel == panel.name)])
+    points = points.clip(rim.min(axis=0) - reach, rim.max(axis=0) + reach)
+    (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return left, bottom, right, top
+
+
+def _add_components(plan: Plan, result: Result, bodies: list[Body], frame: Frame, key: dict[int, str]) -> None:
+    problem = result.problem
+    at_fault = {name for violation in result.violations for name in violation.components}
+    numbers = {name: number for number, name in enumerate(problem.component, 1)}
+    top_power = _top_power(problem) or 1.0
+    # Large ones first, so that an overlap hides nothing.
+    for body in sorted(bodies, key=lambda body: -body.component.size[0] * body.component.size[1]):
+        style = component_style(body.component.power / top_power, body.component.fixed, body.name in at_fault)
+        plan.shapes.append(Shape(frame.pixels(body.corners()), style, "component", body.name))
+        if (label := name_label(body, frame)) is None:
+            key[numbers[body.name]] = one_line(body.name, 40)
+            label = Label((str(numbers[body.name]),), frame.pixels([body.centre])[0], 10)
+        plan.labels.append(label)
+    for body in bodies:
+        if not same_place(body.placement, body.component.placement):
+            plan.shapes.extend(move_shapes(problem, body, frame))
+    if result.mass.mass and frame.shows(*result.mass.centre[:2]):
+        plan.shapes.extend(marks.balance_mark(frame.pixels([result.mass.centre])[0]))
+
+
+def _top_power(problem: Problem) -> float:
+    return max((component.power for component in problem.components), default=0.0)
+
+
+def _legend(problem: Problem, faces: list[list[Plan]]) -> list[tuple[Plan, str]]:
+    """Only what the plans show."""
+    drawn = {shape.style for plans in faces for plan in plans for shape in plan.shapes}
+    move = Shape(marks.arrow((4, 9), (27, 9)), marks.MOVE, "move")
+    entries = [
+        (True, swatch(component_style(0)), "0 W"),
+        (_top_power(problem) > 0, swatch(component_style(1)), f"{figure(_top_power(problem))} W"),
+        (any(c.fixed for c in problem.components), swatch(component_style(0, fixed=True)), "fixed"),
+        (any(s.stroke == marks.RED for s in drawn), swatch(component_style(0, at_fault=True)), "in violation"),
+        (marks.PIPE in drawn, swatch(marks.PIPE), "heat pipe"),
+        (marks.KEEP_OUT in drawn, swatch(marks.KEEP_OUT), "keep-out"),
+        (marks.CUTOUT in drawn, swatch(marks.CUTOUT), "cut-out"),
+        (marks.BALANCE[0] in drawn, swatch(*marks.balance_mark((14, 9))), "centre of mass"),
+        (marks.MOVE in drawn, swatch(move), "move"),
+        (marks.FACE_CHANGE in drawn, swatch(move, Shape(marks.arc((6, 9), 4), marks.FACE_CHANGE)), "from another face"),
+    ]
+    return [(sample, text) for shown, sample, text in entries if shown]

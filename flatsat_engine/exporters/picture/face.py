@@ -1,0 +1,106 @@
+"""One layout on one panel face, seen from +Z."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.exporters.picture import marks
+from flatsat_engine.exporters.picture.lettering import fit, one_line
+from flatsat_engine.exporters.picture.marks import Label, Plan, Shape
+from flatsat_engine.model import Point, Problem
+from flatsat_engine.model.pose import Body
+
+_LEFT, _TOP, _RIGHT, _BOTTOM = 26, 18, 18, 26
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The part of the XY plane that a plan shows, and its pixels per millimetre."""
+
+    bounds: tuple[float, float, float, float]
+    scale: float
+
+    def pixels(self, points: ArrayLike) -> list[Point]:
+        left, _, _, top = self.bounds
+        scaled = (np.asarray(points)[:, :2] - (left, top)) * (self.scale, -self.scale) + (_LEFT, _TOP)
+        return [(x, y) for x, y in scaled.tolist()]
+
+    def shows(self, x: float, y: float) -> bool:
+        left, bottom, right, top = self.bounds
+        return left <= x <= right and bottom <= y <= top
+
+
+def empty_face(problem: Problem, face: tuple[str, str], frame: Frame, caption: str) -> Plan:
+    """The panel with its modules, keep-outs, cut-outs, pipes and rulers."""
+    panel = problem.panel[face[0]]
+    modules = [module for module in problem.modules if module.face == face]
+    [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
+    plan = Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
+    plan.shapes.append(Shape(frame.pixels(panel.outline.points()), marks.PANEL))
+    plan.shapes.extend(Shape(frame.pixels(m.outline.points()), marks.MODULE, "module", m.name) for m in modules)
+    plan.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
+    plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
+    plan.shapes.extend(
+        Shape(frame.pixels(shapely.get_coordinates(pipe_strip(pipe))), marks.PIPE, "pipe", pipe.name)
+        for pipe in problem.heat_pipes
+        if pipe.panel == panel.name
+    )
+    _add_rulers(plan, frame)
+    return plan
+
+
+def round_values(low: float, high: float, least_step: float) -> list[float]:
+    """Where ticks go: the multiples of 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(least_step))
+    step = next(factor * decade for factor in (1, 2, 5, 10, 20) if factor * decade >= least_step)
+    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _add_rulers(plan: Plan, frame: Frame) -> None:
+    left, bottom, right, top = frame.bounds
+    for value in round_values(left, right, 60 / frame.scale):
+        [(x, y)] = frame.pixels([(value, bottom)])
+        plan.shapes.append(Shape([(x, y + 3), (x, y + 8)], marks.TICK))
+        plan.labels.append(Label((f"{value:g}",), (x, y + 17), 11, 0, marks.MUTED))
+    for value in round_values(bottom, top, 60 / frame.scale):
+        [(x, y)] = frame.pixels([(left, value)])
+        plan.shapes.append(Shape([(x - 3, y), (x - 8, y)], marks.TICK))
+        plan.labels.append(Label((f"{value:g}",), (x - 17, y), 11, 90, marks.MUTED))
+
+
+def name_label(body: Body, frame: Frame) -> Label | None:
+    """The component's name along whichever side takes it larger, if it fits at all."""
+    length, width = (side * frame.scale for side in body.component.size[:2])
+    [centre] = frame.pixels([body.centre])
+    labels = [
+        Label(fitted[0], centre, fitted[1], 90 - (90 - body.placement.angle - turn) % 180)
+        for turn, box in ((0, (length, width)), (90, (width, length)))
+        if (fitted := fit(one_line(body.name), *box))
+    ]
+    # Level text is worth a slightly smaller size.
+    return max(labels, key=lambda label: label.size - abs(label.angle) / 25, default=None)
+
+
+def move_shapes(problem: Problem, body: Body, frame: Frame) -> list[Shape]:
+    """An arrow from the baseline's place, with a ring at its tail if that was on another face."""
+    home = body.component.placement
+    if home is None or not frame.shows(home.x, home.y):
+        return []
+    move = np.array([body.placement.x - home.x, body.placement.y - home.y, 0.0])
+    length = float(np.linalg.norm(move)) * frame.scale
+    shapes = []
+    [tail] = frame.pixels([(home.x, home.y)])
+    if length >= 2:
+        # The head stops at the footprint's edge, clear of the name. A short move is drawn as that edge's own.
+        covered = 1 / (2 * np.abs(move @ body.rotation) / body.component.size).max()
+        edge = body.centre - covered * move
+        head, edge_before = frame.pixels([edge, edge - move])
+        tail = tail if (1 - covered) * length >= 14 else edge_before
+        shapes.append(Shape(marks.arrow(tail, head), marks.MOVE, "move", body.name))
+    if problem.module[home.module].face != body.module.face:
+        shapes.append(Shape(marks.arc(tail, 4), marks.FACE_CHANGE, "move", body.name))
+    return shapes

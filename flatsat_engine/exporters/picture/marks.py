@@ -1,0 +1,96 @@
+"""What a plan is made of, in pixels with Y down, and the legend that explains it."""
+
+import math
+from dataclasses import dataclass, field
+
+from flatsat_engine.model import Point
+
+INK = "#1d2733"
+MUTED = "#5b6875"
+RED = "#d01c2e"
+BLUE = "#1f5fbf"
+_COLD, _HOT = (255, 247, 224), (247, 148, 56)
+
+
+@dataclass(frozen=True)
+class Style:
+    """Without a fill, a shape is an open line."""
+
+    fill: str | None
+    stroke: str
+    width: float = 1.0
+
+
+PANEL = Style("#e4e8ec", MUTED, 1.5)
+MODULE = Style("#f8fafb", "#aab4be")
+CUTOUT = Style("#ffffff", MUTED, 1.5)
+KEEP_OUT = Style("#d9cdea", "#9b86b8")
+PIPE = Style("#bfe3df", "#8fc7c1", 0.5)
+TICK = Style(None, MUTED)
+MOVE = Style(BLUE, BLUE, 0.5)
+FACE_CHANGE = Style("#ffffff", BLUE, 1.5)
+BALANCE = (Style("#ffffff", INK), Style(INK, INK, 0.5))
+
+
+def component_style(share_of_top_power: float, fixed: bool = False, at_fault: bool = False) -> Style:
+    channels = (round(cold + (hot - cold) * share_of_top_power) for cold, hot in zip(_COLD, _HOT, strict=True))
+    fill = "#" + "".join(f"{channel:02x}" for channel in channels)
+    return Style(fill, RED if at_fault else INK, 3.0 if fixed or at_fault else 1.0)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`name` is the component, module or pipe that a `kind` of shape stands for."""
+
+    points: list[Point]
+    style: Style
+    kind: str = ""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Label:
+    """Centred on `at`, and turned anticlockwise."""
+
+    lines: tuple[str, ...]
+    at: Point
+    size: int
+    angle: float = 0.0
+    colour: str = INK
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Shapes in painting order; labels go on top."""
+
+    width: int
+    height: int
+    caption: str = ""
+    shapes: list[Shape] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+
+def arc(centre: Point, radius: float, start: int = 0, end: int = 360) -> list[Point]:
+    turns = [math.radians(degrees) for degrees in range(start, end + 1, 15)]
+    return [(centre[0] + radius * math.cos(turn), centre[1] + radius * math.sin(turn)) for turn in turns]
+
+
+def arrow(start: Point, end: Point) -> list[Point]:
+    """The outline of a thin arrow."""
+    length = math.dist(start, end)
+    x, y = (end[0] - start[0]) / length, (end[1] - start[1]) / length
+    head = min(10.0, length)
+    side = [(length, 0.4), (head, 0.4), (head, 0.35 * head)]
+    outline = [*side, (0.0, 0.0), *((back, -out) for back, out in reversed(side))]
+    return [(end[0] - back * x - out * y, end[1] - back * y + out * x) for back, out in outline]
+
+
+def balance_mark(centre: Point) -> list[Shape]:
+    quarters = [Shape([centre, *arc(centre, 7, start, start + 90)], BALANCE[1]) for start in (0, 180)]
+    return [Shape(arc(centre, 7), BALANCE[0]), *quarters]
+
+
+def swatch(*shapes: Shape | Style) -> Plan:
+    """A sample for the legend. A bare style fills a box."""
+    box = [(2.0, 2.0), (26.0, 2.0), (26.0, 16.0), (2.0, 16.0)]
+    return Plan(28, 18, shapes=[Shape(box, shape) if isinstance(shape, Style) else shape for shape in shapes])

@@ -1,0 +1,121 @@
+"""The comparison as one PNG. Pillow paints it: a plotting library would take seconds over hundreds of labels."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
+from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT, font_for, one_line, text_width
+from flatsat_engine.exporters.picture.marks import INK, MUTED, RED, Plan
+from flatsat_engine.files import replacing
+
+_MARGIN = 20
+_LEAST_WIDTH = 940
+_OVERSAMPLING = 2
+_NOTE_SIZE = 14
+
+
+class _Page:
+    """Pieces stacked from the top, pasted once the height is known."""
+
+    def __init__(self, width: int) -> None:
+        self.width, self.y = width, _MARGIN
+        self._pieces: list[tuple[Image.Image | str, Image.Image | None, tuple[int, int]]] = []
+
+    def text(self, x: int, text: str, size: int, colour: str = INK) -> None:
+        self._pieces.append((colour, _lettering((text,), size), (x, self.y)))
+
+    def image(self, x: int, image: Image.Image) -> None:
+        self._pieces.append((image, None, (x, self.y)))
+
+    def flow(self, entries: list[tuple[Plan | None, str]]) -> None:
+        """Short notes, each after its sample, in as many lines as they need."""
+        x = _MARGIN
+        for sample, text in entries:
+            indent = sample.width + 6 if sample else 0
+            width = indent + round(text_width(text) * _NOTE_SIZE)
+            if x > _MARGIN and x + width > self.width - _MARGIN:
+                x, self.y = _MARGIN, self.y + 24
+            if sample:
+                self.image(x, _paint(sample))
+            self.text(x + indent, text, _NOTE_SIZE, MUTED)
+            x += width + 22
+        self.y += 26 if entries else 0
+
+    def finish(self) -> Image.Image:
+        page = Image.new("RGB", (self.width, self.y + _MARGIN // 2), "white")
+        for source, mask, corner in self._pieces:
+            page.paste(source, corner, mask)
+        return page
+
+
+def write_picture(result: Result, path: Path) -> None:
+    """Every panel face, with the baseline on the left where it differs from the result."""
+    comparison = compare(result)
+    stages = [("Before", comparison.before), ("After", result)] if comparison.before else [("Layout", result)]
+    rows = comparison.faces
+    if not comparison.before:
+        plans = [plan for [plan] in rows]
+        rows = [plans[start : start + 2] for start in range(0, len(plans), 2)]
+    column = max(_LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in rows for plan in row))
+    page = _Page(max(_LEAST_WIDTH, _MARGIN + column * len(rows[0])))
+    page.text(_MARGIN, one_line(result.problem.name, 60), 24)
+    page.y += 38
+    for index, (stage, shown) in enumerate(stages):
+        score = f"score {shown.score:.3f}, " if len(shown.layout) == len(shown.problem.components) else ""
+        page.text(_MARGIN + index * column, f"{stage}: {score}{verdict(shown)}", 18, INK if shown.feasible else RED)
+    page.y += 36
+    for row in rows:
+        for index, plan in enumerate(row):
+            page.text(_MARGIN + index * column, plan.caption, 15, MUTED)
+        page.y += 22
+        for index, plan in enumerate(row):
+            page.image(_MARGIN + index * column, _paint(plan, arrows=not comparison.crowded))
+        page.y += max(plan.height for plan in row) + 12
+    _add_notes(page, comparison)
+    with replacing(path) as scratch:
+        page.finish().save(scratch, "PNG", compress_level=3)
+
+
+def _add_notes(page: _Page, comparison: Comparison) -> None:
+    page.flow(
+        [
+            (sample, text)
+            for sample, text in comparison.legend
+            if not (comparison.crowded and sample.shapes[0].kind == "move")
+        ]
+    )
+    page.flow([(None, f"{number}: {name}") for number, name in comparison.key.items()])
+    page.flow([(None, VIEW_NOTE)])
+
+
+def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
+    # Pillow does not smooth edges, so shapes are drawn large and then reduced.
+    image = Image.new("RGB", (plan.width * _OVERSAMPLING, plan.height * _OVERSAMPLING), "white")
+    draw = ImageDraw.Draw(image)
+    for shape in plan.shapes:
+        if arrows or shape.kind != "move":
+            points = [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in shape.points]
+            if shape.style.fill:
+                draw.polygon(points, shape.style.fill)
+                points += points[:2]
+            draw.line(points, shape.style.stroke, round(shape.style.width * _OVERSAMPLING), "curve")
+    image = image.reduce(_OVERSAMPLING)
+    for label in plan.labels:
+        mask = _lettering(label.lines, label.size).rotate(label.angle, Image.Resampling.BICUBIC, expand=True)
+        image.paste(label.colour, (round(label.at[0] - mask.width / 2), round(label.at[1] - mask.height / 2)), mask)
+    return image
+
+
+@lru_cache(maxsize=2048)
+def _lettering(lines: tuple[str, ...], size: int) -> Image.Image:
+    """A mask of the centred lines."""
+    font, pitch = font_for("".join(lines), size), size * LINE_HEIGHT
+    width = round(max(map(font.getlength, lines))) + 2
+    mask = Image.new("L", (width, round(pitch * len(lines)) + 2))
+    draw = ImageDraw.Draw(mask)
+    for index, line in enumerate(lines):
+        draw.text((width / 2, round(1 + pitch * (index + 0.5))), line, 255, font, "mm")
+    return mask
