@@ -1,0 +1,126 @@
+"""What each move from the baseline is worth, found by undoing it alone.
+
+Judging the whole layout once a move would take minutes at hundreds of components, so only what one component can
+affect is measured again, with the judge's own functions. A property test holds the two ways equal.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flatsat_engine.analysis.findings import Finding
+from flatsat_engine.analysis.fit import neighbour_findings, own_findings
+from flatsat_engine.analysis.inserts import insert_findings
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.mass import MM2_TO_M2, Array, MassProperties, mass_properties
+from flatsat_engine.analysis.objectives import objective_values, weighted_score
+from flatsat_engine.analysis.rules import Scene, rule_findings
+from flatsat_engine.analysis.thermal import Loads, capacity_findings, heat_loads
+from flatsat_engine.model import TOLERANCE, Component, Placement, Problem, Rule
+from flatsat_engine.model.pose import Body, place, same_place
+
+
+@dataclass(frozen=True)
+class Change:
+    """`worth` is how much the score would rise if this move alone were undone.
+
+    `blockers` are the violations that undoing it would cause or deepen.
+    """
+
+    component: str
+    before: Placement
+    after: Placement
+    worth: float
+    blockers: tuple[Finding, ...]
+
+
+def change_list(result: Result) -> list[Change]:
+    """Each component that the result moved or turned from its baseline placement, the most valuable first."""
+    problem = result.problem
+    bodies = {body.name: body for body in place(problem, result.layout)}
+    centres = np.array([body.centre[:2] for body in bodies.values()])
+    reaches = np.array([_reach(problem, body.component) for body in bodies.values()])
+    names = np.array(list(bodies), dtype=object)
+    standing = {_identity(violation): violation.margin for violation in result.violations}
+    changes = []
+    for home in place(problem, problem.baseline):
+        now = bodies.get(home.name)
+        if now is None or same_place(now.placement, home.placement):
+            continue
+        scene = Scene(problem, bodies | {home.name: home}, _mass(result, now, home), _loads(result, now, home))
+        values = objective_values(problem, list(scene.bodies.values()), scene.mass, scene.loads)
+        worth = weighted_score(values, problem.weights, result.scales) - result.score
+        close = np.hypot(*(centres - home.centre[:2]).T) <= reaches + _reach(problem, home.component)
+        blockers = [
+            finding
+            for finding in _findings(scene, home, [bodies[name] for name in names[close] if name != home.name])
+            if finding.violated and finding.margin < standing.get(_identity(finding), math.inf) - TOLERANCE
+        ]
+        blockers.sort(key=lambda finding: finding.margin)
+        changes.append(Change(home.name, home.placement, now.placement, worth, tuple(blockers)))
+    return sorted(changes, key=lambda change: -change.worth)
+
+
+def _identity(finding: Finding) -> tuple[str, frozenset[str], str]:
+    # An overloaded pipe is the same violation whichever components are on it.
+    return finding.kind, frozenset(() if finding.kind == "capacity" else finding.components), finding.subject
+
+
+def _reach(problem: Problem, component: Component) -> float:
+    """Two components further apart than the sum of these cannot clash, nor can their inserts."""
+    inserts = problem.inserts
+    rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
+    return max([math.hypot(*component.size[:2]) / 2 + problem.clearance_of(component), *rims])
+
+
+def _mass(result: Result, now: Body, home: Body) -> MassProperties:
+    whole = result.mass
+    if not whole.mass:
+        return whole
+    boxes_only = replace(result.problem, panels=())
+    taken, added = (mass_properties(boxes_only, [body]) for body in (now, home))
+    centre = whole.centre + added.mass * (added.centre - taken.centre) / whole.mass
+    inertia = _inertia_about(centre, whole) - _inertia_about(centre, taken) + _inertia_about(centre, added)
+    return MassProperties(whole.mass, centre, inertia)
+
+
+def _inertia_about(point: Array, part: MassProperties) -> Array:
+    arm = part.centre - point
+    return part.inertia + part.mass * (arm @ arm * np.eye(3) - np.outer(arm, arm)) * MM2_TO_M2
+
+
+def _loads(result: Result, now: Body, home: Body) -> Loads:
+    whole = result.loads
+    taken, added = (heat_loads(result.problem, [body]) for body in (now, home))
+    pipes = np.subtract(whole.pipes, taken.pipes) + added.pipes
+    regions = np.subtract(whole.regions, taken.regions) + added.regions
+    return Loads(tuple(pipes.tolist()), tuple(regions.tolist()), whole.contacts | added.contacts)
+
+
+def _findings(scene: Scene, body: Body, close: list[Body]) -> Iterator[Finding]:
+    """At least every finding that the body's place bears on."""
+    problem = scene.problem
+    yield from own_findings(problem, body)
+    rivals = [other for other in close if other.module is body.module or other.module.panel != body.module.panel]
+    yield from neighbour_findings(problem, [body, *rivals])
+    yield from (f for f in insert_findings(problem, [body, *close]) if body.name in f.components)
+    yield from capacity_findings(problem, scene.loads)
+    for rule in problem.rules:
+        narrowed, bodies = _narrow(scene, rule, body.name)
+        part = Scene(replace(problem, rules=(narrowed,)), bodies, scene.mass, scene.loads)
+        yield from (f for f in rule_findings(part) if body.name in f.components or not f.components)
+
+
+def _narrow(scene: Scene, rule: Rule, name: str) -> tuple[Rule, dict[str, Body]]:
+    """The part of a rule that concerns one component, and the bodies needed to judge it."""
+    subjects = scene.problem.subjects(rule)
+    if rule.others:
+        partners = rule.others * (name in subjects) + subjects * (name in rule.others)
+        return replace(rule, components=(name,), others=partners), scene.bodies
+    if rule.kind != "clear_path":
+        return replace(rule, components=(name,) * (name in subjects)), scene.bodies
+    if name in subjects:
+        return rule, scene.bodies
+    return rule, {other: scene.bodies[other] for other in (name, *subjects) if other in scene.bodies}

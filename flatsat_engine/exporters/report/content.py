@@ -1,0 +1,105 @@
+"""What the report derives from a result, beyond what the judge has measured."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flatsat_engine.analysis.changes import Change
+from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.judge import Result, Run
+from flatsat_engine.analysis.mass import MassProperties
+from flatsat_engine.model import TOLERANCE, Placement, Problem
+from flatsat_engine.model.pose import angle_between
+from flatsat_engine.model.registry import RULES
+
+
+@dataclass(frozen=True)
+class Load:
+    """Watts in a pipe or region."""
+
+    name: str
+    before: float | None
+    after: float
+    capacity: float | None = None
+
+
+def pipe_loads(result: Result, before: Result | None) -> list[Load]:
+    return [
+        Load(pipe.name, before.loads.pipes[index] if before else None, result.loads.pipes[index], pipe.capacity)
+        for index, pipe in enumerate(result.problem.heat_pipes)
+    ]
+
+
+def region_loads(result: Result, before: Result | None) -> list[Load]:
+    left, _, right, _ = result.problem.extent
+    borders = [figure(border) for border in np.linspace(left, right, len(result.loads.regions) + 1).tolist()]
+    return [
+        Load(f"{borders[index]} to {borders[index + 1]}", before.loads.regions[index] if before else None, load)
+        for index, load in enumerate(result.loads.regions)
+    ]
+
+
+def principal_axes(mass: MassProperties) -> list[tuple[float, list[float]]]:
+    """Each principal moment, least first, with its unit vector, whose largest term is positive."""
+    moments, vectors = np.linalg.eigh(mass.inertia)
+    axes = [(vector * np.sign(vector[np.abs(vector).argmax()])).tolist() for vector in vectors.T]
+    return list(zip(moments.tolist(), axes, strict=True))
+
+
+def margins(result: Result) -> tuple[list[Finding], list[Finding]]:
+    """The findings of the problem's rules, and all others; each tightest first."""
+    ordered = sorted(result.findings, key=lambda finding: finding.margin)
+    return [f for f in ordered if f.kind in RULES], [f for f in ordered if f.kind not in RULES]
+
+
+def describe_place(placement: Placement) -> str:
+    return f"{placement.module} ({figure(placement.x)}, {figure(placement.y)}) {figure(placement.angle)}°"
+
+
+def describe_move(problem: Problem, change: Change) -> str:
+    before, after = change.before, change.after
+    distance, turn = math.hypot(after.x - before.x, after.y - before.y), angle_between(before.angle, after.angle)
+    parts = [f"{figure(distance, 0)} mm"] * (distance > TOLERANCE) + [f"turned {figure(turn, 0)}°"] * (turn > TOLERANCE)
+    if problem.module[before.module].face != problem.module[after.module].face:
+        parts.append("to another face")
+    return ", ".join(parts)
+
+
+def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], str]:
+    """Details by kind of shape and name."""
+    problem = result.problem
+    lines = {("module", module.name): [f"Module {module.name}"] for module in problem.modules}
+    for load in pipe_loads(result, None):
+        limit = "" if load.capacity is None else f" of {figure(load.capacity)} W"
+        lines["pipe", load.name] = [f"Heat pipe {load.name}", f"{figure(round(load.after, 1))} W{limit}"]
+    for name, placement in result.layout.items():
+        component = problem.component[name]
+        size = " × ".join(map(figure, component.size))
+        lines["component", name] = [
+            name + " (fixed)" * component.fixed,
+            f"{size} mm, {figure(component.mass)} kg, {figure(component.power)} W",
+            describe_place(placement),
+            f"On {', '.join(result.loads.contacts[name]) or 'no heat pipe'}",
+        ]
+    for change in changes:
+        moved = f"Moved {describe_move(problem, change)}; worth {change.worth:+.4f}"
+        lines["component", change.component] += [f"From {describe_place(change.before)}", moved]
+    for violation in result.violations:
+        for name in violation.components:
+            lines.get(("component", name), []).append(f"Violation: {violation.message}")
+    return {key: "\n".join(text) for key, text in lines.items()}
+
+
+def settings_rows(run: Run) -> list[tuple[str, str]]:
+    """Controls that the search chose itself are left out."""
+    rows = []
+    for name, value in run.settings.items():
+        text = ", ".join(f"{k} {_setting(v)}" for k, v in value.items()) if isinstance(value, dict) else _setting(value)
+        if value is not None and text:
+            rows.append((name.replace("_", " ").capitalize(), text))
+    return rows
+
+
+def _setting(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

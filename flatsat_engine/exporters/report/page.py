@@ -1,0 +1,72 @@
+"""Filling the report's templates. Jinja escapes everything, so names stay text."""
+
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from flatsat_engine import __version__
+from flatsat_engine.analysis.changes import change_list
+from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
+from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT
+from flatsat_engine.exporters.report import content, convergence, numbers
+from flatsat_engine.files import write_file
+from flatsat_engine.model import Point
+from flatsat_engine.model.registry import OBJECTIVES, RULES
+
+
+def write_report(result: Result, path: Path) -> None:
+    comparison = compare(result)
+    changes = change_list(result)
+    # A partial baseline's figures leave components out, so nothing is measured against them.
+    complete = len(result.problem.baseline) == len(result.problem.components)
+    before = comparison.before if complete else None
+    hovers = [content.hover_texts(comparison.before, [])] if comparison.before else []
+    rules, limits = content.margins(result)
+    page = _templates().get_template("report.html.jinja")
+    html = page.render(
+        result=result,
+        problem=result.problem,
+        before=before,
+        comparison=comparison,
+        hovers=[*hovers, content.hover_texts(result, changes)],
+        changes=changes,
+        parts={name: number for number, name in enumerate(result.problem.component)},
+        overloaded={violation.subject for violation in result.violations if violation.kind == "capacity"},
+        newly_placed=[name for name in result.layout if name not in result.problem.baseline],
+        pipes=content.pipe_loads(result, before),
+        regions=content.region_loads(result, before),
+        rules=rules,
+        limits=limits,
+    )
+    write_file(path, html)
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(fixed=numbers.fixed, significant=numbers.significant, figure=figure, points=_points)
+    templates.globals.update(
+        content=content,
+        convergence=convergence,
+        percent_change=numbers.percent_change,
+        verdict=verdict,
+        version=__version__,
+        LINE_HEIGHT=LINE_HEIGHT,
+        OBJECTIVES=OBJECTIVES,
+        RULES=RULES,
+        VIEW_NOTE=VIEW_NOTE,
+    )
+    return templates
+
+
+def _points(points: list[Point]) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
