@@ -1,0 +1,40 @@
+"""The cutting file of a face: full size, closed contours, one layer an operation, no text."""
+
+from collections import defaultdict
+
+import shapely
+
+from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.exporters.dxf import add_contour, new_document, to_bytes
+from flatsat_engine.exporters.face import Bore, Face, number
+from flatsat_engine.model import Outline
+
+_COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "INSERTS": 5, "PIPE": 3}
+
+
+def cutting_file(face: Face) -> bytes:
+    document = new_document((0, 0, *face.size))
+    for layer, contours in _operations(face).items():
+        if contours:
+            document.layers.add(layer, color=_COLOURS[layer.partition("_")[0]])
+        # Holes of a forced layout can coincide, and a tool must not run the same path twice.
+        for contour in dict.fromkeys(contours):
+            add_contour(document.modelspace(), contour, layer)
+    return to_bytes(document)
+
+
+def _operations(face: Face) -> dict[str, list[Outline]]:
+    """In the order of cutting: the outline frees the part, so it comes last."""
+    layers: dict[str, list[Outline]] = defaultdict(list)
+    for height in dict.fromkeys(pipe.height for pipe in face.channels):
+        layer = "PIPE_CHANNELS" if height is None else f"PIPE_CHANNELS_H{number(height)}"
+        merged = shapely.union_all([pipe_strip(pipe) for pipe in face.channels if pipe.height == height])
+        for ring in shapely.get_rings(shapely.get_parts(merged.simplify(1e-9).normalize())):
+            layers[layer].append(Outline(tuple(ring.coords[:-1])))
+    for bore in face.bores:
+        layers[_insert_layer(bore)].append(Outline.circle(bore.centre, bore.diameter / 2))
+    return layers | {"CUTOUTS": list(face.profile.cutouts), "OUTLINE": list(face.profile.rims)}
+
+
+def _insert_layer(bore: Bore) -> str:
+    return f"INSERTS_D{number(bore.diameter)}_" + ("THRU" if bore.depth is None else f"DEPTH{number(bore.depth)}")

@@ -1,0 +1,96 @@
+"""Every file of one design."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.face import Face, faces_of
+from flatsat_engine.exporters.folder import ExportFolder
+from flatsat_engine.exporters.names import distinct_names, safe_name
+from flatsat_engine.formats.safe_csv import csv_text
+from flatsat_engine.model.pose import Body, place
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    """`dxf` stands for all that the shop gets: cutting files, drawings as DXF and PDF, and hole tables."""
+
+    step: bool = True
+    dxf: bool = True
+    fcstd: bool = False
+    envelopes: bool = False
+    force: bool = False
+
+
+class IllegalLayoutError(InputError):
+    """The layout breaks a requirement, and the export was not forced."""
+
+
+def export_design(result: Result, folder: Path, name: str, options: ExportOptions) -> list[Path]:
+    if not result.feasible and not options.force:
+        raise IllegalLayoutError(
+            f"The layout of {result.problem.name} is illegal, so it was not exported. "
+            "Correct it, or force the export to get files marked NOT FOR MANUFACTURE.",
+            *(violation.message for violation in result.violations),
+        )
+    target = ExportFolder(folder, safe_name(name), result)
+    # A cutting file holds no text, so the warning has to be in its name.
+    stem = target.name if result.feasible else f"{target.name}-NOT-FOR-MANUFACTURE"
+    bodies = place(result.problem, result.layout)
+    files: dict[str, bytes] = {}
+    if options.step:
+        from flatsat_engine.exporters.step.assembly import step_file
+
+        title = result.problem.name + ("" if result.feasible else " (NOT FOR MANUFACTURE)")
+        files[f"{stem}.step"] = step_file(result.problem, bodies, title, options.envelopes, options.force)
+    if options.dxf:
+        files |= _shop_files(result, bodies, stem)
+    written = target.write(files)
+    if options.fcstd:
+        from flatsat_engine.freecad.headless import write_document
+
+        written.append(folder / f"{stem}.FCStd")
+        write_document(result, written[-1])
+        target.record_document(written[-1])
+    return written
+
+
+def _shop_files(result: Result, bodies: list[Body], stem: str) -> Iterator[tuple[str, bytes]]:
+    from flatsat_engine.exporters.cutting import cutting_file
+    from flatsat_engine.exporters.drawing.pages import sheets_of
+    from flatsat_engine.exporters.drawing.pdf import pdf_file
+    from flatsat_engine.exporters.dxf import to_bytes
+
+    problem = result.problem
+    panel_names = dict(zip(problem.panel, distinct_names(problem.panel), strict=True))
+    for face in faces_of(problem, bodies):
+        prefix = f"{stem}-{panel_names[face.panel.name]}-{face.side}"
+        sheets = sheets_of(face, f"{prefix}-cut.dxf", [violation.message for violation in result.violations])
+        yield f"{prefix}-cut.dxf", cutting_file(face)
+        yield f"{prefix}-holes.csv", _hole_table(face)
+        yield f"{prefix}.pdf", pdf_file(sheets, f"{problem.name}: {face.panel.name}, {face.side} face")
+        for number, sheet in enumerate(sheets, start=1):
+            yield f"{prefix}-sheet{number}.dxf", to_bytes(sheet.document)
+
+
+def _hole_table(face: Face) -> bytes:
+    header = (
+        "tag",
+        "x",
+        "y",
+        "diameter",
+        "component",
+        "depth",
+        "bolt_diameter",
+        "satellite_x",
+        "satellite_y",
+        "seen_from",
+    )
+    rows = [
+        (b.tag, *b.centre, b.diameter, b.component, b.depth or b.depth_text, b.fastener, *b.satellite, face.side)
+        for b in face.bores
+    ]
+    rounded = [[cell if isinstance(cell, str) else round(cell, 4) + 0.0 for cell in row] for row in rows]
+    return csv_text(header, rounded).encode("utf-8-sig")

@@ -1,0 +1,120 @@
+"""What the notes and tables of a face's drawing say."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from flatsat_engine.exporters.drawing.tables import Table
+from flatsat_engine.exporters.face import Face, number
+from flatsat_engine.exporters.profile import bounds, crossing_pipes, pipe_height
+
+_MOST_VIOLATIONS = 40
+
+
+def tables_of(face: Face, cut_file: str, violations: Sequence[str], untagged: Sequence[str]) -> list[Table]:
+    faults = [*violations[:_MOST_VIOLATIONS]]
+    if left_out := len(violations) - len(faults):
+        faults.append(f"And {left_out} more, which 'flatsat check' lists.")
+    return [
+        _numbered("VIOLATIONS", faults),
+        _numbered("NOTES", _notes(face, cut_file, untagged)),
+        _parts(face),
+        _pipes(face),
+        _cutouts(face),
+        _holes(face),
+    ]
+
+
+def _numbered(title: str, lines: Iterable[str]) -> Table:
+    return Table(title, ("", ""), [(f"{n}.", line) for n, line in enumerate(lines, start=1)], (1,))
+
+
+def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
+    x, y = map(number, face.datum)
+    yield f"Dimensions in mm. Panel {face.panel.name} is {number(face.panel.thickness)} thick."
+    if face.side == "front":
+        yield "The front face (+Z) is seen from the front. X and Y run as the satellite's do."
+    else:
+        yield (
+            "The rear face (-Z) is seen from the rear: the panel is turned over about the flip axis, parallel to X. "
+            "Left and right stay; top and bottom change places, so Y here runs along the satellite's -Y."
+        )
+    yield f"The datum is the lower left corner of the panel's extent in this view, at satellite X {x}, Y {y}."
+    yield f"Cut the contours from {cut_file}, which has this view and this datum."
+    if any(bore.diameter > bore.fastener for bore in face.bores):
+        yield "Cut each hole to Ø cut, the bore for its potted insert. Ø bolt is the component's hole: do not cut it."
+    elif face.bores:
+        yield "No larger insert diameter is given, so Ø cut is the component's own hole. Confirm it before drilling."
+    if through := sum(bore.depth is None for bore in face.opposite.bores):
+        yield (
+            f"Grey circles with no tag are the {through} through holes of the {face.opposite.side} face. "
+            "They are in that face's table and cutting file only."
+        )
+    if face.channels:
+        yield "Dashed lines are heat pipe channels, centred on the mid-plane. Both faces show the same ones: cut once."
+    if any(pipe.height is None for pipe in face.channels):
+        yield "A channel height in brackets was not given and is assumed. Confirm it before cutting."
+    if crossings := crossing_pipes(face.channels):
+        pairs = ", ".join(f"P{first + 1} and P{second + 1}" for first, second in crossings)
+        yield f"Channels that run into each other: {pairs}. Confirm how the pipes pass or join."
+    if face.footprints:
+        yield "Footprints and chain lines (modules, keep-outs) are for reference. Angles are anticlockwise as seen."
+    if untagged:
+        yield f"Too close to others to be labelled; find them by X and Y: {', '.join(untagged)}."
+
+
+def _aligned(values: Iterable[float]) -> Callable[[float], str]:
+    """A format with as many decimals as any of the values needs."""
+    decimals = max((len(number(value).partition(".")[2]) for value in values), default=0)
+    return lambda value: f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def _parts(face: Face) -> Table:
+    place = _aligned(value for footprint in face.footprints for value in footprint.centre)
+    rows = [
+        (
+            str(footprint.item),
+            footprint.body.name,
+            *map(place, footprint.centre),
+            f"{number(footprint.angle)}°",
+            "×".join(map(number, footprint.body.component.size)),
+            number(footprint.body.component.mass),
+        )
+        for footprint in face.footprints
+    ]
+    return Table("PARTS LIST", ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg"), rows, (1, 5))
+
+
+def _pipes(face: Face) -> Table:
+    place = _aligned(value for pipe in face.channels for value in (*pipe.start, *pipe.end))
+    rows = []
+    for index, pipe in enumerate(face.channels, start=1):
+        height = number(pipe_height(pipe, face.panel))
+        ends = map(place, (*pipe.start, *pipe.end))
+        rows.append((f"P{index}", pipe.name, *ends, number(pipe.width), height if pipe.height else f"({height})"))
+    return Table("HEAT PIPE CHANNELS", ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", "W", "H"), rows, (1,))
+
+
+def _cutouts(face: Face) -> Table:
+    rows = []
+    for index, cutout in enumerate(face.profile.cutouts, start=1):
+        left, bottom, right, top = bounds(cutout)
+        width, height = number(right - left), number(top - bottom)
+        size = f"Ø{width}" if cutout.as_circle() else f"{width} × {height} overall"
+        rows.append((f"C{index}", number((left + right) / 2), number((bottom + top) / 2), size))
+    return Table("CUT-OUTS", ("Tag", "Middle X", "Middle Y", "Size"), rows, (3,))
+
+
+def _holes(face: Face) -> Table:
+    place = _aligned(value for bore in face.bores for value in bore.centre)
+    rows = [
+        (
+            bore.tag,
+            *map(place, bore.centre),
+            number(bore.diameter),
+            bore.depth_text,
+            number(bore.fastener),
+            bore.component,
+        )
+        for bore in face.bores
+    ]
+    title = f"HOLE TABLE, {face.side.upper()} FACE"
+    return Table(title, ("Tag", "X", "Y", "Ø cut", "Depth", "Ø bolt", "Component"), rows, (6,))

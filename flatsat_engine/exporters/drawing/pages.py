@@ -1,0 +1,85 @@
+"""The sheets of one face: the whole view, any details, and as many more as the tables need."""
+
+from collections.abc import Iterator, Sequence
+
+import shapely
+
+from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing.contents import tables_of
+from flatsat_engine.exporters.drawing.dimensions import MARGINS, add_dimensions
+from flatsat_engine.exporters.drawing.planning import BANNER, CAPTION, Plan, plan_drawing, scale_text
+from flatsat_engine.exporters.drawing.sheet import Sheet
+from flatsat_engine.exporters.drawing.tables import add_tables, free_columns
+from flatsat_engine.exporters.drawing.view import View
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.profile import Box
+
+NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
+
+
+def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Sheet]:
+    plan = plan_drawing(face, banner=bool(violations))
+    seen_from = f"{face.side.upper()} FACE, SEEN FROM THE {face.side.upper()}"
+    first, used = _view_sheet(plan, plan.overview, seen_from, MARGINS)
+    add_dimensions(first, face)
+    sheets = [first]
+    for (name, _), view in zip(plan.overview.details, plan.details, strict=True):
+        sheet, _ = _view_sheet(plan, view, f"DETAIL {name} OF THE {seen_from}", (0, 0, 0, 0))
+        left, bottom, right, top = view.shown.bounds
+        sheet.box((*sheet.paper((left, bottom)), *sheet.paper((right, top))), "AXES")
+        sheets.append(sheet)
+    with_views = len(sheets)
+
+    def columns() -> Iterator[tuple[Sheet, Box]]:
+        beside = plan.free.difference(shapely.box(*used).buffer(2, join_style="mitre"))
+        yield from ((first, column) for column in free_columns(beside, plan.free.bounds))
+        while True:
+            sheets.append(Sheet(plan.template))
+            whole = free_columns(plan.free, plan.free.bounds)
+            yield from ((sheets[-1], column) for column in whole)
+
+    add_tables(tables_of(face, cut_file, violations, _untagged(plan)), columns().__next__)
+    for index, sheet in enumerate(sheets):
+        scale = scale_text(sheet.scale) if index < with_views else "-"
+        sheet.add_frame(_title_block(face) | {"scale": scale, "sheet": f"{index + 1}/{len(sheets)}"})
+        if violations:
+            _add_banner(sheet)
+    return sheets
+
+
+def _view_sheet(plan: Plan, view: View, caption: str, margins: Box) -> tuple[Sheet, Box]:
+    """The view goes at the top left of its room. Also returns the paper that it takes."""
+    left, _, right, top = plan.room
+    x0, y0, x1, y1 = (value / view.scale for value in view.shown.bounds)
+    sheet = Sheet(plan.template, view.scale, (left + margins[0] - x0, top - CAPTION - margins[3] - y1))
+    caption = f"{caption} ({scale_text(view.scale)})"
+    height = min(5.0, (right - left) / lettering.width(caption, 1))
+    sheet.text(caption, (left, top - 6), "LABELS", height)
+    view.draw(sheet)
+    width = max(margins[0] + x1 - x0 + margins[2], lettering.width(caption, height))
+    return sheet, (left, sheet.origin[1] + y0 - margins[1], left + width, top)
+
+
+def _untagged(plan: Plan) -> list[str]:
+    views = (plan.overview, *plan.details)
+    labelled = {label.callout.text for view in views for label in view.labels}
+    wanted = View(plan.overview.face, plan.overview.scale).callouts
+    return [callout.text for callout in wanted if callout.text not in labelled]
+
+
+def _title_block(face: Face) -> dict[str, str]:
+    problem, entries = face.problem, face.problem.drawing
+    # Each face is a document of its own, so each needs its own number.
+    suffix = f"{problem.panels.index(face.panel) + 1}{face.side[0].upper()}"
+    return {name: getattr(entries, name) for name in ("owner", "date", "revision", "creator", "approver")} | {
+        "number": f"{entries.number or problem.name}-{suffix}",
+        "title": entries.title or problem.name,
+        "face": f"Panel {face.panel.name}, {face.side} face",
+        "type": "Panel drawing",
+    }
+
+
+def _add_banner(sheet: Sheet) -> None:
+    left, _, right, top = sheet.template.free.bounds
+    sheet.box((left, top - BANNER + 3, right, top), "WARNING")
+    sheet.text(NOT_FOR_MANUFACTURE, ((left + right) / 2, top - 10), "WARNING", 7, align=1)

@@ -1,0 +1,98 @@
+"""Choosing the sheet, the scale and the enlarged details that give every label room."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+
+import shapely
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.drawing.dimensions import MARGINS
+from flatsat_engine.exporters.drawing.template import FREE_LAYER, Template, templates_for
+from flatsat_engine.exporters.drawing.view import OVERLAP, View, holds
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.profile import Box
+
+SCALES = tuple(step * 10.0**power for power in range(-2, 7) for step in (1, 2, 5))
+"""ISO 5455's series, as the mm of part in a mm of paper."""
+CAPTION, BANNER = 9.0, 16.0
+"""The heights of the line over a view, and of the warning over an illegal layout."""
+_SMALLEST_ROOM = (160, 120)
+_MOST_ENLARGEMENTS = 3
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`free` is what the banner leaves of the template's free area, and `room` the rectangle in it for a view."""
+
+    template: Template
+    free: shapely.Geometry
+    room: Box
+    overview: View
+    details: tuple[View, ...] = ()
+
+
+def plan_drawing(face: Face, banner: bool) -> Plan:
+    """The smallest sheet on which the labels have room; failing that, details of the crowded parts."""
+    best: Plan | None = None
+    for template in templates_for(face.problem.drawing.sheet):
+        left, _, right, top = template.free.bounds
+        free = template.free.difference(shapely.box(left, top - BANNER, right, top)) if banner else template.free
+        if not (rooms := list(_rooms(free))):
+            raise InputError(
+                f"{face.problem.drawing.sheet}: {FREE_LAYER} holds no rectangle of {_SMALLEST_ROOM[0]} × "
+                f"{_SMALLEST_ROOM[1]} mm. Draw the sheet full size in mm, on A4 or larger."
+            )
+        room = min(rooms, key=lambda box: (_scale_for(face, box), -box[3], -shapely.box(*box).area))
+        if best is None or _scale_for(face, room) < best.overview.scale:
+            best = Plan(template, free, room, View(face, _scale_for(face, room)))
+            if not best.overview.cramped:
+                return best
+    assert best is not None
+    return _with_details(best)
+
+
+def scale_text(scale: float) -> str:
+    return f"1:{scale:.0f}" if scale >= 1 else f"{1 / scale:.0f}:1"
+
+
+def _rooms(free: shapely.Geometry) -> Iterable[Box]:
+    xs, ys = (sorted(set(values)) for values in shapely.get_coordinates(free).T.tolist())
+    for (left, right), (bottom, top) in product(combinations(xs, 2), combinations(ys, 2)):
+        large = right - left >= _SMALLEST_ROOM[0] and top - bottom >= _SMALLEST_ROOM[1]
+        if large and free.covers(shapely.box(left, bottom, right, top)):
+            yield left, bottom, right, top
+
+
+def _scale_for(face: Face, room: Box) -> float:
+    width = room[2] - room[0] - MARGINS[0] - MARGINS[2]
+    height = room[3] - room[1] - MARGINS[1] - MARGINS[3] - CAPTION
+    return next(scale for scale in SCALES if face.size[0] <= width * scale and face.size[1] <= height * scale)
+
+
+def _with_details(plan: Plan) -> Plan:
+    overview = plan.overview
+    crowded = [(x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.cramped)]
+    details: list[View] = []
+    for scale in [scale for scale in reversed(SCALES) if scale < overview.scale][:_MOST_ENLARGEMENTS]:
+        tiles = [tile for tile in _tiles(overview.face, plan.room, scale) if any(holds(tile, at) for at in crowded)]
+        details = [View(overview.face, scale, tile) for tile in tiles]
+        if not any(detail.cramped for detail in details):
+            break
+    windows = tuple((_letters(index), view.window) for index, view in enumerate(details) if view.window)
+    return replace(plan, overview=replace(overview, details=windows), details=tuple(details))
+
+
+def _tiles(face: Face, room: Box, scale: float) -> Iterable[Box]:
+    """Equal windows that cover the face, in reading order."""
+    columns = math.ceil(face.size[0] / scale / (room[2] - room[0] - 2 * OVERLAP))
+    rows = math.ceil(face.size[1] / scale / (room[3] - room[1] - 2 * OVERLAP - CAPTION))
+    width, height = face.size[0] / columns, face.size[1] / rows
+    for row, column in product(reversed(range(rows)), range(columns)):
+        yield column * width, row * height, (column + 1) * width, (row + 1) * height
+
+
+def _letters(index: int) -> str:
+    """A to Z, then AA."""
+    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

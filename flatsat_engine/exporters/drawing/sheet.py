@@ -1,0 +1,111 @@
+"""One sheet of a drawing, as a DXF document.
+
+The part is drawn full size with its datum at the origin, and the frame is scaled up round it. So whatever a reader
+measures in a CAD program is true, and programs that lack paper space show the whole sheet.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from ezdxf.math import Matrix44
+
+from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing.template import FIELD, Template, Words
+from flatsat_engine.exporters.dxf import new_document
+from flatsat_engine.exporters.profile import Box
+from flatsat_engine.model import Point
+
+STYLE = "FLATSAT"
+DASHES = {"HIDDEN": (3.0, 1.0), "CENTER": (8.0, 1.0, 0.5, 1.0), "PHANTOM": (6.0, 1.0, 0.5, 1.0, 0.5, 1.0)}
+"""Lengths on paper, in mm, of dashes and gaps in turn."""
+_BLACK, _GREY, _RED = 7, 8, 1
+# Colour, line weight in hundredths of a mm, and line type.
+_LAYERS = {
+    "SHEET": (_BLACK, 25, "Continuous"),
+    "OUTLINE": (_BLACK, 50, "Continuous"),
+    "HOLES": (_BLACK, 25, "Continuous"),
+    "OPPOSITE_HOLES": (_GREY, 13, "Continuous"),
+    "PIPES": (_BLACK, 18, "HIDDEN"),
+    "MODULES": (_GREY, 13, "PHANTOM"),
+    "FOOTPRINTS": (_BLACK, 25, "Continuous"),
+    "AXES": (_BLACK, 18, "CENTER"),
+    "DIMENSIONS": (_BLACK, 18, "Continuous"),
+    "LABELS": (_BLACK, 18, "Continuous"),
+    "TABLES": (_BLACK, 13, "Continuous"),
+    "WARNING": (_RED, 70, "Continuous"),
+}
+_SMALLEST_TEXT = 1.8
+
+
+class Sheet:
+    """`scale` is the mm of part in a mm of paper; `origin` is where the datum falls on the paper.
+
+    The methods take paper coordinates. Geometry goes straight into `space`, at full size.
+    """
+
+    def __init__(self, template: Template, scale: float = 1.0, origin: Point = (0.0, 0.0)) -> None:
+        self.template, self.scale, self.origin = template, scale, origin
+        self.document = new_document((*self.model(template.paper[:2]), *self.model(template.paper[2:])))
+        self.space = self.document.modelspace()
+        self.document.styles.add(STYLE, font="arial.ttf")
+        for name, lengths in DASHES.items():
+            pattern = [-length * scale if index % 2 else length * scale for index, length in enumerate(lengths)]
+            self.document.linetypes.add(name, [sum(lengths) * scale, *pattern])
+        for name, (colour, weight, linetype) in _LAYERS.items():
+            self.document.layers.add(name, color=colour, lineweight=weight, linetype=linetype)
+
+    def model(self, point: Point) -> Point:
+        (x, y), (left, bottom) = point, self.origin
+        return round((x - left) * self.scale, 6), round((y - bottom) * self.scale, 6)
+
+    def paper(self, point: Point) -> Point:
+        return point[0] / self.scale + self.origin[0], point[1] / self.scale + self.origin[1]
+
+    def line(self, start: Point, end: Point, layer: str) -> None:
+        self.space.add_line(self.model(start), self.model(end), dxfattribs={"layer": layer})
+
+    def box(self, box: Box, layer: str) -> None:
+        left, bottom, right, top = box
+        corners = map(self.model, ((left, bottom), (right, bottom), (right, top), (left, top)))
+        self.space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+
+    def circle(self, centre: Point, radius: float, layer: str) -> None:
+        self.space.add_circle(self.model(centre), radius * self.scale, dxfattribs={"layer": layer})
+
+    def triangle(self, corners: Iterable[Point], layer: str) -> None:
+        self.space.add_solid(list(map(self.model, corners)), dxfattribs={"layer": layer})
+
+    def text(
+        self, text: str, at: Point, layer: str, height: float = lettering.HEIGHT, align: int = 0, rotation: float = 0.0
+    ) -> None:
+        """`at` and `align` are as in `Words`."""
+        if not text:
+            return
+        where = self.model(at)
+        attributes = {"layer": layer, "style": STYLE, "width": lettering.NARROWING, "insert": where}
+        if align:
+            attributes |= {"halign": align, "align_point": where}
+        self.space.add_text(
+            lettering.escape(text), height=height * self.scale, rotation=rotation or None, dxfattribs=attributes
+        )
+
+    def add_frame(self, fields: Mapping[str, str]) -> None:
+        to_model = Matrix44.translate(-self.origin[0], -self.origin[1], 0) @ Matrix44.scale(self.scale)
+        for figure in self.template.figures:
+            self.space.add_foreign_entity(figure.copy().transform(to_model), copy=False)
+        for words in self.template.words:
+            self._add_filled(words, fields)
+
+    def _add_filled(self, words: Words, fields: Mapping[str, str]) -> None:
+        """An entry too long for its field is set smaller, then on two lines, then cut short."""
+        text = lettering.one_line(FIELD.sub(lambda field: fields[field[1]], words.text))
+        room = sum(int(width) for _, width in FIELD.findall(words.text) if width)
+        lines, height = [text], words.height
+        if room and lettering.width(text, height) > room:
+            height = max(0.999 * room / lettering.width(text, 1), min(height, _SMALLEST_TEXT))
+            lines = lettering.wrap(text, room, height)
+            if len(lines) > 2:
+                lines[1:] = [lines[1][:-2] + "…"]
+        for row, line in enumerate(reversed(lines)):
+            at = Matrix44.z_rotate(math.radians(words.rotation)).transform((0, row * 1.4 * height)) + words.at
+            self.text(line, (at.x, at.y), "SHEET", height, words.align, words.rotation)

@@ -1,0 +1,103 @@
+"""Tables that run down the free columns of a sheet, and on to further sheets."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+import shapely
+
+from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing.sheet import Sheet
+from flatsat_engine.exporters.profile import Box
+
+_NARROWEST, _GUTTER = 125.0, 5.0
+_LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5
+_MOST_LINES = 12
+_SHORTEST_COLUMN = 30.0
+Cells = list[list[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns in `prose` hold users' text: they wrap, and share the width that the figures leave."""
+
+    title: str
+    headings: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+    prose: tuple[int, ...]
+
+
+def free_columns(free: shapely.Geometry, area: Box) -> list[Box]:
+    """Columns of one width across `area`, cut to the stretches where their whole width is free."""
+    left, bottom, right, top = area
+    count = max(1, int((right - left + _GUTTER) // (_NARROWEST + _GUTTER)))
+    pitch = (right - left + _GUTTER) / count
+    columns = []
+    for index in range(count):
+        x0, x1 = left + index * pitch, left + (index + 1) * pitch - _GUTTER
+        strip = shapely.box(x0, bottom, x1, top)
+        blocked = [part.bounds for part in shapely.get_parts(strip.difference(free)) if part.area > 0.01]
+        remaining = strip.difference(shapely.union_all([shapely.box(x0, b[1], x1, b[3]) for b in blocked]))
+        stretches = [part.bounds for part in shapely.get_parts(remaining) if not part.is_empty]
+        columns += sorted((box for box in stretches if box[3] - box[1] >= _SHORTEST_COLUMN), key=lambda box: -box[3])
+    return columns
+
+
+def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, Box]]) -> None:
+    sheet, (left, bottom, right, top) = next_column()
+    for table in (table for table in tables if table.rows):
+        edges = list(accumulate(_widths(table, right - left), initial=0.0))
+        header = [_wrapped(table.headings, edges)] if any(table.headings) else []
+        rows, title = [_wrapped(row, edges) for row in table.rows], table.title
+        while rows:
+            room = top - bottom - _TITLE - sum(map(_height, header))
+            count = sum(1 for used in accumulate(map(_height, rows)) if used <= room)
+            if count >= min(len(rows), 3) or (count and top - bottom > 80):
+                sheet.text(title, (left, top - 4.5), "TABLES", 3.5)
+                top = (
+                    _add_rows(sheet, table, [*header, *rows[:count]], [left + x for x in edges], top - _TITLE) - _GUTTER
+                )
+                rows, title = rows[count:], f"{table.title}, continued"
+            if rows:
+                sheet, (left, bottom, right, top) = next_column()
+
+
+def _widths(table: Table, total: float) -> list[float]:
+    columns: Iterator[tuple[str, ...]] = zip(table.headings, *table.rows, strict=True)
+    needs = [max(map(lettering.width, column)) + 2 * _PADDING + 0.5 for column in columns]
+    if sum(needs) <= total:
+        return [need + (total - sum(needs)) * (i in table.prose) / len(table.prose) for i, need in enumerate(needs)]
+    spare = total - sum(need for index, need in enumerate(needs) if index not in table.prose)
+    # The narrowest prose column is served first, so that a short one is not wrapped for the sake of a long one.
+    for served, index in enumerate(sorted(table.prose, key=needs.__getitem__)):
+        needs[index] = max(min(needs[index], spare / (len(table.prose) - served)), 10.0)
+        spare -= needs[index]
+    return [need * total / sum(needs) for need in needs]
+
+
+def _wrapped(row: Sequence[str], edges: list[float]) -> Cells:
+    cells = [lettering.wrap(text, edges[i + 1] - edges[i] - 2 * _PADDING) for i, text in enumerate(row)]
+    return [lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"] for lines in cells]
+
+
+def _height(row: Cells) -> float:
+    return max(map(len, row)) * _LINE + 0.9
+
+
+def _add_rows(sheet: Sheet, table: Table, rows: list[Cells], edges: list[float], top: float) -> float:
+    """Returns where they end."""
+    y = top
+    for index, row in enumerate(rows):
+        if index and any(table.headings):
+            sheet.line((edges[0], y), (edges[-1], y), "TABLES")
+        for column, lines in enumerate(row):
+            flush_left = column in table.prose or column == 0
+            x = edges[column] + _PADDING if flush_left else edges[column + 1] - _PADDING
+            for depth, line in enumerate(lines, start=1):
+                sheet.text(line, (x, y - depth * _LINE + 0.3), "TABLES", align=0 if flush_left else 2)
+        y -= _height(row)
+    if any(table.headings):
+        sheet.box((edges[0], y, edges[-1], top), "TABLES")
+        for x in edges[1:-1]:
+            sheet.line((x, top), (x, y), "TABLES")
+    return y

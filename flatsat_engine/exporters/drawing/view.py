@@ -1,0 +1,150 @@
+"""A face, or a window on it, at one scale."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
+from flatsat_engine.exporters.drawing.sheet import Sheet
+from flatsat_engine.exporters.dxf import add_contour
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.profile import Box, bounds
+from flatsat_engine.model import Outline, Point
+
+OVERLAP = 15.0
+"""How much, in mm of paper, a detail shows beyond its window."""
+_SHARE_WITH_LEADERS = 0.1
+
+
+@dataclass(frozen=True)
+class View:
+    """`window` of None is the whole face. Holes within `details` are tagged there, not here.
+
+    Labels are in mm of paper from the datum.
+    """
+
+    face: Face
+    scale: float
+    window: Box | None = None
+    details: tuple[tuple[str, Box], ...] = ()
+
+    @cached_property
+    def shown(self) -> shapely.Polygon:
+        if self.window is None:
+            return shapely.box(0, 0, *self.face.size)
+        return shapely.box(*self.window).buffer(OVERLAP * self.scale, join_style="mitre")
+
+    def on_paper(self, point: Point) -> Point:
+        return point[0] / self.scale, point[1] / self.scale
+
+    @cached_property
+    def callouts(self) -> list[Callout]:
+        face = self.face
+        wanted = [(f"DETAIL {name}", (box[0], box[3]), self.scale, False) for name, box in self.details]
+        wanted += [(str(f.item), f.centre, min(f.body.component.size[:2]) / 2, True) for f in face.footprints]
+        wanted += [
+            (bore.tag, bore.centre, bore.diameter / 2, False)
+            for bore in face.bores
+            if not any(holds(box, bore.centre) for _, box in self.details)
+        ]
+        wanted += [(f"P{n}", pipe.start, pipe.width / 2, False) for n, pipe in enumerate(face.channels, start=1)]
+        wanted += [(f"C{n}", *_tag_spot(cutout), False) for n, cutout in enumerate(face.profile.cutouts, start=1)]
+        return [
+            Callout(text, self.on_paper(anchor), radius / self.scale, balloon)
+            for text, anchor, radius, balloon in wanted
+            if holds(self.window or self.shown.buffer(OVERLAP * self.scale).bounds, anchor)
+        ]
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        holes = np.array([(*bore.centre, bore.diameter / 2) for bore in self.face.bores]).reshape(-1, 3) / self.scale
+        edges = [shapely.LinearRing(np.array(outline.points()) / self.scale) for outline, _ in self._contours()]
+        area = shapely.transform(self.shown, lambda points: points / self.scale)
+        placer = Placer(area, holes, edges)
+        return [label for callout in self.callouts if (label := placer.place(callout))]
+
+    @property
+    def unlabelled(self) -> set[Callout]:
+        return set(self.callouts) - {label.callout for label in self.labels}
+
+    @property
+    def cramped(self) -> set[Callout]:
+        """What found no room and, if more than a few tags need a leader, those too."""
+        led = {label.callout for label in self.labels if label.leader and not label.callout.balloon}
+        return self.unlabelled | (led if len(led) > max(2, _SHARE_WITH_LEADERS * len(self.callouts)) else set())
+
+    def _contours(self) -> Iterator[tuple[Outline, str]]:
+        yield from ((outline, "OUTLINE") for outline in (*self.face.profile.rims, *self.face.profile.cutouts))
+        yield from ((footprint.outline, "FOOTPRINTS") for footprint in self.face.footprints)
+
+    def _background(self) -> Iterator[tuple[shapely.Geometry, str]]:
+        """The lines that break where a label lies on them."""
+        face = self.face
+        yield from ((pipe_strip(pipe).exterior, "PIPES") for pipe in face.channels)
+        for module in face.problem.modules:
+            if module.face == (face.panel.name, face.side):
+                for outline in (module.outline, *module.keep_outs):
+                    if outline != face.panel.outline:
+                        yield shapely.LinearRing(face.seen_outline(outline).points()), "MODULES"
+        yield from ((shapely.box(*box).exterior, "AXES") for _, box in self.details)
+        if face.side == "rear" and self.window is None:
+            yield shapely.LineString([(0, face.size[1] / 2), (face.size[0], face.size[1] / 2)]), "AXES"
+
+    def draw(self, sheet: Sheet) -> None:
+        face = self.face
+        holes = [(Outline.circle(bore.centre, bore.diameter / 2), "HOLES") for bore in face.bores]
+        holes += [
+            (Outline.circle(face.seen(bore.satellite), bore.diameter / 2), "OPPOSITE_HOLES")
+            for bore in face.opposite.bores
+            if bore.depth is None
+        ]
+        left, bottom, right, top = self.shown.buffer(0.02).bounds
+        for outline, layer in (*self._contours(), *holes):
+            x0, y0, x1, y1 = bounds(outline)
+            if left <= x0 and bottom <= y0 and x1 <= right and y1 <= top:
+                add_contour(sheet.space, outline, layer)
+            elif x0 < right and y0 < top and left < x1 and bottom < y1:
+                _add_lines(sheet, shapely.LinearRing(outline.points()).intersection(self.shown), layer)
+        covered = shapely.transform(np.array([label.shape for label in self.labels], object), lambda p: p * self.scale)
+        tree = shapely.STRtree(covered)
+        for line, layer in self._background():
+            in_the_way = shapely.union_all(covered[np.sort(tree.query(line, "intersects"))])
+            _add_lines(sheet, line.intersection(self.shown).difference(in_the_way), layer)
+        for label in self.labels:
+            _add_label(sheet, label)
+
+
+def holds(box: Box, point: Point) -> bool:
+    return box[0] - 1e-6 <= point[0] <= box[2] + 1e-6 and box[1] - 1e-6 <= point[1] <= box[3] + 1e-6
+
+
+def _tag_spot(cutout: Outline) -> tuple[Point, float]:
+    """A point in the opening, and its distance from the edge if the opening is too small to write in."""
+    shape = shapely.Polygon(cutout.points())
+    inside = shape.representative_point()
+    return (inside.x, inside.y), min(inside.distance(shape.exterior), 10.0)
+
+
+def _add_lines(sheet: Sheet, lines: shapely.Geometry, layer: str) -> None:
+    for line in shapely.get_parts(lines):
+        if line.length:
+            sheet.space.add_lwpolyline(line.coords, dxfattribs={"layer": layer}).dxf.flags = 128  # Dash round corners.
+
+
+def _add_label(sheet: Sheet, label: Label) -> None:
+    def placed(point: Point) -> Point:
+        return point[0] + sheet.origin[0], point[1] + sheet.origin[1]
+
+    x, y = placed(label.centre)
+    sheet.text(label.callout.text, (x, y - lettering.HEIGHT / 2), "LABELS", align=1)
+    if label.leader:
+        sheet.line(placed(label.leader[0]), placed(label.leader[1]), "LABELS")
+    if label.callout.balloon:
+        sheet.circle((x, y), label.callout.half_size[0], "LABELS")
+        if label.leader:
+            sheet.circle(placed(label.leader[0]), 0.2, "LABELS")

@@ -1,0 +1,86 @@
+"""A panel in plan as a tool must follow it: its contours and its pipe channels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from flatsat_engine.analysis.shapes import area_covering, area_within, pipe_strip
+from flatsat_engine.model import TOLERANCE, HeatPipe, Outline, Panel, Point
+
+Box = tuple[float, float, float, float]
+FACE_SHEET = 1.0
+"""The cover, in mm, over each side of a pipe that has no `height`."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Contours that neither touch nor cross. There are several rims only if cut-outs part the panel."""
+
+    rims: tuple[Outline, ...]
+    cutouts: tuple[Outline, ...]
+
+    @property
+    def bounds(self) -> Box:
+        return bounds(*self.rims)
+
+
+@lru_cache(maxsize=32)
+def profile_of(panel: Panel) -> Profile:
+    """A cut-out that meets the rim becomes a notch in it, and cut-outs that meet become one."""
+    material = area_within(panel.outline)
+    openings = [area_covering(cutout) for cutout in panel.cutouts]
+    apart = len(shapely.get_parts(shapely.union_all(openings))) == len(openings)
+    if apart and all(material.contains_properly(opening) for opening in openings):
+        return Profile((panel.outline,), panel.cutouts)
+    # Shapely would turn arcs into facets. OpenCascade keeps them, but is slow to load.
+    from flatsat_engine.exporters.step.contours import subtract
+
+    return Profile(*subtract(panel.outline, panel.cutouts))
+
+
+def extremes(outline: Outline) -> list[Point]:
+    """The vertices, and the points where an arc is farthest along an axis."""
+    points = list(outline.vertices)
+    for edge in outline.edges():
+        if edge.bulge:
+            (x, y), radius = edge.centre, edge.radius
+            start = math.atan2(edge.start[1] - y, edge.start[0] - x)
+            for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1)):
+                if (math.atan2(dy, dx) - start) * math.copysign(1, edge.bulge) % math.tau <= abs(edge.sweep):
+                    points.append((x + dx * radius, y + dy * radius))
+    return points
+
+
+def bounds(*outlines: Outline) -> Box:
+    """Exact, arcs included."""
+    xs, ys = zip(*(point for outline in outlines for point in extremes(outline)), strict=True)
+    return min(xs), min(ys), max(xs), max(ys)
+
+
+def pipe_height(pipe: HeatPipe, panel: Panel) -> float:
+    """A pipe lies about the mid-plane. It serves both faces, so by default it spans the core."""
+    if pipe.height is None:
+        return panel.thickness - 2 * min(FACE_SHEET, panel.thickness / 10)
+    return min(pipe.height, panel.thickness)
+
+
+def channel_axis(pipe: HeatPipe, panel: Panel) -> tuple[Point, Point] | None:
+    """The stretch of a pipe that needs a channel: it ends where the whole width has left the panel."""
+    covered = pipe_strip(pipe).intersection(area_covering(panel.outline))
+    if covered.area == 0:
+        return None
+    start, run = np.array(pipe.start), np.subtract(pipe.end, pipe.start)
+    shares = (shapely.get_coordinates(covered) - start) @ run / (run @ run)
+    (x0, y0), (x1, y1) = (start + np.outer([shares.min(), shares.max()], run)).tolist()
+    return (x0, y0), (x1, y1)
+
+
+def crossing_pipes(pipes: Sequence[HeatPipe]) -> list[tuple[int, int]]:
+    """The indices of each two that overlap in plan."""
+    strips = [pipe_strip(pipe).buffer(-TOLERANCE) for pipe in pipes]
+    return [(i, j) for i, j in combinations(range(len(strips)), 2) if strips[i].intersects(strips[j])]

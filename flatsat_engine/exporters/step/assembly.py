@@ -1,0 +1,97 @@
+"""The named, coloured tree of panel, module and component."""
+
+import tempfile
+from itertools import cycle
+from pathlib import Path
+
+import cadquery as cq
+import shapely
+from OCP.Message import Message, Message_Gravity
+
+from flatsat_engine.analysis.shapes import area_within, footprint, pipe_strip
+from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.step import solids
+from flatsat_engine.exporters.step.text import Names, reproducible
+from flatsat_engine.model import TOLERANCE, Problem
+from flatsat_engine.model.pose import Body
+
+_PANEL, _PIPE, _ENVELOPE = (0.78, 0.79, 0.81), (0.80, 0.42, 0.18), (1.0, 0.85, 0.2, 0.25)
+_MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2, 0.47), (0.4, 0.8, 0.93))
+
+
+def step_file(problem: Problem, bodies: list[Body], title: str, envelopes: bool, force: bool) -> bytes:
+    names = Names()
+    root = cq.Assembly(name=names.stand_in(title))
+    structure = _structure(problem, bodies)
+    colours = dict(zip(problem.module, cycle(_MODULES), strict=False))
+    for panel in problem.panels:
+        branch = cq.Assembly(name=names.stand_in(panel.name))
+        for name, solid, colour in structure[panel.name]:
+            branch.add(solid, name=names.stand_in(name), color=cq.Color(*colour))
+        for module in problem.modules:
+            if module.panel == panel.name and (held := [body for body in bodies if body.module is module]):
+                parts = [(body.name, body, solids.component_solid(body.component, force)) for body in held]
+                branch.add(_group(names, module.name, parts, colours[module.name]))
+        root.add(branch)
+    zones = [
+        (f"{body.name} clearance", body, solids.envelope_solid(body.component, clearance))
+        for body in bodies
+        if envelopes and (clearance := problem.clearance_of(body.component)) > 0.001
+    ]
+    if zones:
+        root.add(_group(names, "Clearance envelopes", zones, _ENVELOPE))
+    return reproducible(_written(root), names, title).encode("ascii")
+
+
+def _group(names: Names, name: str, parts: list[tuple[str, Body, cq.Shape]], colour: tuple[float, ...]) -> cq.Assembly:
+    group = cq.Assembly(name=names.stand_in(name))
+    for label, body, solid in parts:
+        group.add(solid, name=names.stand_in(label), loc=solids.location(body), color=cq.Color(*colour))
+    return group
+
+
+def _structure(problem: Problem, bodies: list[Body]) -> dict[str, list[tuple[str, cq.Shape, tuple[float, ...]]]]:
+    """Each panel's plate and pipes. The judge leaves pipes free to cross or to stick out, so a pipe gives way."""
+    plates = {p.name: solids.panel_solid(Face(problem, tuple(bodies), p, "front")) for p in problem.panels}
+    parts: dict[str, list[tuple[str, cq.Shape, tuple[float, ...]]]] = {
+        name: [(f"{name} plate", plate, _PANEL)] for name, plate in plates.items()
+    }
+    earlier: list[tuple[str, cq.Shape, shapely.Polygon]] = []
+    for pipe in problem.heat_pipes:
+        panel, strip = problem.panel[pipe.panel], pipe_strip(pipe).buffer(-TOLERANCE)
+        near = [(name, solid) for name, solid, plan in earlier if strip.intersects(plan)]
+        near += [
+            (f"panel '{other.name}'", plates[other.name])
+            for other in problem.panels
+            if other is not panel
+            and abs(other.z - panel.z) < (other.thickness + panel.thickness) / 2
+            and strip.intersects(area_within(other.outline))
+        ]
+        near += [
+            (f"'{body.name}'", solids.box_solid(body.component).moved(solids.location(body)))
+            for body in bodies
+            if body.module.panel != panel.name
+            and body.z_range[0] < panel.z + panel.thickness / 2
+            and body.z_range[1] > panel.z - panel.thickness / 2
+            and strip.intersects(footprint(body))
+        ]
+        solid = solids.without_overlap(f"Heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), near)
+        if solid.Solids():
+            earlier.append((f"heat pipe '{pipe.name}'", solid, strip))
+            parts[panel.name].append((pipe.name, solid, _PIPE))
+    return parts
+
+
+def _written(root: cq.Assembly) -> str:
+    # OpenCascade prints its statistics on standard output, which belongs to our caller.
+    for printer in Message.DefaultMessenger_s().Printers():
+        printer.SetTraceLevel(Message_Gravity.Message_Fail)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "assembly.step")
+        root.export(str(path), write_pcurves=False)
+        text = path.read_text("ascii", errors="ignore") if path.exists() else ""
+    # A failed write raises nothing.
+    if not text.rstrip().endswith("END-ISO-10303-21;"):
+        raise InputError(f"{tempfile.gettempdir()}: the STEP file cannot be built there. Free some space.")
+    return text

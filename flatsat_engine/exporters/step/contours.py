@@ -1,0 +1,44 @@
+"""Outlines to OpenCascade faces and back, arcs kept as arcs."""
+
+import cadquery as cq
+
+from flatsat_engine.model import Outline
+
+
+def wire(outline: Outline, z: float = 0.0) -> cq.Wire:
+    if circle := outline.as_circle():
+        return cq.Wire.makeCircle(circle[1], (*circle[0], z), (0, 0, 1))
+    return cq.Wire.assembleEdges(
+        cq.Edge.makeThreePointArc((*edge.start, z), (*edge.middle, z), (*edge.end, z))
+        if abs(edge.bulge) > 1e-9
+        else cq.Edge.makeLine((*edge.start, z), (*edge.end, z))
+        for edge in outline.edges()
+    )
+
+
+def sheet(outline: Outline, z: float = 0.0) -> cq.Face:
+    return cq.Face.makeFromWires(wire(outline, z))
+
+
+def subtract(outline: Outline, openings: tuple[Outline, ...]) -> tuple[tuple[Outline, ...], tuple[Outline, ...]]:
+    """The outer and the inner contours of what is left."""
+    faces = sheet(outline).cut(*map(sheet, openings)).clean().Faces()
+    outer = [_outline(face.outerWire()) for face in faces]
+    inner = [_outline(hole) for face in faces for hole in face.innerWires()]
+    return tuple(sorted(outer, key=lambda o: o.vertices)), tuple(sorted(inner, key=lambda o: o.vertices))
+
+
+def _outline(contour: cq.Wire) -> Outline:
+    edges = list(contour)
+    if len(edges) == 1:
+        return Outline.circle(edges[0].arcCenter().toTuple()[:2], edges[0].radius())
+    vertices, bulges = [], []
+    for edge in edges:
+        start, end = edge.startPoint(), edge.endPoint()
+        if edge.wrapped.Orientation().name == "TopAbs_REVERSED":
+            start, end = end, start
+        chord = end - start
+        vertices.append((start.x, start.y))
+        curved = edge.geomType() == "CIRCLE"
+        bulges.append(2 * (edge.positionAt(0.5) - start).cross(chord).z / chord.dot(chord) if curved else 0.0)
+    return Outline(tuple(vertices), tuple(bulges))

@@ -1,0 +1,93 @@
+"""The solids of panels, pipes and components."""
+
+import warnings
+from collections.abc import Iterable
+
+import cadquery as cq
+import shapely
+
+from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.exporters.face import Face, number
+from flatsat_engine.exporters.profile import pipe_height
+from flatsat_engine.exporters.step.contours import sheet
+from flatsat_engine.formats.step_models import load_model, model_size, tight_box
+from flatsat_engine.model import Component, HeatPipe, Outline, Panel
+from flatsat_engine.model.pose import Body
+
+MODEL_TOLERANCE = 0.001
+"""How far, in mm, a model may be larger than its `size`."""
+
+
+def _prism(outline: Outline, z: float, height: float) -> cq.Solid:
+    """Centred on z."""
+    return cq.Solid.extrudeLinear(sheet(outline, z - height / 2), (0, 0, height))
+
+
+def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
+    corners = shapely.get_coordinates(pipe_strip(pipe))[:-1].tolist()
+    return _prism(Outline(tuple(map(tuple, corners))), panel.z, pipe_height(pipe, panel))
+
+
+def panel_solid(front: Face) -> cq.Shape:
+    """With its cut-outs, the insert bores of both faces and its pipe channels."""
+    panel = front.panel
+    tools = [_prism(cutout, panel.z, panel.thickness) for cutout in panel.cutouts]
+    tools += [pipe_solid(pipe, panel) for pipe in front.problem.heat_pipes if pipe.panel == panel.name]
+    for face in (front, front.opposite):
+        for bore in face.bores:
+            mouth = (*bore.satellite, panel.z + face.up * panel.thickness / 2)
+            tools.append(
+                cq.Solid.makeCylinder(bore.diameter / 2, bore.depth or panel.thickness, mouth, (0, 0, -face.up))
+            )
+    blank = _prism(panel.outline, panel.z, panel.thickness)
+    solid = blank.cut(*tools) if tools else blank
+    if not solid.Solids():
+        raise InputError(f"Panel '{panel.name}' has no material left; make its cut-outs or heat pipes smaller.")
+    return solid
+
+
+def without_overlap(name: str, solid: cq.Shape, others: Iterable[tuple[str, cq.Shape]]) -> cq.Shape:
+    """The solid, less whatever it shares with the others."""
+    for other_name, other in others:
+        if solid.Solids() and solid.intersect(other).Volume() > 1e-6:
+            message = f"{name} runs into {other_name}, so it is cut away there in the STEP file."
+            warnings.warn(message, InputWarning, stacklevel=2)
+            solid = solid.cut(other)
+    return solid
+
+
+def box_solid(component: Component) -> cq.Solid:
+    """In the component's own frame."""
+    return cq.Solid.makeBox(*component.size, pnt=cq.Vector(component.size) / -2)
+
+
+def component_solid(component: Component, force: bool) -> cq.Shape:
+    """In its own frame. A model is centred on the box in plan and stands on its base."""
+    if component.model is None:
+        return box_solid(component)
+    model = load_model(component.model)
+    extent = model_size(component.model)
+    if any(side > allowed + MODEL_TOLERANCE for side, allowed in zip(extent, component.size, strict=True)):
+        message = (
+            f"{component.model}: the model of '{component.name}' is {' × '.join(map(number, extent))} mm, larger than "
+            f"the size that was checked, {' × '.join(map(number, component.size))}. Correct `size` or leave it out."
+        )
+        if not force:
+            raise InputError(message)
+        warnings.warn(message, InputWarning, stacklevel=2)
+    # Translating copies, which is wanted: STEP gives a solid that is used twice only its first name.
+    (x0, y0, z0), (x1, y1, _) = tight_box(model)
+    return model.translate(cq.Vector(x0 + x1, y0 + y1, 2 * z0 + component.size[2]) / -2)
+
+
+def envelope_solid(component: Component, clearance: float) -> cq.Shape:
+    """All that lies within the clearance of the footprint, up to the component's height."""
+    length, width, height = component.size
+    grown = cq.Workplane().box(length + 2 * clearance, width + 2 * clearance, height)
+    return grown.edges("|Z").fillet(clearance).findSolid()
+
+
+def location(body: Body) -> cq.Location:
+    x_axis, _, z_axis = body.rotation.T.tolist()
+    return cq.Location(cq.Plane(tuple(body.centre.tolist()), tuple(x_axis), tuple(z_axis)))
