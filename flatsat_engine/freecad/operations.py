@@ -1,0 +1,134 @@
+"""What the workbench may ask of the engine. Each takes the request and its arguments, and returns the answer."""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from flatsat_engine import __version__, api
+from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.errors import InputError
+from flatsat_engine.files import prepare_folder
+from flatsat_engine.formats.loading import design_from_data, read_design
+from flatsat_engine.formats.problem import problem_from_data, problem_to_data, write_problem
+from flatsat_engine.formats.result import placements_to_data, result_to_data
+from flatsat_engine.freecad.server import Request
+from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Thermal
+from flatsat_engine.model.registry import OBJECTIVES, RULES
+from flatsat_engine.resources import bundled
+
+Data = dict[str, Any]
+
+
+def describe(request: Request) -> Data:
+    """What the workbench builds its forms from."""
+    tables = {"thermal": Thermal, "inserts": Inserts, "drawing": Drawing}
+    return {
+        "version": __version__,
+        "objectives": [asdict(objective) for objective in OBJECTIVES.values()],
+        "rules": [asdict(kind) for kind in RULES.values()],
+        "choices": {key.name: get_args(key.type) for key in fields(Rule) if get_origin(key.type) is Literal},
+        "tables": {name: {key.name: key.default for key in fields(kind)} for name, kind in tables.items()},
+        "templates": {path.stem: str(path) for path in sorted(bundled("templates").glob("*.toml"))},
+    }
+
+
+def load(request: Request, path: str) -> Data:
+    design = read_design(Path(path))
+    return {"problem": problem_to_data(design.problem), "placements": placements_to_data(design.layout)}
+
+
+def save(request: Request, problem: Data, path: str) -> Data:
+    write_problem(_problem(problem), Path(path))
+    return {}
+
+
+def check(request: Request, problem: Data) -> Data:
+    return {"result": result_to_data(api.check(_problem(problem)))}
+
+
+def optimize(request: Request, problem: Data, settings: Data) -> Data:
+    parsed = _problem(problem)
+    result = api.optimize(
+        parsed, api.Settings(**settings), on_progress=_reporter(request), should_stop=request.stopped.is_set
+    )
+    return {"before": result_to_data(api.check(parsed)), "result": result_to_data(result)}
+
+
+def export(
+    request: Request, problem: Data, last_run: Data | None, folder: str, formats: list[str], force: bool
+) -> Data:
+    result = api.check(_problem(problem))
+    paths = []
+    if "step" in formats or "dxf" in formats:
+        paths += api.export(result, folder, step="step" in formats, dxf="dxf" in formats, force=force)
+    if "report" in formats:
+        from flatsat_engine.exporters.report import write_report
+
+        paths.append(Path(folder, "report.html"))
+        write_report(_as_outcome_of(last_run, result), paths[-1])
+    return {"paths": [str(path) for path in paths]}
+
+
+def run_tradeoffs(request: Request, problem: Data, folder: str, effort: float) -> Data:
+    from flatsat_engine.studies.runner import Control, Stopped
+    from flatsat_engine.studies.tradeoffs import study_tradeoffs
+
+    prepare_folder(Path(folder))
+    control = Control(on_progress=_reporter(request), should_stop=request.stopped.is_set)
+    try:
+        chosen = study_tradeoffs(_problem(problem), Path(folder), api.Settings(effort=effort), control)
+    except Stopped as stopped:
+        raise InputError(str(stopped)) from stopped
+    if not chosen:
+        raise InputError("The study found no legal layout. Run Optimize to see what is in the way.")
+    return list_tradeoffs(request, problem, folder)
+
+
+def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
+    """The results in a folder, judged against the model as it is now, which may have changed since."""
+    parsed, layouts, skipped = _problem(problem), [], []
+    # Moves were limited from where the parts stood then, and another of these may have been applied since.
+    parsed = replace(parsed, max_move=None, components=tuple(replace(c, max_move=None) for c in parsed.components))
+    for path in sorted(Path(folder).glob("*.json"), key=lambda path: (len(path.name), path.name)):
+        try:
+            design = read_design(path)
+            result = replace(api.check(parsed, design.layout), run=design.run)
+        except InputError as error:
+            skipped.append(f"{path.name}: {error.messages[0]}")
+            continue
+        label = design.run.settings.get("label") if design.run else None
+        layouts.append({"label": str(label or path.stem), "result": result_to_data(result)})
+    if not layouts:
+        raise InputError(f"{folder}: holds no result for this model. Choose the folder of a study.", *skipped[:3])
+    return {"before": result_to_data(api.check(parsed)), "layouts": layouts, "skipped": skipped}
+
+
+OPERATIONS: dict[str, Callable[..., Data]] = {
+    operation.__name__: operation
+    for operation in (describe, load, save, check, optimize, export, run_tradeoffs, list_tradeoffs)
+}
+
+
+def _problem(data: Data) -> Problem:
+    # Sizes come from the document, and its paths are absolute.
+    return problem_from_data(data, str(data.get("name")), Path.cwd(), measure_models=False)
+
+
+def _reporter(request: Request) -> Callable[[api.Progress], None]:
+    def report(progress: api.Progress) -> None:
+        placements = placements_to_data(progress.layout) if progress.layout else None
+        figures = {key: getattr(progress, key) for key in ("fraction", "seconds", "score", "message")}
+        request.send("progress", placements=placements, feasible=bool(progress.feasible), **figures)
+
+    return report
+
+
+def _as_outcome_of(last_run: Data | None, result: Result) -> Result:
+    """The layout set against the one it replaced, so that a report has a before and an after."""
+    if last_run is None:
+        return result
+    run = design_from_data({**last_run, "problem": problem_to_data(result.problem)}, "the last run", Path.cwd())
+    pinned = {c.name: c.placement for c in result.problem.components if c.fixed and c.placement}
+    compared = judge(result.problem.with_baseline({**run.layout, **pinned}), result.layout, run.run)
+    return compared if compared.feasible == result.feasible else result

@@ -1,0 +1,1 @@
+"""The FlatSat Layout workbench for FreeCAD. Macros use `flatsat_workbench.api`."""

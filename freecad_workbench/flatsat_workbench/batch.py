@@ -1,0 +1,55 @@
+"""One job for the engine's command line, run in `freecadcmd`: read, build or update a document."""
+
+import json
+import os
+import traceback
+from pathlib import Path
+
+import FreeCAD
+
+from .common import Data, Document, WorkbenchError, tr
+from .document.appearance import add_appearance, copy_appearance
+from .document.building import new_document
+from .document.reading import read_document
+from .document.write_back import apply_result
+
+
+def run(job_file: str) -> None:
+    """Leave the answer beside the job. FreeCAD's own exit status says nothing."""
+    path = Path(job_file)
+    job = json.loads(path.read_text("utf-8"))
+    try:
+        answer = {"read": _read, "build": _build, "update": _update}[job["task"]](job)
+    except WorkbenchError as error:
+        answer = {"error": str(error)}
+    except Exception as error:
+        answer = {"error": f"FreeCAD failed: {traceback.format_exception_only(error)[-1].strip()}"}
+    path.with_name("answer.json").write_text(json.dumps(answer), "utf-8")
+    os._exit(0)  # without saving FreeCAD's settings, which an open window may be using
+
+
+def _open(path: str) -> Document:
+    try:
+        return FreeCAD.openDocument(path)
+    except (OSError, RuntimeError) as error:
+        raise WorkbenchError(tr("FreeCAD cannot open it ({reason}). Save it again.", reason=error)) from error
+
+
+def _read(job: Data) -> Data:
+    reading = read_document(_open(job["source"]))
+    return {"problem": reading.problem, "notes": reading.notes}
+
+
+def _build(job: Data) -> Data:
+    document = new_document(job["result"]["problem"], job["result"]["placements"])
+    document.saveAs(job["target"])
+    add_appearance(Path(job["target"]), document)
+    return {}
+
+
+def _update(job: Data) -> Data:
+    document = _open(job["source"])
+    apply_result(read_document(document), job["result"])
+    document.saveAs(job["target"])
+    copy_appearance(Path(job["source"]), Path(job["target"]))
+    return {}

@@ -1,0 +1,23 @@
+"""The error type, translation and type names that the whole workbench shares."""
+
+from typing import Any
+
+import FreeCAD
+
+CONTEXT = "FlatSat"
+
+# FreeCAD's objects gain their properties at run time, which no static type describes.
+Document = Any
+DocumentObject = Any
+Shape = Any
+Data = dict[str, Any]
+Outline = list[list[float]]
+
+
+class WorkbenchError(Exception):
+    """Something the user can put right. The message says what and how."""
+
+
+def tr(text: str, **fields: object) -> str:
+    """Translate `text`, then fill in its {fields}."""
+    return str(FreeCAD.Qt.translate(CONTEXT, text)).format(**fields)

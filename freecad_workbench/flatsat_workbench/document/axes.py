@@ -1,0 +1,52 @@
+"""Small helpers for directions and frames."""
+
+from typing import Any
+
+from FreeCAD import Matrix, Placement, Rotation, Vector
+
+X, Y, Z = Vector(1, 0, 0), Vector(0, 1, 0), Vector(0, 0, 1)
+_SINE_OF_TOLERANCE = 1e-4  # 0.006°: a mesh's single-precision normals are well inside it
+
+
+def tidy(value: float) -> float:
+    """Drop the rounding noise of a transform, and the sign of a zero."""
+    return round(value, 9) + 0.0
+
+
+def parallel(a: Any, b: Any) -> bool:
+    """Whether two unit vectors lie along one line."""
+    return bool(a.cross(b).Length < _SINE_OF_TOLERANCE)
+
+
+def perpendicular(a: Any, b: Any) -> bool:
+    return bool(abs(a.dot(b)) < _SINE_OF_TOLERANCE)
+
+
+def axes_of(rotation: Any) -> list[Any]:
+    return [rotation.multVec(axis) for axis in (X, Y, Z)]
+
+
+def rotation_from(z: Any, towards_x: Any) -> Any:
+    """The right-handed axes with this Z, and X as near `towards_x` as can be."""
+    z = Vector(z).normalize()
+    y = z.cross(towards_x).normalize()
+    x = y.cross(z)
+    return Rotation(Matrix(x.x, y.x, z.x, 0, x.y, y.y, z.y, 0, x.z, y.z, z.z, 0, 0, 0, 0, 1))
+
+
+def any_across(z: Any) -> Any:
+    """X, unless `z` is too near it."""
+    return X if abs(z.x) < 0.9 else Y
+
+
+def rigid_part(matrix: Any) -> Any:
+    """The placement in a matrix that may also scale or mirror."""
+    x = Vector(matrix.A11, matrix.A21, matrix.A31)
+    z = Vector(matrix.A13, matrix.A23, matrix.A33)
+    return Placement(Vector(matrix.A14, matrix.A24, matrix.A34), rotation_from(z, x))
+
+
+def same_place(a: Any, b: Any) -> bool:
+    """Whether two placements agree to a micrometre over a metre."""
+    probes = (Vector(), X * 1000, Y * 1000)
+    return all(a.multVec(p).distanceToPoint(b.multVec(p)) < 1e-3 for p in probes)

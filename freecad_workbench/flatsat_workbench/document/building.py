@@ -1,0 +1,143 @@
+"""A document built from a problem: plates, faces and boxes that the user can edit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import FreeCAD
+import Part
+from FreeCAD import Placement, Rotation, Vector
+
+from ..common import Data, Document, DocumentObject, Outline, WorkbenchError, tr
+from . import records, settings
+from .appearance import apply_appearance
+from .axes import X, Z, rotation_from
+from .components import pose_at, remember_placement
+from .outlines import wire_from
+from .panels import surface_z
+
+_LISTS = ("panels", "modules", "heat_pipes", "components", "connections", "rules")
+_PARKING_GAP = 50.0  # mm between the components that have no placement yet
+
+
+def new_document(problem: Data, placements: list[Data]) -> Document:
+    """A document of a problem, as the engine resolves it, with its components at `placements`."""
+    document = FreeCAD.newDocument("FlatSat")
+    document.Label = problem["name"]
+    try:
+        _build(document, problem, placements)
+    except BaseException:
+        FreeCAD.closeDocument(document.Name)
+        raise
+    return document
+
+
+def _build(document: Document, problem: Data, placements: list[Data]) -> None:
+    project = records.project(document)
+    records.rename(project, problem["name"], project.Label)
+    panels = {panel["name"]: panel for panel in problem["panels"]}
+    plates = {name: _add_panel(document, panel) for name, panel in panels.items()}
+    faces = {}
+    for module in problem["modules"]:
+        z = surface_z(panels[module["panel"]], module["side"])
+        faces[module["name"]] = (module["side"], z)
+        _add_module(document, module, plates[module["panel"]], z)
+    for pipe in problem.get("heat_pipes", []):
+        _add_heat_pipe(document, pipe, plates[pipe["panel"]], panels[pipe["panel"]])
+    moved = {placement["name"]: placement for placement in placements}
+    parking = _parking(list(plates.values()), [c["size"] for c in problem["components"] if c["name"] not in moved])
+    for component in problem["components"]:
+        placement = moved.get(component["name"])
+        pose = pose_at(placement, *faces[placement["module"]], component["size"][2]) if placement else next(parking)
+        _add_component(document, component, placement, pose)
+    for connection in problem.get("connections", []):
+        settings.add_relation(document, records.CONNECTION, connection)
+    for rule in problem.get("rules", []):
+        _add_rule(document, rule, surface_z(problem["panels"][0], "front"))
+    settings.write_settings(document, _without(problem, "format", "name", *_LISTS))
+    document.recompute()
+    apply_appearance(document)
+
+
+def _add_panel(document: Document, panel: Data) -> DocumentObject:
+    record = records.create(document, records.PANEL, panel["name"], "Part::Feature")
+    z = surface_z(panel, "rear")
+    face = Part.Face(wire_from(panel["outline"], z))
+    if panel.get("cutouts"):
+        # A cut, not inner wires: a cut-out may overlap another, or the edge.
+        face = face.cut([Part.Face(wire_from(cutout, z)) for cutout in panel["cutouts"]])
+    if len(face.Faces) != 1:
+        raise WorkbenchError(tr("The cut-outs of {item} cut it in two.", item=panel["name"]))
+    record.Shape = face.Faces[0].extrude(Z * panel["thickness"])
+    records.set_internal(record, "SatelliteFrame", "Placement", Placement())
+    records.update(record, {"mass": panel.get("mass", 0)})
+    return record
+
+
+def _add_module(document: Document, module: Data, panel: DocumentObject, z: float) -> None:
+    record = _add_contour(document, records.MODULE, module["name"], module.get("outline"), z)
+    records.update(record, _without(module, "name", "outline", "keep_outs") | {"panel": panel})
+    for number, outline in enumerate(module.get("keep_outs", []), start=1):
+        name = f"{module['name']} keep-out {number}"
+        keep_out = _add_contour(document, records.KEEP_OUT, name, outline, z)
+        records.update(keep_out, {"module": record})
+
+
+def _add_contour(document: Document, role: str, name: str, outline: Outline | None, z: float) -> DocumentObject:
+    if outline is None:
+        return records.create(document, role, name)
+    record = records.create(document, role, name, "Part::Feature")
+    record.Shape = wire_from(outline, z)
+    return record
+
+
+def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel: Data) -> None:
+    start, end = (Vector(*pipe[key], panel.get("z", 0)) for key in ("start", "end"))
+    height = pipe.get("height") or min(pipe["width"], panel["thickness"] / 2)
+    pose = Placement((start + end) / 2, rotation_from(Z, end - start))
+    size = [start.distanceToPoint(end), pipe["width"], height]
+    record = _add_box(document, records.HEAT_PIPE, pipe["name"], size, pose)
+    keys = _without(pipe, "name", "start", "end", "width", "height")
+    records.update(record, keys | {"panel": plate, "height_from_solid": bool(pipe.get("height"))})
+
+
+def _add_component(document: Document, component: Data, placement: Data | None, pose: Any) -> None:
+    record = _add_box(document, records.COMPONENT, component["name"], component["size"], pose)
+    keys = _without(component, "name", "size", "placement")
+    if any(component.get("cog") or ()) or component.get("holes") or component.get("model"):
+        keys["mounting"] = [0, 0, -1]  # these tell its base from its top
+    records.update(record, keys)
+    if placement:
+        remember_placement(record, placement)
+
+
+def _add_box(document: Document, role: str, name: str, size: list[float], centre: Any) -> DocumentObject:
+    record = records.create(document, role, name, "Part::Box")
+    record.Length, record.Width, record.Height = size
+    record.Placement = centre.multiply(Placement(Vector(*size) / -2, Rotation()))
+    return record
+
+
+def _add_rule(document: Document, rule: Data, z: float) -> None:
+    if "outline" not in rule:
+        settings.add_relation(document, records.RULE, rule)
+        return
+    keys = _without(rule, "outline")
+    record = settings.add_relation(document, records.RULE, keys, kind="Part::Feature")
+    record.Shape = wire_from(rule["outline"], z)
+
+
+def _parking(plates: list[DocumentObject], sizes: list[list[float]]) -> Iterator[Any]:
+    """Poses in rows beside the panels, for the components that have no placement."""
+    bounds = Part.makeCompound([plate.Shape for plate in plates]).BoundBox
+    corner = Vector(bounds.XMin, bounds.YMin - _PARKING_GAP, bounds.ZMax)
+    row_depth = 0.0
+    for length, width, height in sizes:
+        if corner.x > bounds.XMax:
+            corner = Vector(bounds.XMin, corner.y - row_depth - _PARKING_GAP, corner.z)
+        yield Placement(corner + Vector(length, -width, height) / 2, Rotation())
+        corner = corner + X * (length + _PARKING_GAP)
+        row_depth = max(row_depth, width)
+
+
+def _without(data: Data, *keys: str) -> Data:
+    return {key: value for key, value in data.items() if key not in keys}

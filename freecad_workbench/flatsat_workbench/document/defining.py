@@ -1,0 +1,134 @@
+"""Making the user's geometry part of the problem. Call these inside `one_undo_step`."""
+
+from typing import Any
+
+from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from . import records, settings
+from .bodies import body_of
+from .components import read_unit
+from .occurrence import Occurrence, attach, is_mesh, locate
+from .panels import frame_for, in_frame, is_solid, satellite_frame
+from .structure import Structure, read_heat_pipe, read_structure
+
+_RIGHT_ANGLES = [0, 90, 180, 270]
+_FIRST_WEIGHTS = {"inertia": 1}
+
+
+def solid_or_flat(target: Occurrence) -> Occurrence:
+    """The whole solid for a click on any of its faces; the whole sketch for one of its lines."""
+    itself = Occurrence(target.root, target.steps)
+    return target.whole_part() if is_solid(itself) else itself
+
+
+def define_panel(document: Document, target: Occurrence, keys: Data) -> DocumentObject:
+    target = solid_or_flat(target)
+    if is_mesh(target.source()[0]):
+        raise WorkbenchError(tr("{item} is a mesh. A panel is a solid or a sketch.", item=target.label))
+    is_first = not records.find(document, records.PANEL)
+    frame = frame_for(target) if is_first else satellite_frame(document)
+    record = _add(document, records.PANEL, target, keys)
+    relative = target.placement().inverse().multiply(frame)
+    records.set_internal(record, "SatelliteFrame", "Placement", relative)
+    if not settings.read_table(document, "weights"):
+        settings.write_settings(document, {"weights": _FIRST_WEIGHTS})
+    read_structure(document, [])
+    return record
+
+
+def define_area(document: Document, role: str, target: Occurrence, keys: Data) -> DocumentObject:
+    """A module or keep-out, on the nearest panel face unless `keys` names a side."""
+    if not target.element.startswith("Face"):
+        target = solid_or_flat(target)
+    if role == records.MODULE and is_solid(target):
+        raise WorkbenchError(tr("{item} is a solid. Select one face, or a sketch.", item=target.label))
+    panel, side = _face_under(document, target, read_structure(document, []))
+    record = _add(document, role, target, {"panel": panel, "side": side, **keys})
+    read_structure(document, [])
+    return record
+
+
+def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> list[DocumentObject]:
+    """A pipe from an edge or a solid, or one from each line of a sketch."""
+    structure = read_structure(document, [])
+    if not target.element.startswith("Edge"):
+        target = solid_or_flat(target)
+    if is_solid(target):
+        pieces = _array_elements(target)
+        keys = {**keys, "width": None, "height_from_solid": True}
+    elif "width" not in keys:
+        raise WorkbenchError(tr("{item}: a pipe drawn as a line needs a width.", item=target.label))
+    elif target.element:
+        pieces = [target]
+    else:
+        count = len(target.shape().Edges)
+        pieces = [Occurrence(target.root, target.steps, f"Edge{n + 1}") for n in range(count)]
+    pipes = []
+    for piece in pieces:
+        panel, _ = _face_under(document, piece, structure)
+        pipes.append(_add(document, records.HEAT_PIPE, piece, {"panel": panel, **keys}))
+        read_heat_pipe(pipes[-1], structure.frame)
+    return pipes
+
+
+def define_components(document: Document, targets: list[Occurrence], keys: Data) -> list[DocumentObject]:
+    """A component from each part, assembly or array element that is not one yet."""
+    structure = read_structure(document, [])
+    taken = {
+        locate(record): record for role in (records.PANEL, records.COMPONENT) for record in records.find(document, role)
+    }
+    added = []
+    for part in (part for target in targets for part in _array_elements(target.whole_part())):
+        clash = next((o for o in taken if o.contains(part) or part.contains(o)), None)
+        if clash == part:
+            continue
+        if clash is not None:
+            raise WorkbenchError(
+                tr(
+                    "{item} and {other} contain one another, and cannot both be laid out.",
+                    item=part.label,
+                    other=records.name_of(taken[clash]),
+                )
+            )
+        record = taken[part] = _add(document, records.COMPONENT, part, keys)
+        placement = read_unit(record, structure, []).data.get("placement", {"angle": 0})
+        if "angles" not in keys:  # the angle the engineer chose is one they allow
+            records.update(record, {"angles": sorted({*_RIGHT_ANGLES, placement["angle"]})})
+        added.append(record)
+    return added
+
+
+def _array_elements(target: Occurrence) -> list[Occurrence]:
+    """A link array or a plain group stands for its members."""
+    if target.is_array or target.object.isDerivedFrom("App::DocumentObjectGroup"):
+        members = (Occurrence.of(child.root, child.path) for child in target.children())
+        return [part for member in members for part in _array_elements(member)]
+    return [target]
+
+
+def _add(document: Document, role: str, target: Occurrence, keys: Data) -> DocumentObject:
+    for record in records.find(document, role) if role != records.COMPONENT else ():
+        if locate(record) == target and records.values(record).get("side") == keys.get("side"):
+            raise WorkbenchError(
+                tr(
+                    "{item} is a {role} already. To edit it, select it in the FlatSat group.",
+                    item=target.label,
+                    role=role,
+                )
+            )
+    name = records.unused_name(document, role, keys.get("name") or target.label)
+    record = records.create(document, role, name)
+    attach(record, target)
+    records.update(record, {key: value for key, value in keys.items() if key != "name"})
+    return record
+
+
+def _face_under(document: Document, target: Occurrence, structure: Structure) -> tuple[DocumentObject, str]:
+    panel, side = structure.nearest_face(_centre(target, structure.frame))
+    return records.named(document, records.PANEL, panel), side
+
+
+def _centre(target: Occurrence, frame: Any) -> Any:
+    if is_solid(target):
+        centre = target.placement().multVec(body_of(target).box.placement.Base)
+        return frame.inverse().multVec(centre)
+    return in_frame(target, frame).BoundBox.Center

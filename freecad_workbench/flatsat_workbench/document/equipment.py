@@ -1,0 +1,57 @@
+"""The equipment table: what is typed in for each component, beside what is measured."""
+
+from ..common import Data, Document, WorkbenchError, tr
+from . import records
+from .components import Unit
+from .mounting import keep_mounting
+from .reading import read_units
+from .structure import read_structure
+
+_MEASURED = ("size", "placement", "model")  # a table may hold these, but the model has the last word
+
+
+def list_units(document: Document) -> list[Unit]:
+    """The components, even while some still lack a mass."""
+    return read_units(document, read_structure(document, []), [])
+
+
+def update_components(document: Document, changes: dict[str, Data]) -> None:
+    """Set the keys of each named component. None unsets one, and `name` renames."""
+    known = records.by_name(document, records.COMPONENT)
+    for name, keys in changes.items():
+        record = known.get(name) or records.named(document, records.COMPONENT, name)
+        if measured := [key for key in keys if key in ("size", "placement")]:
+            raise WorkbenchError(tr("{item}: {key} is read from the part. Edit the part.", item=name, key=measured[0]))
+        if keys.get("cog") or keys.get("holes"):
+            keep_mounting(record)
+        records.update(record, {key: value for key, value in keys.items() if key != "name"})
+        if keys.get("name", name) != name:
+            records.rename(record, keys["name"])
+    names = [records.name_of(record) for record in known.values()]
+    if not all(names) or len(set(names)) < len(names):
+        raise WorkbenchError(tr("Each component needs a name of its own."))
+
+
+def match_rows(units: list[Unit], rows: list[Data]) -> tuple[dict[str, Data], list[str]]:
+    """The keys that a spreadsheet's rows give each component, and notes on what did not match."""
+    exact = {unit.data["name"]: unit for unit in units}
+    loose: dict[str, list[Unit]] = {}
+    for name, unit in exact.items():
+        loose.setdefault(_loosely(name), []).append(unit)
+    matched, notes = {}, []
+    for row in rows:
+        candidates = [exact[row["name"]]] if row["name"] in exact else loose.get(_loosely(row["name"]), [])
+        if len(candidates) != 1 or candidates[0].data["name"] in matched:
+            notes.append(tr("Row “{item}” matches no single component, and was left out.", item=row["name"]))
+            continue
+        name, size = candidates[0].data["name"], candidates[0].box.size
+        matched[name] = {key: value for key, value in row.items() if key not in ("name", *_MEASURED)}
+        if any(abs(a - b) > 0.5 for a, b in zip(sorted(row.get("size", size)), sorted(size), strict=True)):
+            notes.append(tr("{item} has another size in the file. The part's own size is kept.", item=name))
+    if missing := [name for name in exact if name not in matched]:
+        notes.append(tr("Not in the file: {items}.", items=", ".join(missing)))
+    return matched, notes
+
+
+def _loosely(name: str) -> str:
+    return " ".join(name.casefold().split())

@@ -1,0 +1,38 @@
+"""What the last applied layout replaced. It is kept in the document, so undo and saving cover it."""
+
+import json
+
+from ..common import Data
+from . import records
+from .reading import Reading
+
+_RUN_KEYS = ("seed", "settings", "version", "history", "interrupted")
+
+
+def placements_in(reading: Reading) -> list[Data]:
+    return [{"name": name, **u.data["placement"]} for name, u in reading.units.items() if "placement" in u.data]
+
+
+def remember_run(reading: Reading, result: Data) -> None:
+    run = {key: result[key] for key in _RUN_KEYS if key in result}
+    text = json.dumps({**run, "placements": placements_in(reading), "applied": result["placements"]})
+    records.set_internal(records.project(reading.document), "LastRun", "String", text)
+
+
+def old_placements(reading: Reading) -> list[Data]:
+    """Where the components stood before, as far as they and their modules still exist."""
+    modules = {area.data["name"] for area in reading.structure.areas}
+    earlier = _stored(reading).get("placements", [])
+    return [p for p in earlier if p["name"] in reading.units and p["module"] in modules]
+
+
+def last_run(reading: Reading) -> Data | None:
+    """The search that made the present layout, with the placements it began from; None once a part has moved."""
+    run = _stored(reading)
+    if run.pop("applied", None) != placements_in(reading):
+        return None
+    return {**run, "placements": old_placements(reading)}
+
+
+def _stored(reading: Reading) -> Data:
+    return dict(json.loads(getattr(records.project(reading.document), "LastRun", "{}")))

@@ -1,0 +1,87 @@
+"""Parts whose placement is not ours to set: FreeCAD would take the write and undo it later."""
+
+from collections import Counter
+
+from ..common import Document, DocumentObject, tr
+from .components import Unit
+from .occurrence import Occurrence
+
+
+def mover_of(part: Occurrence) -> DocumentObject:
+    """The object that holds the part's placement."""
+    if part.parent is not None and part.array_index is not None:
+        return part.parent.object.getLinkedObject(True)
+    return part.object
+
+
+def find_holds(document: Document, units: list[Unit]) -> dict[str, str]:
+    """What holds each component that cannot be moved on its own."""
+    jointed = _jointed(document)
+    uses = Counter(slot for unit in units for slot in _slots_in(unit.part))
+    holds = {}
+    for unit in units:
+        mover = mover_of(unit.part)
+        if mover.Document != document:
+            reason = tr("belonging to another document")
+        elif uses[mover, unit.part.array_index] > 1:
+            reason = tr("a link that repeats it in another component")
+        elif any(obj in jointed for obj in _chain(unit.part)):
+            reason = tr("an assembly joint")
+        else:
+            reason = _driven(mover)
+        if reason:
+            holds[unit.data["name"]] = reason
+    for follower in [unit for unit in units if _driven(mover_of(unit.part))]:
+        leaders = set(mover_of(follower.part).OutListRecursive)
+        leaders -= {leaf.source()[0] for leaf in follower.part.leaves()}
+        for unit in units:
+            if unit is not follower and mover_of(unit.part) in leaders:
+                reason = tr("{item}, which follows it", item=follower.data["name"])
+                holds.setdefault(unit.data["name"], reason)
+    return holds
+
+
+def _driven(obj: DocumentObject) -> str:
+    paths = (path.lstrip(".") for path, _ in obj.ExpressionEngine)
+    if any(path.startswith(("Placement", "LinkPlacement")) for path in paths):
+        return tr("an expression")
+    if obj.hasExtension("Part::AttachExtension") and obj.MapMode != "Deactivated":
+        return tr("an attachment")
+    if "Placement" not in obj.PropertiesList:
+        return tr("being a plain group, which has no placement")
+    if {"ReadOnly", "Immutable"} & set(obj.getPropertyStatus("Placement")):
+        return tr("a read-only placement")
+    return ""
+
+
+def _chain(part: Occurrence) -> list[DocumentObject]:
+    """The part and all that is inside it."""
+    return [obj for obj, _ in _slots_in(part)]
+
+
+def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:
+    """Every placement that decides where some of the part is, from its own downwards."""
+    slots = {(mover_of(part), part.array_index)}
+    for leaf in part.leaves():
+        for depth in range(len(part.steps) + 1, len(leaf.steps) + 1):
+            inner = Occurrence(leaf.root, leaf.steps[:depth])
+            slots.add((mover_of(inner), inner.array_index))
+    return slots
+
+
+def _jointed(document: Document) -> set[DocumentObject]:
+    """What the joints of FreeCAD 1.x's Assembly workbench refer to."""
+    held = set()
+    for joint in document.Objects:
+        if getattr(joint, "Suppressed", False) or not getattr(joint, "Activated", True):
+            continue
+        held.add(getattr(joint, "ObjectToGround", None))
+        if not hasattr(joint, "JointType"):
+            continue
+        for name in ("Reference1", "Reference2"):
+            owner, subnames = getattr(joint, name, None) or (None, [])
+            # 1.0 refers to the assembly and a path in it, 1.1 to the part itself.
+            if owner is not None:
+                held.add(owner)
+                held.update(obj for sub in subnames for obj in owner.getSubObjectList(sub))
+    return held

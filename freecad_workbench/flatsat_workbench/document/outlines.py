@@ -1,0 +1,111 @@
+"""Outlines ([x, y] or [x, y, bulge] vertices) to wires and back. Arcs stay arcs."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import Part
+from FreeCAD import Vector
+
+from ..common import Outline, Shape, WorkbenchError, tr
+from .axes import Z, parallel, tidy
+from .boxes import face_normal
+
+_SPLINE_DEFLECTION = 0.01  # mm; curves other than lines and arcs become facets
+
+
+def wire_from(outline: Outline, z: float) -> Shape:
+    edges = []
+    for vertex, following in zip(outline, outline[1:] + outline[:1], strict=True):
+        start, end = Vector(*vertex[:2], z), Vector(*following[:2], z)
+        if start.distanceToPoint(end) < 1e-7:
+            continue
+        if len(vertex) > 2 and abs(vertex[2]) > 1e-9:
+            middle = (start + end) / 2 + (end - start).cross(Z) * (vertex[2] / 2)
+            edges.append(Part.Arc(start, middle, end).toShape())
+        else:
+            edges.append(Part.LineSegment(start, end).toShape())
+    return Part.Wire(edges)
+
+
+def outline_from(wire: Shape) -> Outline:
+    """The anticlockwise outline of a closed wire parallel to XY."""
+    runs = [_points_along(edge) for edge in wire.OrderedEdges]
+    if len(runs) > 1 and not _ends_meet(runs[0], runs[1]):
+        runs[0] = _reversed(runs[0])
+    chain = runs[0]
+    for run in runs[1:]:
+        tip = chain[-1][0]
+        forwards = tip.distanceToPoint(run[0][0]) <= tip.distanceToPoint(run[-1][0])
+        chain = chain[:-1] + (run if forwards else _reversed(run))
+    if _signed_area(chain) < 0:
+        chain = _reversed(chain)
+    return [[tidy(point.x), tidy(point.y), *([round(bulge, 12)] if bulge else [])] for point, bulge in chain[:-1]]
+
+
+def holes_of(face: Shape) -> list[Shape]:
+    outer = face.OuterWire
+    return [wire for wire in face.Wires if not wire.isSame(outer)]
+
+
+def flat_faces(shape: Shape, label: str) -> list[Shape]:
+    """The faces of a face or closed sketch, which must be parallel to XY."""
+    faces = faces_of(shape, label)
+    normals = (face_normal(face) for face in faces)
+    if not all(normal is not None and parallel(normal, Z) for normal in normals):
+        raise WorkbenchError(tr("{item} is not flat and parallel to the panels.", item=label))
+    return faces
+
+
+def faces_of(shape: Shape, label: str) -> list[Shape]:
+    if not shape.isNull():
+        if shape.Faces:
+            return list(shape.Faces)
+        if shape.Wires and all(wire.isClosed() for wire in shape.Wires):
+            try:
+                return list(Part.makeFace(shape.Wires, "Part::FaceMakerBullseye").Faces)
+            except (Part.OCCError, RuntimeError):
+                pass
+    raise WorkbenchError(tr("{item} is not a face or a closed, flat sketch.", item=label))
+
+
+def is_straight(edge: Shape) -> bool:
+    start, end = edge.valueAt(edge.FirstParameter), edge.valueAt(edge.LastParameter)
+    return bool(edge.Length - start.distanceToPoint(end) < 1e-9)
+
+
+_Run = list[tuple[Any, float]]  # points, each with the bulge of the edge that starts there
+
+
+def _points_along(edge: Shape) -> _Run:
+    first, last = edge.FirstParameter, edge.LastParameter
+    if isinstance(edge.Curve, Part.Circle):
+        stops = [first, (first + last) / 2, last] if edge.isClosed() else [first, last]
+        bulge = math.copysign(math.tan((stops[1] - first) / 4), edge.Curve.Axis.z)
+        return [(edge.valueAt(stop), bulge) for stop in stops]
+    if is_straight(edge):
+        return [(edge.valueAt(first), 0.0), (edge.valueAt(last), 0.0)]
+    return [(point, 0.0) for point in edge.discretize(Deflection=_SPLINE_DEFLECTION)]
+
+
+def _reversed(run: _Run) -> _Run:
+    bulges = [-bulge for _, bulge in run[-2::-1]] + [0.0]
+    return list(zip((point for point, _ in run[::-1]), bulges, strict=True))
+
+
+def _ends_meet(run: _Run, following: _Run) -> bool:
+    def gap(point: Any) -> float:
+        return float(min(point.distanceToPoint(following[end][0]) for end in (0, -1)))
+
+    return gap(run[-1][0]) <= gap(run[0][0]) + 1e-9
+
+
+def _signed_area(chain: _Run) -> float:
+    area = 0.0
+    for (start, bulge), (end, _) in pairwise(chain):
+        area += start.cross(end).z / 2
+        if bulge:
+            angle = 4 * math.atan(bulge)
+            radius = start.distanceToPoint(end) / (2 * math.sin(angle / 2))
+            area += radius**2 * (angle - math.sin(angle)) / 2
+    return area

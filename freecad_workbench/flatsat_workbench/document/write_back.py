@@ -1,0 +1,129 @@
+"""A result's placements written to the document. Call `apply_result` inside `one_undo_step`."""
+
+from typing import Any
+
+from ..common import Data, WorkbenchError, tr
+from .axes import same_place
+from .bodies import body_of
+from .components import Unit, remember_placement
+from .history import remember_run
+from .holds import find_holds, mover_of
+from .reading import Reading, read_document
+
+
+def apply_result(reading: Reading, result: Data, copies: bool = False) -> None:
+    _require_same_satellite(reading, result)
+    if copies:
+        _create_copies(reading, result)
+    else:
+        _move_parts(reading, result)
+
+
+def _require_same_satellite(reading: Reading, result: Data) -> None:
+    """Refuse a result that was made for other parts or other modules."""
+    sizes = {unit["name"]: unit["size"] for unit in result["problem"]["components"]}
+    for name in sorted(sizes.keys() | reading.units.keys()):
+        if (
+            name not in sizes
+            or name not in reading.units
+            or any(abs(a - b) > 1e-3 for a, b in zip(sizes[name], reading.units[name].box.size, strict=True))
+        ):
+            raise WorkbenchError(tr("The result is for another model: component {item} differs.", item=name))
+    modules = {area.data["name"] for area in reading.structure.areas}
+    for placement in result["placements"]:
+        if placement["module"] not in modules:
+            raise WorkbenchError(
+                tr("The result is for another model: it has a module {item}.", item=placement["module"])
+            )
+
+
+def moves_in(reading: Reading, placements: list[Data]) -> list[Data]:
+    """The placements that differ from where the parts stand. Pinned parts stay as they are."""
+
+    def moves(placement: Data) -> bool:
+        unit, target = reading.units[placement["name"]], reading.pose_for(placement)
+        if unit.data.get("fixed"):
+            present = reading.pose_for({**unit.data["placement"], "name": placement["name"]})
+            return not same_place(present, target)
+        return not same_place(unit.pose(), target)
+
+    return [placement for placement in placements if moves(placement)]
+
+
+def _move_parts(reading: Reading, result: Data) -> None:
+    """Move the user's own parts. Only placements change, so nothing can be mirrored."""
+    document, placements = reading.document, result["placements"]
+    holds = find_holds(document, list(reading.units.values()))
+    moves = moves_in(reading, placements)
+    targets = {name: unit.pose() for name, unit in reading.units.items()}
+    for placement in moves:
+        name = placement["name"]
+        if name in holds:
+            raise WorkbenchError(tr("{item} cannot be moved: it is held by {reason}.", item=name, reason=holds[name]))
+        targets[name] = reading.pose_for(placement)
+    for placement in placements:
+        remember_placement(reading.units[placement["name"]].record, placement)
+    # Twice, since a link may take on the placement of a source that is moved after it.
+    for name in [name for name in reading.units if name not in holds] * 2:
+        if not same_place(reading.units[name].pose(), targets[name]):
+            _move(reading.units[name], targets[name])
+    document.recompute()
+    _require_arrived(reading, targets)
+    remember_run(reading, result)
+
+
+def _create_copies(reading: Reading, result: Data) -> None:
+    """Put copies of the parts in a new group, and leave the user's own alone."""
+    document = reading.document
+    group = document.addObject("App::DocumentObjectGroup", "OptimizedLayout")
+    group.Label = tr("Optimized layout")
+    for placement in result["placements"]:
+        unit = reading.units[placement["name"]]
+        body = body_of(unit.part)
+        copies = []
+        if body.shape.Faces:
+            copies.append(document.addObject("Part::Feature", "Optimized"))
+            copies[-1].Shape = body.shape.copy()
+        for mesh in body.meshes:
+            copies.append(document.addObject("Mesh::Feature", "Optimized"))
+            copies[-1].Mesh = mesh
+        for copy in copies:
+            copy.Label = tr("{item} (optimized)", item=placement["name"])
+            copy.Placement = reading.pose_for(placement).multiply(unit.box.placement.inverse())
+        group.addObjects(copies)
+
+
+def _move(unit: Unit, target: Any) -> None:
+    part, mover = unit.part, mover_of(unit.part)
+    step = target.multiply(unit.pose().inverse())
+    if part.parent is not None:
+        container = part.parent.placement()
+        step = container.inverse().multiply(step).multiply(container)
+    if part.array_index is None:
+        mover.Placement = step.multiply(mover.Placement)
+    else:
+        placements = list(mover.PlacementList)
+        placements[part.array_index] = step.multiply(placements[part.array_index])
+        mover.PlacementList = placements
+
+
+def _require_arrived(before: Reading, targets: dict[str, Any]) -> None:
+    """Catch whatever else ties the model together, once FreeCAD has recomputed it."""
+    after = read_document(before.document)
+    for name, unit in before.units.items():
+        resized = abs(after.units[name].box.volume / unit.box.volume - 1) > 1e-6
+        if resized or not same_place(unit.pose(), targets[name]):
+            raise WorkbenchError(
+                tr(
+                    "{item} did not stay where it was put, so nothing was changed. Pin it, or "
+                    "apply the layout as copies.",
+                    item=name,
+                )
+            )
+    if any(after.problem[key] != before.problem[key] for key in ("panels", "modules", "heat_pipes")):
+        raise WorkbenchError(
+            tr(
+                "Moving the parts would alter a panel, module or heat pipe that depends on them, "
+                "so nothing was changed. Apply the layout as copies."
+            )
+        )

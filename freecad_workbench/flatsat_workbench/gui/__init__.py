@@ -1,0 +1,1 @@
+"""Commands, dialogs and 3D overlays."""

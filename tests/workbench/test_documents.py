@@ -1,0 +1,160 @@
+"""`.FCStd` files on the command line, through real FreeCAD."""
+
+import json
+import subprocess
+import zipfile
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from flatsat_engine import api
+from flatsat_engine.formats.problem import problem_from_data, problem_to_data
+from flatsat_engine.freecad.headless import freecad_environment, write_document, write_optimized_document
+from flatsat_engine.resources import bundled
+from tests.builders import plate_problem, unit
+
+TEMPLATE = bundled("templates") / "flatsat-32.toml"
+NAME = "陀螺 <b>\"1\" & 'co'"
+EVERY_KEY = {
+    "format": 1,
+    "name": "Sat ellite/1",
+    "clearance": 5,
+    "max_move": 400.5,
+    "allow_tradeoffs": True,
+    "grid": 0.5,
+    "weights": {"inertia": 1, "harness": 0.25},
+    "scales": {"harness": 3},
+    "thermal": {"regions": 4, "coverage": 0.75, "min_contact": 0.1, "margin": 2},
+    "inserts": {"diameter": 12, "to_pipe": 1, "to_edge": 2, "to_insert": 3, "depth": 9},
+    "drawing": {"owner": "Ünïcode & Co", "number": "007", "date": "2026-01-02"},
+    "panels": [
+        {
+            "name": "main",
+            "thickness": 20,
+            "z": -3,
+            "mass": 4,
+            "outline": [[0, 0], [900, 0, 0.3], [900, 600], [400, 450], [0, 600]],
+            "cutouts": [[[100, 100, 1], [140, 100, 1]]],
+        },
+        {"name": "upper", "thickness": 10, "z": 300, "outline": [[0, 0], [500, 0], [500, 400], [0, 400]]},
+    ],
+    "modules": [
+        {"name": "main", "panel": "main", "side": "front", "tags": ["in"], "max_height": 200},
+        {"name": "under", "panel": "main", "side": "rear", "keep_outs": [[[300, 20], [350, 20], [320, 70]]]},
+        {"name": "roof", "panel": "upper", "side": "rear", "outline": [[9, 9], [400, 9], [400, 300]]},
+    ],
+    "heat_pipes": [
+        {"name": "slant", "panel": "main", "start": [800, 400], "end": [200, 200], "width": 20, "capacity": 90},
+        {"name": "tall", "panel": "upper", "start": [10, 50], "end": [400, 50], "width": 8, "height": 6},
+    ],
+    "components": [
+        {
+            "name": NAME,
+            "size": [100.25, 60, 40],
+            "mass": 1 / 3,
+            "power": 7,
+            "angles": "any",
+            "cog": [1, -2, 3],
+            "holes": [[30, 20, 4], [-35, 10, 5]],
+            "max_move": 0,
+            "placement": {"module": "under", "x": 600.1, "y": 300, "angle": -33.3},
+        },
+        {"name": "main", "size": [50, 50, 50], "mass": 2, "modules": ["in", "roof"], "clearance": 0},
+        {
+            "name": "astray",
+            "size": [20, 30, 10],
+            "mass": 1,
+            "fixed": True,
+            "angles": [45],
+            "placement": {"module": "roof", "x": -900, "y": 20, "angle": 45},
+        },
+    ],
+    "connections": [{"from": NAME, "to": "main", "weight": 2}],
+    "rules": [
+        {"kind": "min_distance", "components": [NAME], "others": ["main", "astray"], "distance": 9, "measure": "gap"},
+        {"kind": "inside", "components": ["main"], "outline": [[0, 0], [500, 0], [0, 500]]},
+        {"kind": "clear_path", "components": ["main"], "direction": "-y", "half_angle": 10},
+        {"kind": "on_heat_pipe"},
+        {"kind": "centre_of_mass", "y": 0, "z": -4, "tolerance": 50},
+    ],
+}
+
+
+def canonical(data, key=None):
+    """Without the choice of an outline's first vertex, and the last digits of a float."""
+    if isinstance(data, dict):
+        return {name: canonical(value, name) for name, value in data.items()}
+    if isinstance(data, list):
+        items = [canonical(item, "outline" if key in ("cutouts", "keep_outs") else None) for item in data]
+        first = items.index(min(items)) if key == "outline" else 0
+        return items[first:] + items[:first]
+    return round(data, 8) if isinstance(data, float) else data
+
+
+def edit(freecad, path, statement):
+    script = path.with_name("edit_by_hand.py")
+    script.write_text(
+        f"import FreeCAD\nd = FreeCAD.openDocument({str(path)!r})\n{statement}\nd.recompute()\nd.save()\n"
+    )
+    subprocess.run([*freecad, script], env=freecad_environment(), stdin=subprocess.DEVNULL, capture_output=True)
+
+
+@pytest.mark.filterwarnings("ignore::flatsat_engine.errors.InputWarning")
+def test_nothing_is_lost_in_a_document(freecad, tmp_path):
+    problem = problem_from_data(EVERY_KEY, "test", tmp_path)
+    write_document(api.check(problem), tmp_path / "模型 1.FCStd")
+    assert canonical(problem_to_data(api.load(tmp_path / "模型 1.FCStd"))) == canonical(problem_to_data(problem))
+
+
+def test_round_trip_gives_the_objectives_the_engine_reported(freecad, flatsat, tmp_path):
+    assert flatsat("export", TEMPLATE, "--fcstd", "--out", tmp_path / "cad")[0] == 0
+    (document,) = (tmp_path / "cad").rglob("*.FCStd")
+    original = document.read_bytes()
+    assert api.load_result(document).objectives == approx(api.load_result(TEMPLATE).objectives, rel=1e-9)
+
+    assert flatsat("optimize", document, "--out", tmp_path / "out", "--time-limit", 3)[0] == 0
+    reported = json.loads((tmp_path / "out" / "result.json").read_text())
+    (optimized,) = (tmp_path / "out").glob("*.FCStd")
+    status, printed, _ = flatsat("check", optimized, "--json")
+    assert (status, reported["score"] < 1) == (0, True)
+    assert json.loads(printed)["objectives"] == approx(reported["objectives"], rel=1e-9)
+    assert json.loads(printed)["placements"] == reported["placements"]
+    assert document.read_bytes() == original
+    assert zipfile.ZipFile(optimized).read("GuiDocument.xml") == zipfile.ZipFile(document).read("GuiDocument.xml")
+
+
+def test_what_is_read_is_the_geometry(freecad, tmp_path):
+    path = tmp_path / "plate.FCStd"
+    write_document(api.check(plate_problem(unit("Gyro", 200, 100), unit("Radio", 500, 300))), path)
+    gyro, radio = (f"d.getObjectsByLabel({name!r})[0]" for name in ("Gyro", "Radio"))
+    edit(freecad, path, f"{gyro}.Length = 140; {radio}.Placement.Base.z = -50; {radio}.Label = 'Modem'")
+    problem = api.load(path)
+    assert (problem.component["Gyro"].size, problem.baseline["Gyro"].x) == ((140, 60, 40), 220)
+    assert problem.baseline["Modem"].module == "rear"
+
+
+def test_the_users_document_is_never_replaced(freecad, tmp_path):
+    path, result = tmp_path / "plate.FCStd", api.check(plate_problem(unit("Gyro", 200, 100)))
+    write_document(result, path)
+    with pytest.raises(api.InputError, match="would replace your document"):
+        write_optimized_document(path, result, path)
+    other = api.check(replace(result.problem, components=(unit("Radio", 200, 100),)))
+    with pytest.raises(api.InputError, match="another model"):
+        write_optimized_document(path, other, tmp_path / "copy.FCStd")
+    assert sorted(entry.name for entry in tmp_path.iterdir()) == ["plate.FCStd", "profile"]
+
+
+def test_files_that_hold_no_satellite(freecad, flatsat, tmp_path):
+    (tmp_path / "text.FCStd").write_text("not a zip")
+    with zipfile.ZipFile(tmp_path / "empty.FCStd", "w") as archive:
+        archive.writestr("Document.xml", "<Document")
+    for name, message in (("text", "not a FreeCAD document"), ("absent", "cannot be read"), ("empty", "empty.FCStd")):
+        status, _, errors = flatsat("check", tmp_path / f"{name}.FCStd")
+        assert (status, message in errors) == (2, True)
+
+
+def test_missing_freecad_is_explained(flatsat, tmp_path, monkeypatch):
+    monkeypatch.setenv("FLATSAT_FREECAD", str(tmp_path / "nowhere"))
+    with pytest.raises(api.InputError, match=r"FLATSAT_FREECAD .* not a program"):
+        write_document(api.check(plate_problem(unit("Gyro", 200, 100))), tmp_path / "plate.FCStd")
