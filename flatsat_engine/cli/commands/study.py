@@ -1,0 +1,197 @@
+"""`flatsat study ideals`, `sensitivity` and `tradeoffs`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flatsat_engine.cli import options
+from flatsat_engine.cli.console import ILLEGAL, console, note, plain
+from flatsat_engine.cli.progress import progress_bar
+from flatsat_engine.errors import InputError
+from flatsat_engine.search.settings import Settings
+from flatsat_engine.studies import defaults
+
+if TYPE_CHECKING:
+    from flatsat_engine.studies.runner import Control
+
+INTERRUPTED = 130
+_MUTATIONS, _CROSSOVERS, _RANDOMNESSES = (
+    ",".join(map(str, values)) for values in (defaults.MUTATIONS, defaults.CROSSOVERS, defaults.RANDOMNESSES)
+)
+
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster; needs the cluster extra.")
+]
+Seeds = Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="Seeds for each search, counting from --seed.")]
+Values = Annotated[str, typer.Option(metavar="A,B,...", help="The grid's values.")]
+
+
+def register(app: typer.Typer) -> None:
+    study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    for command in (ideals, sensitivity, tradeoffs):
+        study.command()(command)
+    app.add_typer(study, name="study", help="Run many searches on all cores. Run it again to resume.")
+
+
+def ideals(
+    file: options.DesignFile,
+    out: options.Out,
+    seed: options.Seed = Settings.seed,
+    seeds: Seeds = defaults.IDEALS_SEEDS,
+    effort: options.Effort = Settings.effort,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    method: options.Method = Settings.method,
+    population: options.Population = None,
+    iterations: options.Iterations = None,
+    rounds: options.Rounds = defaults.IDEALS_ROUNDS,
+    mutation: options.Mutation = Settings.mutation,
+    crossover: options.Crossover = None,
+    randomness: options.Randomness = Settings.randomness,
+    penalty: options.Penalties = None,
+) -> None:
+    """Refine the baseline towards each objective's ideal."""
+    from flatsat_engine.api import load
+    from flatsat_engine.exporters.picture.comparison import verdict
+    from flatsat_engine.model.registry import OBJECTIVES
+    from flatsat_engine.studies.ideals import study_ideals
+
+    settings = Settings(method=method, seed=seed, effort=effort, workers=workers, population=population)
+    settings = replace(settings, iterations=iterations, rounds=rounds, penalties=options.parse_penalties(penalty))
+    settings = replace(settings, mutation=mutation, crossover=crossover, randomness=randomness)
+    problem = load(file)
+    with _watching("Ideals", scheduler) as control:
+        study = study_ideals(problem, out, settings, control, seeds=seeds)
+    baseline, result = study.baseline, study.result
+    _print_table(
+        ("Objective", "Unit", "Weight", "Baseline", "Ideal", "Result", "Normalised"),
+        [
+            *((OBJECTIVES[name].label, *figures) for name, *figures in study.rows()),
+            ("Score", "", "", baseline.score if baseline else None, "", result.score, ""),
+        ],
+    )
+    print(f"Normalised: 0 is the ideal, 1 {'the baseline' if baseline else 'the worst of the ideal layouts'}.")
+    if baseline:
+        print(f"The baseline is {verdict(baseline)}.")
+    print(f"The result is {verdict(result)}.")
+    for violation in result.violations:
+        print(plain(f"  {violation.message}"))
+    print(plain(f"Wrote result.json, layout.png, report.html and ideals.csv in {out}"))
+    if not result.feasible:
+        raise typer.Exit(ILLEGAL)
+
+
+def sensitivity(
+    file: options.DesignFile,
+    out: options.Out,
+    mutation: Values = _MUTATIONS,
+    crossover: Values = _CROSSOVERS,
+    randomness: Values = _RANDOMNESSES,
+    seed: options.Seed = Settings.seed,
+    seeds: Seeds = defaults.SENSITIVITY_SEEDS,
+    effort: options.Effort = Settings.effort,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    method: options.Method = "de",
+    population: options.Population = None,
+    iterations: options.Iterations = None,
+    rounds: options.Rounds = None,
+    penalty: options.Penalties = None,
+) -> None:
+    """Score a grid of the DE controls F, CR and randomness."""
+    from flatsat_engine.api import load
+    from flatsat_engine.studies.sensitivity import study_sensitivity
+
+    settings = Settings(method=method, seed=seed, effort=effort, workers=workers, population=population)
+    settings = replace(settings, iterations=iterations, rounds=rounds, penalties=options.parse_penalties(penalty))
+    grid = {
+        "mutations": _numbers("--mutation", mutation),
+        "crossovers": _numbers("--crossover", crossover),
+        "randomnesses": _numbers("--randomness", randomness),
+    }
+    problem = load(file)
+    with _watching("Sensitivity", scheduler) as control:
+        cells = study_sensitivity(problem, out, settings, control, seeds=seeds, **grid)
+    _print_table(("F", "CR", "Randomness", "Runs", "Legal", "Best", "Median", "Worst"), [astuple(c) for c in cells])
+    print(plain(f"Wrote sensitivity.csv, sensitivity.png and runs.csv in {out}"))
+    if not any(cell.legal for cell in cells):
+        note("No run found a legal layout; 'flatsat optimize' says what is in the way.")
+        raise typer.Exit(ILLEGAL)
+
+
+def tradeoffs(
+    file: options.DesignFile,
+    out: options.Out,
+    count: Annotated[int, typer.Option(metavar="N", max=20, help="The most layouts to keep.")] = defaults.TRADEOFFS,
+    moves: Annotated[
+        str | None, typer.Option(metavar="MM,MM,any", help="Move limits to try.  [default: by the panel's size]")
+    ] = None,
+    allow_tradeoffs: Annotated[
+        bool, typer.Option("--allow-tradeoffs", help="Let an objective be worse than the baseline's.")
+    ] = False,
+    seed: options.Seed = Settings.seed,
+    effort: options.Effort = Settings.effort,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    method: options.Method = Settings.method,
+) -> None:
+    """Find different layouts across weights and move limits."""
+    from flatsat_engine.api import load
+    from flatsat_engine.model.registry import OBJECTIVES
+    from flatsat_engine.studies.runner import weighted_objectives
+    from flatsat_engine.studies.selection import longest_move
+    from flatsat_engine.studies.tradeoffs import study_tradeoffs
+
+    settings = Settings(method=method, seed=seed, effort=effort, workers=workers)
+    limits = None if moves is None else _numbers("--moves", moves)
+    problem = load(file)
+    problem = replace(problem, allow_tradeoffs=allow_tradeoffs or problem.allow_tradeoffs)
+    with _watching("Trade-offs", scheduler) as control:
+        chosen = study_tradeoffs(problem, out, settings, control, count=count, moves=limits)
+    if not chosen:
+        note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
+        raise typer.Exit(ILLEGAL)
+    shown = [OBJECTIVES[name] for name in weighted_objectives(problem)]
+    _print_table(
+        ("N", "Layout", "Score", "Longest move (mm)", *(f"{o.label} ({o.unit})" for o in shown)),
+        [
+            (n, t.label, t.result.score, round(longest_move(t.result)), *(t.result.objectives[o.name] for o in shown))
+            for n, t in enumerate(chosen, 1)
+        ],
+    )
+    print(plain(f"Wrote tradeoff-N.json, .png and .html for each, tradeoffs.csv and tradeoffs.png in {out}"))
+
+
+@contextmanager
+def _watching(title: str, scheduler: str | None) -> Iterator["Control"]:
+    from flatsat_engine.studies.runner import Control, Stopped
+
+    try:
+        with progress_bar(title) as update:
+            yield Control(lambda progress: update(progress.fraction, progress.message), scheduler=scheduler)
+    except Stopped as stopped:
+        note(str(stopped))
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _numbers(option: str, text: str) -> list[float]:
+    try:
+        return [math.inf if word.strip() == "any" else float(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} {text}: write numbers with commas between them.") from None
+
+
+def _print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading, sample in zip(headings, rows[0], strict=True):
+        table.add_column(heading, justify="left" if isinstance(sample, str) else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*("-" if c is None else f"{c:.4g}" if isinstance(c, float) else str(c) for c in row))
+    console().print(table)

@@ -1,0 +1,1 @@
+"""Many searches that answer one question: ideals, sensitivity and trade-offs."""

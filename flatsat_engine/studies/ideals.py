@@ -1,0 +1,97 @@
+"""The paper's workflow: find each objective's ideal, normalise between it and the baseline, then refine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.objectives import weighted_score
+from flatsat_engine.formats.safe_csv import write_csv
+from flatsat_engine.model import Problem
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.settings import Settings
+from flatsat_engine.studies.defaults import IDEALS_ROUNDS, IDEALS_SEEDS
+from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
+from flatsat_engine.studies.saving import save_layout
+
+COLUMNS = ("objective", "unit", "weight", "baseline", "ideal", "result", "normalised")
+_IDEAL_EFFORT = 0.15
+_REFINING_EFFORT = 0.6
+_LEAST_SPAN = 1e-6
+"""Of the objective's scale: any less room to improve is rounding, and dividing by it would swamp the rest."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """One objective's range. `worst` is the baseline's value or, without one, the worst of the ideal layouts.
+
+    `ideal` is None if no legal layout was found for it.
+    """
+
+    ideal: float | None
+    worst: float | None
+    scale: float
+
+    @property
+    def room(self) -> float | None:
+        if self.ideal is None or self.worst is None or self.worst - self.ideal <= _LEAST_SPAN * self.scale:
+            return None
+        return self.worst - self.ideal
+
+    def normalise(self, value: float) -> float | None:
+        """0 at the ideal and 1 at the baseline."""
+        return None if self.room is None or self.ideal is None else (value - self.ideal) / self.room
+
+
+@dataclass(frozen=True)
+class IdealsStudy:
+    """`baseline` is None unless it places every component."""
+
+    baseline: Result | None
+    spans: Mapping[str, Span]
+    result: Result
+
+    def rows(self) -> list[tuple[str, str, float, float | None, float | None, float, float | None]]:
+        """One for each weighted objective, in the order of COLUMNS."""
+        weights, values = self.result.problem.weights, self.result.objectives
+        before = self.baseline.objectives if self.baseline else {}
+        return [
+            (n, OBJECTIVES[n].unit, weights[n], before.get(n), span.ideal, values[n], span.normalise(values[n]))
+            for n, span in self.spans.items()
+        ]
+
+
+def study_ideals(
+    problem: Problem, folder: Path, settings: Settings, control: Control, *, seeds: int = IDEALS_SEEDS
+) -> IdealsStudy:
+    """Writes result.json, layout.png, report.html and ideals.csv."""
+    names = weighted_objectives(problem)
+    free = problem.with_baseline({c.name: c.placement for c in problem.components if c.fixed and c.placement})
+    alone = [
+        Search(replace(free, weights={name: 1.0}), each)
+        for name in names
+        for each in seeded(settings, seeds, _IDEAL_EFFORT, rounds=None)
+    ]
+    refining = seeded(settings, seeds, _REFINING_EFFORT, rounds=settings.rounds or IDEALS_ROUNDS)
+    runner = Runner(problem, folder, settings, control, len(alone) + len(refining))
+    baseline = runner.baseline if len(problem.baseline) == len(problem.components) else None
+    # With no baseline there is nothing to measure a move from, so an ideal is not held to max_move.
+    ideals = [r for r in runner.run(alone) if all(violation.kind == "max_move" for violation in r.violations)]
+    spans = {name: _span(name, ideals, baseline, runner.baseline.scales[name]) for name in names}
+
+    # Subtracting the ideals only shifts the score, so dividing by the spans is all that normalising takes.
+    scales = {name: span.room or span.scale for name, span in spans.items()}
+    weights = {name: problem.weights[name] for name in names}
+    notes = {"study": "ideals", "scales": scales}
+    results = runner.run([Search(replace(problem, scales=scales), each, notes) for each in refining])
+    best = min(results, key=lambda r: (len(r.violations), weighted_score(r.objectives, weights, scales)))
+    study = IdealsStudy(baseline, spans, best)
+    save_layout(best, folder / "result.json", folder / "layout.png", folder / "report.html")
+    write_csv(folder / "ideals.csv", COLUMNS, study.rows())
+    return study
+
+
+def _span(name: str, ideals: list[Result], baseline: Result | None, scale: float) -> Span:
+    legal = [*ideals, baseline] if baseline and baseline.feasible else ideals
+    values = [result.objectives[name] for result in legal]
+    return Span(min(values, default=None), baseline.objectives[name] if baseline else max(values, default=None), scale)

@@ -1,0 +1,142 @@
+"""Running a study's searches side by side, and keeping each one as it ends so that none is run twice."""
+
+import hashlib
+import json
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from flatsat_engine import __version__
+from flatsat_engine.analysis.judge import Result, Run, judge
+from flatsat_engine.api import optimize
+from flatsat_engine.errors import InputError
+from flatsat_engine.files import prepare_folder, write_file
+from flatsat_engine.formats.problem import problem_to_data
+from flatsat_engine.model import Layout, Placement, Problem
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.settings import Progress, Settings
+from flatsat_engine.studies.pools import RESUME, dask_pool, local_pool
+
+STATE_FOLDER = ".resume"
+_POLL_SECONDS = 0.2
+
+
+class Stopped(Exception):
+    """The study was interrupted, and can be resumed."""
+
+    def __str__(self) -> str:
+        return f"The study was stopped. {RESUME}"
+
+
+@dataclass(frozen=True)
+class Control:
+    """Both callbacks run on the calling thread several times a second. `scheduler` is a Dask address."""
+
+    on_progress: Callable[[Progress], None] | None = None
+    should_stop: Callable[[], bool] | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """A variant of the study's problem. `notes` join the settings that its result records."""
+
+    problem: Problem
+    settings: Settings
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that could change the outcome, so that a stale one is never resumed."""
+        inputs = [__version__, problem_to_data(self.problem), self.settings.seed, self.settings.record()]
+        return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:24]
+
+
+def weighted_objectives(problem: Problem) -> list[str]:
+    return [name for name in OBJECTIVES if problem.weights.get(name)]
+
+
+def seeded(settings: Settings, count: int, share: float, **controls: Any) -> list[Settings]:
+    """Settings for `count` searches on consecutive seeds, each with a share of the study's effort."""
+    if count < 1:
+        raise InputError(f"seeds is {count}; give 1 or more.")
+    effort = max(settings.effort * share, 1e-4)
+    return [replace(settings, seed=settings.seed + index, effort=effort, **controls) for index in range(count)]
+
+
+class Runner:
+    """Runs `total` searches in one batch or several, and judges each layout against the study's own problem."""
+
+    def __init__(self, problem: Problem, folder: Path, settings: Settings, control: Control, total: int) -> None:
+        if settings.time_limit is not None:
+            raise InputError("A study does a fixed amount of work so that it can resume; set effort, not a time limit.")
+        prepare_folder(folder)
+        self.baseline = judge(problem, problem.baseline)
+        self._state, self._workers, self._control = folder / STATE_FOLDER, settings.threads, control
+        self._total, self._done, self._resumed, self._started = total, 0, 0, time.monotonic()
+
+    def run(self, searches: Sequence[Search]) -> list[Result]:
+        """In the order given. Fresh outcomes are read back from disk too, so a resumed study cannot differ."""
+        paths = [self._state / f"{search.key}.json" for search in searches]
+        pending = {path: search for path, search in zip(paths, searches, strict=True) if _recall(path) is None}
+        self._done += len(searches) - len(pending)
+        self._resumed += len(searches) - len(pending)
+        try:
+            self._report()
+            if pending:
+                self._execute(pending)
+            return [self._judge(path, search) for path, search in zip(paths, searches, strict=True)]
+        except KeyboardInterrupt:
+            raise Stopped from None
+
+    def _execute(self, pending: dict[Path, Search]) -> None:
+        address = self._control.scheduler
+        with dask_pool(address) if address else local_pool(min(self._workers, len(pending))) as pool:
+            running = {pool.submit(_search, s.problem, s.settings, __version__): path for path, s in pending.items()}
+            while running:
+                if self._control.should_stop and self._control.should_stop():
+                    raise Stopped
+                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    write_file(running.pop(future), future.result())
+                    self._done += 1
+                self._report()
+
+    def _report(self) -> None:
+        if self._control.on_progress:
+            resumed = f" ({self._resumed} resumed)" if self._resumed else ""
+            message = f"{self._done} of {self._total} searches done{resumed}"
+            seconds = time.monotonic() - self._started
+            self._control.on_progress(Progress(self._done / self._total, seconds, message=message))
+
+    def _judge(self, path: Path, search: Search) -> Result:
+        if (outcome := _recall(path)) is None:
+            raise InputError(f"{path}: was removed or changed while the study ran. {RESUME}")
+        layout, run = outcome
+        run = replace(run, settings={**search.notes, **run.settings})
+        return judge(self.baseline.problem, layout, run, self.baseline.scales)
+
+
+def _search(problem: Problem, settings: Settings, version: str) -> str:
+    """Runs in a worker, on one core; returns the outcome as JSON."""
+    if version != __version__:
+        raise InputError(f"A worker has flatsat-layout {__version__}, not {version}; install the same on every worker.")
+    result = optimize(problem, replace(settings, workers=1))
+    assert result.run is not None
+    if result.run.interrupted:
+        raise Stopped
+    return json.dumps({"layout": {name: asdict(at) for name, at in result.layout.items()}, "run": asdict(result.run)})
+
+
+def _recall(path: Path) -> tuple[Layout, Run] | None:
+    """None if the search has not finished, or its file is damaged."""
+    try:
+        saved = json.loads(path.read_bytes())
+        run = Run(**saved["run"])
+        history = tuple((evaluations, score) for evaluations, score in run.history)
+        run = replace(run, history=history, obstacles=tuple(run.obstacles))
+        return {name: Placement(**at) for name, at in saved["layout"].items()}, run
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return None

@@ -1,0 +1,80 @@
+"""Choosing a handful of layouts: legal, non-dominated and visibly different."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.model import TOLERANCE, Component, Placement, Problem
+from flatsat_engine.model.pose import angle_between
+from flatsat_engine.studies.runner import weighted_objectives
+
+_VISIBLE_SHIFT = 0.25
+"""Of the footprint's shorter side."""
+_VISIBLE_TURN = 15.0
+_VISIBLE_SHARE = 0.2
+"""Of the components that are not fixed."""
+
+
+def longest_move(result: Result) -> float:
+    """In plan, from the baseline."""
+    baseline = result.problem.baseline
+    return max((_shift(baseline[name], at) for name, at in result.layout.items() if name in baseline), default=0.0)
+
+
+def choose(results: Sequence[Result], limits: Sequence[float], count: int) -> list[Result]:
+    """Best score first. The best within each move limit come in first, then those least like the chosen ones."""
+    legal = sorted((result for result in results if result.feasible), key=lambda result: result.score)
+    values = {r: np.array([r.objectives[n] / r.scales[n] for n in weighted_objectives(r.problem)]) for r in legal}
+    # The limit met, not the exact distance: among free layouts a few millimetres less must not excuse a worse one.
+    reach = {result: _tightest_limit_met(result, limits) for result in legal}
+
+    def dominates(first: Result, second: Result) -> bool:
+        no_worse = reach[first] <= reach[second] and (values[first] <= values[second] + 1e-9).all()
+        return bool(no_worse and (reach[first] < reach[second] or (values[first] < values[second] - 1e-9).any()))
+
+    def novelty(result: Result) -> tuple[bool, float]:
+        if all(reach[result] != reach[other] for other in chosen):
+            return True, -result.score
+        return False, min(float(np.linalg.norm(values[result] - values[other])) for other in chosen)
+
+    front = [result for result in legal if not any(dominates(other, result) for other in legal)]
+    chosen: list[Result] = []
+    while front and len(chosen) < count:
+        chosen.append(max(front, key=novelty))
+        front = [result for result in front if visibly_different(result, chosen[-1])]
+    return sorted(chosen, key=lambda result: result.score)
+
+
+def visibly_different(first: Result, second: Result) -> bool:
+    movable = [component for component in first.problem.components if not component.fixed]
+    apart = sum(_looks_moved(first.problem, c, first.layout[c.name], second.layout[c.name]) for c in movable)
+    return apart >= max(1, _VISIBLE_SHARE * len(movable))
+
+
+def _looks_moved(problem: Problem, component: Component, first: Placement, second: Placement) -> bool:
+    length, width, _ = component.size
+    # A footprint looks the same after a half turn, and a square one after a quarter.
+    repeats = 4 if length == width else 2
+    return (
+        not _same_face(problem, first, second)
+        or _shift(first, second) >= _VISIBLE_SHIFT * min(length, width)
+        or angle_between(first.angle * repeats, second.angle * repeats) >= _VISIBLE_TURN * repeats
+    )
+
+
+def _tightest_limit_met(result: Result, limits: Sequence[float]) -> float:
+    problem = result.problem
+    if not all(_same_face(problem, home, result.layout[name]) for name, home in problem.baseline.items()):
+        return math.inf
+    longest = longest_move(result)
+    return min((limit for limit in limits if longest <= limit + TOLERANCE), default=math.inf)
+
+
+def _same_face(problem: Problem, first: Placement, second: Placement) -> bool:
+    return problem.module[first.module].face == problem.module[second.module].face
+
+
+def _shift(first: Placement, second: Placement) -> float:
+    return math.hypot(first.x - second.x, first.y - second.y)
