@@ -1,0 +1,107 @@
+"""CSV and TSV: finding the encoding and the delimiter."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from itertools import islice
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.complaints import listed, shown, warn
+from flatsat_engine.formats.reading import decode_unicode, tidy_lines
+from flatsat_engine.formats.table.sheet import Cell, Sheet, check_extent
+
+_DELIMITERS = ",;\t|"
+_CODE_PAGES = ["cp1251", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
+_SAMPLE = 200_000
+
+
+def read_delimited(raw: bytes, source: str, encoding: str | None, merit: Callable[[Sheet], int]) -> Sheet:
+    """The delimiter is the one that Excel's `sep=` line declares, or else the one with the most `merit`."""
+    text = tidy_lines(_decode(raw, source, encoding))
+    if "\0" in text:
+        raise InputError(f"{source}: is not a text table or a workbook; save it as CSV, XLSX or ODS.")
+    if declared := re.match(r'"?sep=([,;\t|])"?[,;\t ]*\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        head = text[:_SAMPLE]
+        delimiter = max(_DELIMITERS, key=lambda mark: (merit(_sample(head, mark)), head.count(mark)))
+    check_extent(source, text.rstrip(f"\n{delimiter}").count("\n"), text.count(delimiter))
+    text = text.rstrip("\n") + "\n"
+    try:
+        rows = _rows(text, delimiter, source)
+    except InputError:
+        # Columns aligned by hand leave spaces after their closing quotes.
+        rows = _rows(re.sub(f'" +(?=[{delimiter}\n])', '"', text), delimiter, source)
+    return Sheet(rows, delimiter=delimiter)
+
+
+def _sample(text: str, delimiter: str) -> Sheet:
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        return Sheet([list(row) for row in islice(reader, 200)], delimiter=delimiter)
+    except csv.Error:
+        return Sheet([])
+
+
+def _rows(text: str, delimiter: str, source: str) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    try:
+        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows.append(list(row))
+            check_extent(source, len(rows) if any(row) else 0, len(rows))
+    except csv.Error as error:
+        raise InputError(
+            f"{source}: row {len(rows) + 1} has a stray quotation mark or an overlong cell ({error}); "
+            "correct it, or save the table again from a spreadsheet."
+        ) from error
+    return rows
+
+
+def _decode(raw: bytes, source: str, encoding: str | None) -> str:
+    if encoding:
+        try:
+            return raw.decode(encoding).lstrip("\ufeff")
+        except (LookupError, ValueError) as error:
+            raise InputError(
+                f"{source}: cannot be read as {shown(encoding)}; set encoding to its own, such as cp1252 or gbk."
+            ) from error
+    try:
+        return decode_unicode(raw)
+    except UnicodeDecodeError:
+        encoding = _guess_code_page(raw)
+    if encoding is None:
+        raise InputError(f"{source}: its encoding cannot be told; save it as CSV UTF-8, or set encoding.")
+    text = raw.decode(encoding)
+    words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"|]+', text[:_SAMPLE]) if not word.isascii())
+    warn(
+        f"{source}: is not UTF-8, and was read as {encoding}: {listed(words, 4)}. "
+        "If that is garbled, set encoding or save it as CSV UTF-8."
+    )
+    return text
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _guess_code_page(raw: bytes) -> str | None:
+    """Statistics fail on a few accented names, so the two usual cases are told by how high bytes cluster."""
+    head = raw[:_SAMPLE]
+    if head.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in head:
+        return None
+    runs = re.findall(rb"[\x80-\xff]+", head)
+    within_latin_words = re.findall(rb"[a-zA-Z][\x80-\xff]{2}(?=[a-z])|[a-z][\x80-\xff]{2}(?![\x80-\xff])", head)
+    paired = sum(len(run) % 2 == 0 and min(run) >= 0xA1 for run in runs)
+    if paired >= 0.9 * len(runs) and len(within_latin_words) < len(runs) and _decodes(raw, "gb18030"):
+        return "gb18030"
+    if all(len(run) <= 3 for run in runs):
+        return next((page for page in ("cp1252", "cp1250") if _decodes(raw, page)), None)
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None

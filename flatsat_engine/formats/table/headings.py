@@ -1,0 +1,111 @@
+"""What a column's heading says: which key, and in which unit."""
+
+import re
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+
+from flatsat_engine.formats.units import UNITS, Dimension, dimension_of
+
+SIDES = ("length", "width", "height")
+COG_AXES = ("cog_x", "cog_y", "cog_z")
+
+# Where a table has several headings for a name or a size, the earlier one here is taken.
+_HEADINGS = {
+    "name": "name, component name, equipment name, unit name, item name, part name, component, components, equipment, "
+    "item, unit, part, device, designation, label, description, id, bezeichnung, bauteil, komponente, nom, nombre, "
+    "名称, 设备名称, 单机名称, 设备, 单机, 组件, наименование",
+    "size": "size, dimensions, dimension, dims, envelope, abmessungen, 尺寸, 外形尺寸, 包络尺寸",
+    "length": "length, l, len, size x, x size, dim x, dimension x, lx, länge, longueur, 长, 长度, длина",
+    "width": "width, w, b, breadth, size y, y size, dim y, dimension y, ly, breite, largeur, 宽, 宽度, ширина",
+    "height": "height, h, size z, z size, dim z, dimension z, lz, höhe, hauteur, 高, 高度, высота",
+    "depth": "depth, tiefe",
+    "diameter": "diameter, dia, ø, durchmesser, 直径",
+    "mass": "mass, weight, wt, m, masse, gewicht, poids, masa, 质量, 重量, масса",
+    "power": "power, dissipation, power dissipation, dissipated power, heat dissipation, thermal dissipation, heat, "
+    "heat load, power consumption, pwr, p, leistung, verlustleistung, puissance, 功耗, 功率, 热耗, мощность",
+    "qty": "qty, quantity, count, number of units, no of units, anzahl, menge, quantité, 数量",
+    "clearance": "clearance",
+    "angles": "angles, allowed angles",
+    "modules": "modules, allowed modules",
+    "fixed": "fixed, locked",
+    "max_move": "max move",
+    "module": "module, placement module",
+    "x": "x, placement x, position x, x position, pos x",
+    "y": "y, placement y, position y, y position, pos y",
+    "angle": "angle, placement angle, rotation",
+    "cog": "cog, cg, centre of gravity, center of gravity",
+    "cog_x": "cog x, cg x",
+    "cog_y": "cog y, cg y",
+    "cog_z": "cog z, cg z",
+    "holes": "holes, mounting holes, hole pattern",
+    "model": "model, step, step file, cad model, model file",
+}
+KEYS = tuple(_HEADINGS)
+DIMENSIONS: dict[str, Dimension] = {
+    **dict.fromkeys(("size", *SIDES, "depth", "diameter", "clearance", "max_move", "x", "y"), "length"),
+    **dict.fromkeys(("cog", *COG_AXES, "holes"), "length"),
+    **{"mass": "mass", "power": "power", "angle": "angle", "angles": "angle", "qty": "count"},
+}
+_MEANINGS = {
+    heading: (key, rank) for key, headings in _HEADINGS.items() for rank, heading in enumerate(headings.split(", "))
+}
+_BY_UNIT = {("w", "mass"): "mass", ("w", "power"): "power", ("q", "power"): "power", ("d", "length"): "depth"}
+_QUALIFIERS = {"unit", "each", "per", "nominal", "nom", "typical", "typ", "average", "avg", "peak", "max", "maximum"}
+_QUALIFIERS |= {"overall", "estimated", "est", "cbe", "in"}
+_ORDER = re.compile(r"\b([lwbdh]) ?[x×*/] ?([lwbdh]) ?[x×*/] ?([lwbdh])\b")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`order` says where a size cell holds its length, width and height. `words` are those besides the unit."""
+
+    key: str | None
+    unit: str = ""
+    rank: int = 0
+    order: tuple[int, ...] = (0, 1, 2)
+    words: tuple[str, ...] = ()
+    bracketed: tuple[str, ...] = ()
+
+
+@lru_cache(maxsize=4096)
+def understand(text: str) -> Heading:
+    """`text` is folded."""
+    for side in (*SIDES, "depth"):
+        text = re.sub(rf"\b{side}\b(?= ?[x×] )|(?<= [x×] ){side}\b", side[0], text[:200])
+    order = (0, 1, 2)
+    if letters := _ORDER.search(text):
+        height = letters.groups().index("h") if "h" in letters.groups() else 2
+        first, second = sorted({0, 1, 2} - {height}, key=lambda index: (letters[index + 1] != "l", index))
+        order, text = (first, second, height), text.replace(letters[0], " ")
+    words = re.findall(r"[^\W_]+|[°\"%]", text)
+    units = [word for index, word in enumerate(words) if word in UNITS and (index or letters) and word != "x"]
+    unit = units[-1] if units else ""
+    if unit:
+        del words[len(words) - 1 - words[::-1].index(unit)]
+    words = words or (["size"] if letters else [])
+    bracketed = tuple(word for word in re.findall(r"[(\[] ?([^\W\d_]+) ?[)\]]", text) if word not in _QUALIFIERS)
+    return Heading(*_meaning(words, unit), order, tuple(words), bracketed)
+
+
+def _meaning(words: list[str], unit: str) -> tuple[str | None, str, int]:
+    for phrase in (" ".join(words), " ".join(word for word in words if word not in _QUALIFIERS)):
+        if key := _BY_UNIT.get((phrase, dimension_of(unit) or "")):
+            return key, unit, 0
+        key, rank = _MEANINGS.get(phrase, (None, 0))
+        if key and (not unit or dimension_of(unit) == DIMENSIONS.get(key)):
+            return key, unit, rank
+    return None, unit, 0
+
+
+def resembles(heading: Heading, key: str) -> bool:
+    """Whether a heading that was not understood may be meant for this key, perhaps misspelt."""
+    if "%" in heading.words:
+        return False
+    if key in ("mass", "power") and dimension_of(heading.unit) == key:
+        return True
+    names = [name for name in _HEADINGS[key].split(", ") if len(name) > 2 or not name.isascii()]
+    phrase = " ".join(heading.words)
+    return any(name in heading.words or (not name.isascii() and name in phrase) for name in names) or bool(
+        get_close_matches(phrase, names, n=1, cutoff=0.8)
+    )
