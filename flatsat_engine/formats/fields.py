@@ -101,6 +101,8 @@ class OutlineOptions(Entry):
     """The DXF layer or layers to read."""
     units: Literal["mm", "cm", "m", "in", "ft"] | None = None
     """The DXF's unit, where it declares none or the wrong one."""
+    gap: Annotated[Number, Field(ge=0, le=10)] = 0.1
+    """The widest gap between loose ends that is closed, in mm."""
     part: Annotated[StrictInt, Field(ge=1)] | None = None
     """Which part of several, counted from the largest."""
     offset: Point | None = None

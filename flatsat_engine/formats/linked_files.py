@@ -1,15 +1,133 @@
-"""Replacing the paths in a problem by what the files hold."""
+"""Replacing the paths in a problem by what the files hold. A link that fails is reported and left in place."""
 
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
-from flatsat_engine.formats.complaints import Complaints
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.complaints import Complaints, Place, listed
+from flatsat_engine.formats.contours import vertices_of
+from flatsat_engine.formats.fields import FilePath, OutlineFile
+from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
+from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.references import Data, entries
+from flatsat_engine.formats.schema import Size, TableFile
+from flatsat_engine.formats.step_models import model_size
+from flatsat_engine.formats.validation import if_valid
+
+_MODEL_TOLERANCE = 0.05
+_INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None}
 
 
 def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_models: bool) -> None:
-    for place, panel in entries(data, "panels"):
-        if "thickness" not in panel:
-            complaints.error((*place, "thickness"), "is missing; add it.")
+    """Changes `data` and the entries of its lists."""
+    for key, inner_key in _INNER_LOOPS.items():
+        for place, item in entries(data, key):
+            if inner_key and isinstance(item.get(inner_key), list):
+                item[inner_key] = _resolved_list(item[inner_key], folder, (*place, inner_key), complaints)
+            _resolve_outline(item, inner_key, folder, place, complaints)
+    if link := _link(TableFile, data.get("components")):
+        with complaints.gathering(("components",)):
+            data["components"] = _table(link, folder, complaints)
     for place, item in entries(data, "components"):
-        if "size" not in item:
-            complaints.error((*place, "size"), "is missing; add it.")
+        with complaints.gathering((*place, "model")):
+            _resolve_size(item, folder, place, complaints, measure_models)
+
+
+def _link(kind: type, value: Any) -> Any:
+    """The link's options. None for anything else, and for a link whose faults the schema will report."""
+    return (
+        if_valid(kind, {"file": value} if isinstance(value, str) else value) if isinstance(value, str | dict) else None
+    )
+
+
+def _read(link: OutlineFile, folder: Path) -> OutlineReading:
+    return read_outlines(locate(link.file, folder), link)
+
+
+def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: Complaints) -> list[Any]:
+    """A file stands for every part in it, unless one is chosen."""
+    resolved = []
+    for outline in outlines:
+        if not (link := _link(OutlineFile, outline)):
+            resolved.append(outline)
+            continue
+        with complaints.gathering(place):
+            reading = _read(link, folder)
+            numbers = [link.part] if link.part else range(1, len(reading.parts) + 1)
+            parts = [reading.choose(number) for number in numbers]
+            resolved += [vertices_of(part.outline) for part in parts]
+            if any(part.cutouts for part in parts):
+                complaints.warning(
+                    place, f"only the outer loops in {link.file} are used; set layer if others are meant."
+                )
+    return resolved
+
+
+def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Place, complaints: Complaints) -> None:
+    part: Part | None = None
+    if link := _link(OutlineFile, item.get("outline")):
+        with complaints.gathering((*place, "outline")):
+            part = _read(link, folder).choose(link.part)
+        if part is None:
+            return
+        item["outline"] = vertices_of(part.outline)
+        if inner_key and isinstance(inner := item.get(inner_key) or [], list):
+            item[inner_key] = [*inner, *map(vertices_of, part.cutouts)]
+        elif part.cutouts and not inner_key:
+            complaints.warning((*place, "outline"), f"the inner loops in {link.file} have no effect on a rule.")
+    if place[0] == "panels":
+        _resolve_thickness(item, part.thickness if part else None, place, complaints)
+
+
+def _resolve_thickness(panel: Data, measured: float | None, place: Place, complaints: Complaints) -> None:
+    given = panel.get("thickness")
+    if given is None and measured is None:
+        complaints.error((*place, "thickness"), "is missing; add it.")
+    elif given is None:
+        panel["thickness"] = measured
+    elif (
+        measured
+        and isinstance(given, int | float)
+        and not measured - _MODEL_TOLERANCE < given < measured + _MODEL_TOLERANCE
+    ):
+        complaints.warning((*place, "thickness"), f"is used as given, but the STEP plate is {measured:g} mm thick.")
+
+
+def _table(link: TableFile, folder: Path, complaints: Complaints) -> list[Data]:
+    from flatsat_engine.formats.table import read_table
+
+    table = read_table(locate(link.file, folder), link)
+    harmless = defaultdict(list)
+    for row in table.skipped:
+        if not row.faulty:
+            harmless[row.reason].append(f"{row.row} '{row.name}'" if row.name else str(row.row))
+        elif link.skip_incomplete:
+            complaints.warning(("components",), f"{table.source}: skipped {row}")
+    for reason, rows in harmless.items():
+        complaints.warning(("components",), f"{table.source}: skipped as {reason}: row {listed(rows, 100)}.")
+    if not link.skip_incomplete and (faults := [f"{table.source}: {row}" for row in table.skipped if row.faulty]):
+        way_out = f'correct these rows, or leave them out with {{ file = "{link.file}", skip_incomplete = true }}.'
+        raise InputError(*faults, way_out)
+    if not table.components:
+        raise InputError(f"{table.source}: no row under the header holds a whole component; add one.")
+    return table.components
+
+
+def _resolve_size(component: Data, folder: Path, place: Place, complaints: Complaints, measure: bool) -> None:
+    has_size = component.get("size") is not None
+    if not has_size and component.get("model") is None:
+        complaints.error((*place, "size"), "is missing; add [length, width, height], or a model to measure.")
+    if not (name := if_valid(FilePath, component.get("model"))) or (has_size and not measure):
+        return
+    measured = model_size(locate(name, folder))
+    if not has_size:
+        component["size"] = measured
+    elif (size := if_valid(Size, component["size"])) and any(
+        side < true_side - _MODEL_TOLERANCE for side, true_side in zip(size, measured, strict=True)
+    ):
+        sides = " × ".join(f"{side:g}" for side in measured)
+        complaints.warning(
+            (*place, "size"),
+            f"is smaller than its model, which is {sides} mm, so the real part may collide; enlarge or remove it.",
+        )

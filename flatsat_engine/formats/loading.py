@@ -16,14 +16,11 @@ from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.fields import Entry, Flag, Name, Number, Text
 from flatsat_engine.formats.problem import problem_from_data
-from flatsat_engine.formats.reading import read_data
+from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, TABLE_SUFFIXES, read_data
 from flatsat_engine.formats.references import check_known, entries, unique_names
 from flatsat_engine.formats.schema import PlacementEntry
 from flatsat_engine.formats.validation import refuse_newer, validate
 from flatsat_engine.model import Layout, Placement, Problem
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-OUTLINE_SUFFIXES = (".dxf", ".step", ".stp")
 
 
 @dataclass(frozen=True)

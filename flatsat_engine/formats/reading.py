@@ -12,6 +12,9 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import suggestion
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+STEP_SUFFIXES = (".step", ".stp")
+OUTLINE_SUFFIXES = (".dxf", *STEP_SUFFIXES)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -18,7 +18,7 @@ _UNITS = {"length": " (mm)", "mass": " (kg)", "power": " (W)", "angle": " (deg)"
 
 
 def write_table(components: list[dict[str, Any]], path: Path) -> None:
-    """`components` are in the problem file's format, whole or partial; relative models start from the table's folder."""
+    """`components` are in the problem file's format, whole or partial; relative paths start from the table's folder."""
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a table is written as CSV or XLSX; end the name in .csv or .xlsx.")
     records = [_record(component, path.parent) for component in components]

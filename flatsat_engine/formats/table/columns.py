@@ -191,7 +191,8 @@ class ColumnChooser:
                 columns[key] = replace(column, unit_column=after[0] if after else own[-1])
             elif others:
                 unit, where = others[0]
-                doubt = f'has no unit, but {where} speaks of {unit}; put it in the heading, or set units = {{ {key} = "{unit}" }}'
+                way_out = f'put it in the heading, or set units = {{ {key} = "{unit}" }}'
+                doubt = f"has no unit, but {where} speaks of {unit}; {way_out}"
                 columns[key] = replace(column, doubt=doubt)
         return columns
 

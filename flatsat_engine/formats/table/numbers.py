@@ -74,7 +74,7 @@ class Notation:
         whole, fraction = re.sub("[.,]", "", digits), digits.replace(",", ".")
         if len(marks) != 1:
             raise CellError(
-                f"could mean {whole} or {float(fraction):g}; write it so, or set decimal to the table's mark, '.' or ','"
+                f"could mean {whole} or {float(fraction):g}; write it so, or set the table's decimal to '.' or ','"
             )
         if digits[-4] in marks:
             return fraction

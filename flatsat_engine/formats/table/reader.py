@@ -131,9 +131,7 @@ def _read_rows(table: Table, sheet: Sheet, header: Header, reader: RowReader, pa
         unpowered += [name] if "power" in table.columns and "power" not in component and not partial else []
         hidden += [name] if row in sheet.hidden_rows else []
     if guesses:
-        warn(
-            f"{table.source}: read {listed(guesses, 5)}, going by the decimal mark of other cells; set decimal to confirm."
-        )
+        warn(f"{table.source}: read {listed(guesses, 5)}, by the decimal mark of other cells; set decimal to confirm.")
     if unpowered:
         warn(f"{table.source}: the power of {listed(unpowered)} is blank, and was read as 0 W.")
     if hidden:

@@ -21,7 +21,7 @@ _PLAIN_KEYS = ("name", "size", "mass", "power", "clearance", "angles", "modules"
 
 
 class RowReader:
-    """After `read`, `faults` holds what is wrong with that row and `guesses` the cells read on other cells' evidence."""
+    """After `read`, `faults` holds that row's faults, and `guesses` the cells read on other cells' evidence."""
 
     def __init__(self, sheet: Sheet, columns: dict[str, Column], notation: Notation, folder: Path) -> None:
         self.sheet, self.columns, self.notation, self.folder = sheet, columns, notation, folder

@@ -41,7 +41,9 @@ class XlsxSurveyor(Surveyor):
 
     def _style_suffixes(self) -> list[str]:
         """For each cell style, the word that its number format puts after a number, as in 0.0 "g"."""
-        codes, styles, pending = {"9": "%", "10": "%"}, [], []
+        codes = {"9": "%", "10": "%"}
+        styles: list[str] = []
+        pending: list[str] = []
         for tag, attributes, _ in self._found("xl/styles.xml", "numFmt", "xf", "cellStyleXfs", "cellXfs"):
             if tag == "numFmt":
                 code = re.sub(r"\[[^\[\]]*\]|[_*].|General", "", attributes.get("formatCode", "")[:255].split(";")[0])

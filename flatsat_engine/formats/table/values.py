@@ -16,7 +16,9 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "✔", "fixed", "wahr", "ja", "vrai", "oui", "是"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "否"), False),
 }
-_TOTAL_WORDS = r"(?:grand |sub[- ]?)?totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|average|mean|mittelwert|合计|总计|小计|итого"
+_TOTAL_WORDS = (
+    r"(?:grand |sub[- ]?)?totals?|sum|average|mean|(?:zwischen|gesamt)?summe|gesamt|mittelwert|合计|总计|小计|итого"
+)
 
 
 def names_a_total(name: str) -> bool:

@@ -1,0 +1,73 @@
+"""What a table or a CAD file yields, as plain data."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.complaints import Complaints, warn
+from flatsat_engine.formats.contours import vertices_of
+from flatsat_engine.formats.fields import OutlineOptions
+from flatsat_engine.formats.outlines import read_outlines
+from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, STEP_SUFFIXES
+from flatsat_engine.formats.schema import TableOptions
+from flatsat_engine.formats.step_models import load_model, model_size
+from flatsat_engine.formats.table import read_table
+from flatsat_engine.formats.table.sheet import column_letters
+from flatsat_engine.formats.validation import validate
+
+
+def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+    """`options` are those that a problem file gives beside the file's name."""
+    if path.suffix.lower() in (".toml", ".json", ".fcstd"):
+        raise InputError(f"{path}: is not a table, a DXF or a STEP file; use 'flatsat check' on it.")
+    complaints = Complaints(f"{path}: options", options)
+    schema = OutlineOptions if path.suffix.lower() in OUTLINE_SUFFIXES else TableOptions
+    parsed = validate(schema, options, complaints)
+    complaints.finish()
+    if isinstance(parsed, TableOptions):
+        return _table(path, parsed)
+    assert isinstance(parsed, OutlineOptions)
+    if path.suffix.lower() not in STEP_SUFFIXES:
+        return _outline(path, parsed)
+    solids = load_model(path).Solids()
+    model = {"size": model_size(path), "volume": sum(solid.Volume() for solid in solids), "solids": len(solids)}
+    try:
+        return model | _outline(path, parsed)
+    except InputError as error:
+        # A body that is no plate is still a good model.
+        warn(str(error))
+        return model
+
+
+def _table(path: Path, options: TableOptions) -> dict[str, Any]:
+    table = read_table(path, options)
+    return {
+        "columns": {
+            key: {"column": column_letters(column.index), "heading": column.heading}
+            for key, column in sorted(table.columns.items(), key=lambda item: item[1].index)
+        },
+        "unread": table.unread,
+        "components": table.components,
+        "skipped": [asdict(row) for row in table.skipped],
+    }
+
+
+def _outline(path: Path, options: OutlineOptions) -> dict[str, Any]:
+    reading = read_outlines(path, options)
+    part = reading.choose(options.part)
+    left, bottom, right, top = part.bounds
+    data = {
+        "parts": len(reading.parts),
+        "extent": [right - left, top - bottom],
+        "corner": [left, bottom],
+        "area": part.outline.area,
+        "net_area": part.net_area,
+        "thickness": part.thickness,
+        "z": part.z,
+        "outline": vertices_of(part.outline),
+        "cutouts": [vertices_of(cutout) for cutout in part.cutouts],
+    }
+    if reading.layers:
+        data |= {"units": reading.unit, "layers": dict(reading.layers)}
+    return {key: value for key, value in data.items() if value is not None}

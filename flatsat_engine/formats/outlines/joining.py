@@ -1,0 +1,150 @@
+"""Joining loose lines and arcs into closed loops."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import shapely
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.contours import outline_from
+from flatsat_engine.model import Outline, Point
+from flatsat_engine.model.outline import Edge
+
+SAME_POINT = 1e-3
+"""Ends this close, in mm, differ only by the rounding in the file."""
+
+
+@dataclass
+class Joined:
+    """`loose` edges belong to no loop. `forks` are where three ways meet, so that the loop is in doubt."""
+
+    loops: list[Outline] = field(default_factory=list)
+    loose: list[Edge] = field(default_factory=list)
+    forks: list[Point] = field(default_factory=list)
+    gaps: list[tuple[float, Point]] = field(default_factory=list)
+
+
+def loop_of(edges: Iterable[Edge]) -> Outline:
+    return outline_from([(*edge.start, edge.bulge) for edge in edges])
+
+
+def edges_at(edges: Iterable[Edge]) -> dict[Point, list[Edge]]:
+    """The edges that meet at each point, each turned to start there."""
+    leaving = defaultdict(list)
+    for edge in edges:
+        leaving[edge.start].append(edge)
+        leaving[edge.end].append(_reversed(edge))
+    return leaving
+
+
+def join(edges: list[Edge], widest_gap: float, source: str) -> Joined:
+    joined = Joined()
+    edges = _split_at_ends(_snapped(edges), source)
+    edges = _moved(edges, _bridges(edges, widest_gap, joined))
+    leaving = edges_at(edges)
+    ends = [point for point, there in leaving.items() if len(there) == 1]
+    while ends:
+        if there := leaving[ends.pop()]:
+            joined.loose.append(edge := there.pop())
+            leaving[edge.end].remove(_reversed(edge))
+            ends += [edge.end] if len(leaving[edge.end]) == 1 else []
+    joined.forks = [point for point, there in leaving.items() if len(there) > 2]
+    for there in () if joined.forks else leaving.values():
+        loop: list[Edge] = []
+        while there:
+            loop.append(edge := there.pop(0))
+            there = leaving[edge.end]
+            there.remove(_reversed(edge))
+        joined.loops += [loop_of(loop)] if loop else []
+    return joined
+
+
+def _reversed(edge: Edge) -> Edge:
+    return Edge(edge.end, edge.start, -edge.bulge)
+
+
+def _snapped(edges: list[Edge]) -> list[Edge]:
+    kept: dict[tuple[int, int], Point] = {}
+    moves = {}
+    for point in dict.fromkeys(point for edge in edges for point in (edge.start, edge.end)):
+        column, row = (math.floor(value / SAME_POINT) for value in point)
+        around = ((column + across, row + up) for across in (0, -1, 1) for up in (0, -1, 1))
+        moves[point] = next((kept[cell] for cell in around if cell in kept), None) or kept.setdefault(
+            (column, row), point
+        )
+    return _moved(edges, moves)
+
+
+def _moved(edges: Iterable[Edge], moves: dict[Point, Point]) -> list[Edge]:
+    """With their ends moved, and without those that vanish or double another."""
+    unique: dict[tuple[Point, Point, int], Edge] = {}
+    for old in edges:
+        edge = Edge(moves.get(old.start, old.start), moves.get(old.end, old.end), old.bulge)
+        ordered = edge if edge.start < edge.end else _reversed(edge)
+        rise = round(ordered.bulge * math.dist(edge.start, edge.end) / (10 * SAME_POINT))
+        if edge.start != edge.end and not any((ordered.start, ordered.end, rise + s) in unique for s in (-1, 0, 1)):
+            unique[ordered.start, ordered.end, rise] = edge
+    return list(unique.values())
+
+
+def _split_at_ends(edges: list[Edge], source: str) -> list[Edge]:
+    """Lines drawn partly over each other become equal pieces, of which one is kept."""
+    points = [point for point, there in edges_at(edges).items() if len(there) != 2 or _folds_back(*there)]
+    if not points:
+        return edges
+    tree, pieces, budget = shapely.STRtree(shapely.points(points)), [], 10 * len(edges) + 1000
+    for edge in edges:
+        if edge.bulge:
+            pieces.append(edge)
+            continue
+        near = tree.query(shapely.LineString([edge.start, edge.end]), "dwithin", distance=SAME_POINT)
+        stops = sorted({edge.start, edge.end, *(points[i] for i in near)}, key=lambda p: math.dist(edge.start, p))
+        pieces += [Edge(start, end) for start, end in pairwise(stops)]
+        if len(pieces) > budget:
+            raise InputError(f"{source}: too many lines lie over each other; keep the outline alone, or set layer.")
+    return _moved(pieces, {})
+
+
+def _folds_back(first: Edge, second: Edge) -> bool:
+    ahead, other = (complex(*edge.end) - complex(*edge.start) for edge in (first, second))
+    return (ahead / abs(ahead) * (other / abs(other)).conjugate()).real > 0.9999
+
+
+def _bridges(edges: list[Edge], widest_gap: float, joined: Joined) -> dict[Point, Point]:
+    """Where each free end must go to meet the nearest other end; free ends pair up first."""
+    leaving = edges_at(edges)
+    free = [point for point, there in leaving.items() if len(there) == 1]
+    moves: dict[Point, Point] = {}
+    for targets in (free, [point for point, there in leaving.items() if len(there) > 1]) if free else ():
+        tree = shapely.STRtree([shapely.Point(target) for target in targets])
+        pairs = [
+            (math.dist(point, targets[index]), point, targets[index])
+            for point in free
+            if point not in moves
+            for index in tree.query(shapely.Point(point), "dwithin", distance=widest_gap)[:20]
+        ]
+        for distance, point, target in sorted(pairs):
+            if point in moves or target in moves or target in (point, leaving[point][0].end):
+                continue
+            if targets is not free:
+                moves[point] = target
+            else:
+                moves[point] = moves[target] = _corner(leaving[point][0], leaving[target][0], widest_gap)
+            joined.gaps.append((distance, point))
+    return moves
+
+
+def _corner(first: Edge, second: Edge, widest_gap: float) -> Point:
+    """Where two edges that start close together should meet: an arc stays put, and lines keep their directions."""
+    if first.bulge or second.bulge:
+        return first.start if first.bulge else second.start
+    start, other = complex(*first.start), complex(*second.start)
+    ahead, across = complex(*first.end) - start, complex(*second.end) - other
+    if turn := (ahead.conjugate() * across).imag:
+        crossing = start + ahead * ((other - start).conjugate() * across).imag / turn
+        if abs(crossing - start) <= 2 * widest_gap:
+            return crossing.real, crossing.imag
+    return first.start

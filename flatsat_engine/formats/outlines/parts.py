@@ -1,0 +1,106 @@
+"""Sorting closed loops into parts and their cut-outs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats import limits
+from flatsat_engine.formats.contours import fault_of
+from flatsat_engine.model import Outline
+from flatsat_engine.model.outline import CHORD_ERROR
+
+_SLACK = 5 * CHORD_ERROR
+
+
+@dataclass(frozen=True)
+class Part:
+    """`enclosed` marks a part drawn inside another, as a plate is inside a drawing's frame.
+
+    A STEP plate has a `thickness` and a mid-plane `z`. `doubts` are to be told if this part is used.
+    """
+
+    outline: Outline
+    cutouts: tuple[Outline, ...] = ()
+    enclosed: bool = False
+    thickness: float | None = None
+    z: float | None = None
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return area_within(self.outline).bounds
+
+    @property
+    def net_area(self) -> float:
+        return area_within(self.outline, self.cutouts).area
+
+    def __str__(self) -> str:
+        left, bottom, right, top = self.bounds
+        return f"{round(right - left, 1):g} × {round(top - bottom, 1):g} mm at {spot((left, bottom))}"
+
+
+def spot(point: Sequence[float]) -> str:
+    return f"({round(point[0], 3) + 0.0:g}, {round(point[1], 3) + 0.0:g})"
+
+
+def _check(loops: list[Outline], source: str) -> None:
+    if len(loops) > limits.CUTOUTS:
+        raise InputError(f"{source}: has more than the limit of {limits.CUTOUTS:,} contours; remove the small ones.")
+    corners = 0
+    for loop in loops:
+        if len(loop.vertices) > limits.OUTLINE_VERTICES:
+            raise InputError(
+                f"{source}: a contour has more than the limit of {limits.OUTLINE_VERTICES:,} vertices; simplify it."
+            )
+        if fault := fault_of(loop):
+            what = fault.partition(";")[0]
+            raise InputError(f"{source}: the contour from {spot(loop.vertices[0])} {what}; redraw it, or set layer.")
+        if (corners := corners + len(loop.points())) > limits.ALL_FLATTENED_VERTICES:
+            raise InputError(
+                f"{source}: its arcs take more than {limits.ALL_FLATTENED_VERTICES:,} chords; simplify it."
+            )
+
+
+def parts_of(loops: list[Outline], source: str) -> list[Part]:
+    """Largest first. A loop drawn twice counts once."""
+    loops = [loop for loop in dict.fromkeys(loops) if not _is_flat(loop)]
+    _check(loops, source)
+    loops.sort(key=lambda loop: (-round(loop.area, 6), min(loop.vertices)))
+    shapes = [area_within(loop) for loop in loops]
+    tree = shapely.STRtree(shapes)
+    grown = shapely.buffer(shapes, _SLACK, join_style="mitre")
+    shapely.prepare(grown)
+    children: dict[int | None, list[int]] = {None: []}
+    parents: dict[int, int | None] = {}
+    for index, shape in enumerate(shapes):
+        larger = sorted((int(other) for other in tree.query(shape) if other in parents), reverse=True)
+        parent = next((other for other in larger if grown[other].covers(shape)), None)
+        if parent is not None and grown[index].covers(shapes[parent]):
+            continue
+        if parent is None and (crossed := [o for o in larger if shapes[o].intersection(shape).area > _SLACK]):
+            where = spot(shapes[crossed[0]].intersection(shape).representative_point().coords[0])
+            raise InputError(f"{source}: two contours cross near {where}; trim them into one, or set layer.")
+        parents[index], children[index] = parent, []
+        children[parent].append(index)
+
+    return [
+        Part(loops[index], tuple(loops[child] for child in children[index]), enclosed=parent is not None)
+        for index, parent in parents.items()
+        if parent is None or any(not _is_rim_of(shapes[index], shapes[child]) for child in children[index])
+    ]
+
+
+def _is_rim_of(outer: BaseGeometry, inner: BaseGeometry) -> bool:
+    """Whether two loops are one hole, with its counterbore or chamfer, rather than a plate and a hole in it."""
+    is_round = 4 * math.pi * outer.area > 0.98 * outer.length**2
+    is_concentric = outer.centroid.distance(inner.centroid) < 0.02 * math.sqrt(outer.area)
+    return is_concentric and (is_round or inner.area > outer.area / 2)
+
+
+def _is_flat(loop: Outline) -> bool:
+    return not loop.bulges and shapely.MultiPoint(loop.vertices).convex_hull.area < limits.SMALLEST_LENGTH**2
