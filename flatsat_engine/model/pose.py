@@ -56,7 +56,7 @@ class Body:
         z = self.base_z + self.module.normal * self.component.size[2] / 2
         return np.array([self.placement.x, self.placement.y, z])
 
-    @property
+    @cached_property
     def z_range(self) -> tuple[float, float]:
         top = self.base_z + self.module.normal * self.component.size[2]
         return min(self.base_z, top), max(self.base_z, top)

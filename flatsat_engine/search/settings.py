@@ -11,9 +11,9 @@ from flatsat_engine.errors import InputError
 if TYPE_CHECKING:
     from flatsat_engine.model import Layout
 
-METHODS = ("memetic", "de")
+METHODS = ("memetic", "de", "repair")
 PENALTIES = ("overlap", "wall", "rules", "balance")
-"""Groups of violations: between components; with edges, pipes and limits of a place; rules on pairs; whole-satellite."""
+"""Groups of faults: between components; with edges, inserts and max_move; with rules; of the whole satellite."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class Settings:
             if (value := getattr(self, name)) is not None and not low <= value <= high
         ]
         if self.method not in METHODS:
-            errors.append(f"method '{self.method}' is unknown; use {' or '.join(METHODS)}.")
+            errors.append(f"method '{self.method}' is unknown; use {', '.join(METHODS)}.")
         if self.penalties and self.method != "de":
             errors.append("penalties apply to method de only; the default method sets its own.")
         for name, value in self.penalties.items():

@@ -1,0 +1,157 @@
+"""`flatsat optimize`."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from flatsat_engine.cli import options
+from flatsat_engine.cli.console import ILLEGAL, note, plain
+from flatsat_engine.cli.progress import progress_bar
+from flatsat_engine.errors import InputError
+from flatsat_engine.files import prepare_folder
+from flatsat_engine.search.settings import Progress, Settings
+
+if TYPE_CHECKING:
+    from flatsat_engine.analysis.judge import Result
+    from flatsat_engine.model import Problem
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(optimize)
+
+
+def optimize(
+    file: options.DesignFile,
+    out: options.Out,
+    seed: options.Seed = Settings.seed,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    max_move: options.MaxMove = None,
+    effort: options.Effort = Settings.effort,
+    method: options.Method = Settings.method,
+    population: options.Population = None,
+    iterations: options.Iterations = None,
+    rounds: options.Rounds = None,
+    mutation: options.Mutation = Settings.mutation,
+    crossover: options.Crossover = None,
+    randomness: options.Randomness = Settings.randomness,
+    penalty: options.Penalties = None,
+) -> None:
+    """Improve a layout, and write the result, a picture and a report.
+
+    Ctrl-C stops the search and keeps the best layout so far.
+    """
+    settings = Settings(
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        workers=workers,
+        effort=effort,
+        population=population,
+        iterations=iterations,
+        rounds=rounds,
+        mutation=mutation,
+        crossover=crossover,
+        randomness=randomness,
+        penalties=options.parse_penalties(penalty),
+    )
+    if max_move is not None and not 0 <= max_move < math.inf:
+        raise InputError(f"--max-move is {max_move}; give a distance of 0 mm or more.")
+    from flatsat_engine import api
+
+    problem = api.load(file)
+    if max_move is not None:
+        problem = replace(problem, max_move=max_move)
+    if file.suffix.lower() == ".fcstd" and _optimized_document(file, out).resolve() == file.resolve():
+        raise InputError(f"{file}: the optimized copy would replace it; choose another --out folder.")
+    prepare_folder(out)
+    with _ctrl_c_as_flag() as pressed:
+        result = _search(problem, settings, pressed)
+        written = _write(result, file, out)
+    _print(result, written)
+    raise typer.Exit(0 if result.feasible else ILLEGAL)
+
+
+@contextmanager
+def _ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C asks the search to stop, so that its result is still saved. A second one quits."""
+    pressed = threading.Event()
+
+    def on_signal(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    usual = signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _search(problem: "Problem", settings: Settings, should_stop: Callable[[], bool]) -> "Result":
+    from flatsat_engine import api
+
+    with progress_bar("Optimizing") as update:
+
+        def show(progress: Progress) -> None:
+            if progress.message:
+                note(progress.message)
+            elif not progress.feasible:
+                update(progress.fraction, "not legal yet")
+            else:
+                update(progress.fraction, "legal" if progress.score is None else f"score {progress.score:.4f}")
+
+        return api.optimize(problem, settings, on_progress=show, should_stop=should_stop)
+
+
+def _optimized_document(file: Path, out: Path) -> Path:
+    return out / file.name
+
+
+def _write(result: "Result", file: Path, out: Path) -> list[Path]:
+    from flatsat_engine.exporters.picture import write_picture
+    from flatsat_engine.exporters.report import write_report
+    from flatsat_engine.formats.placements import write_placements_csv
+    from flatsat_engine.formats.result import write_result
+
+    writers: dict[Path, Callable[[Result, Path], None]] = {
+        out / "result.json": write_result,
+        out / "placements.csv": write_placements_csv,
+        out / "layout.png": write_picture,
+        out / "report.html": write_report,
+    }
+    if file.suffix.lower() == ".fcstd":
+        from flatsat_engine.freecad.headless import write_optimized_document
+
+        writers[_optimized_document(file, out)] = lambda result, path: write_optimized_document(file, result, path)
+    for path, write in writers.items():
+        write(result, path)
+    return list(writers)
+
+
+def _print(result: "Result", written: list[Path]) -> None:
+    from flatsat_engine.cli import summary
+    from flatsat_engine.exporters.picture.comparison import compare
+
+    assert result.run
+    complete = len(result.problem.baseline) == len(result.problem.components)
+    before = compare(result).before if complete else None
+    if result.run.interrupted:
+        note("Stopped early; this is the best layout so far.")
+    summary.print_objectives(result, before)
+    if before and not before.feasible:
+        print("The baseline was illegal, so objectives were allowed to get worse.")
+    summary.print_changes(result)
+    if not result.feasible:
+        print("No legal layout was found; the least bad is saved.")
+        for obstacle in result.run.obstacles:
+            print(f"In the way: {plain(obstacle)}")
+    summary.print_verdict(result)
+    print("Wrote", ", ".join(plain(str(path)) for path in written))

@@ -1,0 +1,71 @@
+"""The compiled cost function, callable from any thread."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from flatsat_engine.search.kernel import anneal as kernel
+from flatsat_engine.search.monitor import Candidate
+from flatsat_engine.search.packing import Packed
+from flatsat_engine.search.space import Poses
+
+PRICE_OF_MOVING = 0.003
+"""The share of the score that moving every component must gain to be worth it."""
+FAULT_STEP = 0.02
+"""What any fault costs before its size counts, in typical component lengths."""
+
+
+class Evaluator:
+    def __init__(self, packed: Packed) -> None:
+        self.packed, self.space = packed, packed.space
+        self._local = threading.local()
+        self.price_of_moving = 0.0
+        rng = np.random.default_rng(0)
+        layouts = np.array([self.space.random(rng) for _ in range(8)])
+        typical_score = float(
+            np.minimum(self.rows(layouts), self.rows(self.space.start(rng)[None]))[:, kernel.SCORE].mean()
+        )
+        self.price_of_moving = PRICE_OF_MOVING * (typical_score or 1.0) / max(1, len(self.space.movable))
+        self.typical_change = max(self._typical_change(layouts, rng), 3 * self.price_of_moving)
+
+    def _typical_change(self, layouts: Poses, rng: np.random.Generator) -> float:
+        """By how much moving one component at random changes the score: the yardstick of temperatures."""
+        changes = []
+        for layout, donor in zip(layouts, layouts[::-1], strict=True) if len(self.space.movable) else ():
+            variants = np.repeat(layout[None], 33, axis=0)
+            moved = rng.choice(self.space.movable, 32)
+            variants[np.arange(1, 33), moved] = donor[moved]
+            scores = self.rows(variants)[:, kernel.SCORE]
+            changes.append(np.abs(scores[1:] - scores[0]).mean())
+        return float(np.mean(changes or 0.0))
+
+    @property
+    def world(self) -> NDArray[Any]:
+        """This thread's own."""
+        if not hasattr(self._local, "world"):
+            self._local.world = self.packed.new_world()
+            self._local.world["plan"]["step"] = FAULT_STEP
+        self._local.world["setup"]["price_of_moving"] = self.price_of_moving
+        return self._local.world  # type: ignore[no-any-return]
+
+    def set_weights(self, units: ArrayLike, limits: float) -> None:
+        """This thread's penalty weights: one for each group of a component's faults, and one for the satellite's."""
+        self.world["units"]["weight"][0, : len(self.space.home)] = units
+        self.world["limit_weight"] = limits
+
+    def rows(self, layouts: Poses) -> NDArray[np.float64]:
+        """A row of the kernel's columns for each layout."""
+        out = np.empty((len(layouts), kernel.VALUES + 8))
+        world = self.world
+        world["smoothing"] = 0.0
+        kernel.evaluate(world, np.ascontiguousarray(layouts), out)
+        return out
+
+    def candidate(self, poses: Poses) -> Candidate:
+        return as_candidate(poses, self.rows(poses[None])[0])
+
+
+def as_candidate(poses: Poses, row: NDArray[np.float64]) -> Candidate:
+    return Candidate(poses.copy(), *(float(row[column]) for column in (kernel.SCORE, kernel.COST, kernel.EXCESS)))

@@ -1,0 +1,202 @@
+"""The faults that one unit has with its module, its rules and the units present, added up on `w.bill`."""
+
+import math
+
+from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, path_gap, probe_at
+from flatsat_engine.search.kernel.index import is_present, near, pop_lowest, slab_range
+from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.records import (
+    AT_EDGE,
+    INSIDE,
+    MAX_DISTANCE,
+    MAX_HITS,
+    MIN_DISTANCE,
+    OVERLAP,
+    OWN_PATH,
+    RULE,
+    SLACK,
+    WALL,
+    Link,
+    World,
+)
+
+
+@kernel
+def _charge(w: World, group: int, i: int, j: int, depth: float) -> None:
+    """A fault of `depth` mm between i and j, or of i alone where they are the same."""
+    excess = depth / w.setup.length + w.plan.step
+    w.bill.faults += 1
+    w.bill.excess += excess
+    w.bill.penalty += excess * (w.units[i].weight[group] + w.units[j].weight[group]) / 2
+    w.units[i].at_fault[group] = w.units[j].at_fault[group] = 1
+    if i != j:
+        if w.hit_count + w.bill.hits < MAX_HITS:
+            w.hits[w.hit_count + w.bill.hits] = j
+            w.bill.hits += 1
+        else:
+            w.poses[j].troubled = 1
+
+
+@kernel
+def _push(w: World, depth: float, x: float, y: float) -> None:
+    """Note the move that would end a fault."""
+    bill = w.bill
+    bill.left, bill.right = min(bill.left, depth * x), max(bill.right, depth * x)
+    bill.down, bill.up = min(bill.down, depth * y), max(bill.up, depth * y)
+
+
+@kernel
+def _repel(w: World, group: int, i: int, depth: float, x: float, y: float) -> None:
+    if depth > SLACK:
+        _charge(w, group, i, i, depth)
+        _push(w, depth, x, y)
+
+
+@kernel
+def _hole_centre(w: World, i: int, hole: int) -> tuple[float, float]:
+    pose = w.poses[i]
+    x, y = w.holes[hole].x, w.holes[hole].y * w.modules[pose.module].normal
+    return pose.x + x * pose.cos - y * pose.sin, pose.y + x * pose.sin + y * pose.cos
+
+
+@kernel
+def _own_inserts(w: World, i: int) -> None:
+    unit, module = w.units[i], w.modules[w.poses[i].module]
+    for hole in range(unit.holes.first, unit.holes.stop):
+        x, y = _hole_centre(w, i, hole)
+        needed = w.holes[hole].radius + w.setup.to_pipe
+        for slot in range(module.pipes.first, module.pipes.stop):
+            pipe = w.pipes[w.indices[slot]]
+            across = (y - pipe.y) * pipe.along_x - (x - pipe.x) * pipe.along_y
+            beside = abs(across) - pipe.half_width
+            if beside < needed:
+                beyond = (
+                    abs((x - pipe.x) * pipe.along_x + (y - pipe.y) * pipe.along_y - pipe.length / 2) - pipe.length / 2
+                )
+                gap = norm(beside, beyond) if beside > 0 and beyond > 0 else max(beside, beyond)
+                side = math.copysign(1.0, across)
+                _repel(w, WALL, i, needed - gap, -side * pipe.along_y, side * pipe.along_x)
+        if unit.inserts_near_rim:
+            needed = w.holes[hole].radius + w.setup.to_edge
+            gap, away_x, away_y = depth_inside(w, w.panels[module.panel].plate, probe_at(w, x, y), needed)
+            _repel(w, WALL, i, needed - gap, away_x, away_y)
+
+
+@kernel
+def _other_panels(w: World, i: int) -> None:
+    pose, half_height = w.poses[i], w.units[i].height / 2
+    for index in range(w.setup.panels):
+        panel = w.panels[index]
+        depth = min(pose.z + half_height - panel.low, panel.high - pose.z + half_height)
+        if depth > SLACK and (
+            holds_point(w, panel.plate, pose.x, pose.y) or edge_gap(w, panel.plate, pose, 0.0)[0] < -SLACK
+        ):
+            _charge(w, WALL, i, i, depth + w.setup.length)
+
+
+@kernel
+def _own_place(w: World, i: int) -> None:
+    unit, pose = w.units[i], w.poses[i]
+    gap, x, y = depth_inside(w, w.modules[pose.module].room, pose, unit.clearance)
+    _repel(w, WALL, i, unit.clearance - gap, x, y)
+    if unit.max_move < math.inf:
+        moved = norm(unit.home_x - pose.x, unit.home_y - pose.y)
+        _repel(w, WALL, i, moved - unit.max_move, (unit.home_x - pose.x) / moved, (unit.home_y - pose.y) / moved)
+    if unit.holes.stop > unit.holes.first:
+        _own_inserts(w, i)
+    if w.setup.facing:
+        _other_panels(w, i)
+
+
+@kernel
+def _z_gap(w: World, i: int, j: int) -> float:
+    return abs(w.poses[i].z - w.poses[j].z) - (w.units[i].height + w.units[j].height) / 2
+
+
+@kernel
+def _pair_rule(w: World, link: Link, i: int, j: int) -> None:
+    a, b = w.poses[i], w.poses[j]
+    if link.kind == MIN_DISTANCE or link.kind == MAX_DISTANCE:
+        if link.by_gap:
+            distance = norm(max(box_gap(a, b, math.inf)[0], 0.0), max(_z_gap(w, i, j), 0.0))
+        else:
+            distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+        sign = 1.0 if link.kind == MIN_DISTANCE else -1.0
+        depth = sign * (link.distance - distance)
+        if depth > SLACK:
+            _charge(w, RULE, i, j, depth)
+            apart = sign * max(norm(a.x - b.x, a.y - b.y), SLACK)
+            _push(w, depth, (a.x - b.x) / apart, (a.y - b.y) / apart)
+    elif w.modules[a.module].face == w.modules[b.module].face:
+        depth = -(path_gap(a, b, link) if link.kind == OWN_PATH else path_gap(b, a, link))
+        if depth > SLACK:
+            _charge(w, RULE, i, j, depth)
+
+
+@kernel
+def _rules(w: World, i: int) -> None:
+    pose = w.poses[i]
+    for index in range(w.units[i].links.first, w.units[i].links.stop):
+        link = w.links[index]
+        if link.kind == INSIDE:
+            gap, x, y = depth_inside(w, link.area, pose, 0.0)
+            _repel(w, RULE, i, -gap, x, y)
+        elif link.kind == AT_EDGE:
+            gap, x, y = edge_gap(w, w.panels[w.modules[pose.module].panel].rim, pose, math.inf)
+            _repel(w, RULE, i, gap - link.distance, -x, -y)
+        else:
+            for slot in range(link.partners.first, link.partners.stop):
+                if is_present(w, w.indices[slot]):
+                    _pair_rule(w, link, i, w.indices[slot])
+
+
+@kernel
+def _insert_depth(w: World, i: int, j: int) -> float:
+    depth = 0.0
+    for mine in range(w.units[i].holes.first, w.units[i].holes.stop):
+        x, y = _hole_centre(w, i, mine)
+        reach = w.holes[mine].radius + w.setup.to_insert
+        for theirs in range(w.units[j].holes.first, w.units[j].holes.stop):
+            other_x, other_y = _hole_centre(w, j, theirs)
+            needed, squared = reach + w.holes[theirs].radius, (x - other_x) ** 2 + (y - other_y) ** 2
+            if squared < needed * needed:
+                depth = max(depth, needed - math.sqrt(squared))
+    return depth
+
+
+@kernel
+def _neighbours(w: World, i: int, yielding: bool) -> None:
+    unit, pose = w.units[i], w.poses[i]
+    drilled = unit.holes.stop > unit.holes.first
+    left, right, bottom, top = slab_range(w, i)
+    for word in range(w.setup.words):
+        among = w.present[word] if drilled or w.setup.facing else w.members[pose.module, word]
+        bits = near(w, word, left, right, bottom, top) & among
+        while bits:
+            j, bits = pop_lowest(word, bits)
+            other = w.poses[j]
+            if other.module == pose.module:
+                needed = max(unit.clearance, w.units[j].clearance)
+                gap, x, y = box_gap(pose, other, needed)
+                if needed - gap > SLACK:
+                    _charge(w, OVERLAP, i, j, needed - gap)
+                    if yielding:
+                        _push(w, needed - gap, x, y)
+            if w.modules[other.module].panel == w.modules[pose.module].panel:
+                depth = _insert_depth(w, i, j) if drilled else 0.0
+            else:
+                depth = -box_gap(pose, other, 0.0)[0] if _z_gap(w, i, j) < -SLACK else 0.0
+            if depth > SLACK:
+                _charge(w, OVERLAP, i, j, depth)
+
+
+@kernel
+def survey(w: World, i: int, yielding: bool) -> None:
+    """Bill a unit that is not itself present. Only a `yielding` one is pushed by its neighbours."""
+    bill = w.bill
+    bill.penalty = bill.excess = bill.left = bill.right = bill.down = bill.up = 0.0
+    bill.faults = bill.hits = 0
+    _own_place(w, i)
+    _neighbours(w, i, yielding)
+    if w.units[i].links.stop > w.units[i].links.first:
+        _rules(w, i)

@@ -1,0 +1,87 @@
+"""Compiling the kernels from their annotations, and keeping the machine code between runs."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_args
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+_helpers: list[Any] = []
+_entries: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """A function that only other kernels call."""
+    _helpers.append(numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, _helpers[-1])
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls, from any thread."""
+    dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    if folder := _cache_folder():
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+    _entries.append(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def _cache_folder() -> Path | None:
+    """Named after all the kernels' text, because Numba misses a change in a file that a cached function calls."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
+    user = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    for base in (numba.config.CACHE_DIR, user or os.path.expanduser("~/.cache"), Path(__file__).parent / "__pycache__"):
+        if base and Path(base).is_absolute():
+            with suppress(OSError):
+                folder = Path(base, "flatsat", name)
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None
+
+
+def _compile(dispatcher: Any) -> None:
+    if not dispatcher.signatures:
+        kinds = [kind for name, kind in dispatcher.py_func.__annotations__.items() if name != "return"]
+        # Left to itself, Numba would compile a function again for every constant it is called with.
+        dispatcher.compile(tuple(_SCALARS.get(kind) or get_args(kind)[1] for kind in kinds))
+        dispatcher.disable_compile()
+
+
+class _OnCacheMiss(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.announce = announce
+        self.missed = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.missed:
+            self.missed = True
+            self.announce()
+            for helper in _helpers:
+                _compile(helper)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def make_ready(announce: Callable[[], None] = lambda: None) -> bool:
+    """Load the kernels, or else call `announce` and compile them. Returns whether it compiled."""
+    listener = _OnCacheMiss(announce)
+    with numba.core.compiler_lock.global_compiler_lock, event.install_listener("numba:compile", listener):
+        for dispatcher in _entries:
+            # A full disk loses the cache, not the code just compiled.
+            with suppress(OSError):
+                _compile(dispatcher)
+    return listener.missed

@@ -1,0 +1,235 @@
+"""The local search's moves. Each lifts a few units and puts them down elsewhere, or does nothing."""
+
+import math
+
+from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
+from flatsat_engine.search.kernel.geometry import extent, norm
+from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
+from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.records import (
+    EVACUATE,
+    GLIDE,
+    MAX_MOVED,
+    NUDGE,
+    RELOCATE,
+    SHOVE,
+    SNAP,
+    SWAP,
+    TURN,
+    World,
+)
+from flatsat_engine.search.kernel.trial import aim, lift, put, set_pose
+
+
+@kernel
+def _settle(w: World, i: int) -> None:
+    put(w, i, w.plan.pushes if uniform(w) < w.plan.settling else 0, True)
+
+
+@kernel
+def _may_go(w: World, i: int, module: int, x: float, y: float) -> bool:
+    unit = w.units[i]
+    in_range = norm(x - unit.home_x, y - unit.home_y) <= 1.5 * unit.max_move
+    return bool(w.indices[unit.permits + module]) and in_range
+
+
+@kernel
+def _covers(w: World, module: int, x: float, y: float) -> bool:
+    box = w.modules[module]
+    return box.left <= x <= box.right and box.bottom <= y <= box.top
+
+
+@kernel
+def _module_at(w: World, i: int, x: float, y: float) -> int:
+    """One of the unit's modules over a point, else the one it is in."""
+    span = w.units[i].modules
+    slot = span.first + below(w, span.stop - span.first)
+    for _ in range(span.stop - span.first):
+        if _covers(w, w.indices[slot], x, y):
+            return int(w.indices[slot])
+        slot = slot + 1 if slot + 1 < span.stop else span.first
+    return int(w.poses[i].module)
+
+
+@kernel
+def _some_angle(w: World, i: int) -> float:
+    unit = w.units[i]
+    if unit.angles.stop > unit.angles.first:
+        return float(w.angles[unit.angles.first + below(w, unit.angles.stop - unit.angles.first)])
+    choice = uniform(w)
+    if choice < 0.5:
+        return 90.0 * below(w, 4)
+    if choice < 0.6:
+        return float(unit.home_angle)
+    return float((round(w.poses[i].angle) + round(either_way(w) ** 3 * 90) + 360) % 360)
+
+
+@kernel
+def _stride(w: World, i: int) -> float:
+    """From a grid step to a few unit lengths, with each scale about as likely."""
+    longest = min(2 * w.setup.length, 2 * w.units[i].max_move)
+    return either_way(w) * max(longest / (1 << below(w, 9)), 1.5 * w.setup.grid)
+
+
+@kernel
+def _aim_nearby(w: World, i: int) -> None:
+    pose, stride, choice = w.poses[i], _stride(w, i), uniform(w)
+    x = pose.x + (stride if choice < 0.7 else 0.0)
+    y = pose.y + (0.0 if choice < 0.35 else stride if choice >= 0.7 else stride * 2 * either_way(w))
+    aim(w, i, pose.module if _covers(w, pose.module, x, y) else _module_at(w, i, x, y), x, y, pose.angle)
+
+
+@kernel
+def _aim_anywhere(w: World, i: int) -> None:
+    unit = w.units[i]
+    if unit.max_move < math.inf:
+        x, y = unit.home_x + either_way(w) * unit.max_move, unit.home_y + either_way(w) * unit.max_move
+        module = _module_at(w, i, x, y)
+    else:
+        module = one_of(w, unit.modules) if uniform(w) < 0.7 else w.poses[i].module
+        box = w.modules[module]
+        x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
+    aim(w, i, module, x, y, _some_angle(w, i))
+
+
+@kernel
+def _aim_along_pipe(w: World, i: int) -> None:
+    """Far along the line of the pipes, which tends to keep the unit on the ones it has."""
+    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
+    along_x, along_y = (1.0, 0.0) if uniform(w) < 0.5 else (0.0, 1.0)
+    if span.stop > span.first:
+        pipe = w.pipes[one_of(w, span)]
+        along_x, along_y = pipe.along_x, pipe.along_y
+    box = w.modules[one_of(w, w.units[i].modules)]
+    x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
+    distance = (x - pose.x) * along_x + (y - pose.y) * along_y
+    if w.units[i].max_move < math.inf:
+        distance = either_way(w) * w.units[i].max_move
+    x, y = pose.x + distance * along_x, pose.y + distance * along_y
+    aim(w, i, _module_at(w, i, x, y), x, y, pose.angle)
+
+
+@kernel
+def _aim_at_pipe(w: World, i: int) -> None:
+    """Across to just on a pipe, just off it, or anywhere over it."""
+    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
+    if span.stop == span.first:
+        _aim_nearby(w, i)
+        return
+    pipe = w.pipes[one_of(w, span)]
+    edge = extent(pose, -pipe.along_y, pipe.along_x) - pipe.offset
+    clear, choice = w.units[i].margin + 0.75 * w.setup.grid, uniform(w)
+    wanted = edge - clear if choice < 0.4 else edge + clear if choice < 0.7 else edge * uniform(w)
+    shift = math.copysign(wanted, either_way(w)) - (pose.y - pipe.y) * pipe.along_x + (pose.x - pipe.x) * pipe.along_y
+    aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
+
+
+@kernel
+def _aim_turned(w: World, i: int) -> None:
+    """Turn about the centre, or so that one corner of the bounding box stays."""
+    pose = w.poses[i]
+    half_x, half_y = pose.half_x, pose.half_y
+    set_pose(w, i, pose.module, pose.x, pose.y, _some_angle(w, i))
+    x = pose.x + (below(w, 3) - 1) * (pose.half_x - half_x)
+    aim(w, i, pose.module, x, pose.y + (below(w, 3) - 1) * (pose.half_y - half_y), pose.angle)
+
+
+@kernel
+def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
+    """Take the place that another unit of this trial has left, centred on it or flush with a side."""
+    was, pose = w.saved[slot], w.poses[i]
+    if uniform(w) < 0.5:
+        set_pose(w, i, pose.module, pose.x, pose.y, _some_angle(w, i))
+    x = was.x + (below(w, 3) - 1) * (was.half_x - pose.half_x)
+    aim(w, i, was.module, x, was.y + (below(w, 3) - 1) * (was.half_y - pose.half_y), pose.angle)
+
+
+@kernel
+def _swap(w: World, i: int) -> None:
+    alike = w.units[i].alike
+    j = one_of(w, alike) if alike.stop > alike.first and uniform(w) < 0.6 else w.movable[below(w, w.setup.movable)]
+    a, b = w.poses[i], w.poses[j]
+    if i != j and _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
+        lift(w, i)
+        lift(w, j)
+        _aim_at_vacancy(w, i, 1)
+        _settle(w, i)
+        _aim_at_vacancy(w, j, 0)
+        _settle(w, j)
+
+
+@kernel
+def _make_way(w: World, evicting: bool) -> None:
+    """Move the units that this trial has run into: aside, passing the push on, or else out altogether."""
+    slot = 0
+    while slot < w.hit_count and w.moving < 4:
+        j, vacancy = w.hits[slot], w.saved[0]
+        slot += 1
+        if is_lifted(w, j) or w.units[j].modules.stop == w.units[j].modules.first:
+            continue
+        lift(w, j)
+        if evicting:
+            if uniform(w) < 0.6 and _may_go(w, j, vacancy.module, vacancy.x, vacancy.y):
+                _aim_at_vacancy(w, j, 0)
+            else:
+                _aim_along_pipe(w, j)
+        put(w, j, w.plan.pushes if evicting else 1, True)
+
+
+@kernel
+def _evacuate(w: World, module: int) -> None:
+    """Send a module's tallest units away together, since none gains by leaving alone."""
+    least = w.stacks[module].tallest * (1 - 0.3 * uniform(w))
+    for word in range(w.setup.words):
+        bits = w.members[module, word]
+        while bits and w.moving < MAX_MOVED:
+            j, bits = pop_lowest(word, bits)
+            if w.units[j].height >= least and w.units[j].modules.stop - w.units[j].modules.first > 1:
+                lift(w, j)
+    for slot in range(w.moving):
+        j = w.moved[slot]
+        for _ in range(4):
+            _aim_along_pipe(w, j)
+            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.units[j].height:
+                break
+        put(w, j, w.plan.pushes, True)
+
+
+@kernel
+def propose(w: World, move: int, i: int) -> None:
+    unit = w.units[i]
+    if move == SWAP:
+        _swap(w, i)
+    elif move == EVACUATE:
+        _evacuate(w, w.poses[i].module)
+    elif move == SHOVE:
+        lift(w, i)
+        choice = uniform(w)
+        if choice < 0.5:
+            _aim_nearby(w, i)
+        elif choice < 0.6:
+            _aim_turned(w, i)
+        elif choice < 0.8:
+            _aim_along_pipe(w, i)
+        else:
+            _aim_anywhere(w, i)
+        put(w, i, 1, False)
+        _make_way(w, choice >= 0.6 and uniform(w) < 0.7)
+    elif move <= SNAP:
+        lift(w, i)
+        if move == NUDGE:
+            _aim_nearby(w, i)
+        elif move == RELOCATE:
+            _aim_anywhere(w, i)
+        elif move == GLIDE:
+            _aim_along_pipe(w, i)
+        elif move == TURN:
+            _aim_turned(w, i)
+        else:
+            _aim_at_pipe(w, i)
+        _settle(w, i)
+    elif unit.home_module >= 0:
+        lift(w, i)
+        set_pose(w, i, unit.home_module, unit.home_x, unit.home_y, unit.home_angle)
+        put(w, i, w.plan.pushes * below(w, 2), True)
+        _make_way(w, False)

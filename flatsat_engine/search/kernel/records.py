@@ -1,0 +1,142 @@
+"""The kernels' memory: one record of fixed layout, passed by pointer. Pages that a problem leaves unused cost nothing."""
+
+from typing import Annotated, Any
+
+import numba
+import numpy as np
+
+MAX_UNITS = 5120
+MAX_MODULES = 2000
+MAX_LOADS = 4000
+MAX_MOVED = 8
+MAX_HITS = 64
+WORDS = MAX_UNITS // 64
+SLABS = 64
+SLACK = 0.99e-6
+"""A shade under the judge's tolerance, so that what passes here passes there."""
+
+INERTIA, VOLUME, OFF_PIPE_POWER, PIPE_SPREAD, REGION_SPREAD, PIPE_PEAK, THICKNESS, HARNESS = range(8)
+# Each component has a penalty weight for each of these groups of faults.
+OVERLAP, WALL, RULE, PIPE = range(4)
+# So has the satellite, for the cap on each objective and then for these.
+CENTRE_X, CAPACITY, LIMITS = 8, 11, 12
+INSIDE, AT_EDGE, MIN_DISTANCE, MAX_DISTANCE, OWN_PATH, OTHERS_PATH = range(6)
+NUDGE, RELOCATE, GLIDE, SWAP, TURN, SNAP, SHOVE, EVACUATE, GO_HOME, MOVES = range(10)
+
+
+def _record(floats: str = "", ints: str = "", **fields: Any) -> np.dtype[Any]:
+    plain = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
+    return np.dtype(plain + list(fields.items()), align=True)
+
+
+SPAN = _record(ints="first stop")
+"""A run of entries in one of the world's pools."""
+
+# half_x and half_y are of the XY bounding box. `pipes` has a bit for each of the module's first 63 pipes.
+# `troubled` is set wherever the unit may be party to a fault.
+POSE = _record(
+    "x y z angle cos sin half_length half_width half_x half_y heat_excess",
+    "module square pipes pipe_count troubled",
+)
+# `reach` is how far beyond its footprint a unit can trouble a neighbour; `margin` is kept from gaining or losing a pipe.
+UNIT = _record(
+    "half_length half_width height bulk mass power clearance reach margin max_move cog_x cog_y cog_z "
+    "home_x home_y home_angle",
+    "home_module home_is_baseline needs_pipe inserts_near_rim permits",
+    modules=SPAN,
+    angles=SPAN,
+    holes=SPAN,
+    links=SPAN,
+    wires=SPAN,
+    alike=SPAN,
+    weight=("f8", 4),
+    at_fault=("u1", 8),
+)
+# An area is a convex polygon's sides, or else a bounding-box tree of its edges.
+AREA = _record(sides=SPAN, nodes=SPAN)
+SIDE = _record("normal_x normal_y offset")
+NODE = _record("left bottom right top x0 y0 x1 y1", "after")
+MODULE = _record("left bottom right top area z normal", "panel face outermost", room=AREA, pipes=SPAN)
+STACK = _record("tallest bulk soft")
+PANEL = _record("low high", plate=AREA, rim=AREA, pipes=SPAN)
+HEAT_PIPE = _record("x y along_x along_y length half_width offset capacity")
+HOLE = _record("x y radius")
+LINK = _record("distance ahead_x ahead_y cos sin", "kind by_gap", area=AREA, partners=SPAN)
+WIRE = _record("weight", "partner")
+BILL = _record("penalty excess left right down up", "faults hits")
+TOTALS = _record(
+    "penalty excess moment_x moment_y moment_z second_moment off_pipe harness volume soft_volume "
+    "thickness soft_thickness displacement score energy limit_excess",
+    "faults limit_faults",
+)
+PLAN = _record(
+    "hot cold smooth_from smooth_until spread_smoothing height_smoothing peak_a peak_b peak_c peak_d focus "
+    "tolerated legal_from adaptation least_weight most_weight step settling hope",
+    "sweep pushes",
+    odds=("f8", MOVES),
+)
+SETUP = _record(
+    "grid length total_mass own_inertia origin_x origin_y origin_z region_left region_width min_contact "
+    "to_pipe to_edge to_insert typical_power price_of_moving lowest highest slab_x slab_y slab_width slab_height",
+    "units words modules panels pipes regions movable facing capacities",
+    factor=("f8", 8),
+    cap=("f8", 8),
+    scale=("f8", 8),
+    centre_low=("f8", 3),
+    centre_high=("f8", 3),
+    fixed_moments=("f8", 4),
+)
+WORLD = _record(
+    "smoothing best_cost best_excess best_score",
+    "moving restacked hit_count culprit_count",
+    random="u8",
+    setup=SETUP,
+    plan=PLAN,
+    bill=BILL,
+    now=TOTALS,
+    before=TOTALS,
+    probe=POSE,
+    values=("f8", 8),
+    limit_weight=("f8", LIMITS),
+    limit_at_fault=("i8", LIMITS),
+    moved=("i8", MAX_MOVED),
+    saved=(POSE, MAX_MOVED),
+    hits=("i8", MAX_HITS),
+    restacked_modules=("i8", 2 * MAX_MOVED),
+    saved_stacks=(STACK, 2 * MAX_MOVED),
+    present=("u8", WORDS),
+    lifted=("u8", WORDS),
+    slabs=("u8", (WORDS, 4, SLABS)),
+    members=("u8", (MAX_MODULES, WORDS)),
+    loads=("f8", MAX_LOADS),
+    kept_loads=("f8", MAX_LOADS),
+    poses=(POSE, MAX_UNITS),
+    indexed_slabs=("i8", (MAX_UNITS, 4)),
+    best=("f8", (MAX_UNITS, 4)),
+    stacks=(STACK, MAX_MODULES),
+    units=(UNIT, MAX_UNITS),
+    culprits=("i8", MAX_UNITS),
+    movable=("i8", MAX_UNITS),
+    modules=(MODULE, MAX_MODULES),
+    panels=(PANEL, MAX_MODULES),
+    pipes=(HEAT_PIPE, MAX_LOADS),
+    sides=(SIDE, 50_000),
+    wires=(WIRE, 200_000),
+    holes=(HOLE, 200_000),
+    links=(LINK, 100_000),
+    angles=("f8", 200_000),
+    indices=("i4", 4_000_000),
+    nodes=(NODE, 500_000),
+)
+
+World = Annotated[Any, numba.from_dtype(WORLD)]
+Worlds = Annotated[Any, numba.from_dtype(WORLD)[::1]]
+Pose = Annotated[Any, numba.from_dtype(POSE)]
+Area = Annotated[Any, numba.from_dtype(AREA)]
+Node = Annotated[Any, numba.from_dtype(NODE)]
+Link = Annotated[Any, numba.from_dtype(LINK)]
+Pipe = Annotated[Any, numba.from_dtype(HEAT_PIPE)]
+Span = Annotated[Any, numba.from_dtype(SPAN)]
+Bits = Annotated[Any, numba.uint64]
+Table = Annotated[Any, numba.float64[:, ::1]]
+Tables = Annotated[Any, numba.float64[:, :, ::1]]

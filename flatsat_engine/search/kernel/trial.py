@@ -1,0 +1,173 @@
+"""Changing a layout a few units at a time: lift, aim, put down, appraise, then keep or undo."""
+
+import math
+
+from flatsat_engine.search.kernel.conflicts import survey
+from flatsat_engine.search.kernel.heat import find_pipes
+from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle_presence
+from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.records import THICKNESS, VOLUME, World
+from flatsat_engine.search.kernel.totals import appraise, contribute, displacement, measure_thickness, restack, wiring
+
+
+@kernel
+def set_pose(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
+    unit, pose = w.units[i], w.poses[i]
+    pose.module, pose.x, pose.y = module, x, y
+    pose.z = w.modules[module].z + w.modules[module].normal * unit.height / 2
+    if angle != pose.angle or pose.half_length == 0:
+        pose.angle, pose.half_length, pose.half_width = angle, unit.half_length, unit.half_width
+        quarters = int(angle / 90)
+        pose.square = quarters * 90 == angle
+        if pose.square:
+            pose.cos, pose.sin = (1.0, 0.0, -1.0, 0.0)[quarters & 3], (0.0, 1.0, 0.0, -1.0)[quarters & 3]
+        else:
+            pose.cos, pose.sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+        pose.half_x = unit.half_length * abs(pose.cos) + unit.half_width * abs(pose.sin)
+        pose.half_y = unit.half_length * abs(pose.sin) + unit.half_width * abs(pose.cos)
+
+
+@kernel
+def on_grid(w: World, position: float) -> float:
+    return math.floor(position / w.setup.grid + 0.5) * w.setup.grid
+
+
+@kernel
+def aim(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
+    """Point a lifted unit at the nearest grid position within the module's bounding box."""
+    set_pose(w, i, module, x, y, angle)
+    pose, box, clearance = w.poses[i], w.modules[module], w.units[i].clearance
+    pose.x = on_grid(w, max(min(x, box.right - pose.half_x - clearance), box.left + pose.half_x + clearance))
+    pose.y = on_grid(w, max(min(y, box.top - pose.half_y - clearance), box.bottom + pose.half_y + clearance))
+
+
+@kernel
+def _book(w: World, sign: int) -> None:
+    w.now.penalty += sign * w.bill.penalty
+    w.now.excess += sign * w.bill.excess
+    w.now.faults += sign * w.bill.faults
+
+
+@kernel
+def lift(w: World, i: int) -> None:
+    w.moved[w.moving] = i
+    w.saved[w.moving] = w.poses[i]
+    w.moving += 1
+    w.lifted[i >> 6] |= bit(i)
+    toggle_presence(w, i)
+    w.now.harness -= wiring(w, i)
+    if w.poses[i].troubled or w.hit_count:
+        survey(w, i, False)
+        _book(w, -1)
+
+
+@kernel
+def _steps(w: World, push: float) -> float:
+    """The push, rounded away from zero to whole grid steps."""
+    return math.copysign(math.ceil(abs(push) / w.setup.grid - 1e-6) * w.setup.grid, push)
+
+
+@kernel
+def put(w: World, i: int, pushes: int, yielding: bool) -> None:
+    """Put a lifted unit down, after sliding it up to `pushes` times out of what it runs into."""
+    pose, bill = w.poses[i], w.bill
+    while True:
+        survey(w, i, yielding)
+        x, y = bill.left + bill.right, bill.down + bill.up
+        wedged = bill.left * bill.right < 0 or bill.down * bill.up < 0
+        if pushes == 0 or wedged or (x == 0 and y == 0):
+            break
+        pose.x, pose.y = on_grid(w, pose.x + _steps(w, x)), on_grid(w, pose.y + _steps(w, y))
+        pushes -= 1
+    _book(w, 1)
+    pose.troubled = bill.faults
+    w.hit_count += bill.hits
+    w.now.harness += wiring(w, i)
+    toggle_presence(w, i)
+
+
+@kernel
+def _restack_undoably(w: World, module: int, i: int, sign: int) -> None:
+    w.restacked_modules[w.restacked] = module
+    w.saved_stacks[w.restacked] = w.stacks[module]
+    w.restacked += 1
+    restack(w, module, i, sign)
+
+
+@kernel
+def appraise_trial(w: World) -> None:
+    for index in range(w.setup.pipes + w.setup.regions):
+        w.loads[index] = w.kept_loads[index]
+    heights_count = w.setup.factor[VOLUME] + w.setup.factor[THICKNESS] > 0
+    for slot in range(w.moving):
+        i, was = w.moved[slot], w.saved[slot]
+        pose = w.poses[i]
+        contribute(w, i, was, -1)
+        find_pipes(w, i, w.units[i].home_is_baseline > 0 and displacement(w, i, pose) == 0)
+        contribute(w, i, pose, 1)
+        if heights_count and pose.module != was.module:
+            _restack_undoably(w, was.module, i, -1)
+            _restack_undoably(w, pose.module, i, 1)
+    if w.restacked and w.setup.factor[THICKNESS] > 0:
+        measure_thickness(w)
+    appraise(w)
+
+
+@kernel
+def _mark_hits(w: World) -> None:
+    for slot in range(w.hit_count):
+        w.poses[w.hits[slot]].troubled = 1
+    w.hit_count = 0
+
+
+@kernel
+def keep(w: World) -> None:
+    for slot in range(w.moving):
+        w.lifted[w.moved[slot] >> 6] = 0
+        reindex(w, w.moved[slot])
+    for index in range(w.setup.pipes + w.setup.regions):
+        w.kept_loads[index] = w.loads[index]
+    _mark_hits(w)
+    w.moving = w.restacked = 0
+    w.before = w.now
+
+
+@kernel
+def undo(w: World) -> None:
+    for slot in range(w.moving):
+        i = w.moved[slot]
+        w.lifted[i >> 6] = 0
+        toggle_presence(w, i)
+        w.poses[i] = w.saved[slot]
+        toggle_presence(w, i)
+    for slot in range(w.restacked - 1, -1, -1):
+        w.stacks[w.restacked_modules[slot]] = w.saved_stacks[slot]
+    w.moving = w.restacked = w.hit_count = 0
+    w.now = w.before
+
+
+@kernel
+def recount(w: World) -> None:
+    """Build every sum afresh from the poses, and note who is at fault."""
+    setup, now = w.setup, w.now
+    clear_index(w)
+    now.penalty = now.excess = now.off_pipe = now.harness = now.volume = now.soft_volume = now.displacement = 0.0
+    now.faults = w.moving = w.restacked = w.hit_count = 0
+    now.moment_x, now.moment_y, now.moment_z = setup.fixed_moments[0], setup.fixed_moments[1], setup.fixed_moments[2]
+    now.second_moment = setup.fixed_moments[3]
+    for index in range(setup.pipes + setup.regions):
+        w.loads[index] = 0.0
+    for index in range(setup.modules):
+        w.stacks[index].tallest = w.stacks[index].bulk = w.stacks[index].soft = 0.0
+    for i in range(setup.units):
+        for group in range(4):
+            w.units[i].at_fault[group] = 0
+        put(w, i, 0, False)
+        _mark_hits(w)
+        reindex(w, i)
+        find_pipes(w, i, w.units[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
+        contribute(w, i, w.poses[i], 1)
+        restack(w, w.poses[i].module, i, 1)
+    measure_thickness(w)
+    appraise(w)
+    keep(w)

@@ -1,0 +1,264 @@
+"""A problem as the arrays that the kernels read."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
+from flatsat_engine.analysis.objectives import panel_surfaces
+from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_within, mounting_area, pipe_strip, plate
+from flatsat_engine.errors import InputError
+from flatsat_engine.model import Component, Problem, Rule
+from flatsat_engine.model.pose import cos_sin
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.areas import convex_sides, edge_tree, edges_of
+from flatsat_engine.search.kernel import records
+from flatsat_engine.search.space import Space
+
+HAIR = 1e-3
+"""Even with no margin set, no result hangs on how an edge that lies exactly on a pipe's line is rounded."""
+ALIKE = 8
+Span = tuple[int, int]
+
+
+class Packed:
+    """`caps` are values that objectives may not exceed."""
+
+    def __init__(self, space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> None:
+        self.space, self.problem = space, space.problem
+        self._pools: dict[str, list[Any]] = defaultdict(list)
+        self._shared: dict[tuple[int, ...], Span] = {}
+        self._number = {name: index for index, name in enumerate(self.problem.component)}
+        self._pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
+        self._add_structure()
+        self._add_units()
+        self.setup = self._setup(scales, caps)
+        self._arrays = {name: self._as_array(name, rows) for name, rows in self._pools.items()}
+
+    def new_world(self) -> NDArray[Any]:
+        world = np.zeros(1, records.WORLD)
+        for name, rows in self._arrays.items():
+            world[name][0, : len(rows)] = rows
+        for name, value in self.setup.items():
+            world["setup"][name] = value
+        return world
+
+    def _as_array(self, name: str, rows: list[Any]) -> NDArray[Any]:
+        field = records.WORLD[name]
+        if len(rows) > field.shape[0]:
+            what = {"nodes": "outline edges", "indices": "names in rules", "links": "rules"}.get(name, name)
+            raise InputError(f"{self.problem.name}: too many {what} for the search; simplify or split the problem.")
+        if not rows or not isinstance(rows[0], dict):
+            return np.array(rows, field.base)
+        array = np.zeros(len(rows), field.base)
+        for index, row in enumerate(rows):
+            for key, value in row.items():
+                array[key][index] = value
+        return array
+
+    def _add(self, pool: str, rows: Iterable[Any]) -> Span:
+        first = len(self._pools[pool])
+        self._pools[pool].extend(rows)
+        return first, len(self._pools[pool])
+
+    def _indices(self, values: Iterable[int]) -> Span:
+        key = tuple(values)
+        if key not in self._shared:
+            self._shared[key] = self._add("indices", key)
+        return self._shared[key]
+
+    def _area(self, shape: BaseGeometry) -> tuple[Span, Span]:
+        edges = edges_of(shape)
+        nodes = edge_tree(edges.tolist(), len(self._pools["nodes"]))
+        return self._add("sides", convex_sides(edges)), self._add("nodes", nodes)
+
+    def _overhang(self, component: Component) -> float:
+        """How far the rim of an insert reaches beyond the footprint; negative if all are within."""
+        length, width, _ = component.size
+        return max(
+            (
+                self.problem.inserts.potted_diameter(hole) / 2 - min(length / 2 - abs(hole.x), width / 2 - abs(hole.y))
+                for hole in component.holes
+            ),
+            default=-math.inf,
+        )
+
+    def _add_structure(self) -> None:
+        problem = self.problem
+        for panel in problem.panels:
+            rows = []
+            for pipe in (pipe for pipe in self._pipes if pipe.panel == panel.name):
+                length = math.dist(pipe.start, pipe.end)
+                along = np.subtract(pipe.end, pipe.start) / length
+                offset = (problem.thermal.coverage - 0.5) * pipe.width
+                capacity = math.inf if pipe.capacity is None else pipe.capacity
+                rows.append((*pipe.start, *along, length, pipe.width / 2, offset, capacity))
+            low, high = panel.z - panel.thickness / 2, panel.z + panel.thickness / 2
+            areas = self._area(plate(panel)), self._area(area_covering(panel.outline))
+            self._add("panels", [(low, high, *areas, self._add("pipes", rows))])
+        overhang = max((self._overhang(c) for c in problem.components), default=0.0)
+        reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
+        strips = [pipe_strip(pipe) for pipe in self._pipes]
+        surfaces = panel_surfaces(problem)
+        for module, box in zip(problem.modules, self.space.boxes, strict=True):
+            close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
+            panel_number, z = list(problem.panel).index(module.panel), problem.surface_z(module)
+            row = dict(zip(("left", "bottom", "right", "top"), box, strict=True)) | {
+                "area": module.outline.area,
+                "z": z,
+                "normal": module.normal,
+                "panel": panel_number,
+                "face": 2 * panel_number + (module.side == "rear"),
+                "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
+                "room": self._area(mounting_area(module, problem.panel[module.panel])),
+                "pipes": self._indices(index for index in close if self._pipes[index].panel == module.panel),
+            }
+            self._add("modules", [row])
+
+    def _links(self, rule: Rule) -> Iterable[tuple[str, dict[str, Any]]]:
+        """The rule as each component that it binds sees it."""
+        subjects = dict.fromkeys(self.problem.subjects(rule))
+
+        def partners(*names: str) -> Span:
+            return self._indices(sorted({self._number[name] for name in names}))
+
+        if rule.kind == "inside" and rule.outline:
+            area = self._area(area_within(rule.outline))
+            yield from ((name, {"kind": records.INSIDE, "area": area}) for name in subjects)
+        elif rule.kind == "at_edge":
+            yield from ((name, {"kind": records.AT_EDGE, "distance": rule.distance}) for name in subjects)
+        elif rule.kind == "clear_path":
+            path = dict(
+                zip(
+                    ("ahead_x", "ahead_y", "cos", "sin"),
+                    DIRECTIONS[rule.direction] + cos_sin(rule.half_angle),
+                    strict=True,
+                )
+            )
+            own = path | {"kind": records.OWN_PATH, "partners": partners(*self._number)}
+            others = path | {"kind": records.OTHERS_PATH, "partners": partners(*subjects)}
+            yield from ((name, own) for name in subjects)
+            yield from ((name, others) for name in self._number)
+        elif rule.kind in ("min_distance", "max_distance"):
+            kind = records.MIN_DISTANCE if rule.kind == "min_distance" else records.MAX_DISTANCE
+            link = {"kind": kind, "distance": rule.distance, "by_gap": rule.measure == "gap"}
+            across = {
+                (True, False): partners(*rule.others),
+                (False, True): partners(*subjects),
+                (True, True): partners(*subjects, *rule.others),
+            }
+            opposite = dict.fromkeys(rule.others)
+            for name in subjects | opposite:
+                yield name, link | {"partners": across[name in subjects, name in opposite]}
+
+    def _margin(self, component: Component, needs_pipe: bool) -> float:
+        problem = self.problem
+        if problem.thermal.margin and component.power:
+            return problem.thermal.margin
+        spans = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self._pipes]
+        only_just_covers = any(abs(side - span) <= 2 * HAIR for side in component.size[:2] for span in spans)
+        return HAIR if (component.power or needs_pipe) and not only_just_covers else 0.0
+
+    def _add_units(self) -> None:
+        problem, space = self.problem, self.space
+        links, wires = defaultdict(list), defaultdict(list)
+        for rule in problem.rules:
+            for name, link in self._links(rule):
+                links[name].append(link)
+        for wire in problem.connections if problem.weights.get("harness") else ():
+            wires[wire.source].append((wire.weight, self._number[wire.target]))
+            wires[wire.target].append((wire.weight, self._number[wire.source]))
+        piped = {name for rule in problem.rules if rule.kind == "on_heat_pipe" for name in problem.subjects(rule)}
+        alike = space.alike(ALIKE)
+        for i, c in enumerate(problem.components):
+            clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
+            holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2) for hole in c.holes]
+            row = {
+                "half_length": c.size[0] / 2,
+                "half_width": c.size[1] / 2,
+                "height": c.size[2],
+                "bulk": c.size[2] ** 8,
+                "mass": c.mass,
+                "power": c.power,
+                "clearance": clearance,
+                "reach": max(clearance, overhang + problem.inserts.to_insert),
+                "margin": self._margin(c, c.name in piped),
+                "max_move": math.inf if limit is None else limit,
+                "home_is_baseline": space.is_baseline(i),
+                "needs_pipe": c.name in piped,
+                "inserts_near_rim": overhang + problem.inserts.to_edge > clearance,
+                "permits": self._indices(space.permitted[i].tolist())[0],
+                "modules": self._indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
+                "angles": self._add("angles", c.angles or ()),
+                "holes": self._add("holes", holes),
+                "links": self._add("links", links[c.name]),
+                "wires": self._add("wires", wires[c.name]),
+                "alike": self._indices(alike[i]),
+            }
+            row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
+            row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
+            self._add("units", [row])
+        self._add("movable", space.movable.tolist())
+
+    def _setup(self, scales: Mapping[str, float], caps: Mapping[str, float]) -> dict[str, Any]:
+        problem, components = self.problem, self.problem.components
+        left, bottom, right, top = problem.extent
+        surfaces = panel_surfaces(problem)
+        # Moments are taken near the satellite, so that one modelled far from the origin loses no digits.
+        origin = np.array([left + right, bottom + top, min(surfaces) + max(surfaces)]) / 2
+        bare = mass_properties(problem, [])
+        arm = bare.centre - origin
+        low, high = np.full(3, -np.inf), np.full(3, np.inf)
+        for rule in (rule for rule in problem.rules if rule.kind == "centre_of_mass"):
+            target = np.array([rule.x, rule.y, rule.z], dtype=float) - origin
+            low, high = np.fmax(low, target - rule.tolerance), np.fmin(high, target + rule.tolerance)
+        boxes = sum(c.mass * np.square(c.size).sum() / 6 for c in components) * MM2_TO_M2
+        total_weight = sum(problem.weights.values()) or 1.0
+        tallest = max(c.size[2] for c in components)
+        gaps = [
+            abs(a.z - b.z) - (a.thickness + b.thickness) / 2
+            for a in problem.panels
+            for b in problem.panels
+            if a is not b
+        ]
+        return {
+            "grid": self.space.grid,
+            "length": self.space.length,
+            "total_mass": bare.mass + sum(c.mass for c in components) or 1.0,
+            "own_inertia": np.trace(bare.inertia) + boxes,
+            **dict(zip(("origin_x", "origin_y", "origin_z"), origin, strict=True)),
+            "fixed_moments": [*(bare.mass * arm), bare.mass * arm @ arm],
+            "centre_low": low,
+            "centre_high": high,
+            "region_left": left,
+            "region_width": (right - left) / problem.thermal.regions,
+            "min_contact": problem.thermal.min_contact,
+            "to_pipe": problem.inserts.to_pipe,
+            "to_edge": problem.inserts.to_edge,
+            "to_insert": problem.inserts.to_insert,
+            "typical_power": np.mean([c.power for c in components]) or 1.0,
+            "lowest": min(surfaces),
+            "highest": max(surfaces),
+            "slab_x": left,
+            "slab_y": bottom,
+            "slab_width": (right - left) / records.SLABS,
+            "slab_height": (top - bottom) / records.SLABS,
+            "units": len(components),
+            "words": -(-len(components) // 64),
+            "modules": len(problem.modules),
+            "panels": len(problem.panels),
+            "pipes": len(self._pipes),
+            "regions": problem.thermal.regions,
+            "movable": len(self.space.movable),
+            "facing": min(gaps, default=math.inf) < 2 * tallest,
+            "capacities": any(pipe.capacity is not None for pipe in self._pipes),
+            "factor": [problem.weights.get(name, 0.0) / scales[name] / total_weight for name in OBJECTIVES],
+            "cap": [caps.get(name, math.inf) + 1e-10 * scales[name] for name in OBJECTIVES],
+            "scale": [caps.get(name) or scales[name] for name in OBJECTIVES],
+        }

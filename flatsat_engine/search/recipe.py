@@ -1,0 +1,47 @@
+"""The memetic search's tuning. The ablation benchmark turns its parts off through this."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Temperatures, weights and `hope` are in units of the score's typical change when one component is moved."""
+
+    hot: float = 0.5
+    cold: float = 0.002
+    smooth_from: float = 0.3
+    smooth_until: float = 0.9
+    spread_smoothing: float = 1.0
+    height_smoothing: float = 0.5
+    peak_a: float = 2
+    peak_b: float = 0
+    peak_c: float = 0
+    peak_d: float = 0
+    tolerated: float = 0.05
+    legal_from: float = 0.9
+    adaptation: float = 0.2
+    first_weight: float = 5.0
+    least_weight: float = 0.3
+    most_weight: float = 1e4
+    step: float = 0.02
+    focus: float = 0.1
+    settling: float = 0.7
+    pushes: int = 2
+    hope: float = 3.0
+    moves: dict[str, float] = field(
+        default_factory=lambda: {
+            "nudge": 30,
+            "relocate": 10,
+            "glide": 12,
+            "swap": 15,
+            "turn": 3,
+            "snap": 8,
+            "shove": 15,
+            "evacuate": 1,
+            "go_home": 1,
+        }
+    )
+    seeding_share: float = 0.4
+    reheat: tuple[float, float] = (0.3, 0.6)
+    recombine: bool = True
+    elite: float = 0.3

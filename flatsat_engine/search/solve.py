@@ -1,0 +1,120 @@
+"""A problem in, a judged result out: set-up, the chosen method on its threads, and the judge's last word."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+
+import numpy as np
+
+from flatsat_engine.analysis.judge import Result, Run, judge
+from flatsat_engine.analysis.obstacles import find_obstacles
+from flatsat_engine.model import Problem
+from flatsat_engine.search.evaluator import Evaluator
+from flatsat_engine.search.kernel.jit import make_ready
+from flatsat_engine.search.memetic import Memetic
+from flatsat_engine.search.monitor import Candidate, Monitor
+from flatsat_engine.search.packing import Packed
+from flatsat_engine.search.plain_de import plain_de
+from flatsat_engine.search.recipe import Recipe
+from flatsat_engine.search.settings import Progress, Settings
+from flatsat_engine.search.space import Space
+from flatsat_engine.search.tidy import tidy
+
+COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
+HOPELESS_SHARE = 0.05
+"""A problem known to be impossible gets this much of the search, for a least bad layout to look at."""
+REPORT_EVERY = 0.1
+
+
+def solve(
+    problem: Problem,
+    settings: Settings,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    recipe: Recipe | None = None,
+) -> Result:
+    report = on_progress or (lambda _: None)
+    monitor = Monitor(settings.time_limit)
+    baseline = judge(problem, problem.baseline)
+    judging = monitor.elapsed
+    obstacles = () if baseline.feasible else tuple(find_obstacles(problem))
+    for obstacle in obstacles:
+        report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {obstacle}"))
+    before_compiling = time.monotonic()
+    if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
+        monitor.started += time.monotonic() - before_compiling
+    if monitor.seconds:
+        # Tidying, judging and reporting take a few times as long as judging the baseline did.
+        monitor.seconds = max(monitor.seconds - 5 * judging, monitor.seconds / 2) * (HOPELESS_SHARE if obstacles else 1)
+    in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if obstacles else settings
+
+    evaluator = build_evaluator(baseline, repair=settings.method == "repair")
+    space = evaluator.space
+    start = evaluator.candidate(space.start(np.random.default_rng([settings.seed, 1])))
+    monitor.offer(start)
+    monitor.mark()
+
+    def announce(fraction: float, best: Candidate) -> None:
+        legal = not best.excess and not obstacles
+        score = None if settings.method == "repair" else best.score
+        report(Progress(fraction, monitor.elapsed, score, legal, space.to_layout(best.poses)))
+
+    with ThreadPoolExecutor(settings.threads) as pool, ThreadPoolExecutor(1) as conductor:
+        search = conductor.submit(_search, evaluator, in_force, monitor, pool, start, recipe or Recipe())
+        _watch(search, monitor, announce, should_stop)
+    interrupted = monitor.stop.is_set()
+    assert monitor.best
+    found = evaluator.candidate(monitor.best.poses) if interrupted else search.result()
+    deadline = time.monotonic() + 0.5 + judging
+    hurried = interrupted or settings.time_limit is not None
+    best = tidy(evaluator, found, lambda: hurried and time.monotonic() > deadline)
+
+    result = judge(problem, space.to_layout(best.poses), scales=baseline.scales)
+    if baseline.feasible and not (result.feasible and result.score <= baseline.score):
+        result = baseline
+    report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
+    steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
+    history = (*steps, (monitor.evaluations, result.score)) if result.feasible else ()
+    run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, obstacles=obstacles)
+    return replace(result, run=run)
+
+
+def build_evaluator(baseline: Result, repair: bool = False) -> Evaluator:
+    """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
+    problem = baseline.problem
+    capped = baseline.feasible and not problem.allow_tradeoffs and not repair
+    caps = {name: baseline.objectives[name] for name, weight in problem.weights.items() if weight and capped}
+    return Evaluator(Packed(Space(replace(problem, weights={}) if repair else problem), baseline.scales, caps))
+
+
+def _search(
+    evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: Executor, start: Candidate, recipe: Recipe
+) -> Candidate:
+    if not len(evaluator.space.movable):
+        return start
+    if settings.method == "de":
+        return plain_de(evaluator, settings, monitor, pool, start)
+    memetic = Memetic(evaluator, settings, monitor, pool, recipe)
+    return memetic.repair(start) if settings.method == "repair" else memetic.run(start)
+
+
+def _watch(
+    search: Future[Candidate],
+    monitor: Monitor,
+    announce: Callable[[float, Candidate], None],
+    should_stop: Callable[[], bool] | None,
+) -> None:
+    """Report from the caller's thread until the search ends. However this returns, the search is told to end."""
+    try:
+        while not search.done():
+            assert monitor.best
+            announce(monitor.fraction, monitor.best)
+            if should_stop and should_stop():
+                break
+            wait([search], REPORT_EVERY + len(monitor.best.poses) * 2e-4)
+    except KeyboardInterrupt:
+        pass
+    finally:
+        if not search.done():
+            monitor.stop.set()

@@ -1,0 +1,106 @@
+"""Where each component may go, and layouts as arrays: a row a component, of module number, x, y and angle."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flatsat_engine.analysis.obstacles import usable_modules
+from flatsat_engine.analysis.shapes import area_within, mounting_area
+from flatsat_engine.model import TOLERANCE, Layout, Placement, Problem
+from flatsat_engine.model.pose import angle_between, same_place
+
+Poses = NDArray[np.float64]
+MODULE, X, Y, ANGLE = range(4)
+FINEST_GRID = 1e-4
+
+
+class Space:
+    """The kernels take modules, angles and fixed components on trust, so every layout they see comes from here."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        components = problem.components
+        self.grid = max(problem.grid, FINEST_GRID)
+        self.length = float(np.mean([math.sqrt(c.size[0] * c.size[1]) for c in components]))
+        self.movable = np.flatnonzero([not c.fixed for c in components])
+        self._module_number = {name: index for index, name in enumerate(problem.module)}
+        rooms = [mounting_area(module, problem.panel[module.panel]) for module in problem.modules]
+        self.boxes = np.array(
+            [
+                (area_within(m.outline) if room.is_empty else room).bounds
+                for m, room in zip(problem.modules, rooms, strict=True)
+            ]
+        )
+        self._room = np.array([room.area + TOLERANCE for room in rooms])
+        self.permitted = np.zeros((len(components), len(problem.modules)), dtype=bool)
+        self.home = np.tile([-1.0, 0.0, 0.0, 0.0], (len(components), 1))
+        for i, component in enumerate(components):
+            # One that fits nowhere still needs a place in the least bad layout.
+            usable = usable_modules(problem, component) or [m for m in problem.modules if component.may_use(m)]
+            self.permitted[i, [self._module_number[module.name] for module in usable or problem.modules]] = True
+            if component.placement:
+                self.home[i] = self._nearest_allowed(i, component.placement)
+
+    def _nearest_allowed(self, i: int, placement: Placement) -> tuple[int, float, float, float]:
+        component, module, angle = self.problem.components[i], self._module_number[placement.module], placement.angle
+        if component.fixed:
+            return module, placement.x, placement.y, angle
+        if not self.permitted[i, module]:
+            point = np.array([placement.x, placement.y])
+            away = np.hypot(*(np.clip(point, self.boxes[:, :2], self.boxes[:, 2:]) - point).T)
+            module = int(np.where(self.permitted[i], away, np.inf).argmin())
+        if component.angles:
+            angle = min(component.angles, key=lambda allowed: angle_between(allowed, placement.angle))
+        return module, placement.x, placement.y, angle
+
+    def is_baseline(self, i: int) -> bool:
+        """Whether the component's home is its placement, which is so unless that has a forbidden module or angle."""
+        module, x, y, angle = self.home[i].tolist()
+        home = Placement(self.problem.modules[int(module)].name, x, y, angle)
+        return same_place(home, self.problem.components[i].placement)
+
+    def random(self, rng: np.random.Generator) -> Poses:
+        """Any allowed module, position and angle; overlaps are left for the search."""
+        count = len(self.home)
+        shares = np.cumsum(self.permitted * self._room, axis=1)
+        modules = (shares > rng.random((count, 1)) * shares[:, -1:]).argmax(axis=1)
+        low, high = self.boxes[modules, :2], self.boxes[modules, 2:]
+        options = [c.angles or (0.0, 90.0) for c in self.problem.components]
+        angles = [choices[int(pick * len(choices))] for choices, pick in zip(options, rng.random(count), strict=True)]
+        poses = np.column_stack([modules, self.on_grid(low + rng.random((count, 2)) * (high - low)), angles])
+        tied = np.array([c.fixed for c in self.problem.components])
+        poses[tied] = self.home[tied]
+        return poses
+
+    def start(self, rng: np.random.Generator) -> Poses:
+        """The baseline, with the components it leaves out placed at random."""
+        return np.where(self.home[:, :1] >= 0, self.home, self.random(rng))
+
+    def on_grid(self, positions: Poses) -> Poses:
+        return np.round(positions / self.grid) * self.grid
+
+    def alike(self, count: int) -> list[list[int]]:
+        """For each component, the movable ones nearest in size and power that share a module with it."""
+        components = self.problem.components
+        typical_power = np.mean([c.power for c in components]) or 1.0
+        traits = np.log([(*sorted(c.size[:2]), c.power + typical_power / 10) for c in components])[self.movable]
+        found: list[list[int]] = [[] for _ in components]
+        permitted = self.permitted[self.movable].astype(np.float32)
+        for row, i in enumerate(self.movable):
+            order = np.abs(traits - traits[row]).sum(axis=1).argsort(kind="stable")
+            order = order[(permitted @ permitted[row])[order] > 0]
+            found[i] = self.movable[order[order != row][:count]].tolist()
+        return found
+
+    def to_poses(self, layout: Layout) -> Poses:
+        placements = [layout[name] for name in self.problem.component]
+        return np.array([(self._module_number[p.module], p.x, p.y, p.angle) for p in placements], dtype=float)
+
+    def to_layout(self, poses: Poses) -> Layout:
+        layout = {}
+        for component, (module, x, y, angle) in zip(self.problem.components, poses.tolist(), strict=True):
+            placement = Placement(self.problem.modules[int(module)].name, round(x, 9) + 0.0, round(y, 9) + 0.0, angle)
+            home = component.placement
+            layout[component.name] = home if home and same_place(placement, home) else placement
+        return layout

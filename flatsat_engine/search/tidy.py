@@ -1,0 +1,58 @@
+"""Taking back the changes that gain next to nothing."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+import numpy as np
+
+from flatsat_engine.search.evaluator import Evaluator
+from flatsat_engine.search.monitor import Candidate
+from flatsat_engine.search.space import ANGLE, MODULE, Poses, Space, X, Y
+
+
+def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
+    """Keep each change that lowers the cost, which includes a small price for every move and turn."""
+    space = evaluator.space
+    groups = _identical_units(space)
+    while True:
+        before, poses = best, best.poses.copy()
+        for rows, replacement in _reversals(space, groups, poses):
+            if out_of_time():
+                return best
+            trial = poses.copy()
+            trial[rows] = replacement
+            candidate = evaluator.candidate(trial)
+            if candidate.excess <= best.excess and candidate.cost < best.cost - 1e-12:
+                best, poses[:] = candidate, trial
+        if best is before:
+            return best
+
+
+def _identical_units(space: Space) -> list[list[int]]:
+    groups = defaultdict(list)
+    for i in space.movable.tolist():
+        c = space.problem.components[i]
+        if c.placement:
+            groups[c.size, c.mass, c.power, c.angles, space.permitted[i].tobytes()].append(i)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[tuple[list[int], Poses]]:
+    """Rows and their new poses. `poses` is read as it stands at each step."""
+    home = space.home
+
+    def away(i: int, pose: Poses) -> float:
+        return float(np.hypot(*(pose - home[i])[X : Y + 1]) + (pose != home[i]).any() * space.length)
+
+    for group in groups:
+        for i, j in combinations(group, 2):
+            if away(i, poses[j]) + away(j, poses[i]) < away(i, poses[i]) + away(j, poses[j]):
+                yield [i, j], poses[[j, i]]
+    moved = [i for i in space.movable.tolist() if home[i, MODULE] >= 0 and (poses[i] != home[i]).any()]
+    yield moved, home[moved]
+    for i in moved:
+        yield [i], home[i]
+        if poses[i, ANGLE] != home[i, ANGLE]:
+            yield [i], np.append(poses[i, :ANGLE], home[i, ANGLE])
+            yield [i], np.append(home[i, :ANGLE], poses[i, ANGLE])
