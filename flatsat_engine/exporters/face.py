@@ -121,6 +121,10 @@ class Face:
                 bores.append(Bore(tag, self.seen(at), diameter, depth, hole.diameter, body.name, at))
         return tuple(bores)
 
+    @property
+    def through_from_opposite(self) -> list[Bore]:
+        return [bore for bore in self.opposite.bores if bore.depth is None]
+
 
 def faces_of(problem: Problem, bodies: list[Body]) -> Iterator[Face]:
     """Each face that has a module, and the front of a panel that has none."""

@@ -46,7 +46,7 @@ class ExportFolder:
         write_file(self._ledger, json.dumps(self._entries, indent=1, sort_keys=True))
 
     def _set_aside_stale(self, files: Mapping[str, bytes]) -> None:
-        """Files of another layout, and sheets that the new drawings lack. A FreeCAD document may be in use: it stays."""
+        """Files of another layout, and sheets that the new drawings lack. A FreeCAD document may be in use."""
         redrawn = any(name.endswith(".dxf") for name in files)
         stale = [
             self._folder / name

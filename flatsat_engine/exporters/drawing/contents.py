@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from flatsat_engine.exporters.drawing.planning import Plan
 from flatsat_engine.exporters.drawing.tables import Table
 from flatsat_engine.exporters.face import Face, number
 from flatsat_engine.exporters.profile import bounds, crossing_pipes, pipe_height
@@ -9,13 +10,15 @@ from flatsat_engine.exporters.profile import bounds, crossing_pipes, pipe_height
 _MOST_VIOLATIONS = 40
 
 
-def tables_of(face: Face, cut_file: str, violations: Sequence[str], untagged: Sequence[str]) -> list[Table]:
+def tables_of(plan: Plan, cut_file: str, violations: Sequence[str]) -> list[Table]:
+    face = plan.overview.face
     faults = [*violations[:_MOST_VIOLATIONS]]
     if left_out := len(violations) - len(faults):
         faults.append(f"And {left_out} more, which 'flatsat check' lists.")
     return [
         _numbered("VIOLATIONS", faults),
-        _numbered("NOTES", _notes(face, cut_file, untagged)),
+        _numbered("NOTES", _notes(face, cut_file, plan.unlabelled)),
+        _details(plan),
         _parts(face),
         _pipes(face),
         _cutouts(face),
@@ -43,7 +46,7 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
         yield "Cut each hole to Ø cut, the bore for its potted insert. Ø bolt is the component's hole: do not cut it."
     elif face.bores:
         yield "No larger insert diameter is given, so Ø cut is the component's own hole. Confirm it before drilling."
-    if through := sum(bore.depth is None for bore in face.opposite.bores):
+    if through := len(face.through_from_opposite):
         yield (
             f"Grey circles with no tag are the {through} through holes of the {face.opposite.side} face. "
             "They are in that face's table and cutting file only."
@@ -65,6 +68,14 @@ def _aligned(values: Iterable[float]) -> Callable[[float], str]:
     """A format with as many decimals as any of the values needs."""
     decimals = max((len(number(value).partition(".")[2]) for value in values), default=0)
     return lambda value: f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def _details(plan: Plan) -> Table:
+    rows = [
+        (name, f"{left:.0f} to {right:.0f}", f"{bottom:.0f} to {top:.0f}", f"on sheet {sheet}")
+        for sheet, (name, (left, bottom, right, top)) in enumerate(plan.overview.details, start=2)
+    ]
+    return Table("DETAILS", ("Detail", "X", "Y", "Holes are tagged"), rows, (3,))
 
 
 def _parts(face: Face) -> Table:

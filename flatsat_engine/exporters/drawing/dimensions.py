@@ -1,6 +1,8 @@
 """What stands round the whole view: the datum, the flip axis and the dimensions."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ezdxf.math import Vec2
 
 from flatsat_engine.exporters.drawing import lettering
 from flatsat_engine.exporters.drawing.sheet import STYLE, Sheet
@@ -8,25 +10,26 @@ from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import bounds, extremes
 from flatsat_engine.model import Point
 
-MARGINS = (25.0, 25.0, 24.0, 13.0)
+MARGINS = (25.0, 25.0, 28.0, 30.0)
 """The paper that these need at the left of the view, below it, at its right and above it."""
 _ORDINATE_PITCH = 4.0
 _MOST_CORNERS = 40
+_DIMENSION_STYLE = "FLATSAT"
 _ATTRIBUTES = {"layer": "DIMENSIONS"}
 
 
-def add_dimensions(sheet: Sheet, face: Face) -> None:
-    sheet.document.dimstyles.add(
-        STYLE,
-        dxfattribs={
-            **{"dimscale": sheet.scale, "dimlfac": 1, "dimdec": 3, "dimzin": 8, "dimdsep": ord(".")},
-            **{"dimtxsty": STYLE, "dimtxt": lettering.HEIGHT, "dimtad": 1, "dimgap": 0.8},
-            **{"dimasz": 2.5, "dimexo": 1.0, "dimexe": 1.5},
-        },
-    )
-    sheet.document.header["$DIMSCALE"] = sheet.scale
-    corners = [point for rim in face.profile.rims for point in extremes(rim)]
-    _add_overall(sheet, face, corners)
+@dataclass(frozen=True)
+class Ordinate:
+    """The X (axis 0) or the Y of a feature, written at the end of its leader."""
+
+    axis: int
+    feature: Point
+    end: Point
+
+
+def ordinates(face: Face, scale: float) -> list[Ordinate]:
+    """One for each value, led to the nearer margin. Where two figures would touch, the earlier one stays."""
+    corners = _corners(face)
     features = [
         *(corners if len(corners) <= _MOST_CORNERS else []),
         *(end for pipe in face.channels for end in (pipe.start, pipe.end)),
@@ -34,9 +37,50 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
     for cutout in face.profile.cutouts:
         left, bottom, right, top = bounds(cutout)
         features += [((left + right) / 2, (bottom + top) / 2)] if cutout.as_circle() else extremes(cutout)[:8]
-    for axis in (0, 1):
-        zero = min(corners, key=lambda point: (round(point[axis], 6), point[1 - axis]))
-        _add_ordinates(sheet, face, axis, [zero, *features])
+    chosen: list[Ordinate] = []
+    for axis, across in ((0, 1), (1, 0)):
+        span = face.size[across]
+        zero = min(corners, key=lambda point: (round(point[axis], 6), point[across]))
+        inner = [point for point in features if 0.001 < point[axis] < face.size[axis] - 0.001]
+        taken = [(False, 0.0)]
+        if axis == 1 and face.side == "rear":
+            taken += [(True, face.size[1] / 2 + side * scale) for side in (-2.5, 2.5)]  # The flip axis's label.
+        chosen.append(_led(axis, zero, -7 * scale))
+        # A feature that is about as near to either margin goes to the datum's side, where most figures are.
+        for point in sorted(inner, key=lambda point: min(point[across], 1.5 * (span - point[across]) + span / 4)):
+            far, value = point[across] > 0.7 * span, point[axis]
+            if all(abs(value - other) >= (_ORDINATE_PITCH * scale if side == far else 0.001) for side, other in taken):
+                taken.append((far, value))
+                chosen.append(_led(axis, point, span + 5 * scale if far else -7 * scale))
+    return chosen
+
+
+def _led(axis: int, feature: Point, to: float) -> Ordinate:
+    return Ordinate(axis, feature, (to, feature[1]) if axis else (feature[0], to))
+
+
+def _corners(face: Face) -> list[Point]:
+    return [point for rim in face.profile.rims for point in extremes(rim)]
+
+
+def add_dimensions(sheet: Sheet, face: Face) -> None:
+    sheet.document.dimstyles.add(
+        _DIMENSION_STYLE,
+        dxfattribs={
+            **{"dimscale": sheet.scale, "dimlfac": 1, "dimdec": 3, "dimzin": 8, "dimdsep": ord(".")},
+            **{"dimtxsty": STYLE, "dimtxt": lettering.HEIGHT, "dimtad": 1, "dimgap": 0.8},
+            **{"dimasz": 2.5, "dimexo": 1.0, "dimexe": 1.5},
+        },
+    )
+    sheet.document.header["$DIMSCALE"] = sheet.scale
+    chosen = ordinates(face, sheet.scale)
+    for ordinate in chosen:
+        add = sheet.space.add_ordinate_y_dim if ordinate.axis else sheet.space.add_ordinate_x_dim
+        offset = Vec2(ordinate.end) - Vec2(ordinate.feature)
+        add(
+            ordinate.feature, offset, dimstyle=_DIMENSION_STYLE, override={"dimtad": 0}, dxfattribs=_ATTRIBUTES
+        ).render()
+    _add_overall(sheet, face, chosen)
     _add_datum(sheet)
     if face.side == "rear":
         x, y = sheet.paper((face.size[0], face.size[1] / 2))
@@ -45,30 +89,16 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
         sheet.text("AXIS", (x + 3, y - 3.5), "DIMENSIONS")
 
 
-def _add_overall(sheet: Sheet, face: Face, corners: list[Point]) -> None:
-    for axis, offset in ((0, 7), (1, 20)):
-        first = min(corners, key=lambda point: (round(point[axis], 6), -point[1 - axis]))
-        last = max(corners, key=lambda point: (round(point[axis], 6), point[1 - axis]))
-        line = [extent + offset * sheet.scale for extent in face.size]
-        sheet.space.add_linear_dim(line, first, last, angle=90 * axis, dimstyle=STYLE, dxfattribs=_ATTRIBUTES).render()
-
-
-def _add_ordinates(sheet: Sheet, face: Face, axis: int, features: Iterable[Point]) -> None:
-    """One for each value, from the feature nearest the margin. Where figures would touch, the earlier one stays."""
-    nearest: dict[float, Point] = {}
-    for point in features:
-        value = round(point[axis], 3)
-        if value in nearest:
-            nearest[value] = min(nearest[value], point, key=lambda candidate: candidate[1 - axis])
-        elif 0 <= value < face.size[axis] - 0.001 and all(
-            abs(value - other) >= _ORDINATE_PITCH * sheet.scale for other in nearest
-        ):
-            nearest[value] = point
-    add = sheet.space.add_ordinate_y_dim if axis else sheet.space.add_ordinate_x_dim
-    for point in nearest.values():
-        length = point[1 - axis] + 7 * sheet.scale
-        offset = (-length, 0) if axis else (0, -length)
-        add(point, offset, dimstyle=STYLE, override={"dimtad": 0}, dxfattribs=_ATTRIBUTES).render()
+def _add_overall(sheet: Sheet, face: Face, chosen: list[Ordinate]) -> None:
+    corners = _corners(face)
+    for axis, across in ((0, 1), (1, 0)):
+        first = min(corners, key=lambda point: (round(point[axis], 6), -point[across]))
+        last = max(corners, key=lambda point: (round(point[axis], 6), point[across]))
+        outboard = (axis == 1 and face.side == "rear") or any(o.axis == axis and o.end[across] > 0 for o in chosen)
+        line = [extent + (25 if outboard else 10) * sheet.scale for extent in face.size]
+        sheet.space.add_linear_dim(
+            line, first, last, angle=90 * axis, dimstyle=_DIMENSION_STYLE, dxfattribs=_ATTRIBUTES
+        ).render()
 
 
 def _add_datum(sheet: Sheet) -> None:

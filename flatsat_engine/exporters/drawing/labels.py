@@ -6,19 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.profile import Box
 from flatsat_engine.model import Point
 
 _AIR = 0.35
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)], dtype=float)
 _UNITS = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None]
+_GAPS = np.array([0.01, 0.7, 1.4])
 _LEADER_LENGTHS = (2.5, 5.0, 8.0, 12.0)
 
 
 @dataclass(frozen=True)
 class Callout:
-    """Text for a feature that reaches `radius` from `anchor`. A balloon may lie on its feature; a tag lies beside it."""
+    """Text for a feature that reaches `radius` from `anchor`. A balloon may lie on it; a tag lies beside it."""
 
     text: str
     anchor: Point
@@ -36,6 +39,7 @@ class Label:
     callout: Callout
     centre: Point
     leader: tuple[Point, Point] | None
+    on_an_edge: bool
 
     @property
     def shape(self) -> shapely.Polygon:
@@ -46,32 +50,44 @@ class Label:
 
 
 class Placer:
-    """Each label takes the nearest free spot that crosses the fewest `edges`. `holes` are rows of x, y and radius."""
+    """Each label takes the nearest free spot that crosses the fewest `edges`. It never lies on one of the `leaders`.
 
-    def __init__(self, area: shapely.Polygon, holes: NDArray[np.float64], edges: Sequence[shapely.Geometry]) -> None:
-        self._area = np.array(area.bounds)
+    `holes` and `faint_holes` are rows of x, y and radius; a label covers one of the latter only if it must.
+    """
+
+    def __init__(
+        self,
+        area: Box,
+        holes: NDArray[np.float64],
+        faint_holes: NDArray[np.float64],
+        edges: Sequence[BaseGeometry],
+        leaders: Sequence[shapely.LineString],
+    ) -> None:
+        self._area = np.array(area)
         self._holes = holes
-        self._taken = np.hstack([holes[:, :2] - holes[:, 2:], holes[:, :2] + holes[:, 2:]])
-        self._leaders: list[shapely.LineString] = []
+        self._taken, self._faint = (np.hstack([h[:, :2] - h[:, 2:], h[:, :2] + h[:, 2:]]) for h in (holes, faint_holes))
         self._edges = shapely.STRtree(edges)
+        self._leaders = np.array(leaders, object)
 
     def place(self, callout: Callout) -> Label | None:
         half = np.array(callout.half_size) + _AIR
-        near = self._taken[_overlapping(np.array([[*callout.anchor] * 2]) + _reach(callout, half), self._taken)[0]]
+        reach = np.array([[*callout.anchor] * 2]) + _reach(callout, half)
+        near, faint = (boxes[_overlapping(reach, boxes)[0]] for boxes in (self._taken, self._faint))
         for centres, with_leader in _spots(callout, half):
             boxes = np.hstack([centres - half, centres + half])
             inside = (boxes[:, :2] >= self._area[:2]).all(axis=1) & (boxes[:, 2:] <= self._area[2:]).all(axis=1)
-            free = np.flatnonzero(inside & ~_overlapping(boxes, near).any(axis=1))
-            shapes = shapely.box(*boxes[free].T)
-            crossings = np.bincount(self._edges.query(shapes, "intersects")[0], minlength=len(free))
-            for choice in np.argsort(crossings, kind="stable"):
-                box = boxes[free[choice]]
-                leader = _leader(callout, box) if with_leader else None
-                if self._reads_clearly(callout, box, shapes[choice], leader, near):
-                    self._taken = np.vstack([self._taken, box])
-                    self._leaders += [shapely.LineString(leader)] if leader else []
-                    x, y = centres[free[choice]].tolist()
-                    return Label(callout, (x, y), leader)
+            free = inside & ~_overlapping(boxes, near).any(axis=1)
+            centres, boxes = centres[free], boxes[free]
+            shapes = shapely.box(*boxes.T)
+            crossings = np.bincount(self._edges.query(shapes, "intersects")[0], minlength=len(boxes))
+            for choice in np.argsort(2 * crossings + _overlapping(boxes, faint).any(axis=1), kind="stable"):
+                leader = _leader(callout, boxes[choice]) if with_leader else None
+                if self._reads_clearly(callout, boxes[choice], shapes[choice], leader, near):
+                    self._taken = np.vstack([self._taken, boxes[choice]])
+                    if leader:
+                        self._leaders = np.append(self._leaders, np.array([shapely.LineString(leader)]))
+                    x, y = centres[choice].tolist()
+                    return Label(callout, (x, y), leader, bool(crossings[choice]))
         return None
 
     def _reads_clearly(
@@ -82,7 +98,7 @@ class Placer:
         leader: tuple[Point, Point] | None,
         near: NDArray[np.float64],
     ) -> bool:
-        if self._leaders and shapely.intersects(shape, self._leaders).any():
+        if shapely.intersects(shape, self._leaders).any():
             return False
         if leader:
             others = near[~_overlapping(np.array([[*callout.anchor] * 2]), near)[0]]
@@ -92,7 +108,8 @@ class Placer:
         # Without a leader, a tag belongs to whichever hole is nearest, so no other may be nearly as near.
         centres, radii = self._holes[:, :2], self._holes[:, 2]
         gaps = np.hypot(*(np.clip(centres, box[:2], box[2:]) - centres).T) - radii
-        return not ((gaps < 1.0) & (centres != callout.anchor).any(axis=1)).any()
+        own = np.hypot(*(np.clip(callout.anchor, box[:2], box[2:]) - callout.anchor)) - callout.radius
+        return not ((gaps < own + 0.8) & (centres != callout.anchor).any(axis=1)).any()
 
 
 def _reach(callout: Callout, half: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -101,14 +118,16 @@ def _reach(callout: Callout, half: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _overlapping(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
     first, second = boxes[:, None], others[None]
-    return ((first[..., :2] < second[..., 2:]) & (second[..., :2] < first[..., 2:])).all(axis=2)
+    shared = (first[..., :2] < second[..., 2:]) & (second[..., :2] < first[..., 2:])
+    return shared[..., 0] & shared[..., 1]
 
 
 def _spots(callout: Callout, half: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.float64], bool]]:
     """Centres to try, nearest first, and whether they need a leader."""
     anchor = np.array(callout.anchor)
     if not callout.balloon:
-        yield anchor + _DIRECTIONS * (callout.radius + half + 0.01), False
+        gaps = (_GAPS[:, None, None] * _UNITS + _DIRECTIONS * (callout.radius + half)).reshape(-1, 2)
+        yield anchor + gaps, False
     elif callout.radius >= half[0]:
         yield anchor + np.vstack([(0, 0), _UNITS * (callout.radius - half[0])]), False
     for length in _LEADER_LENGTHS:
@@ -116,10 +135,13 @@ def _spots(callout: Callout, half: NDArray[np.float64]) -> Iterator[tuple[NDArra
 
 
 def _leader(callout: Callout, box: NDArray[np.float64]) -> tuple[Point, Point]:
-    """From the middle of a footprint to the balloon's rim, or from the rim of a hole to the tag."""
+    """From within a footprint to the balloon's rim, or from the rim of a hole to the tag."""
     anchor = np.array(callout.anchor)
     end = (box[:2] + box[2:]) / 2 if callout.balloon else np.clip(anchor, box[:2], box[2:])
     along = (end - anchor) / np.hypot(*(end - anchor))
-    ends = (anchor, end - along * callout.half_size[0]) if callout.balloon else (anchor + along * callout.radius, end)
+    if callout.balloon:
+        ends = (anchor + along * max(callout.radius - 0.4, 0.0), end - along * callout.half_size[0])
+    else:
+        ends = (anchor + along * callout.radius, end)
     (x0, y0), (x1, y1) = (point.tolist() for point in ends)
     return (x0, y0), (x1, y1)

@@ -28,12 +28,15 @@ def font() -> TTFont:
 def _advance(character: str) -> float:
     if unicodedata.category(character) in ("Mn", "Cf"):
         return 0.0
+    if character == " ":
+        return 0.6  # As in the stroke fonts of CAD programs.
     # Letters that the font lacks are mostly CJK, which are as wide as the font's size; CAD programs draw them wider.
     return font().face.charWidths.get(ord(character), 1200) / 1000
 
 
 @lru_cache(maxsize=4096)
 def width(text: str, height: float = HEIGHT) -> float:
+    """The room to leave for the text."""
     return sum(map(_advance, text)) * height / CAPITAL_SHARE * NARROWING
 
 
@@ -55,9 +58,10 @@ def wrap(text: str, room: float, height: float = HEIGHT) -> list[str]:
 
 
 def escape(text: str) -> str:
-    r"""For a TEXT entity. Programs differ on how to escape `%%c`, `\P` or `\U+`, so an invisible character parts them."""
-    return re.sub(r"%(?=%)|\\(?=P|~|[UM]\+|$)", rf"\g<0>{_NON_JOINER}", text).replace("^", "^ ")
+    r"""For TEXT. Programs differ on how to escape `%%c`, `\P` or `\U+`, so an invisible character parts them."""
+    return re.sub(r"%(?=%)|\\(?=P|~|[UM]\+|$)|\^$", rf"\g<0>{_NON_JOINER}", text).replace("^", "^ ")
 
 
 def unescape(text: str) -> str:
-    return re.sub(rf"(?<=[%\\]){_NON_JOINER}", "", text).replace("^ ", "^")
+    """Of text that ezdxf has decoded."""
+    return re.sub(rf"(?<=[%\\^]){_NON_JOINER}", "", text)

@@ -9,7 +9,7 @@ from flatsat_engine.exporters.drawing.contents import tables_of
 from flatsat_engine.exporters.drawing.dimensions import MARGINS, add_dimensions
 from flatsat_engine.exporters.drawing.planning import BANNER, CAPTION, Plan, plan_drawing, scale_text
 from flatsat_engine.exporters.drawing.sheet import Sheet
-from flatsat_engine.exporters.drawing.tables import add_tables, free_columns
+from flatsat_engine.exporters.drawing.tables import TALL_COLUMN, add_tables, free_columns
 from flatsat_engine.exporters.drawing.view import View
 from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import Box
@@ -33,12 +33,15 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Shee
     def columns() -> Iterator[tuple[Sheet, Box]]:
         beside = plan.free.difference(shapely.box(*used).buffer(2, join_style="mitre"))
         yield from ((first, column) for column in free_columns(beside, plan.free.bounds))
+        whole = free_columns(plan.free, plan.free.bounds)
+        # A template's free area may be so shaped that only the view's room holds a tall column.
+        if not any(top - bottom > TALL_COLUMN for _, bottom, _, top in whole):
+            whole = free_columns(plan.free, plan.room)
         while True:
             sheets.append(Sheet(plan.template))
-            whole = free_columns(plan.free, plan.free.bounds)
             yield from ((sheets[-1], column) for column in whole)
 
-    add_tables(tables_of(face, cut_file, violations, _untagged(plan)), columns().__next__)
+    add_tables(tables_of(plan, cut_file, violations), columns().__next__)
     for index, sheet in enumerate(sheets):
         scale = scale_text(sheet.scale) if index < with_views else "-"
         sheet.add_frame(_title_block(face) | {"scale": scale, "sheet": f"{index + 1}/{len(sheets)}"})
@@ -58,13 +61,6 @@ def _view_sheet(plan: Plan, view: View, caption: str, margins: Box) -> tuple[She
     view.draw(sheet)
     width = max(margins[0] + x1 - x0 + margins[2], lettering.width(caption, height))
     return sheet, (left, sheet.origin[1] + y0 - margins[1], left + width, top)
-
-
-def _untagged(plan: Plan) -> list[str]:
-    views = (plan.overview, *plan.details)
-    labelled = {label.callout.text for view in views for label in view.labels}
-    wanted = View(plan.overview.face, plan.overview.scale).callouts
-    return [callout.text for callout in wanted if callout.text not in labelled]
 
 
 def _title_block(face: Face) -> dict[str, str]:

@@ -4,6 +4,7 @@ import io
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import ezdxf.path
 from ezdxf.colors import aci2rgb
@@ -22,7 +23,9 @@ Pen = tuple[int, int, str]
 
 def pdf_file(sheets: Sequence[Sheet], title: str) -> bytes:
     stream = io.BytesIO()
-    canvas = Canvas(stream, invariant=True, pageCompression=True, initialFontName=lettering.font().fontName)
+    # Otherwise the file names Helvetica without embedding it. The stubs have this argument's type wrong.
+    font: Any = lettering.font().fontName
+    canvas = Canvas(stream, invariant=True, pageCompression=True, initialFontName=font)
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("")
@@ -100,20 +103,23 @@ class _Page:
 
     def _write(self, words: Words) -> None:
         text, height = lettering.unescape(words.text), words.height / self.sheet.scale
-        width, size = lettering.width(text, height), height / lettering.CAPITAL_SHARE
-        along = Vec2.from_deg_angle(words.rotation)
-        start = Vec2(self.sheet.paper(words.at)) - along * (width * words.align / 2)
-        across, along = along.orthogonal() * size, along * size * lettering.NARROWING
+        size = height / lettering.CAPITAL_SHARE
+        direction = Vec2.from_deg_angle(words.rotation)
+        along, across = direction * size * lettering.NARROWING, direction.orthogonal() * size
+        at = Vec2(self.sheet.paper(words.at))
         if all(map(_is_simple, text)):
             line = self.canvas.beginText()
             line.setFont(lettering.font().fontName, 1)
-            line.setTextTransform(*along, *across, *start)
+            line.setTextTransform(
+                *along, *across, *at - along * lettering.font().stringWidth(text, 1) * words.align / 2
+            )
             line.textOut(text)
             self.canvas.drawText(line)
         else:
+            room = lettering.width(text, height) / along.magnitude
             self.canvas.saveState()
-            self.canvas.transform(*along, *across, *start)
-            self._fill_outlines(text, width / size / lettering.NARROWING)
+            self.canvas.transform(*along, *across, *at - along * room * words.align / 2)
+            self._fill_outlines(text, room)
             self.canvas.restoreState()
 
     def _fill_outlines(self, text: str, room: float) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.drawing.dimensions import MARGINS
@@ -27,10 +28,16 @@ class Plan:
     """`free` is what the banner leaves of the template's free area, and `room` the rectangle in it for a view."""
 
     template: Template
-    free: shapely.Geometry
+    free: BaseGeometry
     room: Box
     overview: View
     details: tuple[View, ...] = ()
+
+    @property
+    def unlabelled(self) -> list[str]:
+        """What found no room in any view."""
+        labelled = {label.callout.text for view in (self.overview, *self.details) for label in view.labels}
+        return [callout.text for callout in replace(self.overview, details=()).callouts if callout.text not in labelled]
 
 
 def plan_drawing(face: Face, banner: bool) -> Plan:
@@ -57,7 +64,7 @@ def scale_text(scale: float) -> str:
     return f"1:{scale:.0f}" if scale >= 1 else f"{1 / scale:.0f}:1"
 
 
-def _rooms(free: shapely.Geometry) -> Iterable[Box]:
+def _rooms(free: BaseGeometry) -> Iterable[Box]:
     xs, ys = (sorted(set(values)) for values in shapely.get_coordinates(free).T.tolist())
     for (left, right), (bottom, top) in product(combinations(xs, 2), combinations(ys, 2)):
         large = right - left >= _SMALLEST_ROOM[0] and top - bottom >= _SMALLEST_ROOM[1]
@@ -73,7 +80,7 @@ def _scale_for(face: Face, room: Box) -> float:
 
 def _with_details(plan: Plan) -> Plan:
     overview = plan.overview
-    crowded = [(x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.cramped)]
+    crowded = [(x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.awkward)]
     details: list[View] = []
     for scale in [scale for scale in reversed(SCALES) if scale < overview.scale][:_MOST_ENLARGEMENTS]:
         tiles = [tile for tile in _tiles(overview.face, plan.room, scale) if any(holds(tile, at) for at in crowded)]

@@ -15,7 +15,8 @@ from flatsat_engine.exporters.dxf import new_document
 from flatsat_engine.exporters.profile import Box
 from flatsat_engine.model import Point
 
-STYLE = "FLATSAT"
+STYLE = "unicode"
+"""LibreCAD takes the name of a text style for that of its font, and this one has the most letters."""
 DASHES = {"HIDDEN": (3.0, 1.0), "CENTER": (8.0, 1.0, 0.5, 1.0), "PHANTOM": (6.0, 1.0, 0.5, 1.0, 0.5, 1.0)}
 """Lengths on paper, in mm, of dashes and gaps in turn."""
 _BLACK, _GREY, _RED = 7, 8, 1

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.exporters.drawing import lettering
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.profile import Box
 
-_NARROWEST, _GUTTER = 125.0, 5.0
+_NARROWEST, _GUTTER = 115.0, 5.0
 _LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5
 _MOST_LINES = 12
 _SHORTEST_COLUMN = 30.0
+TALL_COLUMN = 80.0
+"""A column taller than this takes any row."""
 Cells = list[list[str]]
 
 
@@ -27,7 +30,7 @@ class Table:
     prose: tuple[int, ...]
 
 
-def free_columns(free: shapely.Geometry, area: Box) -> list[Box]:
+def free_columns(free: BaseGeometry, area: Box) -> list[Box]:
     """Columns of one width across `area`, cut to the stretches where their whole width is free."""
     left, bottom, right, top = area
     count = max(1, int((right - left + _GUTTER) // (_NARROWEST + _GUTTER)))
@@ -52,7 +55,7 @@ def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, B
         while rows:
             room = top - bottom - _TITLE - sum(map(_height, header))
             count = sum(1 for used in accumulate(map(_height, rows)) if used <= room)
-            if count >= min(len(rows), 3) or (count and top - bottom > 80):
+            if count >= min(len(rows), 3) or (count and top - bottom > TALL_COLUMN):
                 sheet.text(title, (left, top - 4.5), "TABLES", 3.5)
                 top = (
                     _add_rows(sheet, table, [*header, *rows[:count]], [left + x for x in edges], top - _TITLE) - _GUTTER

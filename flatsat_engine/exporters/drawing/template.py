@@ -63,6 +63,8 @@ def _read(path: Path, _modified: int) -> Template:
         entities = [entity for entity in recursive_decompose(document.modelspace()) if isinstance(entity, DXFGraphic)]
     except Exception as error:  # A damaged file fails in ezdxf in many ways.
         raise InputError(f"{path}: is not a DXF file that can be read; save the sheet again as DXF.") from error
+    if not entities:
+        raise InputError(f"{path}: holds nothing in model space; draw the sheet there and save it as DXF.")
     free = _free_area(path, [entity for entity in entities if entity.dxf.layer.upper() == FREE_LAYER])
     shown = [entity for entity in entities if _is_shown(entity, document)]
     figures = tuple(_standalone(entity, document) for entity in shown if entity.dxftype() in _FIGURES)

@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.shapes import pipe_strip
 from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing.dimensions import ordinates
 from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.dxf import add_contour
@@ -18,7 +20,7 @@ from flatsat_engine.model import Outline, Point
 
 OVERLAP = 15.0
 """How much, in mm of paper, a detail shows beyond its window."""
-_SHARE_WITH_LEADERS = 0.1
+_AWKWARD_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ class View:
     @cached_property
     def callouts(self) -> list[Callout]:
         face = self.face
-        wanted = [(f"DETAIL {name}", (box[0], box[3]), self.scale, False) for name, box in self.details]
+        wanted = [
+            (f"DETAIL {name}", (box[0] + self.scale, box[3] - 4 * self.scale), 0.0, False) for name, box in self.details
+        ]
         wanted += [(str(f.item), f.centre, min(f.body.component.size[:2]) / 2, True) for f in face.footprints]
         wanted += [
             (bore.tag, bore.centre, bore.diameter / 2, False)
@@ -62,27 +66,33 @@ class View:
 
     @cached_property
     def labels(self) -> list[Label]:
-        holes = np.array([(*bore.centre, bore.diameter / 2) for bore in self.face.bores]).reshape(-1, 3) / self.scale
+        holes, faint = (
+            np.array([(*self.face.seen(bore.satellite), bore.diameter / 2) for bore in bores]).reshape(-1, 3)
+            / self.scale
+            for bores in (self.face.bores, self.face.through_from_opposite)
+        )
         edges = [shapely.LinearRing(np.array(outline.points()) / self.scale) for outline, _ in self._contours()]
-        area = shapely.transform(self.shown, lambda points: points / self.scale)
-        placer = Placer(area, holes, edges)
+        dimensions = [] if self.window else ordinates(self.face, self.scale)
+        leaders = [shapely.LineString([self.on_paper(o.feature), self.on_paper(o.end)]) for o in dimensions]
+        left, bottom, right, top = (side / self.scale for side in self.shown.bounds)
+        placer = Placer((left, bottom, right, top), holes, faint, edges, leaders)
         return [label for callout in self.callouts if (label := placer.place(callout))]
 
     @property
-    def unlabelled(self) -> set[Callout]:
-        return set(self.callouts) - {label.callout for label in self.labels}
+    def awkward(self) -> set[Callout]:
+        """What found no room, and the tags that lie on an edge or need a leader."""
+        clear = (label for label in self.labels if label.callout.balloon or not (label.leader or label.on_an_edge))
+        return set(self.callouts) - {label.callout for label in clear}
 
     @property
-    def cramped(self) -> set[Callout]:
-        """What found no room and, if more than a few tags need a leader, those too."""
-        led = {label.callout for label in self.labels if label.leader and not label.callout.balloon}
-        return self.unlabelled | (led if len(led) > max(2, _SHARE_WITH_LEADERS * len(self.callouts)) else set())
+    def cramped(self) -> bool:
+        return len(self.labels) < len(self.callouts) or len(self.awkward) > max(2, _AWKWARD_SHARE * len(self.callouts))
 
     def _contours(self) -> Iterator[tuple[Outline, str]]:
         yield from ((outline, "OUTLINE") for outline in (*self.face.profile.rims, *self.face.profile.cutouts))
         yield from ((footprint.outline, "FOOTPRINTS") for footprint in self.face.footprints)
 
-    def _background(self) -> Iterator[tuple[shapely.Geometry, str]]:
+    def _background(self) -> Iterator[tuple[BaseGeometry, str]]:
         """The lines that break where a label lies on them."""
         face = self.face
         yield from ((pipe_strip(pipe).exterior, "PIPES") for pipe in face.channels)
@@ -100,8 +110,7 @@ class View:
         holes = [(Outline.circle(bore.centre, bore.diameter / 2), "HOLES") for bore in face.bores]
         holes += [
             (Outline.circle(face.seen(bore.satellite), bore.diameter / 2), "OPPOSITE_HOLES")
-            for bore in face.opposite.bores
-            if bore.depth is None
+            for bore in face.through_from_opposite
         ]
         left, bottom, right, top = self.shown.buffer(0.02).bounds
         for outline, layer in (*self._contours(), *holes):
@@ -130,7 +139,7 @@ def _tag_spot(cutout: Outline) -> tuple[Point, float]:
     return (inside.x, inside.y), min(inside.distance(shape.exterior), 10.0)
 
 
-def _add_lines(sheet: Sheet, lines: shapely.Geometry, layer: str) -> None:
+def _add_lines(sheet: Sheet, lines: BaseGeometry, layer: str) -> None:
     for line in shapely.get_parts(lines):
         if line.length:
             sheet.space.add_lwpolyline(line.coords, dxfattribs={"layer": layer}).dxf.flags = 128  # Dash round corners.

@@ -5,15 +5,13 @@ from itertools import cycle
 from pathlib import Path
 
 import cadquery as cq
-import shapely
 from OCP.Message import Message, Message_Gravity
 
-from flatsat_engine.analysis.shapes import area_within, footprint, pipe_strip
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.step import solids
+from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
-from flatsat_engine.model import TOLERANCE, Problem
+from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import Body
 
 _PANEL, _PIPE, _ENVELOPE = (0.78, 0.79, 0.81), (0.80, 0.42, 0.18), (1.0, 0.85, 0.2, 0.25)
@@ -23,12 +21,12 @@ _MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2
 def step_file(problem: Problem, bodies: list[Body], title: str, envelopes: bool, force: bool) -> bytes:
     names = Names()
     root = cq.Assembly(name=names.stand_in(title))
-    structure = _structure(problem, bodies)
+    structure = structure_parts(problem, bodies)
     colours = dict(zip(problem.module, cycle(_MODULES), strict=False))
     for panel in problem.panels:
         branch = cq.Assembly(name=names.stand_in(panel.name))
-        for name, solid, colour in structure[panel.name]:
-            branch.add(solid, name=names.stand_in(name), color=cq.Color(*colour))
+        for part in (part for part in structure if part.panel == panel.name):
+            branch.add(part.solid, name=names.stand_in(part.name), color=cq.Color(*(_PIPE if part.is_pipe else _PANEL)))
         for module in problem.modules:
             if module.panel == panel.name and (held := [body for body in bodies if body.module is module]):
                 parts = [(body.name, body, solids.component_solid(body.component, force)) for body in held]
@@ -49,38 +47,6 @@ def _group(names: Names, name: str, parts: list[tuple[str, Body, cq.Shape]], col
     for label, body, solid in parts:
         group.add(solid, name=names.stand_in(label), loc=solids.location(body), color=cq.Color(*colour))
     return group
-
-
-def _structure(problem: Problem, bodies: list[Body]) -> dict[str, list[tuple[str, cq.Shape, tuple[float, ...]]]]:
-    """Each panel's plate and pipes. The judge leaves pipes free to cross or to stick out, so a pipe gives way."""
-    plates = {p.name: solids.panel_solid(Face(problem, tuple(bodies), p, "front")) for p in problem.panels}
-    parts: dict[str, list[tuple[str, cq.Shape, tuple[float, ...]]]] = {
-        name: [(f"{name} plate", plate, _PANEL)] for name, plate in plates.items()
-    }
-    earlier: list[tuple[str, cq.Shape, shapely.Polygon]] = []
-    for pipe in problem.heat_pipes:
-        panel, strip = problem.panel[pipe.panel], pipe_strip(pipe).buffer(-TOLERANCE)
-        near = [(name, solid) for name, solid, plan in earlier if strip.intersects(plan)]
-        near += [
-            (f"panel '{other.name}'", plates[other.name])
-            for other in problem.panels
-            if other is not panel
-            and abs(other.z - panel.z) < (other.thickness + panel.thickness) / 2
-            and strip.intersects(area_within(other.outline))
-        ]
-        near += [
-            (f"'{body.name}'", solids.box_solid(body.component).moved(solids.location(body)))
-            for body in bodies
-            if body.module.panel != panel.name
-            and body.z_range[0] < panel.z + panel.thickness / 2
-            and body.z_range[1] > panel.z - panel.thickness / 2
-            and strip.intersects(footprint(body))
-        ]
-        solid = solids.without_overlap(f"Heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), near)
-        if solid.Solids():
-            earlier.append((f"heat pipe '{pipe.name}'", solid, strip))
-            parts[panel.name].append((pipe.name, solid, _PIPE))
-    return parts
 
 
 def _written(root: cq.Assembly) -> str:

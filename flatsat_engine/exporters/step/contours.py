@@ -1,6 +1,7 @@
 """Outlines to OpenCascade faces and back, arcs kept as arcs."""
 
 import cadquery as cq
+from OCP.TopExp import TopExp
 
 from flatsat_engine.model import Outline
 
@@ -22,9 +23,12 @@ def sheet(outline: Outline, z: float = 0.0) -> cq.Face:
 
 def subtract(outline: Outline, openings: tuple[Outline, ...]) -> tuple[tuple[Outline, ...], tuple[Outline, ...]]:
     """The outer and the inner contours of what is left."""
-    faces = sheet(outline).cut(*map(sheet, openings)).clean().Faces()
-    outer = [_outline(face.outerWire()) for face in faces]
-    inner = [_outline(hole) for face in faces for hole in face.innerWires()]
+    outer, inner = [], []
+    for face in sheet(outline).cut(*map(sheet, openings)).clean().Faces():
+        # By area, because OpenCascade's own choice of the outer wire can be wrong after a cut.
+        *holes, rim = sorted(map(_outline, face.Wires()), key=lambda contour: contour.area)
+        outer.append(rim)
+        inner += holes
     return tuple(sorted(outer, key=lambda o: o.vertices)), tuple(sorted(inner, key=lambda o: o.vertices))
 
 
@@ -34,9 +38,9 @@ def _outline(contour: cq.Wire) -> Outline:
         return Outline.circle(edges[0].arcCenter().toTuple()[:2], edges[0].radius())
     vertices, bulges = [], []
     for edge in edges:
-        start, end = edge.startPoint(), edge.endPoint()
-        if edge.wrapped.Orientation().name == "TopAbs_REVERSED":
-            start, end = end, start
+        # In the wire's direction, which may be against that of the edge's curve.
+        start = cq.Vertex(TopExp.FirstVertex_s(edge.wrapped, True)).Center()
+        end = cq.Vertex(TopExp.LastVertex_s(edge.wrapped, True)).Center()
         chord = end - start
         vertices.append((start.x, start.y))
         curved = edge.geomType() == "CIRCLE"

@@ -1,7 +1,6 @@
 """The solids of panels, pipes and components."""
 
 import warnings
-from collections.abc import Iterable
 
 import cadquery as cq
 import shapely
@@ -44,16 +43,6 @@ def panel_solid(front: Face) -> cq.Shape:
     solid = blank.cut(*tools) if tools else blank
     if not solid.Solids():
         raise InputError(f"Panel '{panel.name}' has no material left; make its cut-outs or heat pipes smaller.")
-    return solid
-
-
-def without_overlap(name: str, solid: cq.Shape, others: Iterable[tuple[str, cq.Shape]]) -> cq.Shape:
-    """The solid, less whatever it shares with the others."""
-    for other_name, other in others:
-        if solid.Solids() and solid.intersect(other).Volume() > 1e-6:
-            message = f"{name} runs into {other_name}, so it is cut away there in the STEP file."
-            warnings.warn(message, InputWarning, stacklevel=2)
-            solid = solid.cut(other)
     return solid
 
 

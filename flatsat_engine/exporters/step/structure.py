@@ -1,0 +1,70 @@
+"""Plates and pipes that share no space. The judge leaves them free to cross, so here the later one gives way."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cadquery as cq
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.shapes import footprint, pipe_strip, plate
+from flatsat_engine.errors import InputWarning
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.step import solids
+from flatsat_engine.model import TOLERANCE, Panel, Problem
+from flatsat_engine.model.pose import Body
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    panel: str
+    solid: cq.Shape
+    is_pipe: bool
+
+
+@dataclass(frozen=True)
+class _Space:
+    """The plan and the range of Z rule out most pairs cheaply; the solid is asked for only after that."""
+
+    label: str
+    plan: BaseGeometry
+    z_range: tuple[float, float]
+    solid: Callable[[], cq.Shape]
+
+
+def structure_parts(problem: Problem, bodies: list[Body]) -> list[Part]:
+    parts: list[Part] = []
+    plates: dict[str, _Space] = {}
+    for panel in problem.panels:
+        solid = solids.panel_solid(Face(problem, tuple(bodies), panel, "front"))
+        plates[panel.name] = _fitted(f"panel '{panel.name}'", solid, plate(panel), panel, [*plates.values()])
+        parts.append(Part(f"{panel.name} plate", panel.name, plates[panel.name].solid(), is_pipe=False))
+    taken = [_space_of(body) for body in bodies]
+    for pipe in problem.heat_pipes:
+        panel = problem.panel[pipe.panel]
+        others = [*taken, *(space for name, space in plates.items() if name != panel.name)]
+        taken.append(
+            _fitted(f"heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), pipe_strip(pipe), panel, others)
+        )
+        parts.append(Part(pipe.name, panel.name, taken[-1].solid(), is_pipe=True))
+    return [part for part in parts if part.solid.Solids()]
+
+
+def _space_of(body: Body) -> _Space:
+    def solid() -> cq.Shape:
+        return solids.box_solid(body.component).moved(solids.location(body))
+
+    return _Space(f"'{body.name}'", footprint(body), body.z_range, solid)
+
+
+def _fitted(label: str, solid: cq.Shape, plan: BaseGeometry, panel: Panel, others: list[_Space]) -> _Space:
+    low, high = panel.z - panel.thickness / 2, panel.z + panel.thickness / 2
+    for other in others:
+        level = min(high, other.z_range[1]) - max(low, other.z_range[0]) > TOLERANCE
+        near = level and plan.intersection(other.plan).area > TOLERANCE and solid.Solids() and other.solid().Solids()
+        if near and solid.intersect(other.solid()).Volume() > TOLERANCE:
+            message = f"In the STEP file, {label} is cut away where it runs into {other.label}."
+            warnings.warn(message, InputWarning, stacklevel=2)
+            solid = solid.cut(other.solid())
+    return _Space(label, plan, (low, high), lambda: solid)

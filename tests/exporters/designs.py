@@ -1,0 +1,87 @@
+"""Designs to export, and readers of what comes out."""
+
+import csv
+import math
+from dataclasses import replace
+
+import ezdxf
+
+from flatsat_engine.model import Drawing, HeatPipe, Hole, Inserts, Module, Outline, Panel
+from tests.builders import plate_problem, rectangle, unit
+
+# No mirror or turn maps this pattern onto itself.
+PATTERN = (Hole(-40, -20, 4), Hole(40, -20, 4), Hole(-30, 20, 14))
+AWKWARD_NAMES = (
+    "电池 1",
+    "Гироскоп",
+    "بطارية",
+    "Größe 5 µm",
+    'it\'s "quoted"',
+    r"back\slash \P \U+0041 \X2\00E9\X0\ {x}",
+    "50%%c ^J",
+    "=SUM(A1) $x$",
+    "name_1",
+    "main",
+    "#12 = (a;b)",
+    "Sat 🛰",
+)
+
+
+def six():
+    """A panel away from the origin, with a round corner, a notch, two cut-outs and two pipes that cross."""
+    rim = Outline(
+        ((100, -50), (1050, -50), (1100, 0), (1100, 550), (200, 550), (100, 430)),
+        (0, math.tan(math.pi / 8), 0, 0, 0, 0),
+    )
+    cutouts = (Outline.circle((950, 430), 40), Outline.circle((600, -50), 30), rectangle(160, 180, 220, 210))
+    return plate_problem(
+        unit("Battery", 300, 70, holes=PATTERN),
+        unit("Gyro", 550, 430, 30, holes=PATTERN, angles=None),
+        unit("Radio", 900, 100, 90, holes=PATTERN),
+        unit("Sensor", 700, 50, size=(10.0, 8.0, 5.0)),
+        unit("Antenna", 350, 400, module="rear", holes=PATTERN),
+        unit("Thruster", 780, 130, 90, module="rear", holes=PATTERN),
+        name="six",
+        panels=(Panel("main", rim, 20.0, z=5.0, cutouts=cutouts),),
+        modules=(Module("front", "main", "front", rim), Module("rear", "main", "rear", rim)),
+        heat_pipes=(
+            HeatPipe("HP1", "main", (50, 250), (1000, 250), 20, height=12),
+            HeatPipe("HP2", "main", (400, 150), (750, 510), 16, height=12),
+        ),
+        inserts=Inserts(12),
+        clearance=5.0,
+        drawing=Drawing("Example Space", "FS-100", "Bus panel", "2026-01-31", "B", "Layout", "Structures"),
+    )
+
+
+def awkwardly_named():
+    spots = [(120 + 190 * (index % 5), 100 + 180 * (index // 5)) for index in range(len(AWKWARD_NAMES))]
+    units = [unit(name, *spot, holes=PATTERN[:1]) for name, spot in zip(AWKWARD_NAMES, spots, strict=True)]
+    return plate_problem(*units, name="卫星 <1>/a")
+
+
+def with_corner_holes(problem):
+    """Regardless of the pipes, so the layout may turn illegal."""
+
+    def holes(length, width, _):
+        return tuple(Hole(x * (length / 2 - 10), y * (width / 2 - 10), 4.5) for x in (-1, 1) for y in (-1, 1))
+
+    return replace(problem, components=tuple(replace(c, holes=holes(*c.size)) for c in problem.components))
+
+
+def entities(path, query="*"):
+    return list(ezdxf.readfile(path).modelspace().query(query))
+
+
+def texts(*paths):
+    return [entity.plain_text() for path in paths for entity in entities(path, "TEXT")]
+
+
+def circles(path, layer):
+    found = (entity.dxf for entity in entities(path, "CIRCLE") if entity.dxf.layer.startswith(layer))
+    return sorted((round(c.center.x, 3), round(c.center.y, 3), round(2 * c.radius, 3)) for c in found)
+
+
+def hole_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,142 @@
+import itertools
+import math
+import re
+from dataclasses import replace
+
+import cadquery as cq
+import numpy as np
+import pytest
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
+
+from flatsat_engine import InputError, InputWarning, check, export
+from flatsat_engine.model import HeatPipe, Inserts, Module, Outline, Panel
+from tests.builders import plate_problem, rectangle, unit
+from tests.exporters.designs import PATTERN
+
+
+def parts_of(path):
+    """Name to placed shape and colour, as OpenCascade reads them back."""
+    assembly = cq.Assembly.importStep(str(path))
+    return {name.rpartition("/")[2]: (shape.moved(place), colour) for shape, name, place, colour in assembly}
+
+
+def solids_of(problem, folder, **options):
+    (path,) = export(check(problem), folder, dxf=False, **options)
+    return {name: shape for name, (shape, _) in parts_of(path).items()}
+
+
+def extent(shape):
+    box = shape.BoundingBox()
+    return pytest.approx((box.xmin, box.ymin, box.zmin, box.xmax, box.ymax, box.zmax), abs=1e-4)
+
+
+def assert_apart(solids):
+    for (first, a), (second, b) in itertools.combinations(solids.items(), 2):
+        assert a.intersect(b).Volume() < 1e-6, (first, second)
+
+
+def test_inertia_agrees_with_opencascade_for_the_exported_solids(tmp_path):
+    rim = Outline(((0, 0), (1000, 0), (1000, 600), (300, 600), (0, 350)))
+    problem = plate_problem(
+        unit("a", 200, 150, 30, mass=3.0, angles=None),
+        unit("b", 700, 400, 115, module="rear", size=(200.0, 50.0, 90.0), mass=7.0, angles=None),
+        unit("c", 800, 100, 90, mass=0.5),
+        panels=(Panel("main", rim, 20.0, z=40.0, mass=11.0, cutouts=(rectangle(400, 100, 550, 300),)),),
+    )
+    masses = {"main plate": 11.0, "a": 3.0, "b": 7.0, "c": 0.5}
+    whole = GProp_GProps()
+    for name, solid in solids_of(problem, tmp_path).items():
+        part = GProp_GProps()
+        BRepGProp.VolumeProperties_s(solid.wrapped, part)
+        whole.Add(part, masses[name] / part.Mass())
+    tensor = [[whole.MatrixOfInertia().Value(row, column) * 1e-6 for column in (1, 2, 3)] for row in (1, 2, 3)]
+    result = check(problem)
+    assert result.mass.centre == pytest.approx(whole.CentreOfMass().Coord(), abs=1e-6)
+    assert result.mass.inertia == pytest.approx(np.array(tensor), abs=1e-9)
+    assert result.objectives["inertia"] == pytest.approx(np.trace(tensor), rel=1e-9)
+
+
+def test_no_two_solids_overlap_and_each_kind_has_its_colour(six_folder):
+    parts = parts_of(six_folder / "six.step")
+    assert len(parts) == 9
+    assert_apart({name: shape for name, (shape, _) in parts.items()})
+    colours = {name: colour.toTuple() for name, (_, colour) in parts.items() if name != "HP2"}
+    assert (six_folder / "six.step").read_text().count("STYLED_ITEM") == 10  # HP2 is in two pieces, each coloured.
+    assert colours["Battery"] == colours["Gyro"]
+    assert colours["HP1"] == pytest.approx((0.80, 0.42, 0.18, 1), abs=0.01)
+    assert len({colours[name] for name in ("Battery", "Antenna", "HP1", "main plate")}) == 4
+
+
+def test_blind_bores_and_channels_take_their_volume_from_the_right_side(tmp_path):
+    problem = plate_problem(
+        unit("a", 200, 100, module="rear", holes=PATTERN[:1]),
+        inserts=Inserts(10, depth=8),
+        heat_pipes=(HeatPipe("pipe", "main", (100, 300), (900, 300), 30),),
+    )
+    plate = solids_of(problem, tmp_path)["main plate"]
+    assert plate.Volume() == pytest.approx(1000 * 600 * 20 - math.pi * 25 * 8 - 800 * 30 * 18, abs=0.01)
+    assert [plate.Solids()[0].isInside((160, 120, z)) for z in (-9, -3, -1, 9)] == [False, False, True, True]
+
+
+def test_pipes_and_panels_give_way_where_they_run_into_other_things(tmp_path):
+    main, wing = rectangle(0, 0, 1000, 600), rectangle(990, 0, 1400, 600)
+    problem = plate_problem(
+        panels=(Panel("main", main, 20.0), Panel("wing", wing, 20.0)),
+        modules=(Module("front", "main", "front", main),),
+        heat_pipes=tuple(HeatPipe(name, "main", (100, 300), (1100, 300), 30) for name in ("long", "twin")),
+    )
+    with pytest.warns(InputWarning) as caught:
+        solids = solids_of(problem, tmp_path)
+    assert any("panel 'wing' is cut away" in str(warning.message) for warning in caught)
+    assert set(solids) == {"main plate", "wing plate", "long"}
+    assert_apart(solids)
+
+
+def test_envelopes_come_on_request(tmp_path):
+    problem = plate_problem(unit("a", 200, 100, clearance=10.0), unit("none", 500, 100))
+    assert "a clearance" not in solids_of(problem, tmp_path)
+    solids = solids_of(problem, tmp_path, envelopes=True)
+    assert set(solids) == {"main plate", "a", "none", "a clearance"}
+    assert extent(solids["a clearance"]) == (140, 60, 10, 260, 140, 50)
+    assert solids["a clearance"].Volume() == pytest.approx((120 * 80 - (4 - math.pi) * 100) * 40)
+
+
+@pytest.fixture
+def model(tmp_path):
+    """An 80 x 40 x 5 base, far from its origin, and a separate post up to 30 on its +X +Y corner."""
+    pieces = [cq.Solid.makeBox(80, 40, 5, (500, 500, 7)), cq.Solid.makeBox(10, 10, 25, (570, 530, 12))]
+    cq.Compound.makeCompound(pieces).exportStep(str(tmp_path / "model.step"))
+    return tmp_path / "model.step"
+
+
+def test_a_model_is_centred_stood_on_its_base_and_turned_over_not_mirrored(tmp_path, model):
+    problem = plate_problem(unit("up", 200, 100, model=model), unit("down", 200, 100, module="rear", model=model))
+    solids = solids_of(problem, tmp_path / "out")
+    assert extent(solids["up"]) == (160, 80, 10, 240, 120, 40)
+    posts = {name: min(solids[name].Solids(), key=cq.Solid.Volume) for name in ("up", "down")}
+    assert extent(posts["up"]) == (230, 110, 15, 240, 120, 40)
+    assert extent(posts["down"]) == (230, 80, -40, 240, 90, -15)
+
+
+def test_a_model_larger_than_its_size_is_refused_unless_forced(tmp_path, model):
+    problem = plate_problem(unit("a", 200, 100, size=(80.0, 40.0, 29.9), model=model))
+    with pytest.raises(InputError, match=r"'a' is 80 × 40 × 30 mm, larger than .* 80 × 40 × 29\.9"):
+        export(check(problem), tmp_path / "out")
+    assert not list((tmp_path / "out").iterdir())
+    with pytest.warns(InputWarning, match="larger than"):
+        assert "a" in solids_of(problem, tmp_path / "out", force=True)
+
+
+def test_a_step_file_from_elsewhere_is_not_overwritten(tmp_path, model):
+    before = model.read_bytes()
+    with pytest.raises(InputError, match="from another program"):
+        export(check(replace(plate_problem(unit("a", 200, 100)), name="model")), tmp_path)
+    assert model.read_bytes() == before
+
+
+def test_every_reference_in_the_renumbered_file_resolves(six_folder):
+    text = (six_folder / "six.step").read_text("ascii")
+    defined = re.findall(r"^#(\d+) = ", text, re.MULTILINE)
+    assert len(defined) == len(set(defined))
+    assert set(re.findall(r"#(\d+)", text)) == set(defined)
