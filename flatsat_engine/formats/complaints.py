@@ -1,6 +1,7 @@
 """Gathering everything that is wrong with a file, each with its place and a way out."""
 
 import difflib
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -47,7 +48,7 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """The end of a sentence: the nearest known word or, failing that, `otherwise` or the choices."""
     by_folded = {name.casefold(): name for name in known}
-    folded = word.casefold()[: limits.NAME_LENGTH]
+    folded = unicodedata.normalize("NFKC", word[: limits.NAME_LENGTH]).casefold()
     near = difflib.get_close_matches(folded, by_folded, n=1)
     if otherwise and not near:
         return f"{otherwise}."

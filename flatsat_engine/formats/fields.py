@@ -14,6 +14,7 @@ from pydantic import (
     StrictBool,
     StrictInt,
     Tag,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -62,6 +63,10 @@ def _as_text(value: Any) -> Any:
     return str(value) if type(value) in (int, datetime.date) else value
 
 
+def _as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _sound(vertices: list[list[float]]) -> list[list[float]]:
     if fault := fault_of(outline_from(vertices)):
         raise ValueError(fault)
@@ -74,8 +79,9 @@ Name = Annotated[
     str, Field(strict=True, max_length=limits.NAME_LENGTH), AfterValidator(_printable), AfterValidator(_not_blank)
 ]
 Names = Annotated[list[Name], Field(min_length=1, max_length=limits.COMPONENTS)]
-Caption = Annotated[Text, BeforeValidator(_as_text)]
+Caption = Annotated[Text, BeforeValidator(_as_text), WithJsonSchema({"type": ["string", "integer"]})]
 Flag = StrictBool
+WHOLE = BeforeValidator(_as_whole)
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Coordinate = Annotated[Number, Field(ge=-limits.LENGTH, le=limits.LENGTH)]
@@ -103,7 +109,7 @@ class OutlineOptions(Entry):
     """The DXF's unit, where it declares none or the wrong one."""
     gap: Annotated[Number, Field(ge=0, le=10)] = 0.1
     """The widest gap between loose ends that is closed, in mm."""
-    part: Annotated[StrictInt, Field(ge=1)] | None = None
+    part: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
     """Which part of several, counted from the largest."""
     offset: Point | None = None
     """Added to every vertex, in mm."""

@@ -89,8 +89,8 @@ def check_component(component: Data, place: Place, complaints: Complaints) -> No
         complaints.warning((*place, "cog"), "lies outside the box; it is measured from the box centre, in mm.")
 
 
-def warn_of_doubts(problem: Problem, complaints: Complaints) -> None:
-    """What is allowed, but is more often a slip."""
+def check_whole(problem: Problem, complaints: Complaints) -> None:
+    """Refuses a panel without material, and warns of what is allowed but is more often a slip."""
     _warn_of_units(problem, complaints)
     for index, panel in enumerate(problem.panels):
         whole = area_within(panel.outline)
@@ -99,6 +99,7 @@ def warn_of_doubts(problem: Problem, complaints: Complaints) -> None:
         for number, cutout in enumerate(panel.cutouts):
             if not whole.intersects(area_within(cutout)):
                 complaints.warning(("panels", index, "cutouts", number), "lies off the panel, so it has no effect.")
+    complaints.finish()
     for index, module in enumerate(problem.modules):
         panel, area = problem.panel[module.panel], area_within(module.outline)
         if not area.difference(area_within(panel.outline)).buffer(-2 * CHORD_ERROR).is_empty:

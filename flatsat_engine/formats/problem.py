@@ -13,7 +13,7 @@ from flatsat_engine.files import write_file
 from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.contours import outline_from, vertices_of
 from flatsat_engine.formats.fields import FORMAT
-from flatsat_engine.formats.geometry_checks import check_geometry, holes_of, warn_of_doubts
+from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of
 from flatsat_engine.formats.linked_files import resolve_links
 from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.references import check_references
@@ -59,8 +59,7 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     complaints.finish()
     assert parsed is not None
     problem = _problem(parsed, folder)
-    warn_of_doubts(problem, complaints)
-    complaints.finish()
+    check_whole(problem, complaints)
     return problem
 
 

@@ -2,15 +2,18 @@
 
 import codecs
 import json
+import os
+import re
 import stat
 import tomllib
+import unicodedata
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import suggestion
+from flatsat_engine.formats.complaints import shown, suggestion
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 STEP_SUFFIXES = (".step", ".stp")
@@ -26,7 +29,13 @@ _MARKS = (
 
 def locate(name: str, folder: Path) -> Path:
     """A path written in a file, on any system, seen from that file's folder."""
-    return (folder / name.replace("\\", "/")).resolve()
+    name = name.replace("\\", "/")
+    # Files that come from macOS may have their accents stored as separate characters.
+    spellings = [folder / name, folder / unicodedata.normalize("NFD", name)]
+    try:
+        return next(filter(os.path.exists, spellings), spellings[0]).resolve()
+    except (OSError, RuntimeError, ValueError):
+        return spellings[0].absolute()
 
 
 def check_file(path: Path, most_bytes: int) -> None:
@@ -83,9 +92,12 @@ def read_data(path: Path) -> Any:
     try:
         text = tidy_lines(decode_unicode(raw))
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8.") from error
+        number = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8.") from error
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    if not (is_json and '"placements"' in text):
+        # Typed or pasted names must match those that look the same. A result keeps its names exactly.
+        text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     language = "JSON" if is_json else "TOML"
     try:
         return json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text)
@@ -94,7 +106,9 @@ def read_data(path: Path) -> Any:
             f"{path}: brackets are nested too deeply for a problem or a result; check the file."
         ) from error
     except ValueError as error:
-        hint = "Correct it there."
+        line = re.search(r"line (\d+)", str(error))
+        quoted = text.split("\n")[int(line[1]) - 1 :][:1] if line else []
+        hint = f"Correct it at or just before {shown(quoted[0].strip())}." if quoted else "Correct it."
         if "\\" in text and ("escape" in str(error).lower() or "hex value" in str(error)):
             hint = "Write paths with / in place of \\."
         raise InputError(f"{path}: is not valid {language}: {error}. {hint}") from error

@@ -13,6 +13,7 @@ from flatsat_engine.formats.fields import (
     AS_TABLE,
     AS_TEXT,
     FORMAT,
+    WHOLE,
     Angle,
     Caption,
     Contour,
@@ -140,7 +141,7 @@ class TableOptions(Entry):
     """The unit of each column whose heading and cells give none, such as mass = "g"."""
     ignore: list[Name] = []
     """Headings or letters of columns to leave unread."""
-    header_row: Annotated[StrictInt, Field(ge=1)] | None = None
+    header_row: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
 
@@ -179,7 +180,7 @@ class RuleEntry(Entry):
 
 
 class ThermalEntry(Entry):
-    regions: Annotated[StrictInt, Field(ge=1, le=limits.REGIONS)] = Thermal.regions
+    regions: Annotated[StrictInt, Field(ge=1, le=limits.REGIONS), WHOLE] = Thermal.regions
     coverage: Annotated[Number, Field(ge=0.5, le=1)] = Thermal.coverage
     min_contact: Annotated[Number, Field(ge=0, le=1)] = Thermal.min_contact
     margin: Gap = Thermal.margin
@@ -212,7 +213,7 @@ class ProblemFile(Entry):
     """A FlatSat Layout problem, in mm, kg, W and degrees."""
 
     editor_schema: Text | None = Field(None, alias="$schema")
-    format: Annotated[StrictInt, Field(ge=1, le=FORMAT)]
+    format: Annotated[StrictInt, Field(ge=1, le=FORMAT), WHOLE]
     name: Name
     clearance: Gap = Problem.clearance
     max_move: Gap | None = None

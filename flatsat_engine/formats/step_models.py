@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
@@ -29,15 +29,16 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
 
     import cadquery
     from OCP.IFSelect import IFSelect_RetDone
-    from OCP.Message import Message, Message_Gravity
+    from OCP.Message import Message
     from OCP.STEPControl import STEPControl_Reader
 
     # OpenCascade prints its complaints on standard output, which carries our JSON.
-    for printer in Message.DefaultMessenger_s().Printers():
-        printer.SetTraceLevel(Message_Gravity.Message_Fail)
+    messenger = Message.DefaultMessenger_s()
+    for printer in list(messenger.Printers()):
+        messenger.RemovePrinter(printer)
     reader = STEPControl_Reader()
     try:
-        if reader.ReadFile(str(path)) != IFSelect_RetDone or not reader.TransferRoots():
+        if reader.ReadFile(str(path)) != IFSelect_RetDone or _lacks_entities(reader) or not reader.TransferRoots():
             raise damaged
         whole = cadquery.Shape.cast(reader.OneShape())
     except Exception as error:  # OpenCascade's exceptions share no narrower base.
@@ -46,6 +47,11 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
     if not bodies:
         raise InputError(f"{path}: holds no solid or surface; export the body itself.")
     return bodies[0] if len(bodies) == 1 else cadquery.Compound.makeCompound(bodies)
+
+
+def _lacks_entities(reader: Any) -> bool:
+    """OpenCascade reads on past broken syntax and lost entities, and returns what is left of the body."""
+    return bool(reader.StepModel().GlobalCheck(True).HasFailed())
 
 
 @lru_cache(maxsize=64)

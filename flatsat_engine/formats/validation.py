@@ -37,7 +37,7 @@ def refuse_newer(data: Any, source: str) -> None:
     """Before anything else, because the other errors in a newer file would mislead."""
     if not isinstance(data, dict):
         raise InputError(f"{source}: holds {shown(data)}; a problem or a result is a table of keys and values.")
-    if type(version := data.get("format")) is int and version > FORMAT:
+    if isinstance(version := data.get("format"), int | float) and version > FORMAT:
         raise InputError(
             f"{source}: format is {shown(version)}, newer than the format {FORMAT} that this release reads; "
             "upgrade FlatSat Layout."

@@ -145,11 +145,13 @@ class ColumnChooser:
             needed += ["height"] if "diameter" in chosen else SIDES
         elif not partial and "model" not in chosen:
             needed.append("size")
-        for key in (key for key in KEYS if key not in chosen):
-            near = self._lookalikes(key) if key in (*needed, "mass", "power", "qty", "clearance", "fixed") else []
+        watched = (*needed, "mass", "power", "qty", "clearance", "max_move", "fixed", "angle" if "x" in chosen else "")
+        for key in (key for key in watched if key and key not in chosen):
+            near = self._lookalikes(key)
             if near:
+                each = " of one unit" if key in ("mass", "power") else ""
                 self.errors.append(
-                    f"{self._named(near[0])} may be the {key} of one unit, but is not understood; set "
+                    f"{self._named(near[0])} may be the {key}{each}, but is not understood; set "
                     f'{self._way_out(key, near[0])} to read it, or ignore = ["{column_letters(near[0])}"].'
                 )
             elif key in needed:

@@ -20,7 +20,8 @@ def read_delimited(raw: bytes, source: str, encoding: str | None, merit: Callabl
     """The delimiter is the one that Excel's `sep=` line declares, or else the one with the most `merit`."""
     text = tidy_lines(_decode(raw, source, encoding))
     if "\0" in text:
-        raise InputError(f"{source}: is not a text table or a workbook; save it as CSV, XLSX or ODS.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}: line {line} holds a NUL byte, which no text does; save it as CSV, XLSX or ODS.")
     if declared := re.match(r'"?sep=([,;\t|])"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -68,10 +69,13 @@ def _decode(raw: bytes, source: str, encoding: str | None) -> str:
             ) from error
     try:
         return decode_unicode(raw)
-    except UnicodeDecodeError:
-        encoding = _guess_code_page(raw)
-    if encoding is None:
-        raise InputError(f"{source}: its encoding cannot be told; save it as CSV UTF-8, or set encoding.")
+    except UnicodeDecodeError as error:
+        if not (encoding := _guess_code_page(raw)):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{source}: line {line} is not UTF-8, and the file's code page is mixed or cannot be told; "
+                "save it as CSV UTF-8, or set encoding."
+            ) from error
     text = raw.decode(encoding)
     words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"|]+', text[:_SAMPLE]) if not word.isascii())
     warn(
@@ -91,10 +95,13 @@ def _decodes(raw: bytes, encoding: str) -> bool:
 
 def _guess_code_page(raw: bytes) -> str | None:
     """Statistics fail on a few accented names, so the two usual cases are told by how high bytes cluster."""
-    head = raw[:_SAMPLE]
+    head = b"\n".join(line for line in raw.split(b"\n") if not line.isascii())[:_SAMPLE]
     if head.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in head:
         return None
     runs = re.findall(rb"[\x80-\xff]+", head)
+    is_partly_utf8 = 2 * sum(_decodes(run, "utf-8") for run in runs) >= len(runs)
+    if is_partly_utf8:
+        return None
     within_latin_words = re.findall(rb"[a-zA-Z][\x80-\xff]{2}(?=[a-z])|[a-z][\x80-\xff]{2}(?![\x80-\xff])", head)
     paired = sum(len(run) % 2 == 0 and min(run) >= 0xA1 for run in runs)
     if paired >= 0.9 * len(runs) and len(within_latin_words) < len(runs) and _decodes(raw, "gb18030"):
@@ -104,4 +111,4 @@ def _guess_code_page(raw: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+    return best.encoding if best and _decodes(raw, best.encoding) else None

@@ -61,7 +61,8 @@ def _joined(sheet: Sheet, row: int) -> Header:
     for column in range(max(len(top.texts), len(below.texts))):
         upper, under = (text_of(sheet.cell(row + step, column)) for step in (0, 1))
         group = upper or group
-        if is_blank(under) or (understand(folded(upper)).key == "name" and not _is_unit(under)):
+        repeats_unit = _is_unit(under) and understand(folded(upper)).unit == folded(under).strip("()[] ")
+        if is_blank(under) or repeats_unit or (understand(folded(upper)).key == "name" and not _is_unit(under)):
             texts.append(upper)
         elif _is_unit(under) and upper and not (folded(under) == "w" and understand(folded(upper)).key == "size"):
             texts.append(f"{upper} [{under.strip('()[] ')}]")

@@ -1,6 +1,7 @@
 """What a column's heading says: which key, and in which unit."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -68,6 +69,13 @@ class Heading:
     bracketed: tuple[str, ...] = ()
 
 
+def side_order(letters: Sequence[str]) -> tuple[int, int, int]:
+    """Where the length, width and height stand among three letters such as h, w, d."""
+    height = letters.index("h") if "h" in letters else 2
+    first, second = sorted({0, 1, 2} - {height}, key=lambda index: (letters[index] != "l", index))
+    return first, second, height
+
+
 @lru_cache(maxsize=4096)
 def understand(text: str) -> Heading:
     """`text` is folded."""
@@ -75,9 +83,7 @@ def understand(text: str) -> Heading:
         text = re.sub(rf"\b{side}\b(?= ?[x×] )|(?<= [x×] ){side}\b", side[0], text[:200])
     order = (0, 1, 2)
     if letters := _ORDER.search(text):
-        height = letters.groups().index("h") if "h" in letters.groups() else 2
-        first, second = sorted({0, 1, 2} - {height}, key=lambda index: (letters[index + 1] != "l", index))
-        order, text = (first, second, height), text.replace(letters[0], " ")
+        order, text = side_order(letters.groups()), text.replace(letters[0], " ")
     words = re.findall(r"[^\W_]+|[°\"%]", text)
     units = [word for index, word in enumerate(words) if word in UNITS and (index or letters) and word != "x"]
     unit = units[-1] if units else ""

@@ -60,7 +60,7 @@ class RowReader:
     def _require(self, found: dict[str, Any], keys: tuple[str, ...]) -> None:
         for key in keys:
             if key in self.columns and key not in found:
-                self._fault(key, "is blank; fill it in")
+                self._fault(key, "has no value; fill it in")
 
     def _value(self, key: str, cell: Cell) -> Any:
         if isinstance(cell, Unreadable):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _BLANKS = re.compile(r"[-–—/]*|n/a|n\.a\.|无", re.IGNORECASE)
 
 
@@ -35,7 +35,7 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
 
     def cell(self, row: int, column: int) -> Cell:
-        cells = self.rows[row] if row < len(self.rows) else []
+        cells = self.rows[row] if 0 <= row < len(self.rows) else []
         return cells[column] if column < len(cells) else ""
 
 

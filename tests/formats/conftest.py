@@ -1,0 +1,13 @@
+import warnings
+
+import pytest
+
+from flatsat_engine.errors import InputWarning
+
+
+@pytest.fixture(autouse=True)
+def _unexpected_warnings_fail():
+    """An ordinary file must be read without a word, so each test claims the warnings it expects."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", InputWarning)
+        yield
