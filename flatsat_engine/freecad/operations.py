@@ -1,5 +1,6 @@
 """What the workbench may ask of the engine. Each takes the request and its arguments, and returns the answer."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, fields, replace
 from pathlib import Path
@@ -7,11 +8,13 @@ from typing import Any, Literal, get_args, get_origin
 
 from flatsat_engine import __version__, api
 from flatsat_engine.analysis.judge import Result, judge
-from flatsat_engine.errors import InputError
+from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
 from flatsat_engine.formats.loading import design_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, write_problem
 from flatsat_engine.formats.result import placements_to_data, result_to_data
+from flatsat_engine.formats.table import read_table
+from flatsat_engine.formats.table_writing import write_table
 from flatsat_engine.freecad.server import Request
 from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
@@ -40,6 +43,17 @@ def load(request: Request, path: str) -> Data:
 
 def save(request: Request, problem: Data, path: str) -> Data:
     write_problem(_problem(problem), Path(path))
+    return {}
+
+
+def read_equipment(request: Request, path: str) -> Data:
+    table = read_table(Path(path), partial=True)
+    faults, skipped = ([str(row) for row in table.skipped if row.faulty == faulty] for faulty in (True, False))
+    return {"rows": table.components, "faults": faults, "skipped": skipped}
+
+
+def write_equipment(request: Request, rows: list[Data], path: str) -> Data:
+    write_table(rows, Path(path))
     return {}
 
 
@@ -101,12 +115,25 @@ def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
         layouts.append({"label": str(label or path.stem), "result": result_to_data(result)})
     if not layouts:
         raise InputError(f"{folder}: holds no result for this model. Choose the folder of a study.", *skipped[:3])
-    return {"before": result_to_data(api.check(parsed)), "layouts": layouts, "skipped": skipped}
+    for message in skipped:
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return {"before": result_to_data(api.check(parsed)), "layouts": layouts}
 
 
 OPERATIONS: dict[str, Callable[..., Data]] = {
     operation.__name__: operation
-    for operation in (describe, load, save, check, optimize, export, run_tradeoffs, list_tradeoffs)
+    for operation in (
+        describe,
+        load,
+        save,
+        read_equipment,
+        write_equipment,
+        check,
+        optimize,
+        export,
+        run_tradeoffs,
+        list_tradeoffs,
+    )
 }
 
 

@@ -18,6 +18,6 @@ class WorkbenchError(Exception):
     """Something the user can put right. The message says what and how."""
 
 
-def tr(text: str, **fields: object) -> str:
+def tr(text: str, /, **fields: object) -> str:
     """Translate `text`, then fill in its {fields}."""
     return str(FreeCAD.Qt.translate(CONTEXT, text)).format(**fields)

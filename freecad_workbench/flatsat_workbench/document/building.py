@@ -92,7 +92,7 @@ def _add_contour(document: Document, role: str, name: str, outline: Outline | No
 
 def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel: Data) -> None:
     start, end = (Vector(*pipe[key], panel.get("z", 0)) for key in ("start", "end"))
-    height = pipe.get("height") or min(pipe["width"], panel["thickness"] / 2)
+    height = pipe.get("height") or max(panel["thickness"] - 2, 0.8 * panel["thickness"])  # through the core
     pose = Placement((start + end) / 2, rotation_from(Z, end - start))
     size = [start.distanceToPoint(end), pipe["width"], height]
     record = _add_box(document, records.HEAT_PIPE, pipe["name"], size, pose)

@@ -21,6 +21,7 @@ class Reading:
     notes: list[str]  # what the user should know about how the model was read
     structure: Structure
     units: dict[str, Unit]
+    held: dict[str, str]  # the components that cannot be moved, and why
 
     def pose_for(self, placement: Data) -> Any:
         """The global pose of a component's box at one of a result's placements."""
@@ -40,7 +41,8 @@ def read_document(document: Document) -> Reading:
     structure = read_structure(document, notes)
     units = read_units(document, structure, notes)
     _require_complete(units)
-    _fix_held(document, units, notes)
+    held = find_holds(document, units)
+    _fix_held(units, held, notes)
     project = records.project(document)
     tables = records.by_name(document, records.TABLE)
     problem = {
@@ -55,7 +57,7 @@ def read_document(document: Document) -> Reading:
         "connections": [linked_values(c) for c in records.find(document, records.CONNECTION)],
         "rules": [_read_rule(r, structure.frame) for r in records.find(document, records.RULE)],
     }
-    return Reading(document, problem, notes, structure, {unit.data["name"]: unit for unit in units})
+    return Reading(document, problem, notes, structure, {unit.data["name"]: unit for unit in units}, held)
 
 
 def _require_complete(units: list[Unit]) -> None:
@@ -74,8 +76,7 @@ def _require_complete(units: list[Unit]) -> None:
         )
 
 
-def _fix_held(document: Document, units: list[Unit], notes: list[str]) -> None:
-    holds = find_holds(document, units)
+def _fix_held(units: list[Unit], holds: dict[str, str], notes: list[str]) -> None:
     for data in (unit.data for unit in units):
         name, reason = data["name"], holds.get(data["name"])
         if "placement" not in data:

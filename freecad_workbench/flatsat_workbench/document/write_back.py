@@ -7,7 +7,7 @@ from .axes import same_place
 from .bodies import body_of
 from .components import Unit, remember_placement
 from .history import remember_run
-from .holds import find_holds, mover_of
+from .holds import mover_of
 from .reading import Reading, read_document
 
 
@@ -53,7 +53,7 @@ def moves_in(reading: Reading, placements: list[Data]) -> list[Data]:
 def _move_parts(reading: Reading, result: Data) -> None:
     """Move the user's own parts. Only placements change, so nothing can be mirrored."""
     document, placements = reading.document, result["placements"]
-    holds = find_holds(document, list(reading.units.values()))
+    holds = reading.held
     moves = moves_in(reading, placements)
     targets = {name: unit.pose() for name, unit in reading.units.items()}
     for placement in moves:

@@ -1,7 +1,10 @@
+import sys
+import traceback
+
 import FreeCAD
 import pytest
 from flatsat_workbench import api
-from modelling import box
+from modelling import box, engines_running
 
 
 @pytest.fixture(autouse=True)
@@ -21,3 +24,23 @@ def satellite(document):
     """A 1000 x 600 x 20 panel whose front face is at z = 0."""
     api.define_panel(document, box(document, "Plate", (1000, 600, 20), (0, 0, -20)), mass=5)
     return document
+
+
+@pytest.fixture
+def window(monkeypatch):
+    """The workbench on screen. Fails the test if a Qt slot raised, or an engine is left running."""
+    import FreeCADGui
+    from clicking import ESCAPED, QtWidgets, arrange_window, pause
+
+    ESCAPED.clear()
+    monkeypatch.setattr(sys, "excepthook", lambda *info: ESCAPED.append("".join(traceback.format_exception(*info))))
+    arrange_window()
+    yield FreeCADGui.getMainWindow()
+    left_open = []
+    while (dialog := QtWidgets.QApplication.activeModalWidget()) is not None:
+        left_open.append([label.text() for label in dialog.findChildren(QtWidgets.QLabel)])
+        dialog.close()
+    for name in FreeCAD.listDocuments():
+        FreeCAD.closeDocument(name)
+    pause()
+    assert (ESCAPED, left_open, engines_running()) == ([], [], [])

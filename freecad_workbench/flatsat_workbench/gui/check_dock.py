@@ -1,0 +1,161 @@
+"""The live check. It is a dock, not a task panel, so that parts can be dragged while it is open."""
+
+from typing import Any
+
+from FreeCAD import Vector
+
+from ..common import Data, Document, WorkbenchError, tr
+from ..document import records
+from ..document.history import old_placements
+from ..document.occurrence import locate
+from ..document.reading import Reading, read_document
+from ..document.write_back import moves_in
+from .figures import ObjectiveTable, verdict
+from .link import EngineLink, show_error
+from .overlay import Colour, Overlay, ghost_box, marker, solid_box
+from .qt import BAD, Qt, QtWidgets, button, column, label, main_window, row, say, text_list
+from .selection import active_document, select
+from .watching import Watcher
+
+_RED: Colour = (0.9, 0.1, 0.1)
+_SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
+_COLOUR_KEYS = (None, "power", "mass")
+
+
+class CheckDock(QtWidgets.QDockWidget):
+    current: "CheckDock | None" = None
+
+    @classmethod
+    def open(cls, description: Data) -> "CheckDock":
+        if cls.current is None or cls.current._document != active_document():
+            cls.close_current()
+            cls.current = cls(active_document(), description)
+            main_window().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, cls.current)
+        cls.current.show()
+        cls.current.check()
+        return cls.current
+
+    @classmethod
+    def close_current(cls) -> None:
+        if cls.current is not None:
+            cls.current._end()
+
+    def __init__(self, document: Document, description: Data) -> None:
+        super().__init__(tr("FlatSat check"), main_window(), objectName="FlatSatCheck")
+        self._document = document
+        self._shown: tuple[Reading, Data] | None = None
+        self._edited_meanwhile = False
+        self._link = EngineLink(lambda error: show_error(error, self._fail))
+        self._overlay = Overlay(document, "FlatSatCheck")
+        self._watcher = Watcher(document, self.check, lambda: self._end(document_is_closing=True))
+
+        self._verdict, self._summary, self._legend = label(name="verdict"), label(name="summary"), label(name="legend")
+        self._table, self._findings = ObjectiveTable(description["objectives"]), text_list("violations")
+        self._findings.itemClicked.connect(lambda item: self._point_out(self._findings.row(item)))
+        self.colour = QtWidgets.QComboBox(objectName="colour")
+        self.colour.addItems([tr("Parts' own colours"), tr("Colour by power"), tr("Colour by mass")])
+        self.centre = QtWidgets.QCheckBox(tr("Centre of mass"), objectName="centre")
+        self.ghosts = QtWidgets.QCheckBox(tr("Old positions"), objectName="ghosts")
+        for signal in (self.colour.currentIndexChanged, self.centre.toggled, self.ghosts.toggled):
+            signal.connect(lambda _: self._draw())
+        again = button(tr("Check again"), "again", self.check, tr("It also checks by itself after each edit."))
+        views = (self.colour, self._legend, row(self.centre, self.ghosts))
+        content = column(self._verdict, self._findings, self._table, self._summary, *views, again)
+        content.layout().setContentsMargins(6, 6, 6, 6)
+        content.setMinimumWidth(300)
+        self.setWidget(content)
+
+    def toggle_colour(self, key: str) -> None:
+        index = _COLOUR_KEYS.index(key)
+        self.colour.setCurrentIndex(0 if self.colour.currentIndex() == index else index)
+
+    def check(self) -> None:
+        say(self._verdict, tr("Checking…"))
+        self._edited_meanwhile = self._link.busy
+        if self._link.busy:
+            return
+        try:
+            reading = read_document(self._document)
+        except WorkbenchError as error:
+            self._fail(str(error))
+            return
+        self._link.request("check", lambda answer: self._show(reading, answer), problem=reading.problem)
+
+    def closeEvent(self, event: Any) -> None:
+        self._end()
+
+    def _end(self, document_is_closing: bool = False) -> None:
+        self._watcher.stop()
+        self._link.close()
+        self._overlay.remove(document_is_closing)
+        CheckDock.current = None
+        self.hide()
+        self.deleteLater()
+
+    def _fail(self, message: str) -> None:
+        self._shown = None
+        say(self._verdict, tr("The model cannot be checked."), BAD)
+        self._list([message])
+        self._table.hide()
+        self._summary.hide()
+
+    def _show(self, reading: Reading, answer: Data) -> None:
+        if self._edited_meanwhile:  # a verdict on the model as it was would mislead
+            self.check()
+            return
+        result = answer["result"]
+        self._shown = (reading, result)
+        say(self._verdict, *verdict(result))
+        notes = [tr("Note: {text}", text=note) for note in (*reading.notes, *answer["warnings"])]
+        self._list([violation["message"] for violation in result["violations"]] + notes)
+        self._table.show_values(result)
+        self._table.show()
+        centre = ", ".join(f"{value:.1f}" for value in result["centre_of_mass"])
+        say(self._summary, tr("{mass:.4g} kg, centred at ({centre}) mm", mass=result["mass"], centre=centre))
+
+    def _list(self, lines: list[str]) -> None:
+        self._findings.clear()
+        self._findings.addItems(lines)
+        self._overlay.draw("culprits", [])
+        self._draw()
+
+    def _point_out(self, number: int) -> None:
+        if self._shown is None or number >= len(self._shown[1]["violations"]):
+            return
+        reading, violation = self._shown[0], self._shown[1]["violations"][number]
+        units = [reading.units[name] for name in violation["components"]]
+        pipe = records.by_name(self._document, records.HEAT_PIPE).get(violation["subject"])
+        select([unit.part for unit in units] + ([locate(pipe)] if pipe else []))
+        self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.35, grow=3) for unit in units))
+
+    def _draw(self) -> None:
+        layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": []}
+        self._legend.hide()
+        if self._shown is not None:
+            reading, result = self._shown
+            if key := _COLOUR_KEYS[self.colour.currentIndex()]:
+                layers["colours"] = self._coloured(reading, key)
+            if self.centre.isChecked():
+                layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), _RED)]
+            if self.ghosts.isChecked():
+                earlier = moves_in(reading, old_placements(reading))
+                layers["ghosts"] = [ghost_box(reading.pose_for(p), reading.units[p["name"]].box.size) for p in earlier]
+        for name, nodes in layers.items():
+            self._overlay.draw(name, nodes)
+
+    def _coloured(self, reading: Reading, key: str) -> list[Any]:
+        most = max(unit.data.get(key, 0) for unit in reading.units.values())
+        stops = ", ".join(f"stop:{n / 2} rgb{tuple(round(255 * c) for c in colour)}" for n, colour in enumerate(_SCALE))
+        say(self._legend, tr("0 to {most:.4g} {unit}", most=most, unit="W" if key == "power" else "kg"))
+        self._legend.setStyleSheet(f"color: black; padding: 3px; background: qlineargradient(x1:0, x2:1, {stops})")
+        return [
+            solid_box(unit.pose(), unit.box.size, _shade(unit.data.get(key, 0) / (most or 1)), grow=1)
+            for unit in reading.units.values()
+        ]
+
+
+def _shade(fraction: float) -> Colour:
+    low, high = _SCALE[:2] if fraction <= 0.5 else _SCALE[1:]
+    mix = 2 * fraction - (fraction > 0.5)
+    red, green, blue = (a + (b - a) * mix for a, b in zip(low, high, strict=True))
+    return red, green, blue

@@ -1,0 +1,104 @@
+"""Every command: its icon, words and action, in the order of the toolbars."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..common import Data, tr
+from . import define_dialogs as define
+from . import file_commands as files
+from .check_dock import CheckDock
+from .equipment_dialog import edit_equipment
+from .link import with_description
+from .optimize_panel import OptimizePanel
+from .qt import ICONS, reporting
+from .relation_dialogs import edit_connections, edit_rules
+from .selection import active_document
+from .settings_dialog import edit_settings
+from .tradeoffs_panel import TradeoffsPanel
+
+
+@dataclass(frozen=True)
+class Command:
+    icon: str
+    text: str
+    tip: str
+    action: Callable[[], object]
+    needs_document: bool = True
+
+    @property
+    def name(self) -> str:
+        return "FlatSat_" + self.icon.title().replace("-", "")
+
+    def GetResources(self) -> Data:
+        # NoTransaction: each action opens its own undo step, if it changes anything.
+        icon = str(ICONS / f"{self.icon}.svg")
+        return {"Pixmap": icon, "MenuText": self.text, "ToolTip": self.tip, "CmdType": "NoTransaction ForEdit"}
+
+    def IsActive(self) -> bool:
+        return not self.needs_document or active_document() is not None
+
+    def Activated(self) -> None:
+        reporting(self.action)()
+
+
+def toolbars() -> dict[str, list[Command]]:
+    return {
+        tr("FlatSat files"): _file_commands(),
+        tr("FlatSat model"): _model_commands(),
+        tr("FlatSat layout"): _layout_commands(),
+    }
+
+
+def _described(action: Callable[[Data], object]) -> Callable[[], None]:
+    return lambda: with_description(action)
+
+
+def _in_check(action: Callable[[CheckDock], object]) -> Callable[[], None]:
+    return _described(lambda description: action(CheckDock.open(description)))
+
+
+def _file_commands() -> list[Command]:
+    def export(kind: str, text: str, tip: str) -> Command:
+        return Command(f"export-{kind}", text, tip, lambda: files.export(kind, text.rstrip("…")))
+
+    new = _described(files.new_from_template)
+    return [
+        Command("new", tr("New from template…"), tr("Start from an example satellite"), new, False),
+        Command("import", tr("Import problem…"), tr("Open a problem or result file"), files.import_problem, False),
+        Command("export-problem", tr("Export problem…"), tr("Save as a problem file"), files.export_problem),
+        export("step", tr("Export STEP…"), tr("Write the satellite as a STEP assembly")),
+        export("dxf", tr("Export drawings…"), tr("Write DXF cutting files, drawings and hole tables")),
+        export("report", tr("Export report…"), tr("Write an HTML report for a design review")),
+    ]
+
+
+def _model_commands() -> list[Command]:
+    return [
+        Command("panel", tr("Panel…"), tr("Make the selected plate or sketch a panel"), define.define_panel),
+        Command("module", tr("Module…"), tr("Make the selected face or sketch a mounting area"), define.define_module),
+        Command("heat-pipe", tr("Heat pipe…"), tr("Make heat pipes of lines or solids"), define.define_heat_pipes),
+        Command("keep-out", tr("Keep-out…"), tr("Keep components off the selected area"), define.define_keep_out),
+        Command("components", tr("Components…"), tr("Make the selected parts components"), define.define_components),
+        Command("mounting-face", tr("Mounting face"), tr("Mount a part by this face"), define.set_mounting_faces),
+        Command("holes", tr("Hole pattern…"), tr("Take bolt holes from a part's base"), define.take_hole_patterns),
+        Command("pin", tr("Pin or unpin"), tr("Keep the selected components where they stand"), define.toggle_pins),
+        Command("equipment", tr("Equipment table…"), tr("Edit mass, power, clearance and more"), edit_equipment),
+        Command("rules", tr("Rules…"), tr("Edit distances, fields of view and other rules"), _described(edit_rules)),
+        Command("connections", tr("Connections…"), tr("Edit the cables between components"), edit_connections),
+        Command("settings", tr("Weights and settings…"), tr("Say what counts as better"), _described(edit_settings)),
+    ]
+
+
+def _layout_commands() -> list[Command]:
+    power = _in_check(lambda dock: dock.toggle_colour("power"))
+    mass = _in_check(lambda dock: dock.toggle_colour("mass"))
+    centre, ghosts = _in_check(lambda dock: dock.centre.toggle()), _in_check(lambda dock: dock.ghosts.toggle())
+    return [
+        Command("check", tr("Check"), tr("Show objectives and violations as you edit"), _described(CheckDock.open)),
+        Command("optimize", tr("Optimize…"), tr("Search for a better layout"), _described(OptimizePanel)),
+        Command("tradeoffs", tr("Trade-offs…"), tr("Compare several good layouts"), _described(TradeoffsPanel)),
+        Command("colour-power", tr("Colour by power"), tr("Shade the components by their power"), power),
+        Command("colour-mass", tr("Colour by mass"), tr("Shade the components by their mass"), mass),
+        Command("centre", tr("Centre of mass"), tr("Mark the satellite's centre of mass"), centre),
+        Command("ghosts", tr("Old positions"), tr("Show where parts stood before the last Apply"), ghosts),
+    ]

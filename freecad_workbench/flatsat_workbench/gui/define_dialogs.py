@@ -1,0 +1,134 @@
+"""The commands that turn the selection into panels, modules, keep-outs, heat pipes and components."""
+
+from collections.abc import Callable
+
+from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from ..document import defining, mounting, records
+from ..document.occurrence import Occurrence, locate
+from ..document.panels import is_solid
+from ..document.records import one_undo_step
+from .equipment_dialog import edit_equipment
+from .fields import CHOICE, POSITIVE, TEXT, WORDS, Field
+from .forms import Dialog, Form, given
+from .qt import column, label, show_dialog, show_message, show_status
+from .selection import active_document, require_selection
+
+_Define = Callable[[Document, Occurrence, Data], object]
+
+
+def define_panel() -> None:
+    targets = require_selection(tr("a plate, or a closed sketch"))
+    fields = [
+        Field("mass", tr("Mass (kg)"), tip=tr("Of the bare panel, with what is embedded in it.")),
+        Field("density", tr("or density (kg/m³)"), POSITIVE),
+    ]
+    if not all(map(_is_solid, targets)):
+        tip = tr("The sketch is the front face, and the panel lies behind it.")
+        fields.insert(0, Field("thickness", tr("Thickness (mm)"), POSITIVE, tip, required=True))
+    _ask(tr("Panel"), records.PANEL, targets, fields, defining.define_panel)
+
+
+def define_module() -> None:
+    fields = [
+        _side_field(),
+        Field("tags", tr("Tags"), WORDS, tr("Words that components can ask for, such as internal.")),
+        Field("max_height", tr("Max height (mm)"), POSITIVE, hint=tr("no limit")),
+    ]
+    _ask_area(tr("Module"), records.MODULE, require_selection(tr("a face, or a closed sketch")), fields)
+
+
+def define_keep_out() -> None:
+    targets = require_selection(tr("a face, a closed sketch or a solid"))
+    _ask_area(tr("Keep-out"), records.KEEP_OUT, targets, [_side_field()])
+
+
+def define_heat_pipes() -> None:
+    targets = require_selection(tr("straight edges, a sketch of lines, or solids"))
+    fields = [Field("capacity", tr("Capacity (W)"), POSITIVE, hint=tr("no limit"))]
+    if any(target.element.startswith("Edge") or not _is_solid(target) for target in targets):
+        fields.insert(0, Field("width", tr("Width (mm)"), POSITIVE, required=True))
+    _ask(tr("Heat pipe"), records.HEAT_PIPE, targets, fields, defining.define_heat_pipes)
+
+
+def define_components() -> None:
+    document, targets = active_document(), require_selection(tr("parts or assemblies"))
+    with one_undo_step(document, tr("Define components")):
+        if not defining.define_components(document, targets, {}):
+            raise WorkbenchError(tr("Everything selected is a component or a panel already."))
+    edit_equipment()
+
+
+def set_mounting_faces() -> None:
+    document, faces = active_document(), require_selection(tr("the flat face by which a component is mounted"))
+    with one_undo_step(document, tr("Set mounting face")):
+        for face in faces:
+            mounting.set_mounting_face(document, face)
+    show_message(tr("The component will be placed with this face on the panel."))
+
+
+def take_hole_patterns() -> None:
+    document = active_document()
+    components = mounting.components_at(document, require_selection(tr("one or more components")))
+    field = Field("largest", tr("Largest bolt hole (mm)"), POSITIVE, tr("Wider openings are left out."), required=True)
+    form = Form([field], {"largest": mounting.LARGEST_BOLT_HOLE})
+
+    def take() -> None:
+        with one_undo_step(document, tr("Take hole pattern")):
+            found = {records.name_of(c): mounting.take_hole_pattern(c, form.values()["largest"]) for c in components}
+        lines = (tr("{item}: {count} holes", item=name, count=len(holes)) for name, holes in found.items())
+        dialog.accept()
+        show_message("\n".join(lines))
+
+    dialog = Dialog(tr("Hole pattern from the base"), form, take)
+    show_dialog(dialog)
+
+
+def toggle_pins() -> None:
+    document = active_document()
+    components = mounting.components_at(document, require_selection(tr("one or more components")))
+    pin = not all(records.values(record).get("fixed") for record in components)
+    with one_undo_step(document, tr("Pin") if pin else tr("Unpin")):
+        for record in components:
+            records.update(record, {"fixed": pin})
+    names = ", ".join(map(records.name_of, components))
+    show_status(tr("Pinned: {items}", items=names) if pin else tr("Unpinned: {items}", items=names))
+
+
+def _is_solid(target: Occurrence) -> bool:
+    return is_solid(locate(target.object) if records.role_of(target.object) else defining.solid_or_flat(target))
+
+
+def _side_field() -> Field:
+    return Field("side", tr("Face"), CHOICE, tr("Front is the panel's +Z."), options=(tr("nearest"), "front", "rear"))
+
+
+def _ask_area(title: str, role: str, targets: list[Occurrence], fields: list[Field]) -> None:
+    _ask(
+        title, role, targets, fields, lambda document, target, keys: defining.define_area(document, role, target, keys)
+    )
+
+
+def _ask(title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define) -> None:
+    """Define each target; or, if what is selected has this role already, edit it."""
+    document = active_document()
+    existing: DocumentObject = targets[0].object if records.role_of(targets[0].object) == role else None
+    values = {"name": records.name_of(existing), **records.values(existing)} if existing else {}
+    if existing or len(targets) == 1:
+        fields = [Field("name", tr("Name"), TEXT, hint=targets[0].label), *fields]
+    form = Form(fields, values)
+
+    def accept() -> None:
+        keys = form.values()
+        if keys.get("side") == tr("nearest"):
+            del keys["side"]
+        with one_undo_step(document, title):
+            if existing:
+                records.rename(existing, keys.pop("name") or values["name"])
+                records.update(existing, keys)
+                return
+            for target in targets:
+                define(document, target, given(keys))
+
+    subjects = ", ".join(f"{target.label} {target.element}".strip() for target in targets[:6])
+    source = label(tr("From: {items}", items=subjects + (", …" if len(targets) > 6 else "")))
+    show_dialog(Dialog(title, form if existing else column(source, form), accept))

@@ -1,0 +1,166 @@
+"""The equipment table. Nothing reaches the document until OK, and then only what was changed."""
+
+from typing import Any
+
+from ..common import Data, Document, WorkbenchError, tr
+from ..document import equipment, records
+from ..document.records import one_undo_step
+from .fields import FLAG, TEXT, Field, as_text, component_fields
+from .forms import Dialog, given
+from .link import ask_engine
+from .qt import (
+    BAD,
+    Qt,
+    QtGui,
+    QtWidgets,
+    button,
+    check_state,
+    choose_file,
+    column,
+    is_checked,
+    label,
+    row,
+    say,
+    show_dialog,
+    show_message,
+)
+from .selection import active_document
+
+_MISSING = QtGui.QColor(230, 60, 60, 70)
+
+
+def edit_equipment() -> None:
+    show_dialog(EquipmentDialog(active_document()))
+
+
+class EquipmentDialog(Dialog):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._units = equipment.list_units(document)
+        if not self._units:
+            raise WorkbenchError(tr("There are no components yet. Select parts and use FlatSat > Components."))
+        self._fields = [
+            Field("name", tr("Name"), TEXT, required=True),
+            *component_fields(),
+            Field("fixed", tr("Fixed"), FLAG, tr("It stays where it stands.")),
+        ]
+        self._stored = [{"name": unit.data["name"], **records.values(unit.record)} for unit in self._units]
+        self._imported: list[Data] = [{} for _ in self._units]
+        self._table = self._build_table()
+        self._status = label(name="status")
+        tools = row(
+            button(tr("Import…"), "import", self._choose_import, tr("Fill the table from a spreadsheet, by name.")),
+            button(tr("Export…"), "export", self._choose_export, tr("Save the table as CSV or XLSX.")),
+            button(tr("Fill down"), "fill", self._fill_down, tr("Copy the top selected cell to those below it.")),
+            None,
+        )
+        super().__init__(tr("Equipment"), column(self._table, self._status, tools), self._save)
+        self._mark_missing_masses()
+        self._table.itemChanged.connect(lambda _: self._mark_missing_masses())
+        self.resize(self._table.horizontalHeader().length() + 60, min(680, 190 + 30 * len(self._units)))
+
+    def _build_table(self) -> Any:
+        measured = [tr("Size (mm)"), tr("Holes")]
+        table = QtWidgets.QTableWidget(len(self._units), len(self._fields) + len(measured), objectName="equipment")
+        table.setHorizontalHeaderLabels([field.label.replace(" (", "\n(") for field in self._fields] + measured)
+        table.verticalHeader().hide()
+        for place, field in enumerate(self._fields):
+            table.horizontalHeaderItem(place).setToolTip(field.tip)
+        for number, (unit, stored) in enumerate(zip(self._units, self._stored, strict=True)):
+            for place, field in enumerate(self._fields):
+                table.setItem(number, place, _cell(field, stored.get(field.key)))
+            texts = (" × ".join(f"{side:.5g}" for side in unit.box.size), _count(stored.get("holes")))
+            for place, text in enumerate(texts, start=len(self._fields)):
+                table.setItem(number, place, QtWidgets.QTableWidgetItem(text))
+                table.item(number, place).setFlags(Qt.ItemFlag.ItemIsSelectable)
+        table.resizeColumnsToContents()
+        table.horizontalHeader().setStretchLastSection(True)
+        return table
+
+    def _changes(self, number: int) -> Data:
+        changes = dict(self._imported[number])
+        for place, field in enumerate(self._fields):
+            item, stored = self._table.item(number, place), self._stored[number].get(field.key)
+            if field.kind == FLAG:
+                if is_checked(item) != bool(stored):
+                    changes[field.key] = is_checked(item)
+            elif item.text() != as_text(stored):
+                try:
+                    changes[field.key] = field.parse(item.text())
+                except WorkbenchError as error:
+                    self._table.setCurrentItem(item)
+                    raise WorkbenchError(f"{self._stored[number]['name']}: {error}") from error
+        return changes
+
+    def _save(self) -> None:
+        changes = {stored["name"]: keys for n, stored in enumerate(self._stored) if (keys := self._changes(n))}
+        with one_undo_step(self._document, tr("Edit equipment")):
+            equipment.update_components(self._document, changes)
+
+    def _mark_missing_masses(self) -> None:
+        missing = 0
+        self._table.blockSignals(True)
+        for number, (unit, stored) in enumerate(zip(self._units, self._stored, strict=True)):
+            mass, density = self._table.item(number, 1), self._table.item(number, 2)
+            has_material = "mass" in unit.data and not {"mass", "density"} & stored.keys()
+            known = bool(mass.text().strip() or density.text().strip() or has_material)
+            mass.setBackground(QtGui.QBrush() if known else QtGui.QBrush(_MISSING))
+            missing += not known
+        self._table.blockSignals(False)
+        say(self._status, tr("Without a mass or a density: {count}", count=missing) if missing else "", BAD)
+
+    def _fill_down(self) -> None:
+        tops: dict[int, Any] = {}
+        for item in sorted(self._table.selectedItems(), key=lambda item: item.row()):
+            top = tops.setdefault(item.column(), item)
+            if item is not top and 0 < item.column() < len(self._fields):
+                self._table.setItem(item.row(), item.column(), top.clone())
+
+    def _choose_import(self) -> None:
+        def read(path: str) -> None:
+            ask_engine(tr("Reading the table…"), "read_equipment", self._take_rows, path=path)
+
+        choose_file(tr("Import equipment"), tr("Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"), read)
+
+    def _take_rows(self, answer: Data) -> None:
+        matched, notes = equipment.match_rows(self._units, answer["rows"])
+        for number, stored in enumerate(self._stored):
+            keys = dict(matched.get(stored["name"], {}))
+            for place, field in enumerate(self._fields):
+                if field.key in keys:
+                    self._table.setItem(number, place, _cell(field, keys.pop(field.key)))
+            self._imported[number] |= keys
+            if "holes" in keys:
+                self._table.item(number, len(self._fields) + 1).setText(_count(keys["holes"]))
+        summary = tr("Matched {count} of {total} components.", count=len(matched), total=len(self._units))
+        show_message(
+            "\n".join([summary, *answer["faults"], *notes, *answer["warnings"]]), details="\n".join(answer["skipped"])
+        )
+
+    def _choose_export(self) -> None:
+        rows = []
+        for number, unit in enumerate(self._units):
+            keys = given({**unit.data, **self._changes(number)})
+            rows.append({key: value for key, value in keys.items() if key != "density"})
+
+        def write(path: str) -> None:
+            done = tr("Wrote {path}", path=path)
+            ask_engine(
+                tr("Writing the table…"), "write_equipment", lambda _: say(self._status, done), rows=rows, path=path
+            )
+
+        choose_file(tr("Export equipment"), tr("Tables (*.csv *.xlsx)"), write, save_as="equipment.csv")
+
+
+def _cell(field: Field, value: Any) -> Any:
+    if field.kind != FLAG:
+        return QtWidgets.QTableWidgetItem(as_text(value))
+    item = QtWidgets.QTableWidgetItem()
+    item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable)
+    item.setCheckState(check_state(value))
+    return item
+
+
+def _count(holes: Any) -> str:
+    """A pattern given by its pitch has four."""
+    return "4" if isinstance(holes, dict) else str(len(holes or ()) or "")

@@ -1,0 +1,82 @@
+"""Values of the problem format as text that a user types, and back."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ..common import WorkbenchError, tr
+
+NUMBER, POSITIVE, AMOUNT = "number", "positive", "amount"  # any; above zero; zero or above
+TEXT, WORDS, ANGLES, VECTOR = "text", "words", "angles", "vector"
+FLAG, CHOICE, CHOICES = "flag", "choice", "choices"
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    kind: str = AMOUNT
+    tip: str = ""
+    hint: str = ""  # what an empty entry means
+    required: bool = False
+    options: tuple[str, ...] = ()
+
+    def parse(self, text: str) -> Any:
+        """None for an empty entry."""
+        text = text.strip()
+        if not text:
+            if self.required:
+                raise WorkbenchError(tr("{field} is needed.", field=self.label))
+            return None
+        if self.kind == TEXT:
+            return text
+        if self.kind == WORDS:
+            return [word.strip() for word in text.split(",") if word.strip()] or None
+        if self.kind == ANGLES and text.lower() == "any":
+            return "any"
+        if self.kind not in (ANGLES, VECTOR):
+            return self._number(text)
+        numbers = [self._number(part) for part in re.split(r",\s+|[;\s]+", text) if part]
+        if self.kind == VECTOR and len(numbers) != 3:
+            raise WorkbenchError(tr("{field} needs three numbers, such as 10, 0, -5.", field=self.label))
+        return numbers
+
+    def _number(self, text: str) -> float:
+        try:
+            number = float(text)  # refuses 1,250, which is 1.25 to some and 1250 to others
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            how = tr("Use a decimal point and no unit, and put a space after each comma in a list.")
+            raise WorkbenchError(tr("{field}: “{text}” is not a number. {how}", field=self.label, text=text, how=how))
+        if self.kind == POSITIVE and number <= 0:
+            raise WorkbenchError(tr("{field} must be above zero.", field=self.label))
+        if self.kind == AMOUNT and number < 0:
+            raise WorkbenchError(tr("{field} cannot be negative.", field=self.label))
+        return number
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "" if value is None else str(value)
+
+
+def component_fields() -> list[Field]:
+    return [
+        Field("mass", tr("Mass (kg)"), POSITIVE, tr("Leave it empty to work it out from the density.")),
+        Field("density", tr("Density (kg/m³)"), POSITIVE, tr("Used with the solid's volume when there is no mass.")),
+        Field("power", tr("Power (W)"), tip=tr("The heat it gives off."), hint="0"),
+        Field("clearance", tr("Clearance (mm)"), tip=tr("Free space round it. Empty: the satellite's own.")),
+        Field("angles", tr("Angles (°)"), ANGLES, tr("The turns it may take, such as 0, 90; or any.")),
+        Field("modules", tr("Modules"), WORDS, tr("Names or tags of the modules it may use. Empty: all.")),
+        Field("max_move", tr("Max move (mm)"), tip=tr("How far it may go from where it stands. Empty: no own limit.")),
+        Field("cog", tr("CoG offset (mm)"), VECTOR, tr("From the box centre, base at −Z. Empty: from the solid.")),
+    ]
+
+
+def weight_fields(objectives: list[dict[str, str]]) -> list[Field]:
+    return [Field(o["name"], tr(o["label"]), tip=tr(o["meaning"]), hint="0") for o in objectives]

@@ -1,0 +1,115 @@
+"""The table of objectives, and the convergence plot."""
+
+from typing import Any
+
+from ..common import Data, tr
+from .qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets
+
+
+def verdict(result: Data) -> tuple[str, str]:
+    """Text and colour."""
+    if result["feasible"]:
+        return tr("The layout is legal."), GOOD
+    return tr("The layout is illegal. Violations: {count}", count=len(result["violations"])), BAD
+
+
+class ObjectiveTable(QtWidgets.QTableWidget):
+    def __init__(self, objectives: list[Data]) -> None:
+        super().__init__(objectName="objectives", showGrid=False, alternatingRowColors=True, wordWrap=False)
+        self._objectives = objectives
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        self.horizontalHeader().setMinimumSectionSize(1)
+        self.setEditTriggers(QtWidgets.QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QtWidgets.QAbstractItemView.SelectionMode.NoSelection)
+
+    def show_values(self, result: Data) -> None:
+        rows = [[_title(o), f"{result['objectives'][o['name']]:.5g}"] for o in self._objectives]
+        self._fill([tr("Objective"), tr("Value")], rows)
+
+    def show_change(self, before: Data, after: Data) -> None:
+        """Parts that were on no panel add nothing to the objectives, so such a "before" is left out."""
+        complete = len(before["placements"]) == len(after["placements"])
+        values = [(_title(o), *(r["objectives"][o["name"]] for r in (before, after))) for o in self._objectives]
+        rows = [
+            [title, f"{old:.4g}", f"{new:.4g}", f"{new / old - 1:+.0%}" if old else ""]
+            if complete
+            else [title, "–", f"{new:.4g}", ""]
+            for title, old, new in [*values, (tr("Score"), before["score"], after["score"])]
+        ]
+        self._fill([tr("Objective"), tr("Before"), tr("After"), "Δ"], rows)
+
+    def _fill(self, headings: list[str], rows: list[list[str]]) -> None:
+        self.setColumnCount(len(headings))
+        self.setRowCount(len(rows))
+        self.setHorizontalHeaderLabels(headings)
+        for number, texts in enumerate(rows):
+            for place, text in enumerate(texts):
+                item = QtWidgets.QTableWidgetItem(text)
+                if place:
+                    item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                elif number < len(self._objectives):
+                    item.setToolTip(tr(self._objectives[number]["meaning"]))
+                self.setItem(number, place, item)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QtWidgets.QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(0, QtWidgets.QHeaderView.ResizeMode.Stretch)
+        self.setFixedHeight(header.sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth())
+
+
+def _title(objective: Data) -> str:
+    return f"{tr(objective['label'])} ({objective['unit']})"
+
+
+class ConvergencePlot(QtWidgets.QWidget):
+    """The best legal score against time."""
+
+    def __init__(self) -> None:
+        super().__init__(objectName="convergence")
+        self.setFixedHeight(110)
+        self.points: list[tuple[float, float]] = []
+        self._duration = 1.0
+
+    def restart(self, duration: float) -> None:
+        self.points, self._duration = [], duration
+        self.update()
+
+    def add(self, seconds: float, score: float) -> None:
+        self.points.append((seconds, score))
+        self.update()
+
+    def paintEvent(self, event: Any) -> None:
+        painter = QtGui.QPainter(self)
+        line = self.fontMetrics().height()
+        area = QtCore.QRectF(self.rect()).adjusted(3 * line, 2, -2, -line - 2)
+        painter.fillRect(area, self.palette().base())
+        painter.setPen(self.palette().mid().color())
+        painter.drawRect(area)
+        painter.setPen(self.palette().text().color())
+        self._write(painter, tr("Best legal score"), area.center().x(), area.bottom() + line, 0.5)
+        if self.points:
+            self._draw_curve(painter, area, line)
+        painter.end()
+
+    def _draw_curve(self, painter: Any, area: Any, line: int) -> None:
+        scores = [score for _, score in self.points]
+        low, high = min(scores), max(max(scores), min(scores) + 0.001)
+        duration = max(self._duration, self.points[-1][0])
+        self._write(painter, f"{high:.3f}", area.left() - 4, area.top() + 0.8 * line, 1)
+        self._write(painter, f"{low:.3f}", area.left() - 4, area.bottom(), 1)
+        self._write(painter, "0", area.left(), area.bottom() + line, 0)
+        self._write(painter, f"{duration:.0f} s", area.right(), area.bottom() + line, 1)
+        area = area.adjusted(2, 5, -2, -5)
+        curve = [
+            QtCore.QPointF(
+                area.left() + area.width() * x / duration, area.top() + area.height() * (high - y) / (high - low)
+            )
+            for x, y in self.points
+        ]
+        painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
+        painter.setPen(QtGui.QPen(QtGui.QColor(GOOD), 2))
+        painter.drawPolyline(QtGui.QPolygonF(curve))
+
+    def _write(self, painter: Any, text: str, x: float, baseline: float, anchor: float) -> None:
+        painter.drawText(QtCore.QPointF(x - anchor * self.fontMetrics().horizontalAdvance(text), baseline), text)

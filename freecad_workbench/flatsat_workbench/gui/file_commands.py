@@ -1,0 +1,94 @@
+"""New from template, problem files in and out, and the exports."""
+
+import tempfile
+from pathlib import Path
+
+import FreeCADGui
+
+from ..common import Data, tr
+from ..document import building, models
+from ..document.reading import read_document
+from .fields import CHOICE, FLAG, TEXT, Field
+from .forms import Dialog, Form
+from .link import ask_engine
+from .qt import (
+    button,
+    choose_file,
+    choose_folder,
+    column,
+    label,
+    reporting,
+    row,
+    show_dialog,
+    show_message,
+    show_status,
+)
+from .selection import active_document
+
+_last_folder: dict[str, str] = {}  # by document name
+
+
+def new_from_template(description: Data) -> None:
+    templates = description["templates"]
+    form = Form([Field("template", tr("Template"), CHOICE, options=tuple(templates))], {})
+    dialog = Dialog(
+        tr("New from template"), column(label(tr("The templates' figures are illustrative.")), form), form.values
+    )
+    dialog.accepted.connect(lambda: _load(templates[form.values()["template"]]))
+    show_dialog(dialog)
+
+
+def import_problem() -> None:
+    choose_file(tr("Import problem"), tr("Problems and results (*.toml *.json)"), _load)
+
+
+def export_problem() -> None:
+    problem = read_document(active_document()).problem
+
+    def save(path: str) -> None:
+        done = tr("Wrote {path}", path=path)
+        ask_engine(tr("Writing the problem…"), "save", lambda _: show_status(done), problem=problem, path=path)
+
+    choose_file(tr("Export problem"), tr("Problems (*.toml *.json)"), save, save_as="problem.toml")
+
+
+def export(kind: str, title: str) -> None:
+    document = active_document()
+    reading = read_document(document)
+    beside = Path(document.FileName).with_suffix("") if document.FileName else Path.home() / "FlatSat"
+    fields = [Field("folder", tr("Folder"), TEXT, required=True)]
+    if kind != "report":
+        fields.append(Field("force", tr("Export even if illegal, marked NOT FOR MANUFACTURE"), FLAG))
+    form = Form(fields, {"folder": _last_folder.get(document.Name, f"{beside}-export")})
+
+    def run() -> None:
+        values = form.values()
+        folder = _last_folder[document.Name] = str(Path(values["folder"]).expanduser().resolve())
+        scratch = tempfile.TemporaryDirectory()  # removes itself if the export is cancelled
+
+        def report(answer: Data) -> None:
+            scratch.cleanup()
+            names = [Path(path).name for path in answer["paths"]]
+            lines = [*reading.notes, *answer["warnings"], tr("Wrote to {folder}:", folder=folder), *names]
+            show_message("\n".join(lines))
+
+        request = models.export_request(reading, [kind], Path(scratch.name))
+        ask_engine(tr("Exporting…"), "export", report, folder=folder, force=values.get("force", False), **request)
+
+    browse = button(tr("Browse…"), "browse", lambda: choose_folder(title, form.editor("folder").setText))
+    dialog = Dialog(title, column(form, row(None, browse)), form.values)
+    dialog.accepted.connect(reporting(run))
+    dialog.resize(560, 0)
+    show_dialog(dialog)
+
+
+def _load(path: str) -> None:
+    def build(loaded: Data) -> None:
+        document = building.new_document(loaded["problem"], loaded["placements"])
+        view = FreeCADGui.getDocument(document.Name).ActiveView
+        view.viewIsometric()
+        view.fitAll()
+        if loaded["warnings"]:
+            show_message("\n".join(loaded["warnings"]))
+
+    ask_engine(tr("Reading the problem…"), "load", build, path=path)

@@ -1,0 +1,80 @@
+"""The Optimize task panel."""
+
+import time
+
+from ..common import Data, tr
+from .fields import POSITIVE, Field, weight_fields
+from .figures import ConvergencePlot
+from .forms import Form, given, tick_list, ticked
+from .proposal_panel import ProposalPanel
+from .qt import QtWidgets, button, check_state, column, label, row, say
+from .settings_dialog import checked_weights, search_fields
+
+_DEFAULT_SECONDS = 30
+_PREVIEW_PAUSE = 0.3  # seconds: redrawing more often would take the processor from the search
+
+
+class OptimizePanel(ProposalPanel):
+    def __init__(self, description: Data) -> None:
+        super().__init__(description)
+        problem = self.reading.problem
+        time_limit = Field("time_limit", tr("Time (s)"), POSITIVE, required=True)
+        self._weights = Form(weight_fields(description["objectives"]), problem.get("weights", {}))
+        self._limits = Form([time_limit, *search_fields()], {"time_limit": _DEFAULT_SECONDS, **problem})
+        self._pins = tick_list((), [])
+        self._pins.setObjectName("pins")
+        self._list_pins()
+        self._plot = ConvergencePlot()
+        self._runs, self._previewed_at = 0, 0.0
+
+        self._tabs = QtWidgets.QTabWidget(objectName="pages")
+        self._tabs.addTab(self._weights, tr("Weights"))
+        self._tabs.addTab(column(label(tr("Ticked parts stay where they stand in the model.")), self._pins), tr("Pins"))
+        self._tabs.addTab(column(self.table, None), tr("Result"))
+        self.starters = [
+            button(tr("Run"), "run", self._run, tr("Search for a better layout. The model is not changed."))
+        ]
+        controls = row(*self.starters, self.stop_button)
+        feedback = (self.progress, self._plot, self.status, self.remarks)
+        self.show(tr("Optimize layout"), self._tabs, self._limits, controls, *feedback, self.ending)
+
+    def on_progress(self, progress: Data) -> None:
+        super().on_progress(progress)
+        if progress["feasible"] and progress["score"] is not None:
+            self._plot.add(progress["seconds"], progress["score"])
+            say(self.status, tr("Best score so far: {score:.4f}", score=progress["score"]))
+        if progress["placements"] and time.monotonic() - self._previewed_at > _PREVIEW_PAUSE:
+            self.preview(progress["placements"], progress["feasible"])
+            self._previewed_at = time.monotonic()
+
+    def on_model_edited(self) -> None:
+        super().on_model_edited()
+        self._list_pins()
+
+    def _list_pins(self) -> None:
+        """Only a part that stands on a panel can be pinned."""
+        self._pins.clear()
+        for name, unit in self.reading.units.items():
+            if "placement" in unit.data:
+                QtWidgets.QListWidgetItem(name, self._pins).setCheckState(check_state(unit.data.get("fixed")))
+
+    def _run(self) -> None:
+        self.require_unchanged()
+        limits, pinned, units = self._limits.values(), ticked(self._pins), self.reading.units
+        search = {"time_limit": limits.pop("time_limit"), "seed": self._runs}
+        weights = checked_weights(self._weights)
+        self.chosen_settings = {"weights": weights, **limits}
+        self.chosen_pins = {
+            name: {"fixed": name in pinned}
+            for name, unit in units.items()
+            if (name in pinned) != bool(unit.data.get("fixed")) and name not in self.reading.held
+        }
+        components = [{**unit.data, **self.chosen_pins.get(name, {})} for name, unit in units.items()]
+        problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": components})
+        self._runs += 1
+        self._plot.restart(search["time_limit"])
+        self.start("optimize", self._finish, problem=problem, settings=search)
+
+    def _finish(self, answer: Data) -> None:
+        self.propose(answer["before"], answer["result"])
+        self._tabs.setCurrentIndex(self._tabs.count() - 1)

@@ -1,0 +1,131 @@
+"""Shapes drawn over the 3D view. They are no part of the document, so dropping them leaves no trace."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+from pivy import coin
+
+from ..common import Document
+from ..document.occurrence import Occurrence
+
+Colour = tuple[float, float, float]
+_EDGE: Colour = (0.1, 0.12, 0.15)
+_GHOST: Colour = (0.45, 0.45, 0.5)
+
+
+class Overlay:
+    def __init__(self, document: Document, name: str) -> None:
+        self._document_name = document.Name
+        self._hidden: dict[str, int] = {}
+        self._layers: dict[str, Any] = {}
+        self._root = coin.SoSeparator()
+        self._root.setName(name)
+        unpickable = coin.SoPickStyle()
+        unpickable.style = coin.SoPickStyle.UNPICKABLE
+        self._root.addChild(unpickable)
+        views = FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
+        self._scenes = [view.getSceneGraph() for view in views]
+        for scene in self._scenes:
+            scene.addChild(self._root)
+
+    def draw(self, layer: str, nodes: Iterable[Any]) -> None:
+        """Replace what a layer shows."""
+        if layer not in self._layers:
+            self._layers[layer] = coin.SoSeparator()
+            self._layers[layer].setName(layer)
+            self._root.addChild(self._layers[layer])
+        self._layers[layer].removeAllChildren()
+        for node in nodes:
+            self._layers[layer].addChild(node)
+
+    def hide(self, parts: Iterable[Occurrence]) -> None:
+        """Hide just these parts, in the scene only: `Visibility` would change the document."""
+        document = FreeCAD.listDocuments().get(self._document_name)
+        for name, mode in self._hidden.items():
+            obj = document and document.getObject(name)
+            if obj is not None and obj.Visibility:
+                obj.ViewObject.SwitchNode.whichChild = mode
+        self._hidden = {}
+        for obj in (part.object for part in parts if part.array_index is None):
+            if obj.Visibility and obj.Document == document and obj.Name not in self._hidden:
+                self._hidden[obj.Name] = obj.ViewObject.SwitchNode.whichChild.getValue()
+                obj.ViewObject.SwitchNode.whichChild = coin.SO_SWITCH_NONE
+
+    def remove(self, document_is_closing: bool = False) -> None:
+        if not document_is_closing:
+            self.hide([])
+        for scene in self._scenes:
+            scene.removeChild(self._root)
+        self._scenes = []
+
+
+def solid_box(pose: Any, size: Iterable[float], colour: Colour, transparency: float = 0.0, grow: float = 0.0) -> Any:
+    sides = [side + 2 * grow for side in size]
+    return _group(_transform(pose), _material(colour, transparency), _cube(sides), _edges(sides, _EDGE, 0xFFFF))
+
+
+def ghost_box(pose: Any, size: Iterable[float]) -> Any:
+    return _group(_transform(pose), _edges(list(size), _GHOST, 0xF0F0))
+
+
+def marker(point: Any, colour: Colour) -> Any:
+    """A target of constant size on screen, seen through whatever is in front."""
+    coordinates = coin.SoCoordinate3()
+    coordinates.point.setValue(*point)
+    node = coin.SoAnnotation()
+    node.addChild(coordinates)
+    for size, shade in ((19, _EDGE), (15, (1.0, 1.0, 1.0)), (9, colour)):
+        style = coin.SoDrawStyle()
+        style.pointSize = size
+        node.addChild(_group(_unlit(shade), style, coin.SoPointSet()))
+    return node
+
+
+def _edges(sides: list[float], colour: Colour, pattern: int) -> Any:
+    corners = coin.SoCoordinate3()
+    points = [[side * ((n >> axis & 1) - 0.5) for axis, side in enumerate(sides)] for n in range(8)]
+    corners.point.setValues(0, len(points), points)
+    lines = coin.SoIndexedLineSet()
+    indices = [i for n in range(8) for bit in (1, 2, 4) if not n & bit for i in (n, n | bit, -1)]
+    lines.coordIndex.setValues(0, len(indices), indices)
+    style = coin.SoDrawStyle()
+    style.lineWidth, style.linePattern = 1.5, pattern
+    return _group(_unlit(colour), style, corners, lines)
+
+
+def _unlit(colour: Colour) -> Any:
+    model, node = coin.SoLightModel(), coin.SoGroup()
+    model.model = coin.SoLightModel.BASE_COLOR
+    node.addChild(model)
+    node.addChild(_material(colour))
+    return node
+
+
+def _cube(sides: list[float]) -> Any:
+    cube = coin.SoCube()
+    cube.width, cube.height, cube.depth = sides
+    return cube
+
+
+def _material(colour: Colour, transparency: float = 0.0) -> Any:
+    material = coin.SoMaterial()
+    material.diffuseColor.setValue(*colour)
+    material.emissiveColor.setValue(*(0.25 * part for part in colour))
+    material.transparency = transparency
+    return material
+
+
+def _transform(pose: Any) -> Any:
+    transform = coin.SoTransform()
+    transform.translation.setValue(*pose.Base)
+    transform.rotation.setValue(*pose.Rotation.Q)
+    return transform
+
+
+def _group(*nodes: Any) -> Any:
+    group = coin.SoSeparator()
+    for node in nodes:
+        group.addChild(node)
+    return group

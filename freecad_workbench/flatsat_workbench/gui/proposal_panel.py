@@ -1,0 +1,166 @@
+"""What the Optimize and Trade-offs task panels share: a preview that touches nothing, then Apply or Discard."""
+
+from collections.abc import Callable
+from typing import Any
+
+import FreeCADGui
+
+from ..common import Data, WorkbenchError, tr
+from ..document import equipment, settings, write_back
+from ..document.reading import read_document
+from ..document.records import one_undo_step
+from .check_dock import CheckDock
+from .figures import ObjectiveTable, verdict
+from .link import EngineLink, show_error
+from .overlay import Colour, Overlay, ghost_box, solid_box
+from .qt import BAD, Buttons, QtCore, QtWidgets, button, column, label, row, say, text_list
+from .selection import active_document
+from .watching import Watcher
+
+_LEGAL: Colour = (0.25, 0.68, 0.42)
+_ILLEGAL: Colour = (0.92, 0.45, 0.2)
+
+
+class ProposalPanel:
+    def __init__(self, description: Data) -> None:
+        if FreeCADGui.Control.activeDialog():
+            raise WorkbenchError(tr("Close the open task panel first."))
+        self.document = active_document()
+        self.reading = read_document(self.document)
+        self.link = EngineLink(lambda error: show_error(error, self._abandon))
+        self.result: Data | None = None
+        self._warnings: list[str] = []
+        self.chosen_settings: Data = {}  # what this run was given: kept in the document only on Apply
+        self.chosen_pins: dict[str, Data] = {}
+
+        self.status, self.progress = label(name="status"), QtWidgets.QProgressBar(maximum=1000, textVisible=False)
+        self.table, self.remarks = ObjectiveTable(description["objectives"]), text_list("remarks")
+        self.remarks.setMaximumHeight(90)
+        self.stop_button = button(tr("Stop"), "stop", self.link.stop, tr("End the search and keep what it has found."))
+        self.starters: list[Any] = []
+        self._copies = QtWidgets.QComboBox(objectName="mode")
+        self._copies.addItems([tr("Move my parts"), tr("Make copies in a new group")])
+        self._apply = button(tr("Apply"), "apply", self._apply_result, tr("One undo step."))
+        self.ending = column(self._copies, row(self._apply, button(tr("Discard"), "discard", self.reject)))
+
+    def show(self, title: str, *widgets: Any) -> None:
+        CheckDock.close_current()
+        self._overlay = Overlay(self.document, "FlatSatPreview")
+        self._watcher = Watcher(self.document, self.require_unchanged, self._document_closing)
+        self.form = column(*widgets)
+        self.form.setWindowTitle(title)
+        self.table.hide()
+        self._remark(self.reading.notes)
+        self._set_running(False)
+        FreeCADGui.Control.showDialog(self)
+
+    def start(self, operation: str, on_answer: Callable[[Data], None], **arguments: Any) -> None:
+        def finish(answer: Data) -> None:
+            self.link.close()
+            self._set_running(False)
+            self._warnings = answer["warnings"]
+            on_answer(answer)
+
+        self._drop_result()
+        self._set_running(True)
+        say(self.status, tr("Starting the engine…"))
+        self.link.request(operation, finish, self.on_progress, **arguments)
+
+    def on_progress(self, progress: Data) -> None:
+        self.progress.setValue(round(1000 * progress["fraction"]))
+        say(self.status, progress["message"] or tr("Searching…"))
+
+    def propose(self, before: Data, result: Data) -> None:
+        self.result = result
+        self.table.show_change(before, result)
+        self.table.show()
+        text, colour = verdict(result)
+        moved = self.preview(result["placements"], result["feasible"])
+        say(self.status, tr("{verdict} Parts moved: {count}", verdict=text, count=moved), colour)
+        faults = [*result["obstacles"], *(violation["message"] for violation in result["violations"])]
+        self._remark([*faults, *self._warnings, *self.reading.notes])
+        self._apply.setEnabled(True)
+
+    def preview(self, placements: list[Data], legal: bool) -> int:
+        """Show the parts that would move as boxes, with ghosts where they stand. Returns how many."""
+        moves = [(self.reading.units[p["name"]], p) for p in write_back.moves_in(self.reading, placements)]
+        colour = _LEGAL if legal else _ILLEGAL
+        self._overlay.hide(unit.part for unit, _ in moves)
+        self._overlay.draw("proposed", (solid_box(self.reading.pose_for(p), u.box.size, colour) for u, p in moves))
+        self._overlay.draw("ghosts", (ghost_box(unit.pose(), unit.box.size) for unit, _ in moves))
+        return len(moves)
+
+    # FreeCAD's task panel interface.
+
+    def getStandardButtons(self) -> Any:
+        return Buttons.Close
+
+    def isAllowedAlterDocument(self) -> bool:
+        return True
+
+    isAllowedAlterSelection = isAllowedAlterView = isAllowedAlterDocument
+
+    def reject(self) -> bool:
+        self._release()
+        FreeCADGui.Control.closeDialog()
+        return True
+
+    def _apply_result(self) -> None:
+        if not self.require_unchanged() or self.result is None:
+            return
+        self._overlay.hide([])
+        with one_undo_step(self.document, tr("Apply layout")):
+            settings.write_settings(self.document, self.chosen_settings)
+            equipment.update_components(self.document, self.chosen_pins)
+            write_back.apply_result(read_document(self.document), self.result, self._copies.currentIndex() == 1)
+        self.reject()
+
+    def require_unchanged(self) -> bool:
+        try:
+            reading = read_document(self.document)
+        except WorkbenchError as error:
+            self._abandon(str(error))
+            return False
+        unchanged = reading.problem == self.reading.problem
+        self.reading = reading
+        if not unchanged:
+            self.on_model_edited()
+        return unchanged
+
+    def on_model_edited(self) -> None:
+        if self.link.busy or self.result is not None:
+            self._abandon(tr("The model was edited, so this run no longer fits it. Nothing was applied. Run again."))
+
+    def _abandon(self, reason: str) -> None:
+        self.link.close()
+        self._drop_result()
+        self._set_running(False)
+        say(self.status, reason, BAD)
+
+    def _drop_result(self) -> None:
+        self.result = None
+        self.preview([], legal=True)
+        self.table.hide()
+        self._remark(self.reading.notes)
+
+    def _remark(self, lines: list[str]) -> None:
+        self.remarks.clear()
+        self.remarks.addItems(lines)
+        self.remarks.setVisible(bool(lines))
+
+    def _set_running(self, running: bool) -> None:
+        for starter in self.starters:
+            starter.setEnabled(not running)
+        self.stop_button.setEnabled(running)
+        self.progress.setValue(0)
+        self.progress.setVisible(running)
+        self._apply.setEnabled(False)
+
+    def _document_closing(self) -> None:
+        self._release(document_is_closing=True)
+        QtCore.QTimer.singleShot(0, FreeCADGui.Control.closeDialog)
+
+    def _release(self, document_is_closing: bool = False) -> None:
+        self._watcher.stop()
+        self.link.close()
+        self._overlay.remove(document_is_closing)

@@ -1,0 +1,151 @@
+"""Qt 5 or 6, as FreeCAD provides it, and widgets in which users' text stays text."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any
+
+import FreeCADGui
+from PySide import QtCore, QtGui
+
+try:
+    from PySide import QtWidgets
+except ImportError:  # FreeCAD 0.20 keeps the widgets in QtGui
+    QtWidgets = QtGui
+
+from ..common import WorkbenchError, tr
+
+__all__ = ["QtCore", "QtGui", "QtWidgets"]
+
+Qt = QtCore.Qt
+Buttons = QtWidgets.QDialogButtonBox.StandardButton
+ICONS = Path(__file__).parent.parent / "icons"
+GOOD, BAD = "#1f8a4c", "#d03030"  # legible on light and dark themes
+
+
+# PySide gives up on a widget's children once the wrapper of their parent is collected, so wrappers are kept.
+main_window = cache(FreeCADGui.getMainWindow)
+_kept_wrappers: set[Any] = set()
+
+
+def front_window() -> Any:
+    """The parent for a new dialog."""
+    window = QtWidgets.QApplication.activeModalWidget() or main_window()
+    _kept_wrappers.add(window)
+    return window
+
+
+def label(text: str = "", name: str = "") -> Any:
+    widget = QtWidgets.QLabel(objectName=name, wordWrap=True)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    return widget
+
+
+def say(widget: Any, text: str, colour: str | None = None) -> None:
+    widget.setText(text)
+    widget.setStyleSheet(f"color: {colour}; font-weight: bold" if colour else "")
+    widget.setVisible(bool(text))
+
+
+def button(text: str, name: str, action: Callable[[], object], tip: str = "") -> Any:
+    widget = QtWidgets.QPushButton(text, objectName=name, toolTip=tip, autoDefault=False)
+    widget.clicked.connect(lambda *_: reporting(action)())
+    return widget
+
+
+def row(*widgets: Any) -> Any:
+    return _fill(QtWidgets.QHBoxLayout, widgets)
+
+
+def column(*widgets: Any) -> Any:
+    return _fill(QtWidgets.QVBoxLayout, widgets)
+
+
+def _fill(kind: Any, widgets: Iterable[Any]) -> Any:
+    """None stands for empty space that stretches."""
+    box = QtWidgets.QWidget()
+    layout = kind(box)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        if widget is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(widget)
+    return box
+
+
+def text_list(name: str) -> Any:
+    widget = QtWidgets.QListWidget(objectName=name, wordWrap=True, alternatingRowColors=True)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setTextElideMode(Qt.TextElideMode.ElideNone)
+    return widget
+
+
+def check_state(checked: object) -> Any:
+    return Qt.CheckState.Checked if checked else Qt.CheckState.Unchecked
+
+
+def is_checked(item: Any) -> bool:
+    return bool(item.checkState() == Qt.CheckState.Checked)
+
+
+def show_dialog(dialog: Any) -> None:
+    """Modal, but without an event loop of its own, in which a document could close under us."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setModal(True)
+    dialog.show()
+
+
+def show_message(text: str, is_problem: bool = False, details: str = "") -> None:
+    box = QtWidgets.QMessageBox(front_window())
+    box.setWindowTitle(tr("FlatSat Layout"))
+    box.setIcon(QtWidgets.QMessageBox.Icon.Warning if is_problem else QtWidgets.QMessageBox.Icon.Information)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    lines = text.splitlines()
+    box.setText("\n".join(lines[:15]))  # more would push the button off the screen
+    box.setDetailedText("\n".join([*lines[15:], details]).strip())
+    show_dialog(box)
+
+
+def reporting(action: Callable[..., object]) -> Callable[..., None]:
+    """FreeCAD only logs what a command or slot raises. The user has to be told."""
+
+    @wraps(action)
+    def run(*arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except WorkbenchError as error:
+            show_message(str(error), is_problem=True)
+
+    return run
+
+
+def choose_file(title: str, filters: str, on_chosen: Callable[[str], object], save_as: str = "") -> None:
+    dialog = _file_dialog(title, on_chosen)
+    dialog.setNameFilter(filters)
+    if save_as:
+        dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(Path(save_as).suffix.lstrip("."))
+        dialog.selectFile(save_as)
+    else:
+        dialog.setFileMode(QtWidgets.QFileDialog.FileMode.ExistingFile)
+    show_dialog(dialog)
+
+
+def choose_folder(title: str, on_chosen: Callable[[str], object]) -> None:
+    dialog = _file_dialog(title, on_chosen)
+    dialog.setFileMode(QtWidgets.QFileDialog.FileMode.Directory)
+    dialog.setOption(QtWidgets.QFileDialog.Option.ShowDirsOnly)
+    show_dialog(dialog)
+
+
+def _file_dialog(title: str, on_chosen: Callable[[str], object]) -> Any:
+    dialog = QtWidgets.QFileDialog(front_window(), title)
+    dialog.accepted.connect(lambda: reporting(on_chosen)(dialog.selectedFiles()[0]))
+    return dialog
+
+
+def show_status(text: str) -> None:
+    main_window().statusBar().showMessage(text, 8000)

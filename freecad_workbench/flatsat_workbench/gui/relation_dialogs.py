@@ -1,0 +1,156 @@
+"""Dialogs for rules and connections. The rule kinds and their keys come from the engine."""
+
+from collections.abc import Callable
+
+from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from ..document import records, settings
+from ..document.occurrence import Occurrence
+from ..document.records import one_undo_step
+from .fields import AMOUNT, CHOICE, CHOICES, NUMBER, Field, as_text
+from .forms import Dialog, Form, given
+from .qt import Buttons, QtWidgets, button, column, label, main_window, row, show_dialog, text_list
+from .selection import active_document
+
+_Editor = Callable[[DocumentObject], Dialog]  # given the record to edit, or None to add one
+
+
+def edit_rules(description: Data) -> None:
+    document = active_document()
+    labels = {kind["name"]: tr(kind["label"]) for kind in description["rules"]}
+
+    def describe(keys: Data) -> str:
+        kind = keys.pop("kind")
+        details = (f"{_key_label(key)}: {as_text(value)}" for key, value in keys.items())
+        return "\n".join([labels.get(kind, kind), ";  ".join(details)]).strip()
+
+    dialog = _ListDialog(tr("Rules"), records.RULE, describe, lambda rule: _rule_editor(document, description, rule))
+    show_dialog(dialog)
+
+
+def edit_connections() -> None:
+    document = active_document()
+
+    def describe(keys: Data) -> str:
+        return tr("{a} – {b}, weight {weight}", a=keys["from"], b=keys["to"], weight=as_text(keys.get("weight", 1)))
+
+    show_dialog(_ListDialog(tr("Connections"), records.CONNECTION, describe, lambda c: _connection_editor(document, c)))
+
+
+class _ListDialog(QtWidgets.QDialog):
+    """Each addition, edit and removal is an undo step of its own."""
+
+    def __init__(self, title: str, role: str, describe: Callable[[Data], str], editor: _Editor) -> None:
+        super().__init__(main_window())
+        self.setWindowTitle(title)
+        self.resize(640, 460)
+        self._document, self._role, self._describe, self._editor = active_document(), role, describe, editor
+        self._list = text_list("entries")
+        self._list.itemDoubleClicked.connect(lambda _: self._edit(self._current()))
+        close = QtWidgets.QDialogButtonBox(Buttons.Close)
+        close.rejected.connect(self.reject)
+        tools = row(
+            button(tr("Add…"), "add", lambda: self._edit(None)),
+            button(tr("Edit…"), "edit", lambda: self._edit(self._current())),
+            button(tr("Remove"), "remove", self._remove),
+            close,
+        )
+        QtWidgets.QVBoxLayout(self).addWidget(column(self._list, tools))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._list.clear()
+        self._list.addItems([self._describe(records.values(r)) for r in records.find(self._document, self._role)])
+
+    def _current(self) -> DocumentObject:
+        if self._list.currentRow() < 0:
+            raise WorkbenchError(tr("Choose an entry in the list first."))
+        return records.find(self._document, self._role)[self._list.currentRow()]
+
+    def _edit(self, record: DocumentObject) -> None:
+        dialog = self._editor(record)
+        dialog.accepted.connect(self._refresh)
+        show_dialog(dialog)
+
+    def _remove(self) -> None:
+        with one_undo_step(self._document, tr("Remove")):
+            self._document.removeObject(self._current().Name)
+        self._refresh()
+
+
+def _connection_editor(document: Document, record: DocumentObject) -> Dialog:
+    names = tuple(records.by_name(document, records.COMPONENT))
+    fields = [
+        Field("from", tr("From"), CHOICE, required=True, options=names),
+        Field("to", tr("To"), CHOICE, required=True, options=names),
+        Field("weight", tr("Weight"), tip=tr("What a metre of this cable costs, against the others."), hint="1"),
+    ]
+    form = Form(fields, records.values(record) if record else {})
+
+    def accept() -> None:
+        keys = given(form.values())
+        if keys["from"] == keys["to"]:
+            raise WorkbenchError(tr("Choose two different components."))
+        _store(document, records.CONNECTION, record, keys)
+
+    return Dialog(tr("Connection"), form, accept)
+
+
+def _rule_editor(document: Document, description: Data, record: DocumentObject) -> Dialog:
+    values = records.values(record) if record else {}
+    kinds = [kind for kind in description["rules"] if not record or kind["name"] == values["kind"]]
+    zones = {obj.Label: obj for obj in document.Objects if _is_flat(obj)}
+    names = tuple(records.by_name(document, records.COMPONENT))
+    options = {**description["choices"], "components": names, "others": names}
+    options["outline"] = (tr("(as it is)"), *zones) if record else tuple(zones)
+
+    chooser, pages, forms = QtWidgets.QComboBox(objectName="kind"), QtWidgets.QStackedWidget(), []
+    for kind in kinds:
+        keys = (*kind["required"], *kind["optional"])
+        forms.append(Form([_rule_field(key, key in kind["required"], options) for key in keys], values))
+        chooser.addItem(tr(kind["label"]))
+        pages.addWidget(column(label(tr(kind["meaning"]) + "."), forms[-1], None))
+    chooser.currentIndexChanged.connect(pages.setCurrentIndex)
+
+    def accept() -> None:
+        keys = given(forms[chooser.currentIndex()].values())
+        zone = zones.get(keys.pop("outline", None))
+        keys["kind"] = kinds[chooser.currentIndex()]["name"]
+        _store(document, records.RULE, record, keys, zone and Occurrence.of(zone))
+
+    return Dialog(tr("Rule"), column(chooser, pages), accept)
+
+
+def _rule_field(key: str, required: bool, options: Data) -> Field:
+    if key in options:
+        kind = CHOICES if key in ("components", "others") else CHOICE
+        tip = "" if required or kind == CHOICE else tr("With none ticked, it holds for all.")
+        return Field(key, _key_label(key), kind, tip, required=required, options=tuple(options[key]))
+    return Field(key, _key_label(key), NUMBER if key in ("x", "y", "z") else AMOUNT, required=required)
+
+
+def _key_label(key: str) -> str:
+    labels = {
+        "components": tr("Components"),
+        "others": tr("Others"),
+        "distance": tr("Distance (mm)"),
+        "measure": tr("Measure"),
+        "outline": tr("Sketch or face"),
+        "direction": tr("Direction"),
+        "half_angle": tr("Half angle (°)"),
+        "tolerance": tr("Tolerance (mm)"),
+        **{axis: tr("{axis} (mm)", axis=axis.upper()) for axis in "xyz"},
+    }
+    return labels.get(key, key)
+
+
+def _is_flat(obj: DocumentObject) -> bool:
+    is_shape = obj.isDerivedFrom("Part::Feature") and not obj.isDerivedFrom("Part::Datum")
+    return is_shape and not obj.Shape.isNull() and not obj.Shape.Solids and bool(obj.Shape.Wires)
+
+
+def _store(document: Document, role: str, record: DocumentObject, keys: Data, zone: Occurrence | None = None) -> None:
+    with one_undo_step(document, tr("Edit rules and connections")):
+        if record:
+            settings.edit_relation(record, keys, zone)
+        else:
+            settings.add_relation(document, role, keys, zone)

@@ -1,0 +1,55 @@
+"""The Trade-offs task panel: run or open a study, preview each of its layouts, and apply one."""
+
+from ..common import Data, tr
+from .fields import POSITIVE, Field
+from .forms import Form
+from .proposal_panel import ProposalPanel
+from .qt import button, choose_folder, label, row, text_list
+
+
+class TradeoffsPanel(ProposalPanel):
+    def __init__(self, description: Data) -> None:
+        super().__init__(description)
+        self._study: Data = {"layouts": []}
+        self._list = text_list("layouts")
+        self._list.currentRowChanged.connect(self._choose)
+        tip = tr("1 is the usual study. Less is quicker and rougher.")
+        self._options = Form([Field("effort", tr("Effort"), POSITIVE, tip, required=True)], {"effort": 1})
+        self.starters = [
+            button(tr("Run…"), "run", self._run, tr("Run a study into a folder, or resume the one in it.")),
+            button(tr("Open…"), "open", self._open, tr("List the results in a folder.")),
+        ]
+        purpose = label(tr("A few different legal layouts, each best in its own way. Click one to see it."))
+        controls = row(*self.starters, self.stop_button)
+        outcome = (self._list, self.table, self.status, self.remarks)
+        self.show(tr("Trade-offs"), purpose, self._options, controls, self.progress, *outcome, self.ending)
+
+    def on_model_edited(self) -> None:
+        super().on_model_edited()
+        self._list.clear()
+
+    def _run(self) -> None:
+        options = self._options.values()
+        choose_folder(tr("Folder for the study"), lambda folder: self._ask("run_tradeoffs", folder=folder, **options))
+
+    def _open(self) -> None:
+        choose_folder(tr("Folder of a study"), lambda folder: self._ask("list_tradeoffs", folder=folder))
+
+    def _ask(self, operation: str, **arguments: object) -> None:
+        self.require_unchanged()
+        self._list.clear()
+        self.start(operation, self._take, problem=self.reading.problem, **arguments)
+
+    def _take(self, study: Data) -> None:
+        self._study = study
+        for layout in study["layouts"]:
+            result = layout["result"]
+            score = (
+                tr("score {score:.3f}", score=result["score"]) if result["feasible"] else tr("illegal in this model")
+            )
+            self._list.addItem(f"{layout['label']}: {score}")
+        self._list.setCurrentRow(0)
+
+    def _choose(self, number: int) -> None:
+        if number >= 0:
+            self.propose(self._study["before"], self._study["layouts"][number]["result"])

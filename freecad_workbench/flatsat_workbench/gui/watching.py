@@ -1,0 +1,51 @@
+"""Hearing that the model was edited, or its document closed."""
+
+from collections.abc import Callable
+
+import FreeCAD
+
+from ..common import Document, DocumentObject
+from .qt import QtCore
+
+_SETTLE_MS = 150  # a drag or a recompute sends a burst of changes
+
+
+class Watcher:
+    """FreeCAD calls the `slot` methods. Edits in any document count, since parts may be linked from another."""
+
+    def __init__(self, document: Document, on_edit: Callable[[], object], on_close: Callable[[], object]) -> None:
+        self._name, self._on_close = document.Name, on_close
+        self._timer = QtCore.QTimer(singleShot=True, interval=_SETTLE_MS)
+        self._timer.timeout.connect(lambda: on_edit())
+        self._stopped = False
+        FreeCAD.addDocumentObserver(self)
+
+    def stop(self) -> None:
+        if not self._stopped:
+            self._stopped = True
+            self._timer.stop()
+            # Later: FreeCAD may be in the middle of calling this observer.
+            QtCore.QTimer.singleShot(0, lambda: FreeCAD.removeDocumentObserver(self))
+
+    def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
+        if name != "Visibility":
+            self._edited()
+
+    def slotDeletedObject(self, obj: DocumentObject) -> None:
+        self._edited()
+
+    def slotRemoveDynamicProperty(self, obj: DocumentObject, name: str) -> None:
+        self._edited()
+
+    def slotUndoDocument(self, document: Document) -> None:
+        self._edited()
+
+    slotRedoDocument = slotUndoDocument
+
+    def slotDeletedDocument(self, document: Document) -> None:
+        if document.Name == self._name and not self._stopped:
+            self._on_close()
+
+    def _edited(self) -> None:
+        if not self._stopped:
+            self._timer.start()

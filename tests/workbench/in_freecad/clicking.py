@@ -1,0 +1,161 @@
+"""Driving FreeCAD's window as a user does: the X server moves the pointer and presses the keys."""
+
+import os
+import subprocess
+import time
+
+import FreeCADGui
+from flatsat_workbench.gui.qt import Buttons, QtCore, QtWidgets, front_window
+from pivy import coin
+
+ESCAPED = []  # tracebacks of what Qt slots raised
+PATIENCE = 45  # seconds; the first search on a machine compiles the engine's kernels
+
+
+def pause(seconds=0.05):
+    loop = QtCore.QEventLoop()
+    QtCore.QTimer.singleShot(round(seconds * 1000), loop.quit)
+    (getattr(loop, "exec_", None) or loop.exec)()
+
+
+def wait_for(condition, patience=PATIENCE):
+    deadline = time.monotonic() + patience
+    while not (found := condition()):
+        assert not ESCAPED, ESCAPED[0]
+        if time.monotonic() > deadline:
+            screenshot("timeout")
+            raise AssertionError(f"gave up waiting; on screen: {[label.text() for label in visible(QtWidgets.QLabel)]}")
+        pause()
+    return found
+
+
+def xdotool(*arguments):
+    subprocess.run(["xdotool", *map(str, arguments)], check=True)
+    pause()
+
+
+def visible(kind, name=None):
+    top = front_window()
+    return [w for w in top.findChildren(kind) if w.isVisible() and name in (None, w.objectName())]
+
+
+def widget(name, kind=QtWidgets.QWidget):
+    return wait_for(lambda: visible(kind, name), 30)[0]
+
+
+def click(target, point=None, *extra):
+    target = widget(target) if isinstance(target, str) else target
+    pause()  # for pending layouts
+    for area in visible(QtWidgets.QScrollArea):
+        if area.isAncestorOf(target):
+            area.ensureWidgetVisible(target)
+    is_check_box = isinstance(target, QtWidgets.QCheckBox)
+    spot = target.mapToGlobal(
+        point or (QtCore.QPoint(8, target.height() // 2) if is_check_box else target.rect().center())
+    )
+    xdotool("mousemove", spot.x(), spot.y(), "click", *extra, 1)
+
+
+def click_item(view, item, on_check_box=False):
+    view.scrollToItem(item)
+    area = view.visualItemRect(item)
+    click(view.viewport(), QtCore.QPoint(area.left() + 10, area.center().y()) if on_check_box else area.center())
+
+
+def click_tab(name):
+    (bar, index), *_ = ((b, n) for b in visible(QtWidgets.QTabBar) for n in range(b.count()) if b.tabText(n) == name)
+    click(bar, bar.tabRect(index).center())
+
+
+def press(standard_button):
+    (box,) = visible(QtWidgets.QDialogButtonBox)
+    click(box.button(standard_button))
+
+
+def keys(*commands):
+    top = front_window()
+    xdotool("windowfocus", "--sync", int(top.winId()))  # there is no window manager to do it
+    xdotool(*commands)
+
+
+def fill(**entries):
+    for name, text in entries.items():
+        editor = widget(name)
+        click(editor)
+        keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, text)
+        wait_for(lambda editor=editor, text=text: editor.text() == str(text), 10)
+
+
+def command(name):
+    def button():
+        buttons = visible(QtWidgets.QToolButton)
+        actions = ((b, b.defaultAction()) for b in buttons if b.isEnabled())
+        return next((b for b, action in actions if action and action.objectName() == f"FlatSat_{name}"), None)
+
+    click(wait_for(button, 20))
+
+
+def dialog(kind=QtWidgets.QDialog):
+    def opened():
+        top = front_window()
+        return top if isinstance(top, kind) and not isinstance(top, QtWidgets.QProgressDialog) else None
+
+    return wait_for(opened)
+
+
+def confirm():
+    top = dialog()
+    press(Buttons.Ok)
+    wait_for(lambda: QtWidgets.QApplication.activeModalWidget() is not top, 10)
+
+
+def message():
+    """The text of the message box that appears, which is then dismissed."""
+    text = dialog(QtWidgets.QMessageBox).text()
+    confirm()
+    return text
+
+
+def give_path(path):
+    dialog(QtWidgets.QFileDialog)
+    fill(fileNameEdit=path)
+    keys("key", "Return")
+
+
+def select(*parts):
+    FreeCADGui.Selection.clearSelection()
+    for part in parts:
+        FreeCADGui.Selection.addSelection(*(part if isinstance(part, tuple) else (part,)))
+
+
+def drawn(layer):
+    """How many things an overlay's layer shows."""
+    search = coin.SoSearchAction()
+    search.setName(layer)
+    search.apply(FreeCADGui.ActiveDocument.ActiveView.getSceneGraph())
+    return search.getPath().getTail().getNumChildren() if search.getPath() else 0
+
+
+def screenshot(name, subject=None):
+    """Saved only on request: the pictures in docs/images are made this way."""
+    if folder := os.environ.get("FLATSAT_SCREENSHOTS"):
+        xdotool("mousemove", 1499, 949)
+        pause(0.5)
+        subject = subject or FreeCADGui.getMainWindow()
+        corner = subject.mapToGlobal(QtCore.QPoint())
+        screen = QtWidgets.QApplication.primaryScreen()
+        screen.grabWindow(0, corner.x(), corner.y(), subject.width(), subject.height()).save(f"{folder}/{name}.png")
+
+
+def arrange_window():
+    window = FreeCADGui.getMainWindow()
+    window.setGeometry(0, 0, 1500, 950)
+    FreeCADGui.activateWorkbench("FlatSatWorkbench")
+    for bar in window.findChildren(QtWidgets.QToolBar):
+        bar.setVisible(bar.objectName().startswith("FlatSat") or bar.objectName() in ("File", "Workbench"))
+    for dock in window.findChildren(QtWidgets.QDockWidget):
+        if dock.objectName() in ("Report view", "Python console"):
+            dock.hide()
+        elif dock.objectName() in ("Combo View", "Model", "Tasks"):
+            dock.setMinimumWidth(390)
+    pause(0.2)

@@ -1,0 +1,234 @@
+"""From bare geometry to a defined problem and its exports, by clicks."""
+
+import csv
+import os
+import subprocess
+
+import FreeCAD
+import FreeCADGui
+import Part
+import pytest
+from clicking import (
+    Buttons,
+    QtWidgets,
+    click,
+    click_item,
+    click_tab,
+    command,
+    confirm,
+    dialog,
+    fill,
+    give_path,
+    keys,
+    message,
+    press,
+    screenshot,
+    select,
+    wait_for,
+    widget,
+)
+from flatsat_workbench import api
+from FreeCAD import Vector
+from modelling import TEMPLATE, at, box, component, container, face_towards, feature, line, link, rectangle, sketch
+
+pytestmark = pytest.mark.usefixtures("window")
+
+
+def type_into(table, row, column, text):
+    click_item(table, table.item(row, column))
+    keys("type", "--delay", 30, f"{text}\t")
+    wait_for(lambda: table.item(row, column).text() == text, 10)
+
+
+@pytest.fixture
+def furnished(satellite):
+    parts = [box(satellite, name, (100, 60, 40), (100 + 300 * n, 200, 0)) for n, name in enumerate(("Gyro", "Radio"))]
+    api.define_components(satellite, parts, mass=2)
+    return satellite
+
+
+def test_defining_everything_from_the_selection(document):
+    command("Panel")
+    assert "First select" in message()
+    select(sketch(document, "Deck", rectangle(0, 0, 1000, 600)))
+    command("Panel")
+    press(Buttons.Ok)
+    assert widget("error").text() == "Thickness (mm) is needed."
+    fill(thickness=20, mass=5)
+    screenshot("panel", dialog())
+    confirm()
+    for name, geometry, entries in (
+        ("Module", rectangle(10, 10, 990, 590), {"tags": "warm, dry"}),
+        ("KeepOut", rectangle(20, 20, 80, 80), {"name": "Hinge"}),
+        ("HeatPipe", [line((100, 300), (900, 300))], {"width": 25}),
+    ):
+        select(sketch(document, name, geometry))
+        command(name)
+        fill(**entries)
+        confirm()
+
+    tray = container(document, "Tray", [box(document, "Gyro", (100, 60, 40))], at(0, 0, 900))
+    select(
+        (link(document, "Twin", tray, at(200, 200, 0)), "Gyro.Face1"),
+        box(document, "Radio", (80, 80, 30), (600, 200, 0)),
+    )
+    command("Components")
+    table = widget("equipment")
+    assert widget("status").text() == "Without a mass or a density: 2"
+    type_into(table, 0, 1, "1,250")
+    type_into(table, 1, 2, "1000")
+    press(Buttons.Ok)
+    assert "Gyro: Mass (kg): “1,250” is not a number" in widget("error").text()
+    type_into(table, 0, 1, "1.25")
+    click_item(table, table.item(1, 9), on_check_box=True)
+    confirm()
+
+    select(document.FlatSatModule)
+    command("Module")
+    fill(max_height=70)
+    confirm()
+
+    problem = api.read_problem(document)
+    (module,), (pipe,), (gyro, radio) = problem["modules"], problem["heat_pipes"], problem["components"]
+    assert (module["tags"], module["max_height"], len(module["keep_outs"]), pipe["width"]) == (
+        ["warm", "dry"],
+        70,
+        1,
+        25,
+    )
+    assert (gyro["mass"], gyro["placement"]["x"], radio["mass"], radio["fixed"]) == (
+        1.25,
+        250,
+        pytest.approx(0.192),
+        True,
+    )
+
+
+def test_mounting_face_holes_and_pin(satellite):
+    bore = Part.makeCylinder(2, 5, Vector(0, 10, 15), Vector(1, 0, 0))
+    obj = feature(satellite, "Camera", Part.makeBox(90, 50, 30).cut(bore))
+    api.define_components(satellite, [obj], mass=1)
+    select((obj, face_towards(obj, (-1, 0, 0))))
+    command("MountingFace")
+    message()
+    command("Holes")
+    press(Buttons.Ok)
+    assert message() == "Camera: 1 holes"
+    assert [component(satellite, "Camera")[key] for key in ("size", "holes")] == [[50, 30, 90], [[-15, 0, 4]]]
+    command("Pin")
+    with pytest.raises(api.WorkbenchError, match="held by a pin, but does not stand on a panel"):
+        api.read_problem(satellite)
+    satellite.undo()
+    assert "fixed" not in component(satellite, "Camera")
+
+
+def test_rules_connections_and_weights(furnished):
+    command("Rules")
+    click("add")
+    for name, row in (("components", 0), ("others", 1)):
+        click_item(widget(name), widget(name).item(row), on_check_box=True)
+    fill(distance=450)
+    screenshot("rule", dialog())
+    confirm()
+    click_item(widget("entries"), widget("entries").item(0))
+    click("edit")
+    fill(distance=500)
+    confirm()
+    screenshot("rules", dialog())
+    press(Buttons.Close)
+
+    command("Connections")
+    click("add")
+    press(Buttons.Ok)
+    assert "two different" in widget("error").text()
+    widget("to").setCurrentIndex(1)
+    confirm()
+    press(Buttons.Close)
+
+    command("Settings")
+    fill(harness=0.5)
+    screenshot("settings", dialog())
+    click_tab("Title block")
+    fill(number="007")
+    confirm()
+
+    problem = api.read_problem(furnished)
+    assert problem["connections"] == [{"from": "Gyro", "to": "Radio"}]
+    assert (problem["weights"], problem["drawing"]) == ({"inertia": 1, "harness": 0.5}, {"number": "007"})
+    assert [(v["kind"], v["amount"]) for v in api.check(furnished)["violations"]] == [("min_distance", 200)]
+
+    command("Rules")
+    click_item(widget("entries"), widget("entries").item(0))
+    click("remove")
+    press(Buttons.Close)
+    assert api.read_problem(furnished)["rules"] == []
+
+
+def test_equipment_table_in_and_out(furnished, tmp_path):
+    (tmp_path / "in.csv").write_text("Item;Weight [g];Power\nRADIO;1500;12\nGyro;TBD;1\nLaser;10;3\n")
+    command("Equipment")
+    click("import")
+    give_path(tmp_path / "in.csv")
+    text = message()
+    assert all(part in text for part in ("Matched 1 of 2", "TBD", "“Laser” matches no"))
+    assert component(furnished, "Radio")["mass"] == 2
+    table = widget("equipment")
+    type_into(table, 0, 4, "15")
+    table.setRangeSelected(QtWidgets.QTableWidgetSelectionRange(0, 4, 1, 4), True)
+    click("fill")
+    click("export")
+    give_path(tmp_path / "out.csv")
+    wait_for(lambda: "Wrote" in widget("status").text())
+    confirm()
+    assert [component(furnished, "Radio")[key] for key in ("mass", "power", "clearance")] == [1.5, 12, 15]
+    rows = list(csv.reader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
+    assert [row[0] for row in rows[1:]] == ["Gyro", "Radio"]
+    assert "1.5" in rows[2]
+
+
+def test_problem_file_out_and_in(tmp_path):
+    original = api.read_problem(api.import_problem(TEMPLATE))
+    command("Equipment")
+    screenshot("workbench-equipment", dialog())
+    press(Buttons.Cancel)
+    command("ExportProblem")
+    give_path(tmp_path / "copy.toml")
+    wait_for(lambda: (tmp_path / "copy.toml").exists() and not QtWidgets.QApplication.activeModalWidget())
+    command("Import")
+    give_path(tmp_path / "copy.toml")
+    wait_for(lambda: len(FreeCAD.listDocuments()) == 2)
+    assert api.read_problem(FreeCAD.ActiveDocument) == original
+
+
+def test_exports_from_the_toolbar(furnished, tmp_path):
+    for name, ending in (("ExportStep", ".step"), ("ExportDxf", "-cut.dxf"), ("ExportReport", "report.html")):
+        command(name)
+        fill(folder=tmp_path)
+        confirm()
+        assert ending in message()
+        assert list(tmp_path.glob(f"*{ending}"))
+    furnished.Radio.Placement = furnished.Gyro.Placement
+    command("ExportDxf")
+    confirm()
+    assert "illegal" in message()
+
+
+def test_a_document_made_without_a_window_opens_visible_and_coloured(tmp_path):
+    command_line = [
+        os.environ["FLATSAT_TEST_PYTHON"],
+        "-m",
+        "flatsat_engine",
+        "export",
+        TEMPLATE,
+        "--fcstd",
+        "--out",
+        tmp_path,
+    ]
+    subprocess.run(command_line, check=True, capture_output=True)
+    document = FreeCAD.openDocument(str(next(tmp_path.rglob("*.FCStd"))))
+    battery = document.getObjectsByLabel("Battery 1")[0].ViewObject
+    assert battery.Visibility
+    assert battery.ShapeColor[:3] == pytest.approx((0.36, 0.56, 0.80), abs=0.01)
+    view = FreeCADGui.getDocument(document.Name).ActiveView
+    wait_for(lambda: view.getObjectInfo(tuple(side // 2 for side in view.getSize())), 10)
+    screenshot("opened")
