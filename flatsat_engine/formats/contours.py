@@ -1,9 +1,11 @@
 """Outlines as lists of vertices, and what makes one sound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 import shapely
 
+from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.model import Outline
 from flatsat_engine.model.outline import CHORD_ERROR
@@ -24,13 +26,18 @@ def vertices_of(outline: Outline) -> list[list[float]]:
     return [[x, y, bulge] if bulge else [x, y] for (x, y), bulge in zip(outline.vertices, bulges, strict=True)]
 
 
+def check_detail(outlines: Iterable[Outline], source: str) -> None:
+    """Before any is flattened whole: a few bytes can describe an arc of thousands of chords."""
+    chords = accumulate(1 + len(edge.between(tangents=True)) for outline in outlines for edge in outline.edges())
+    if any(count > limits.CHORDS for count in chords):
+        raise InputError(
+            f"{source}: its outlines take more than the limit of {limits.CHORDS:,} chords to follow; "
+            "leave out small holes and detail."
+        )
+
+
 def fault_of(outline: Outline) -> str | None:
     """Why the outline bounds no single area, with the way out."""
-    corners = 0
-    for edge in outline.edges():
-        corners += 1 + len(edge.between(tangents=True))
-        if corners > limits.FLATTENED_VERTICES:
-            return f"its arcs take more than {limits.FLATTENED_VERTICES:,} chords to follow; simplify it."
     points = outline.points()
     if len(points) < 3 or shapely.MultiPoint(points).convex_hull.area < limits.SMALLEST_LENGTH**2:
         return "encloses no area; give three corners or more that are not in line."

@@ -93,11 +93,11 @@ Weight = Annotated[Number, Field(ge=0, le=1e9)]
 Angle = Annotated[Number, Field(ge=-3600, le=3600)]
 Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
-Vertices = Annotated[
+AnyVertices = Annotated[
     list[Annotated[list[Coordinate], Field(min_length=2, max_length=3)]],
     Field(min_length=2, max_length=limits.OUTLINE_VERTICES),
-    AfterValidator(_sound),
 ]
+Vertices = Annotated[AnyVertices, AfterValidator(_sound)]
 
 
 class OutlineOptions(Entry):

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import chain, combinations
 from typing import Any
 
 import shapely
@@ -12,11 +13,11 @@ from flatsat_engine.analysis.shapes import area_within, mounting_area, pipe_stri
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import Complaints, Place, listed, shown
 from flatsat_engine.formats.contours import outline_from
-from flatsat_engine.formats.fields import Point, Triple, Vertices
+from flatsat_engine.formats.fields import AnyVertices, Point, Triple, Vertices
 from flatsat_engine.formats.references import Data, entries
 from flatsat_engine.formats.schema import HolePattern, Holes, Size
 from flatsat_engine.formats.validation import if_valid
-from flatsat_engine.model import TOLERANCE, Hole, Problem
+from flatsat_engine.model import TOLERANCE, Hole, Outline, Problem
 from flatsat_engine.model.outline import CHORD_ERROR
 
 SMALLEST_LIKELY_PANEL = 20.0
@@ -31,6 +32,15 @@ def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
         return tuple(Hole(*hole) for hole in holes)
     x, y = (pitch / 2 for pitch in holes.pitch)
     return tuple(Hole(*corner, holes.diameter) for corner in ((-x, -y), (x, -y), (x, y), (-x, y)))
+
+
+def outlines_in(data: Data) -> Iterator[Outline]:
+    """Every list of vertices, sound or not."""
+    for _, item in (entry for key in ("panels", "modules", "rules") for entry in entries(data, key)):
+        lists = [item[key] for key in ("cutouts", "keep_outs") if isinstance(item.get(key), list)]
+        for outline in chain([item.get("outline")], *lists):
+            if vertices := if_valid(AnyVertices, outline):
+                yield outline_from(vertices)
 
 
 def _area(outline: Any) -> BaseGeometry | None:

@@ -11,9 +11,9 @@ import tomli_w
 from flatsat_engine.errors import InputError
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.complaints import Complaints
-from flatsat_engine.formats.contours import outline_from, vertices_of
+from flatsat_engine.formats.contours import check_detail, outline_from, vertices_of
 from flatsat_engine.formats.fields import FORMAT
-from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of
+from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of, outlines_in
 from flatsat_engine.formats.linked_files import resolve_links
 from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.references import check_references
@@ -53,6 +53,7 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     }
     complaints = Complaints(source, data)
     resolve_links(data, folder, complaints, measure_models)
+    check_detail(outlines_in(data), source)
     parsed = validate(ProblemFile, data, complaints)
     check_references(data, complaints)
     check_geometry(data, complaints)

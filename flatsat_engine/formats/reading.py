@@ -94,6 +94,10 @@ def read_data(path: Path) -> Any:
     except UnicodeDecodeError as error:
         number = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {number} is not UTF-8 or UTF-16 text; save the file as UTF-8.") from error
+    if sum(map(text.count, ",[{=")) > limits.PROBLEM_VALUES:
+        raise InputError(
+            f"{path}: holds more than the limit of {limits.PROBLEM_VALUES:,} values; simplify its outlines."
+        )
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     if not (is_json and '"placements"' in text):
         # Typed or pasted names must match those that look the same. A result keeps its names exactly.

@@ -34,7 +34,9 @@ def check_known(value: Any, known: Collection[str], what: str, place: Place, com
     # Where nothing is known the list itself is at fault, and has been reported.
     for name in _texts(value) if known else ():
         if name not in known:
-            complaints.error(place, f"unknown {what} {shown(name)}; {suggestion(name, known)}")
+            # Searching thousands of names for each of hundreds of errors would take a minute.
+            way_out = suggestion(name, known) if len(complaints.errors) * len(known) < 50_000 else "correct the name."
+            complaints.error(place, f"unknown {what} {shown(name)}; {way_out}")
 
 
 def check_references(data: Data, complaints: Complaints) -> None:

@@ -13,6 +13,15 @@ if TYPE_CHECKING:
     import cadquery
 
 
+def silence_opencascade() -> None:
+    """It prints its statistics and complaints on standard output, which carries our JSON."""
+    from OCP.Message import Message
+
+    messenger = Message.DefaultMessenger_s()
+    for printer in list(messenger.Printers()):
+        messenger.RemovePrinter(printer)
+
+
 def load_model(path: Path) -> "cadquery.Shape":
     """The file's solids (or its surfaces, if it has none) in mm. The shape is shared: move copies of it only."""
     check_file(path, limits.STEP_BYTES)
@@ -29,13 +38,9 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
 
     import cadquery
     from OCP.IFSelect import IFSelect_RetDone
-    from OCP.Message import Message
     from OCP.STEPControl import STEPControl_Reader
 
-    # OpenCascade prints its complaints on standard output, which carries our JSON.
-    messenger = Message.DefaultMessenger_s()
-    for printer in list(messenger.Printers()):
-        messenger.RemovePrinter(printer)
+    silence_opencascade()
     reader = STEPControl_Reader()
     try:
         if reader.ReadFile(str(path)) != IFSelect_RetDone or _lacks_entities(reader) or not reader.TransferRoots():

@@ -12,6 +12,7 @@ from flatsat_engine.formats.complaints import Complaints, Place, shown, suggesti
 from flatsat_engine.formats.fields import FORMAT
 
 Schema = TypeVar("Schema", bound=BaseModel)
+_MOST_ERRORS_READ = 100_000
 _FORMS = ("<text>", "<table>", "<list>", "[key]")
 _WANTED = {
     "float_type": "a number, without quotes or a unit",
@@ -49,6 +50,9 @@ def validate(schema: type[Schema], data: Any, complaints: Complaints, at: Place 
     try:
         return schema.model_validate(data)
     except ValidationError as failure:
+        if failure.error_count() > _MOST_ERRORS_READ:
+            complaints.error(at, f"{failure.error_count():,} values are wrong; check that this is the right file.")
+            complaints.finish()
         for error in failure.errors(include_url=False):
             place = [key for key in error["loc"] if key not in _FORMS]
             if error["type"] == "extra_forbidden":

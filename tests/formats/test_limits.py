@@ -68,6 +68,8 @@ def test_blocks_that_hold_themselves_or_multiply_are_refused(tmp_path):
 def test_too_many_vertices_and_too_many_errors_are_cut_short():
     outline = [[x, x % 2] for x in range(limits.OUTLINE_VERTICES + 1)]
     assert "at most 20,000" in refusal(load, panels=[{"name": "main", "thickness": 9, "outline": outline}])
+    arcs = [[x, 0, 1e5] for x in range(1000)]
+    assert "limit of 500,000 chords" in refusal(load, panels=[{"name": "main", "thickness": 9, "outline": arcs}])
     errors = refusal(load, components=[component(name=str(n), mass=-1) for n in range(500)]).splitlines()
     assert (len(errors), "more errors" in errors[-1]) == (limits.ERRORS_SHOWN + 1, True)
 

@@ -67,9 +67,9 @@ def _load(path: Path) -> Any:
         raise InputError(f"{path}: is a DWG drawing; save it as DXF.")
     is_binary = raw.startswith(b"AutoCAD Binary DXF")
     tags = len(raw) // 5 if is_binary else max(raw.count(b"\n"), raw.count(b"\r")) // 2
-    if tags > limits.DXF_TAGS or len(re.findall(rb"\n *0\r?\n[A-Z]", raw)) > 2 * limits.DXF_ENTITIES:
+    if tags > limits.DXF_TAGS or len(re.findall(rb"\n *0\r?\n[A-Z]", raw)) > limits.DXF_RECORDS:
         raise InputError(
-            f"{path}: holds more than the limit of {limits.DXF_ENTITIES:,} entities or {limits.DXF_TAGS:,} values; "
+            f"{path}: holds more than the limit of {limits.DXF_RECORDS:,} entities or {limits.DXF_TAGS:,} values; "
             "save the outline alone."
         )
     logging.getLogger("ezdxf").setLevel(logging.ERROR)

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
-from flatsat_engine.formats.contours import fault_of
+from flatsat_engine.formats.contours import check_detail, fault_of
 from flatsat_engine.model import Outline
 from flatsat_engine.model.outline import CHORD_ERROR
 
@@ -51,7 +51,7 @@ def spot(point: Sequence[float]) -> str:
 def _check(loops: list[Outline], source: str) -> None:
     if len(loops) > limits.CUTOUTS:
         raise InputError(f"{source}: has more than the limit of {limits.CUTOUTS:,} contours; remove the small ones.")
-    corners = 0
+    check_detail(loops, source)
     for loop in loops:
         if len(loop.vertices) > limits.OUTLINE_VERTICES:
             raise InputError(
@@ -60,10 +60,6 @@ def _check(loops: list[Outline], source: str) -> None:
         if fault := fault_of(loop):
             what = fault.partition(";")[0]
             raise InputError(f"{source}: the contour from {spot(loop.vertices[0])} {what}; redraw it, or set layer.")
-        if (corners := corners + len(loop.points())) > limits.ALL_FLATTENED_VERTICES:
-            raise InputError(
-                f"{source}: its arcs take more than {limits.ALL_FLATTENED_VERTICES:,} chords; simplify it."
-            )
 
 
 def parts_of(loops: list[Outline], source: str) -> list[Part]:
