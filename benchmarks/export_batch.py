@@ -103,9 +103,8 @@ def main() -> None:
         measure("`flatsat export --step`", [*ours, "--step", "--out"], Path(scratch, "step"), count)
         measure("Plain CadQuery loop: STEP", [__file__, "--plain-loop", str(folder)], Path(scratch, "plain"), count)
     if count == 50:
-        print(
-            f"\nTarget for the first row, on two cores: under {TARGET_SECONDS} s. {'Met' if wall < TARGET_SECONDS else 'Missed'}."
-        )
+        verdict = "Met" if wall < TARGET_SECONDS else "Missed"
+        print(f"\nTarget for the first row, on two cores: under {TARGET_SECONDS} s. {verdict}.")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 import shapely
@@ -32,15 +32,22 @@ class Profile:
 @lru_cache(maxsize=32)
 def profile_of(panel: Panel) -> Profile:
     """A cut-out that meets the rim becomes a notch in it, and cut-outs that meet become one."""
-    material = area_within(panel.outline)
-    openings = [area_covering(cutout) for cutout in panel.cutouts]
-    apart = len(shapely.get_parts(shapely.union_all(openings))) == len(openings)
-    if apart and all(material.contains_properly(opening) for opening in openings):
+    _, meeting = split_openings(panel.outline, panel.cutouts)
+    if not meeting:
         return Profile((panel.outline,), panel.cutouts)
     # Shapely would turn arcs into facets. OpenCascade keeps them, but is slow to load.
     from flatsat_engine.exporters.step.contours import subtract
 
     return Profile(*subtract(panel.outline, panel.cutouts))
+
+
+def split_openings(rim: Outline, openings: Sequence[Outline]) -> tuple[list[Outline], list[Outline]]:
+    """Those that lie inside the rim and touch nothing, and the rest."""
+    shapes = np.array([area_covering(opening) for opening in openings], object)
+    first, second = shapely.STRtree(shapes).query(shapes, "dwithin", TOLERANCE)
+    alone = shapely.contains_properly(area_within(rim), shapes)
+    alone[first[first != second]] = False
+    return list(compress(openings, alone)), list(compress(openings, ~alone))
 
 
 def extremes(outline: Outline) -> list[Point]:

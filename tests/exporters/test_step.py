@@ -79,6 +79,15 @@ def test_blind_bores_and_channels_take_their_volume_from_the_right_side(tmp_path
     assert [plate.Solids()[0].isInside((160, 120, z)) for z in (-9, -3, -1, 9)] == [False, False, True, True]
 
 
+def test_openings_that_meet_in_a_forced_layout_still_give_a_valid_plate(tmp_path):
+    spots = {"alone": (540, 320), "one": (240, 120), "other": (245, 120), "on the rim": (40, 320)}
+    units = (unit(name, *spot, holes=PATTERN[:1]) for name, spot in spots.items())
+    plate = solids_of(plate_problem(*units, inserts=Inserts(10)), tmp_path, force=True)["main plate"]
+    lens = 25 * (2 * math.pi / 3 - math.sqrt(3) / 2)
+    assert plate.isValid()
+    assert plate.Volume() == pytest.approx(20 * (600_000 - 3.5 * 25 * math.pi + lens), abs=0.01)
+
+
 def test_pipes_and_panels_give_way_where_they_run_into_other_things(tmp_path):
     main, wing = rectangle(0, 0, 1000, 600), rectangle(990, 0, 1400, 600)
     problem = plate_problem(

@@ -42,7 +42,7 @@ def ordinates(face: Face, scale: float) -> list[Ordinate]:
         span = face.size[across]
         zero = min(corners, key=lambda point: (round(point[axis], 6), point[across]))
         inner = [point for point in features if 0.001 < point[axis] < face.size[axis] - 0.001]
-        taken = [(False, 0.0)]
+        taken = [(False, 0.0), (True, 0.0), (True, face.size[axis])]  # The datum and the overall dimension.
         if axis == 1 and face.side == "rear":
             taken += [(True, face.size[1] / 2 + side * scale) for side in (-2.5, 2.5)]  # The flip axis's label.
         chosen.append(_led(axis, zero, -7 * scale))

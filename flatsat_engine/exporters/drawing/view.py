@@ -21,6 +21,7 @@ from flatsat_engine.model import Outline, Point
 OVERLAP = 15.0
 """How much, in mm of paper, a detail shows beyond its window."""
 _AWKWARD_SHARE = 0.1
+_ROOM_FOR_A_TAG = 6.5
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class View:
             if not any(holds(box, bore.centre) for _, box in self.details)
         ]
         wanted += [(f"P{n}", pipe.start, pipe.width / 2, False) for n, pipe in enumerate(face.channels, start=1)]
-        wanted += [(f"C{n}", *_tag_spot(cutout), False) for n, cutout in enumerate(face.profile.cutouts, start=1)]
+        wanted += [(f"C{n}", *spot, False) for n, spot in enumerate(self._cutout_spots, start=1)]
         return [
             Callout(text, self.on_paper(anchor), radius / self.scale, balloon)
             for text, anchor, radius, balloon in wanted
@@ -65,11 +66,24 @@ class View:
         ]
 
     @cached_property
+    def _cutout_spots(self) -> list[tuple[Point, float]]:
+        """A point in each opening and its distance from the edge; or no distance, if the tag fits inside."""
+        spots = []
+        for cutout in self.face.profile.cutouts:
+            shape = shapely.Polygon(cutout.points())
+            inside = shape.representative_point()
+            centre, radius = cutout.as_circle() or ((inside.x, inside.y), inside.distance(shape.exterior))
+            spots.append((centre, radius if radius < _ROOM_FOR_A_TAG * self.scale else 0.0))
+        return spots
+
+    @cached_property
     def labels(self) -> list[Label]:
+        face = self.face
+        own = [(bore.centre, bore.diameter / 2) for bore in face.bores] + self._cutout_spots
+        opposite = [(face.seen(bore.satellite), bore.diameter / 2) for bore in face.through_from_opposite]
         holes, faint = (
-            np.array([(*self.face.seen(bore.satellite), bore.diameter / 2) for bore in bores]).reshape(-1, 3)
-            / self.scale
-            for bores in (self.face.bores, self.face.through_from_opposite)
+            np.array([(*centre, radius) for centre, radius in circles]).reshape(-1, 3) / self.scale
+            for circles in (own, opposite)
         )
         edges = [shapely.LinearRing(np.array(outline.points()) / self.scale) for outline, _ in self._contours()]
         dimensions = [] if self.window else ordinates(self.face, self.scale)
@@ -130,13 +144,6 @@ class View:
 
 def holds(box: Box, point: Point) -> bool:
     return box[0] - 1e-6 <= point[0] <= box[2] + 1e-6 and box[1] - 1e-6 <= point[1] <= box[3] + 1e-6
-
-
-def _tag_spot(cutout: Outline) -> tuple[Point, float]:
-    """A point in the opening, and its distance from the edge if the opening is too small to write in."""
-    shape = shapely.Polygon(cutout.points())
-    inside = shape.representative_point()
-    return (inside.x, inside.y), min(inside.distance(shape.exterior), 10.0)
 
 
 def _add_lines(sheet: Sheet, lines: BaseGeometry, layer: str) -> None:

@@ -5,12 +5,12 @@ from itertools import cycle
 from pathlib import Path
 
 import cadquery as cq
-from OCP.Message import Message, Message_Gravity
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.step import solids
 from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
+from flatsat_engine.formats.step_models import silence_opencascade
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import Body
 
@@ -50,9 +50,7 @@ def _group(names: Names, name: str, parts: list[tuple[str, Body, cq.Shape]], col
 
 
 def _written(root: cq.Assembly) -> str:
-    # OpenCascade prints its statistics on standard output, which belongs to our caller.
-    for printer in Message.DefaultMessenger_s().Printers():
-        printer.SetTraceLevel(Message_Gravity.Message_Fail)
+    silence_opencascade()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "assembly.step")
         root.export(str(path), write_pcurves=False)

@@ -1,5 +1,7 @@
 """Outlines to OpenCascade faces and back, arcs kept as arcs."""
 
+from collections.abc import Sequence
+
 import cadquery as cq
 from OCP.TopExp import TopExp
 
@@ -17,8 +19,8 @@ def wire(outline: Outline, z: float = 0.0) -> cq.Wire:
     )
 
 
-def sheet(outline: Outline, z: float = 0.0) -> cq.Face:
-    return cq.Face.makeFromWires(wire(outline, z))
+def sheet(outline: Outline, z: float = 0.0, openings: Sequence[Outline] = ()) -> cq.Face:
+    return cq.Face.makeFromWires(wire(outline, z), [wire(opening, z) for opening in openings])
 
 
 def subtract(outline: Outline, openings: tuple[Outline, ...]) -> tuple[tuple[Outline, ...], tuple[Outline, ...]]:

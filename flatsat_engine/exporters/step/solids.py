@@ -1,6 +1,7 @@
 """The solids of panels, pipes and components."""
 
 import warnings
+from collections.abc import Sequence
 
 import cadquery as cq
 import shapely
@@ -8,7 +9,7 @@ import shapely
 from flatsat_engine.analysis.shapes import pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.face import Face, number
-from flatsat_engine.exporters.profile import pipe_height
+from flatsat_engine.exporters.profile import pipe_height, split_openings
 from flatsat_engine.exporters.step.contours import sheet
 from flatsat_engine.formats.step_models import load_model, model_size, tight_box
 from flatsat_engine.model import Component, HeatPipe, Outline, Panel
@@ -18,9 +19,9 @@ MODEL_TOLERANCE = 0.001
 """How far, in mm, a model may be larger than its `size`."""
 
 
-def _prism(outline: Outline, z: float, height: float) -> cq.Solid:
+def _prism(outline: Outline, z: float, height: float, openings: Sequence[Outline] = ()) -> cq.Solid:
     """Centred on z."""
-    return cq.Solid.extrudeLinear(sheet(outline, z - height / 2), (0, 0, height))
+    return cq.Solid.extrudeLinear(sheet(outline, z - height / 2, openings), (0, 0, height))
 
 
 def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
@@ -31,15 +32,19 @@ def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
 def panel_solid(front: Face) -> cq.Shape:
     """With its cut-outs, the insert bores of both faces and its pipe channels."""
     panel = front.panel
-    tools = [_prism(cutout, panel.z, panel.thickness) for cutout in panel.cutouts]
-    tools += [pipe_solid(pipe, panel) for pipe in front.problem.heat_pipes if pipe.panel == panel.name]
+    tools = [pipe_solid(pipe, panel) for pipe in front.problem.heat_pipes if pipe.panel == panel.name]
+    openings = list(panel.cutouts)
     for face in (front, front.opposite):
         for bore in face.bores:
-            mouth = (*bore.satellite, panel.z + face.up * panel.thickness / 2)
-            tools.append(
-                cq.Solid.makeCylinder(bore.diameter / 2, bore.depth or panel.thickness, mouth, (0, 0, -face.up))
-            )
-    blank = _prism(panel.outline, panel.z, panel.thickness)
+            if bore.depth is None:
+                openings.append(Outline.circle(bore.satellite, bore.diameter / 2))
+            else:
+                mouth = (*bore.satellite, panel.z + face.up * panel.thickness / 2)
+                tools.append(cq.Solid.makeCylinder(bore.diameter / 2, bore.depth, mouth, (0, 0, -face.up)))
+    # Extruding an opening with the plate takes a third of the time of cutting it.
+    alone, meeting = split_openings(panel.outline, openings)
+    tools += [_prism(opening, panel.z, panel.thickness) for opening in meeting]
+    blank = _prism(panel.outline, panel.z, panel.thickness, alone)
     solid = blank.cut(*tools) if tools else blank
     if not solid.Solids():
         raise InputError(f"Panel '{panel.name}' has no material left; make its cut-outs or heat pipes smaller.")
