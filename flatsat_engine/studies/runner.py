@@ -73,6 +73,8 @@ class Runner:
     def __init__(self, problem: Problem, folder: Path, settings: Settings, control: Control, total: int) -> None:
         if settings.time_limit is not None:
             raise InputError("A study does a fixed amount of work so that it can resume; set effort, not a time limit.")
+        if settings.method == "repair":
+            raise InputError("Method repair ignores the objectives that a study compares; use memetic or de.")
         prepare_folder(folder)
         self.baseline = judge(problem, problem.baseline)
         self._state, self._workers, self._control = folder / STATE_FOLDER, settings.threads, control

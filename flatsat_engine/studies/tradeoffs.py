@@ -18,7 +18,10 @@ from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weigh
 from flatsat_engine.studies.saving import save_layout
 from flatsat_engine.studies.selection import choose, longest_move
 
-_EFFORT = 0.17
+_EFFORT = 0.11
+_OWN_WEIGHTS_EFFORT = 0.33
+"""The layouts for the problem's own weights are the ones that the others are measured against."""
+_OWN_WEIGHTS = "Your weights"
 _FAVOUR = 3.0
 """A favoured objective weighs this many times all the others together."""
 _OWN_FILE = re.compile(r"tradeoff-([1-9]\d*)\.(json|png|html)")
@@ -50,8 +53,12 @@ def study_tradeoffs(
     limits = _limits(problem, moves)
     variants = [(name, weights, limit) for limit in limits for name, weights in _weightings(problem).items()]
     # A problem with few variants gets more seeds, so that there is still something to choose from.
-    seeds = seeded(settings, math.ceil(2 * count / len(variants)), _EFFORT)
-    searches = [_search(problem, each, *variant) for variant in variants for each in seeds]
+    seeds = math.ceil(2 * count / len(variants))
+    searches = [
+        _search(problem, each, name, weights, limit)
+        for name, weights, limit in variants
+        for each in seeded(settings, seeds, _OWN_WEIGHTS_EFFORT if name == _OWN_WEIGHTS else _EFFORT)
+    ]
     runner = Runner(problem, folder, settings, control, len(searches))
     results = runner.run(searches)
     labels = {result: search.notes["label"] for result, search in zip(results, searches, strict=True)}
@@ -79,10 +86,10 @@ def _limits(problem: Problem, moves: Sequence[float] | None) -> list[float]:
 
 def _weightings(problem: Problem) -> dict[str, Mapping[str, float]]:
     weights = {name: problem.weights[name] for name in weighted_objectives(problem)}
-    weightings: dict[str, Mapping[str, float]] = {"Your weights": weights}
+    weightings: dict[str, Mapping[str, float]] = {_OWN_WEIGHTS: weights}
     for name, weight in weights.items() if len(weights) > 1 else ():
         favoured = _FAVOUR * max(weight, sum(weights.values()) - weight)
-        weightings[f"Favours {OBJECTIVES[name].label.lower()}"] = weights | {name: favoured}
+        weightings[f"Low {OBJECTIVES[name].label.lower()}"] = weights | {name: favoured}
     return weightings
 
 

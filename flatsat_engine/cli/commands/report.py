@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from flatsat_engine.cli.console import ILLEGAL, note, plain
+from flatsat_engine.cli.options import DesignFile
 
 
 def register(app: typer.Typer) -> None:
@@ -13,7 +14,7 @@ def register(app: typer.Typer) -> None:
 
 
 def report(
-    file: Annotated[Path, typer.Argument(help="A result, a problem or a FreeCAD document.", metavar="FILE")],
+    file: DesignFile,
     out: Annotated[
         Path | None,
         typer.Option(help="The folder for report.html, or an .html file. Default: beside FILE.", metavar="DIR"),

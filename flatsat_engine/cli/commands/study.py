@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, replace
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -56,7 +57,7 @@ def ideals(
 ) -> None:
     """Refine the baseline towards each objective's ideal."""
     from flatsat_engine.api import load
-    from flatsat_engine.exporters.picture.comparison import verdict
+    from flatsat_engine.cli.summary import print_verdict
     from flatsat_engine.model.registry import OBJECTIVES
     from flatsat_engine.studies.ideals import study_ideals
 
@@ -75,11 +76,9 @@ def ideals(
         ],
     )
     print(f"Normalised: 0 is the ideal, 1 {'the baseline' if baseline else 'the worst of the ideal layouts'}.")
-    if baseline:
-        print(f"The baseline is {verdict(baseline)}.")
-    print(f"The result is {verdict(result)}.")
-    for violation in result.violations:
-        print(plain(f"  {violation.message}"))
+    if baseline and not baseline.feasible:
+        print("The baseline is illegal, so objectives were allowed to get worse.")
+    print_verdict(result)
     print(plain(f"Wrote result.json, layout.png, report.html and ideals.csv in {out}"))
     if not result.feasible:
         raise typer.Exit(ILLEGAL)
@@ -140,7 +139,7 @@ def tradeoffs(
     method: options.Method = Settings.method,
 ) -> None:
     """Find different layouts across weights and move limits."""
-    from flatsat_engine.api import load
+    from flatsat_engine.api import check, load
     from flatsat_engine.model.registry import OBJECTIVES
     from flatsat_engine.studies.runner import weighted_objectives
     from flatsat_engine.studies.selection import longest_move
@@ -156,12 +155,12 @@ def tradeoffs(
         note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
         raise typer.Exit(ILLEGAL)
     shown = [OBJECTIVES[name] for name in weighted_objectives(problem)]
+    listed = [(str(number), each.label, each.result) for number, each in enumerate(chosen, 1)]
+    if len(problem.baseline) == len(problem.components):
+        listed.insert(0, ("", "Baseline", check(problem)))
     _print_table(
         ("N", "Layout", "Score", "Longest move (mm)", *(f"{o.label} ({o.unit})" for o in shown)),
-        [
-            (n, t.label, t.result.score, round(longest_move(t.result)), *(t.result.objectives[o.name] for o in shown))
-            for n, t in enumerate(chosen, 1)
-        ],
+        [(*name, r.score, round(longest_move(r)), *(r.objectives[o.name] for o in shown)) for *name, r in listed],
     )
     print(plain(f"Wrote tradeoff-N.json, .png and .html for each, tradeoffs.csv and tradeoffs.png in {out}"))
 
@@ -191,7 +190,7 @@ def _print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> N
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading, sample in zip(headings, rows[0], strict=True):
-        table.add_column(heading, justify="left" if isinstance(sample, str) else "right", overflow="fold")
+        table.add_column(fill(heading, 10), justify="left" if isinstance(sample, str) else "right", overflow="fold")
     for row in rows:
         table.add_row(*("-" if c is None else f"{c:.4g}" if isinstance(c, float) else str(c) for c in row))
     console().print(table)

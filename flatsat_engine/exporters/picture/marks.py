@@ -27,7 +27,8 @@ CUTOUT = Style("#ffffff", MUTED, 1.5)
 KEEP_OUT = Style("#d9cdea", "#9b86b8")
 PIPE = Style("#bfe3df", "#8fc7c1", 0.5)
 TICK = Style(None, MUTED)
-MOVE = Style(BLUE, BLUE, 0.5)
+MOVE = Style(f"{BLUE}90", f"{BLUE}38", 0.5)
+"""Translucent, so that names stay legible under a crowd of arrows."""
 FACE_CHANGE = Style("#ffffff", BLUE, 1.5)
 BALANCE = (Style("#ffffff", INK), Style(INK, INK, 0.5))
 

@@ -94,7 +94,7 @@ def _add_notes(page: _Page, comparison: Comparison) -> None:
 def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
     # Pillow does not smooth edges, so shapes are drawn large and then reduced.
     image = Image.new("RGB", (plan.width * _OVERSAMPLING, plan.height * _OVERSAMPLING), "white")
-    draw = ImageDraw.Draw(image)
+    draw = ImageDraw.Draw(image, "RGBA")
     for shape in plan.shapes:
         if arrows or shape.kind != "move":
             points = [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in shape.points]

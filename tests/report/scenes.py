@@ -1,0 +1,55 @@
+"""A seeded problem that uses every kind of requirement, and a layout that differs from its baseline."""
+
+import random
+from dataclasses import replace
+
+from flatsat_engine.analysis.judge import Run, judge
+from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Panel, Placement, Rule
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.settings import Settings
+from tests.builders import plate_problem, rectangle, unit
+
+
+def shaken_result(seed, count=10):
+    rng = random.Random(seed)
+
+    def anywhere():
+        module = rng.choice(["front", "front", "rear", "under"])
+        return Placement(module, rng.uniform(60, 940), rng.uniform(60, 540), rng.choice([0.0, 90.0, 33.0]))
+
+    names = [f"U{number}" for number in range(count)]
+    units = [
+        unit(
+            name,
+            size=(rng.uniform(80, 260), rng.uniform(60, 160), rng.uniform(20, 90)),
+            mass=rng.uniform(1, 9),
+            power=rng.uniform(0, 60),
+            angles=None,
+            cog=(rng.uniform(-20, 20), 5.0, -3.0),
+            holes=(Hole(-35, 25, 4), Hole(35, -25, 4)) * (rng.random() < 0.6),
+        )
+        for name in names
+    ]
+    outline = rectangle(0.0, 0.0, 1000.0, 600.0)
+    problem = plate_problem(
+        *units,
+        clearance=15.0,
+        weights=dict.fromkeys(OBJECTIVES, 1.0),
+        panels=(Panel("main", outline, 20.0, mass=8.0), Panel("lid", outline, 10.0, z=115.0, mass=3.0)),
+        heat_pipes=tuple(HeatPipe(f"HP{y}", "main", (50, y), (950, y + 40), 20.0, 70.0) for y in (130, 280, 430)),
+        connections=(Connection("U0", "U1", 2.0), Connection("U2", "U0")),
+        inserts=Inserts(16.0, to_pipe=3.0, to_edge=20.0, to_insert=60.0),
+        rules=(
+            Rule("min_distance", ("U0", "U1"), ("U1", "U2", "U3"), 350.0),
+            Rule("max_distance", ("U4",), ("U5",), 200.0, "gap"),
+            Rule("inside", ("U5", "U6"), outline=rectangle(0, 0, 600, 600)),
+            Rule("at_edge", ("U7",), distance=80.0),
+            Rule("clear_path", ("U8", "U2"), direction="-x", half_angle=20.0),
+            Rule("on_heat_pipe", ("U9", "U0")),
+            Rule("centre_of_mass", x=500.0, y=300.0, tolerance=25.0),
+        ),
+    )
+    problem = replace(problem, modules=(*problem.modules, Module("under", "lid", "rear", outline)))
+    problem = problem.with_baseline({name: anywhere() for name in names})
+    run = Run(seed, Settings(crossover=0.7).record(), history=((0, 1.0), (4000, 0.9), (9000, 0.85)))
+    return judge(problem, problem.baseline | {name: anywhere() for name in rng.sample(names, 8)}, run)

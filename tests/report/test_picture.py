@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageColor
+
+from flatsat_engine.analysis.judge import judge
+from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.picture import marks, write_picture
+from flatsat_engine.exporters.picture.comparison import compare, verdict
+from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT, fit, one_line, text_width
+from flatsat_engine.model import Placement
+from tests.builders import plate_problem, unit
+from tests.report.scenes import shaken_result
+
+HOT = marks.component_style(1).fill
+
+
+def pixels_of(result, colour, tmp_path):
+    """The columns and rows where the written picture has the colour."""
+    write_picture(result, tmp_path / "layout.png")
+    with Image.open(tmp_path / "layout.png") as picture:
+        assert picture.format == "PNG"
+        rows, columns = np.nonzero((np.asarray(picture) == ImageColor.getrgb(colour)).all(axis=2))
+    return columns, rows
+
+
+def in_millimetres(plan, kind):
+    """A shape's points, measured against the 1000 x 600 panel that is drawn first."""
+    left, top, right, bottom = shapely.Polygon(plan.shapes[0].points).bounds
+    [shape] = [shape for shape in plan.shapes if shape.kind == kind]
+    return [((x - left) * 1000 / (right - left), (bottom - y) * 600 / (bottom - top)) for x, y in shape.points]
+
+
+@given(st.floats(150, 850), st.floats(150, 450), st.floats(0, 360), st.sampled_from(["front", "rear"]))
+def test_footprints_are_drawn_where_they_are_on_their_own_face(x, y, angle, side):
+    problem = plate_problem(unit("A", x, y, angle, side, size=(200, 100, 10)))
+    [front], [rear] = compare(judge(problem, problem.baseline)).faces
+    drawn, other = (front, rear) if side == "front" else (rear, front)
+    expected = shapely.affinity.rotate(shapely.box(x - 100, y - 50, x + 100, y + 50), angle)
+    assert shapely.Polygon(in_millimetres(drawn, "component")).hausdorff_distance(expected) < 1e-6
+    assert not [shape for shape in other.shapes if shape.kind == "component"]
+
+
+@pytest.mark.parametrize(("x", "tail", "head"), [(800, 200, 750), (230, 150, 180)])
+def test_an_arrow_ends_on_the_footprint_and_a_short_one_keeps_its_length(x, tail, head):
+    result = judge(plate_problem(unit("A", 200, 300)), {"A": Placement("front", x, 300)})
+    points = in_millimetres(compare(result).faces[0][1], "move")
+    assert (points[0][0], *points[3]) == pytest.approx((tail, head, 300))
+
+
+def test_before_is_painted_on_the_left_and_the_rear_below(tmp_path):
+    problem = plate_problem(unit("A", 500, 300, size=(300, 200, 10), power=5))
+    columns, rows = pixels_of(judge(problem, {"A": Placement("rear", 500, 300)}), HOT, tmp_path)
+    with Image.open(tmp_path / "layout.png") as picture:
+        right, below = columns > picture.width / 2, rows > picture.height / 2
+    area = 300 * 200 * 0.9**2
+    assert (~right & ~below).sum() == pytest.approx(area, rel=0.05)
+    assert (right & below).sum() == pytest.approx(area, rel=0.05)
+    assert not (right & ~below).any()
+
+
+def test_only_an_illegal_layout_shows_red(tmp_path):
+    problem = plate_problem(unit("A", 200, 300), unit("B", 500, 300))
+    overlapping = judge(problem, problem.baseline | {"B": Placement("front", 220, 300)})
+    assert len(pixels_of(judge(problem, problem.baseline), marks.RED, tmp_path)[0]) == 0
+    assert len(pixels_of(overlapping, marks.RED, tmp_path)[0]) > 500
+    assert verdict(overlapping) == "illegal (1 violation)"
+
+
+@pytest.mark.parametrize(("placed", "plans_a_face"), [((), 1), (("A",), 2)])
+def test_missing_and_partial_baselines(placed, plans_a_face, tmp_path):
+    layout = {"A": Placement("front", 200, 300), "B": Placement("rear", 500, 300)}
+    problem = plate_problem(unit("A", power=1), unit("B")).with_baseline({name: layout[name] for name in placed})
+    result = judge(problem, layout)
+    assert len(pixels_of(result, HOT, tmp_path)[0]) > 3000 * plans_a_face
+    assert [len(plans) for plans in compare(result).faces] == [plans_a_face] * 2
+    assert verdict(judge(problem, problem.baseline)) == f"illegal ({2 - len(placed)} not placed)"
+
+
+def test_every_face_with_a_module_is_shown():
+    captions = [plans[1].caption for plans in compare(shaken_result(0)).faces]
+    assert captions == ["main, front · after", "main, rear · after", "lid, rear · after"]
+
+
+def test_a_stray_component_is_counted_and_does_not_shrink_the_panel(tmp_path):
+    problem = plate_problem(unit("A", 5e6, 300), unit("B", 500, 300, power=1))
+    result = judge(problem, problem.baseline)
+    assert len(pixels_of(result, HOT, tmp_path)[0]) > 2000
+    assert compare(result).faces[0][0].caption == "main, front (1 outside the picture)"
+
+
+def test_a_name_that_does_not_fit_goes_to_the_key():
+    problem = plate_problem(unit("Big", 200, 300), unit("Magnetometer", 500, 300, size=(14, 14, 5)))
+    assert compare(judge(problem, problem.baseline)).key == {2: "Magnetometer"}
+
+
+@pytest.mark.parametrize("name", ["$\\frac{$", "电池 1", "two\nlines\x00", "\u200b", "W" * 300])
+def test_awkward_names_are_painted(name, tmp_path):
+    problem = plate_problem(unit(name, 500, 300, power=1), name=name)
+    assert len(pixels_of(judge(problem, problem.baseline), HOT, tmp_path)[0]) > 2000
+
+
+@given(st.text(min_size=1), st.floats(1, 300), st.floats(1, 300))
+def test_fitted_text_is_whole_and_inside_its_box(text, width, height):
+    lines, size = fit(one_line(text), width, height) or ((), 0)
+    assert " ".join(lines) in ("", one_line(text))
+    assert max(map(text_width, lines), default=0) * size <= width
+    assert len(lines) * size * LINE_HEIGHT <= height
+
+
+def test_an_unwritable_path_is_an_input_error(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="cannot be written"):
+        write_picture(shaken_result(0), tmp_path / "file" / "layout.png")
