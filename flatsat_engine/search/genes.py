@@ -62,7 +62,8 @@ class Genes:
         layouts = self.decode(vectors)
         rows = self.evaluator.rows(layouts)
         best = np.lexsort((rows[:, kernel.COST], rows[:, kernel.EXCESS]))[0]
-        self.monitor.offer(as_candidate(layouts[best], rows[best]), len(vectors))
+        self.monitor.offer(as_candidate(layouts[best], rows[best]))
+        self.monitor.count(len(vectors))
         return rows[:, kernel.ENERGY]
 
     def scatter(self, poses: Poses, count: int, randomness: float, rng: np.random.Generator) -> Vectors:

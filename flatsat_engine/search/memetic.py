@@ -1,91 +1,73 @@
 """The default method: differential evolution over whole components, with every trial layout annealed."""
 
 import math
-from concurrent.futures import Executor
-from dataclasses import replace
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from flatsat_engine.search.annealer import Annealer, Task
+from flatsat_engine.search.annealer import anneal
+from flatsat_engine.search.budget import Allowance, Budget
 from flatsat_engine.search.evaluator import Evaluator
-from flatsat_engine.search.monitor import Candidate, Monitor
+from flatsat_engine.search.monitor import Candidate
+from flatsat_engine.search.pipe_plan import PipePlan, plan_pipes
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.settings import Settings
 from flatsat_engine.search.space import MODULE, Poses, X, Y
 
 OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
-MOVES_A_SECOND = 1e6
-"""Roughly, on one core. It sizes the population for a time limit; the clock itself paces the search."""
+CROSSOVER = 0.5
 FULL_HEAT_RANDOMNESS = 0.1
-
-
-def default_moves(count: int) -> float:
-    """About half a minute on two cores at 32 components."""
-    return 60e6 * (count / 32) ** (1.5 if count < 32 else 0.3)
+PLAN_SPEED = 15
+"""How many moves of a pipe plan take the time of one move of a layout."""
 
 
 class Memetic:
-    def __init__(
-        self, evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: Executor, recipe: Recipe
-    ) -> None:
-        self.evaluator, self.space, self.settings, self.monitor, self.pool = (
-            evaluator,
-            evaluator.space,
-            settings,
-            monitor,
-            pool,
-        )
-        self.recipe = recipe
-        self.annealer = Annealer(evaluator, recipe, monitor)
+    def __init__(self, evaluator: Evaluator, settings: Settings, budget: Budget, recipe: Recipe) -> None:
+        self.evaluator, self.space = evaluator, evaluator.space
+        self.settings, self.budget, self.recipe = settings, budget, recipe
         self.rng = np.random.default_rng(settings.seed)
-        self.spent = 0.0
-        if monitor.seconds is None:
-            self.moves = monitor.planned_evaluations = settings.effort * default_moves(len(self.space.movable))
-        else:
-            self.moves = (monitor.seconds - monitor.elapsed) * settings.threads * MOVES_A_SECOND
 
     def run(self, start: Candidate) -> Candidate:
-        settings, rounds = self.settings, self.settings.rounds or 1
+        rounds, weights = self.settings.rounds or 1, self.space.problem.weights
         # A quick full anneal gives something to show and to stop on; a cool one keeps what the engineer had.
-        best = _best([start, *self._anneal([(start.poses, 0.85), (start.poses, self._seeding_phase)], OPENING)])
-        share = (1 - OPENING - POLISH) / rounds
-        depth = self.moves * share / len(self.space.movable)
-        size = settings.population or self._population_size(depth)
-        generations = settings.iterations or int(np.clip(round(depth / size / 15_000), 2, 12))
-        for round_number in range(rounds):
-            centre = best.poses if round_number else start.poses
-            seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
-            population = self._anneal(seeds, share * self.recipe.seeding_share)
-            population[max(range(size), key=lambda index: population[index].rank)] = best
-            for _ in range(generations if self.recipe.seeding_share < 1 else 0):
-                if self.monitor.finished:
-                    break
-                trials = [
-                    (self._trial(population, index), self.rng.uniform(*self.recipe.reheat)) for index in range(size)
-                ]
-                children = self._anneal(trials, share * (1 - self.recipe.seeding_share) / generations)
-                population = [_best(pair) for pair in zip(children, population, strict=True)]
-            best = _best([best, *population])
-        return self._polish(best)
+        best = _best(start, self._anneal([(start.poses, 0.85), (start.poses, self._seeding_phase)], OPENING))
+        if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2:
+            best = self._balance_pipes(best)
+        for done in range(rounds):
+            best = self._round(best, best.poses if done else start.poses, (self.budget.left - POLISH) / (rounds - done))
+        return _best(best, self._anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
     def repair(self, start: Candidate) -> Candidate:
-        """The nearest legal layout: try cool anneals first, and warmer ones only until one is legal."""
-        best = start
-        for phase, share in ((0.8, 0.01), (0.6, 0.03), (0.3, 0.1), (0.0, 0.25), (0.0, 0.55)):
+        """The nearest legal layout: cool anneals first, and warmer and longer ones only until one is legal."""
+        best, copies = start, self.budget.jobs(4)
+        for phase, share in ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.6)):
             if best.excess:
-                best = _best([best, *self._anneal([(start.poses, phase)] * 4, share)])
-        self.spent = max(self.spent, 0.0)
-        return best if best is start else _best([best, *self._anneal([(best.poses, 0.6)] * 4, 0.05)])
+                best = _best(best, self._anneal([(start.poses, phase)] * copies, share))
+        return best if best is start else _best(best, self._anneal([(best.poses, 0.5)] * copies, 0.05))
+
+    def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
+        settings, recipe = self.settings, self.recipe
+        depth = self.budget.moves * share / len(self.space.movable)
+        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(depth / 50_000)), 4, 24)))
+        generations = settings.iterations or int(np.clip(round(depth / size / 15_000), 2, 12))
+        seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
+        population = self._anneal(seeds, share * recipe.seeding_share)
+        worst = max(range(size), key=lambda index: population[index].rank)
+        population[worst] = _best(best, [population[worst]])
+        for _ in range(generations if recipe.seeding_share < 1 else 0):
+            if self.budget.monitor.finished:
+                break
+            trials = [(self._trial(population, index), self.rng.uniform(*recipe.reheat)) for index in range(size)]
+            children = self._anneal(trials, share * (1 - recipe.seeding_share) / generations)
+            population = [_best(parent, [child]) for parent, child in zip(population, children, strict=True)]
+        return _best(best, population)
 
     @property
     def _seeding_phase(self) -> float:
+        """Little randomness also means little heat, or the scatter would be forgotten at once."""
         return 0.9 * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_HEAT_RANDOMNESS)))
-
-    def _population_size(self, moves_a_component: float) -> int:
-        size = int(np.clip(2 * round(math.sqrt(moves_a_component / 50_000)), 4, 24))
-        # Only under a time limit may the cores shape the search.
-        return size if self.monitor.seconds is None else -(-size // self.settings.threads) * self.settings.threads
 
     def _scatter(self, poses: Poses) -> Poses:
         thrown = self.rng.random((len(poses), 1)) < self.settings.randomness
@@ -94,45 +76,55 @@ class Memetic:
     def _trial(self, population: list[Candidate], target: int) -> Poses:
         """DE/best-few/1 mutation, then crossover by whole modules so that neighbours stay together."""
         ranked = sorted(population, key=lambda candidate: candidate.rank)
-        base = ranked[int(self.rng.random() * self.recipe.elite * len(ranked))].poses
+        base, own = ranked[int(self.rng.random() * self.recipe.elite * len(ranked))].poses, population[target].poses
         if not self.recipe.recombine:
-            return population[target].poses
+            return own
         first, second = (population[index].poses for index in self.rng.choice(len(population), 2, replace=False))
-        mutant, own = base.copy(), population[target].poses
         # A difference of positions means something only between components that lie in one module.
         alike = (first[:, MODULE] == second[:, MODULE]) & (first[:, MODULE] == base[:, MODULE])
-        alike &= (first[:, X : Y + 1] != second[:, X : Y + 1]).any(axis=1)
-        step = self.settings.mutation * (first - second)[alike, X : Y + 1]
-        mutant[alike, X : Y + 1] = self.space.on_grid(base[alike, X : Y + 1] + step)
-        crossover = 0.5 if self.settings.crossover is None else self.settings.crossover
+        step = self.settings.mutation * (first - second)[:, X : Y + 1]
+        alike &= step.any(axis=1)
+        mutant = base.copy()
+        mutant[alike, X : Y + 1] = self.space.on_grid(base[alike, X : Y + 1] + step[alike])
+        crossover = CROSSOVER if self.settings.crossover is None else self.settings.crossover
         crossed = self.rng.random(len(self.space.boxes)) < crossover
         crossed[int(base[self.rng.choice(self.space.movable), MODULE])] = True
         taken = crossed[mutant[:, MODULE].astype(int)] | crossed[own[:, MODULE].astype(int)]
         return np.where(taken[:, None], mutant, own)
 
-    def _polish(self, best: Candidate) -> Candidate:
-        """Cool on to a standstill, on the true score, with no fault allowed."""
-        recipe = self.recipe
-        strict = replace(recipe, smooth_from=-2.0, smooth_until=-1.0, hot=3 * recipe.cold, cold=recipe.cold / 100)
-        self.annealer = Annealer(
-            self.evaluator, replace(strict, first_weight=recipe.most_weight, tolerated=0.0), self.monitor
-        )
-        return _best([best, *self._anneal([(best.poses, 0.0)] * 2, POLISH)])
+    def _balance_pipes(self, best: Candidate) -> Candidate:
+        """Plan who uses which pipes, then fit the layout to the plan; go on, for longer, while that pays."""
+        for share in self.recipe.pipe_plan_shares:
+            plans = [] if self.budget.monitor.finished else plan_pipes(self.evaluator, best.poses, self._seed())
+            if not plans:
+                break
+            tries = self.budget.jobs(4)
+            jobs = [partial(self._solve_plan, plan, self._seed()) for plan in plans for _ in range(tries)]
+            solved = self.budget.spend(0.7 * share, jobs)
+            starts = [best.poses.copy() for _ in range(tries)]
+            for index, plan in enumerate(plans):
+                ranked = sorted(solved[index * tries : (index + 1) * tries], key=lambda found: found[0])
+                for number, poses in enumerate(starts):
+                    poses[plan.units] = ranked[number // 2][1]
+            fitted = self._anneal([(poses, 0.0) for poses in starts], 0.3 * share, self.recipe.fitting())
+            before, best = best, _best(best, fitted)
+            if best is before and share > self.recipe.pipe_plan_shares[0]:
+                break
+        return best
 
-    def _anneal(self, starts: list[tuple[Poses, float]], share: float) -> list[Candidate]:
+    def _solve_plan(self, plan: PipePlan, seed: int, allowance: Allowance) -> tuple[float, Poses]:
+        return plan.solve(self.evaluator, seed, allowance.slices(30_000, PLAN_SPEED))
+
+    def _seed(self) -> int:
+        return int(self.rng.integers(2**63))
+
+    def _anneal(self, starts: list[tuple[Poses, float]], share: float, recipe: Recipe | None = None) -> list[Candidate]:
         """Anneal each layout from its phase; together they take `share` of the budget."""
-        tasks = [Task(poses, phase, int(self.rng.integers(2**63))) for poses, phase in starts]
-        moves = seconds = None
-        if self.monitor.seconds is None:
-            moves = self.moves * share / len(tasks)
-        else:
-            left = max(self.monitor.seconds - self.monitor.elapsed, 1e-3)
-            seconds = left * min(1.0, share / (1 - self.spent)) / math.ceil(len(tasks) / self.settings.threads)
-        self.spent += share
-        found = list(self.pool.map(lambda task: self.annealer.run(task, moves, seconds), tasks))
-        self.monitor.mark()
-        return found
+        recipe = recipe or self.recipe
+        return self.budget.spend(
+            share, [partial(anneal, self.evaluator, recipe, *start, self._seed()) for start in starts]
+        )
 
 
-def _best(candidates: "list[Candidate] | tuple[Candidate, ...]") -> Candidate:
-    return min(candidates, key=lambda candidate: candidate.rank)
+def _best(holder: Candidate, challengers: Iterable[Candidate]) -> Candidate:
+    return min((holder, *challengers), key=lambda candidate: candidate.rank)

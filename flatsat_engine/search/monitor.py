@@ -46,9 +46,12 @@ class Monitor:
     def finished(self) -> bool:
         return self.stop.is_set() or (self.seconds is not None and self.elapsed >= self.seconds)
 
-    def offer(self, candidate: Candidate, evaluations: int = 0) -> None:
+    def count(self, evaluations: int) -> None:
         with self._lock:
             self.evaluations += evaluations
+
+    def offer(self, candidate: Candidate) -> None:
+        with self._lock:
             if self.best is None or candidate.rank < self.best.rank:
                 self.best = candidate
 

@@ -1,6 +1,6 @@
 """The memetic search's tuning. The ablation benchmark turns its parts off through this."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -13,17 +13,12 @@ class Recipe:
     smooth_until: float = 0.9
     spread_smoothing: float = 1.0
     height_smoothing: float = 0.5
-    peak_a: float = 2
-    peak_b: float = 0
-    peak_c: float = 0
-    peak_d: float = 0
     tolerated: float = 0.05
     legal_from: float = 0.9
     adaptation: float = 0.2
     first_weight: float = 5.0
     least_weight: float = 0.3
     most_weight: float = 1e4
-    step: float = 0.02
     focus: float = 0.1
     settling: float = 0.7
     pushes: int = 2
@@ -45,3 +40,17 @@ class Recipe:
     reheat: tuple[float, float] = (0.3, 0.6)
     recombine: bool = True
     elite: float = 0.3
+    pipe_plan_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
+
+    def unsmoothed(self) -> "Recipe":
+        return replace(self, smooth_from=-2.0, smooth_until=-1.0)
+
+    def polishing(self) -> "Recipe":
+        """Cool on to a standstill, on the true score, with no fault allowed."""
+        cooler = replace(self.unsmoothed(), hot=3 * self.cold, cold=self.cold / 100)
+        return replace(cooler, first_weight=self.most_weight, tolerated=0.0)
+
+    def fitting(self) -> "Recipe":
+        """Clear the faults of a layout while giving up as little of its score as possible."""
+        cooler = replace(self.unsmoothed(), hot=self.hot / 1000, cold=self.cold / 100)
+        return replace(cooler, first_weight=self.first_weight / 1000, least_weight=self.least_weight / 1000)

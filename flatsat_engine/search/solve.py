@@ -10,6 +10,7 @@ import numpy as np
 from flatsat_engine.analysis.judge import Result, Run, judge
 from flatsat_engine.analysis.obstacles import find_obstacles
 from flatsat_engine.model import Problem
+from flatsat_engine.search.budget import Budget
 from flatsat_engine.search.evaluator import Evaluator
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.memetic import Memetic
@@ -95,7 +96,7 @@ def _search(
         return start
     if settings.method == "de":
         return plain_de(evaluator, settings, monitor, pool, start)
-    memetic = Memetic(evaluator, settings, monitor, pool, recipe)
+    memetic = Memetic(evaluator, settings, Budget(settings, monitor, pool, len(evaluator.space.movable)), recipe)
     return memetic.repair(start) if settings.method == "repair" else memetic.run(start)
 
 

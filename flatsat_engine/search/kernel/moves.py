@@ -80,7 +80,7 @@ def _aim_nearby(w: World, i: int) -> None:
 
 
 @kernel
-def _aim_anywhere(w: World, i: int) -> None:
+def aim_anywhere(w: World, i: int) -> None:
     unit = w.units[i]
     if unit.max_move < math.inf:
         x, y = unit.home_x + either_way(w) * unit.max_move, unit.home_y + either_way(w) * unit.max_move
@@ -110,7 +110,7 @@ def _aim_along_pipe(w: World, i: int) -> None:
 
 
 @kernel
-def _aim_at_pipe(w: World, i: int) -> None:
+def aim_at_pipe(w: World, i: int) -> None:
     """Across to just on a pipe, just off it, or anywhere over it."""
     pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
     if span.stop == span.first:
@@ -212,7 +212,7 @@ def propose(w: World, move: int, i: int) -> None:
         elif choice < 0.8:
             _aim_along_pipe(w, i)
         else:
-            _aim_anywhere(w, i)
+            aim_anywhere(w, i)
         put(w, i, 1, False)
         _make_way(w, choice >= 0.6 and uniform(w) < 0.7)
     elif move <= SNAP:
@@ -220,13 +220,13 @@ def propose(w: World, move: int, i: int) -> None:
         if move == NUDGE:
             _aim_nearby(w, i)
         elif move == RELOCATE:
-            _aim_anywhere(w, i)
+            aim_anywhere(w, i)
         elif move == GLIDE:
             _aim_along_pipe(w, i)
         elif move == TURN:
             _aim_turned(w, i)
         else:
-            _aim_at_pipe(w, i)
+            aim_at_pipe(w, i)
         _settle(w, i)
     elif unit.home_module >= 0:
         lift(w, i)

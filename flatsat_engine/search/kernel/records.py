@@ -70,7 +70,7 @@ TOTALS = _record(
     "faults limit_faults",
 )
 PLAN = _record(
-    "hot cold smooth_from smooth_until spread_smoothing height_smoothing peak_a peak_b peak_c peak_d focus "
+    "hot cold smooth_from smooth_until spread_smoothing height_smoothing focus "
     "tolerated legal_from adaptation least_weight most_weight step settling hope",
     "sweep pushes",
     odds=("f8", MOVES),
@@ -138,5 +138,8 @@ Link = Annotated[Any, numba.from_dtype(LINK)]
 Pipe = Annotated[Any, numba.from_dtype(HEAT_PIPE)]
 Span = Annotated[Any, numba.from_dtype(SPAN)]
 Bits = Annotated[Any, numba.uint64]
+Row = Annotated[Any, numba.float64[::1]]
+Counts = Annotated[Any, numba.int64[::1]]
+CountTable = Annotated[Any, numba.int64[:, ::1]]
 Table = Annotated[Any, numba.float64[:, ::1]]
 Tables = Annotated[Any, numba.float64[:, :, ::1]]

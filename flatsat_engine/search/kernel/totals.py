@@ -145,20 +145,14 @@ def _peaks(w: World) -> float:
         span = w.panels[index].pipes
         if span.stop > span.first:
             mean, variance = _mean_and_variance(w, span.first, span.stop)
-            peak = above = 0.0
+            peak = 0.0
             for pipe in range(span.first, span.stop):
                 peak = max(peak, w.loads[pipe])
-                above += max(w.loads[pipe] - mean - w.plan.peak_d * w.setup.typical_power, 0.0) ** 2
             peaks += peak
             blur = w.smoothing * w.plan.spread_smoothing * w.setup.typical_power
-            soft += (
-                mean
-                + w.plan.peak_a * math.sqrt(variance + blur * blur / (span.stop - span.first))
-                + w.plan.peak_b * math.sqrt(above + blur * blur)
-                + w.plan.peak_c * (peak - mean)
-            )
+            soft += mean + 2 * math.sqrt(variance + blur * blur / (span.stop - span.first))
     w.values[PIPE_PEAK] = peaks
-    return w.setup.factor[PIPE_PEAK] * (w.smoothing > 0) * (soft - peaks)
+    return w.setup.factor[PIPE_PEAK] * min(4 * w.smoothing, 1.0) * (soft - peaks)
 
 
 @kernel

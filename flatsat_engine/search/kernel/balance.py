@@ -1,0 +1,96 @@
+"""Choosing each unit's pipes with the geometry left out, which is some twenty times quicker a move."""
+
+import math
+
+from flatsat_engine.search.kernel.chance import below, uniform
+from flatsat_engine.search.kernel.heat import find_pipes
+from flatsat_engine.search.kernel.jit import entry, kernel
+from flatsat_engine.search.kernel.moves import aim_anywhere, aim_at_pipe
+from flatsat_engine.search.kernel.records import WALL, Counts, CountTable, Row, Table, World, Worlds
+from flatsat_engine.search.kernel.trial import lift, put, undo
+
+
+@entry
+def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
+    """Rows of module, x, y, angle and excess for one unit, its present place first, and each row's pipes as bits.
+
+    A place that breaks the unit's own limits has no pipes.
+    """
+    w = worlds[0]
+    pose = w.poses[i]
+    for row in range(len(places)):
+        lift(w, i)
+        if row:
+            aim_anywhere(w, i)
+        if row & 1:
+            aim_at_pipe(w, i)
+        w.units[i].at_fault[WALL] = 0
+        put(w, i, 0, False)
+        find_pipes(w, i, row == 0)
+        places[row, 0], places[row, 1], places[row, 2], places[row, 3] = pose.module, pose.x, pose.y, pose.angle
+        places[row, 4] = w.bill.excess
+        pipes[row] = 0 if row and (w.units[i].at_fault[WALL] or pose.heat_excess > 0) else pose.pipes
+        undo(w)
+
+
+@kernel
+def _beside(w: World, first: Counts, i: int, option: int, reach: int) -> int:
+    return min(max(option + below(w, 2 * reach + 1) - reach, first[i]), first[i + 1] - 1)
+
+
+@entry
+def balance(
+    worlds: Worlds,
+    shares: Table,
+    first: Counts,
+    middle: Counts,
+    nearest: CountTable,
+    chosen: CountTable,
+    loads: Table,
+    capacity: Row,
+    temperature: float,
+    moves: int,
+) -> None:
+    """Anneal the power above a target that lies halfway from the mean load to the lowest peak yet.
+
+    Option k puts `shares[k]` watts on the pipes. Unit i has options `first[i]` up to `first[i + 1]`, in order across
+    the pipes; `nearest[i, middle[k]]` is the one most like option k. Row 0 of `chosen` and of `loads` is the present
+    state and row 1 the best.
+    """
+    w = worlds[0]
+    units, pipes = chosen.shape[1], loads.shape[1]
+    mean = lowest_peak = 0.0
+    for pipe in range(pipes):
+        mean, lowest_peak = mean + loads[0, pipe] / pipes, max(lowest_peak, loads[1, pipe])
+    target, energy = (mean + lowest_peak) / 2, 0.0
+    for pipe in range(pipes):
+        energy += max(loads[0, pipe] - min(target, capacity[pipe]), 0.0)
+    for _ in range(moves):
+        i, j, kind = below(w, units), below(w, units), uniform(w)
+        old_i, old_j = chosen[0, i], chosen[0, j]
+        if kind > 0.16 and i != j:
+            new_i = _beside(w, first, i, nearest[i, middle[old_j]], 1)
+            new_j = _beside(w, first, j, nearest[j, middle[old_i]], 1)
+        else:
+            new_i = _beside(w, first, i, old_i, 2) if kind < 0.08 else first[i] + below(w, first[i + 1] - first[i])
+            new_j = old_j
+        trial = 0.0
+        for pipe in range(pipes):
+            change = shares[new_i, pipe] - shares[old_i, pipe] + shares[new_j, pipe] - shares[old_j, pipe]
+            trial += max(loads[0, pipe] + change - min(target, capacity[pipe]), 0.0)
+        if trial > energy and (
+            trial > energy + 12 * temperature or uniform(w) > math.exp((energy - trial) / temperature)
+        ):
+            continue
+        energy, chosen[0, j] = trial, new_j
+        chosen[0, i] = new_i
+        peak, fits = 0.0, True
+        for pipe in range(pipes):
+            loads[0, pipe] += shares[new_i, pipe] - shares[old_i, pipe] + shares[new_j, pipe] - shares[old_j, pipe]
+            peak, fits = max(peak, loads[0, pipe]), fits and loads[0, pipe] <= capacity[pipe] + 1e-9
+        if fits and peak < lowest_peak - 1e-7:
+            lowest_peak = peak
+            for unit in range(units):
+                chosen[1, unit] = chosen[0, unit]
+            for pipe in range(pipes):
+                loads[1, pipe] = loads[0, pipe]
