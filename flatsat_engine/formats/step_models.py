@@ -43,7 +43,7 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
     silence_opencascade()
     reader = STEPControl_Reader()
     try:
-        if reader.ReadFile(str(path)) != IFSelect_RetDone or _lacks_entities(reader) or not reader.TransferRoots():
+        if reader.ReadFile(str(path)) != IFSelect_RetDone or _is_damaged(reader) or not reader.TransferRoots():
             raise damaged
         whole = cadquery.Shape.cast(reader.OneShape())
     except Exception as error:  # OpenCascade's exceptions share no narrower base.
@@ -54,9 +54,16 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
     return bodies[0] if len(bodies) == 1 else cadquery.Compound.makeCompound(bodies)
 
 
-def _lacks_entities(reader: Any) -> bool:
+def _is_damaged(reader: Any) -> bool:
     """OpenCascade reads on past broken syntax and lost entities, and returns what is left of the body."""
-    return bool(reader.StepModel().GlobalCheck(True).HasFailed())
+    model = reader.StepModel()
+    # Faults in names, colours and the like are common and harmless; one in the geometry can crash the transfer.
+    return model.GlobalCheck(True).HasFailed() or any(
+        model.IsReportEntity(number)
+        and model.Check(number, True).HasFailed()
+        and model.Value(number).DynamicType().Name().startswith(("StepGeom", "StepShape", "StepData"))
+        for number in range(1, model.NbEntities() + 1)
+    )
 
 
 @lru_cache(maxsize=64)
@@ -71,5 +78,9 @@ def tight_box(shape: "cadquery.Shape") -> tuple[Vector, Vector]:
 
 
 def model_size(path: Path) -> list[float]:
-    low, high = tight_box(load_model(path))
+    model = load_model(path)
+    try:
+        low, high = tight_box(model)
+    except Exception as error:  # OpenCascade's exceptions share no narrower base.
+        raise InputError(f"{path}: its geometry cannot be measured ({error}); heal it and export it again.") from error
     return [round(top - bottom, 4) for bottom, top in zip(low, high, strict=True)]

@@ -8,7 +8,6 @@ import os
 import tomllib
 import warnings
 import zipfile
-from contextlib import suppress
 
 import cadquery as cq
 import pytest
@@ -23,7 +22,16 @@ from flatsat_engine.formats.problem import problem_from_data
 from flatsat_engine.formats.result import result_to_data
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table_writing import write_table
-from tests.formats.samples import FROZEN, draw_lines, draw_plate, problem_data, write_dxf, write_ods, write_xlsx
+from tests.formats.samples import (
+    FROZEN,
+    component,
+    draw_lines,
+    draw_plate,
+    problem_data,
+    write_dxf,
+    write_ods,
+    write_xlsx,
+)
 
 EXAMPLES = int(os.environ.get("FLATSAT_EXAMPLES", 120))
 NUMBERS = st.sampled_from([0, -1, 1, 2, 90, 0.5, 1e-320, 1e-8, 1e-3, 1e5, 1e6, 1e308, 10**400, math.nan, math.inf])
@@ -167,10 +175,9 @@ def test_dxf_files(folder, drawing, data):
 def test_step_files(folder, data):
     if not (original := folder / "a.step").exists():
         cq.exporters.export(cq.Workplane().box(400, 300, 20).faces(">Z").workplane().hole(30), str(original))
-    with suppress(FileNotFoundError):
-        (folder / "o.step").unlink()
     (folder / "o.step").write_bytes(data.draw(damaged(original.read_bytes())))
     outline_ends_well(folder, "o.step")
+    ends_well(problem_from_data, problem_data(components=[component(size=None, model="o.step")]), "fuzz", folder)
 
 
 @settings(max_examples=EXAMPLES // 3)

@@ -25,7 +25,12 @@ def read_step(path: Path) -> list[Part]:
     """One part for each solid that has a flat face, largest first."""
     model = load_model(path)
     bodies: list[cadquery.Shape] = [*model.Solids()] or [model]
-    plates = [_plate(body, str(path)) for body in bodies]
+    try:
+        plates = [_plate(body, str(path)) for body in bodies]
+    except InputError:
+        raise
+    except Exception as error:  # OpenCascade's exceptions share no narrower base.
+        raise InputError(f"{path}: its geometry is unsound ({error}); heal it, or export the face as DXF.") from error
     parts = sorted(filter(None, plates), key=lambda part: -round(part.outline.area, 3))
     if not parts:
         raise InputError(f"{path}: has no flat face to take an outline from; export the plate alone.")

@@ -12,6 +12,8 @@ from flatsat_engine.formats.table.sheet import Sheet, cell_name, column_letters,
 from flatsat_engine.formats.units import UNITS, choices, dimension_of
 
 _SIZE_PARTS = (*SIDES, "depth", "diameter")
+_COUNTS = ("units", "pcs", "pieces", "amount", "no. off")
+_COUNTS_OR_INDICES = ("number", "no", "n", "#")
 _TITLE_UNIT = re.compile(r"(?:\bin |\bunits? ?: ?|单位 ?: ?|[(\[])([^\W\d_]+)(?=$|[ ]*[,;.)\]]| and | unless )")
 
 
@@ -113,6 +115,16 @@ class ColumnChooser:
             c for c, heading in headings.items() if not heading.key and resembles(heading, key) and self._holds(key, c)
         ]
 
+    def _counts(self) -> list[int]:
+        """Columns that may be a quantity under a vague heading; a running number never repeats."""
+        return [
+            column
+            for column in sorted(self.free)
+            if (heading := folded(self.header.texts[column]).rstrip(".")) in (*_COUNTS, *_COUNTS_OR_INDICES)
+            and self._is_numeric(column)
+            and (heading in _COUNTS or len(set(values := self._values(column))) < len(values))
+        ]
+
     def _holds(self, key: str, column: int) -> bool:
         return self._is_numeric(column) if key in DIMENSIONS else bool(self._values(column))
 
@@ -147,7 +159,7 @@ class ColumnChooser:
             needed.append("size")
         watched = (*needed, "mass", "power", "qty", "clearance", "max_move", "fixed", "angle" if "x" in chosen else "")
         for key in (key for key in watched if key and key not in chosen):
-            near = self._lookalikes(key)
+            near = self._lookalikes(key) + (self._counts() if key == "qty" else [])
             if near:
                 each = " of one unit" if key in ("mass", "power") else ""
                 self.errors.append(

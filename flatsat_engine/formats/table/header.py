@@ -10,6 +10,7 @@ from flatsat_engine.formats.units import UNITS
 
 _ROWS_SEARCHED = 100
 _COLUMNS_SEARCHED = 500
+_WORD_IN_CAMEL_CASE = re.compile("(?<=[a-z]{2})(?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Header:
     texts: list[str]
 
     def heading(self, column: int) -> Heading:
-        return understand(folded(self.texts[column])) if column < len(self.texts) else Heading(None)
+        text = self.texts[column] if column < len(self.texts) else ""
+        return understand(folded(_WORD_IN_CAMEL_CASE.sub(" ", text)))
 
     def find(self, wanted: str) -> list[int]:
         """The columns with this heading; or with this letter; or with this heading and a unit."""
@@ -55,7 +57,7 @@ def _joined(sheet: Sheet, row: int) -> Header:
     lower = [text for text in below.texts if not is_blank(text)]
     fitting = [text for text in lower if _is_unit(text) or understand(folded(text)).key not in (None, "name")]
     groups = [text for text in top.texts if text]
-    if not fitting or len(groups) < 2 or (len(fitting) < 2 and len(lower) > 1):
+    if len(groups) < 2 or not (len(fitting) >= 2 or (len(lower) == 1 and _is_unit(lower[0]))):
         return top
     texts, group = [], ""
     for column in range(max(len(top.texts), len(below.texts))):

@@ -24,7 +24,8 @@ _HEADINGS = {
     "diameter": "diameter, dia, ø, durchmesser, 直径",
     "mass": "mass, weight, wt, m, masse, gewicht, poids, masa, 质量, 重量, масса",
     "power": "power, dissipation, power dissipation, dissipated power, heat dissipation, thermal dissipation, heat, "
-    "heat load, power consumption, pwr, p, leistung, verlustleistung, puissance, 功耗, 功率, 热耗, мощность",
+    "heat load, power consumption, consumption, watts, pwr, p, leistung, verlustleistung, puissance, "
+    "功耗, 功率, 热耗, мощность",
     "qty": "qty, quantity, count, number of units, no of units, anzahl, menge, quantité, 数量",
     "clearance": "clearance",
     "angles": "angles, allowed angles",
