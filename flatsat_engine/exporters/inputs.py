@@ -2,6 +2,7 @@
 
 import glob
 import os
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -46,7 +47,7 @@ def find_inputs(arguments: Sequence[str], out: Path) -> Inputs:
             sources.setdefault(os.path.normcase(os.path.realpath(path)), path)
     paths = list(sources.values())
     if len(paths) == 1 and not searched:
-        inputs.jobs = [Job(paths[0], out, None if _is_result(paths[0]) else paths[0].stem)]
+        inputs.jobs = [Job(paths[0], out, None if _is_generic(paths[0]) else paths[0].stem)]
     elif paths:
         paths.sort(key=os.path.abspath)
         inputs.jobs = [Job(path, out / name, name) for path, name in zip(paths, _names(paths), strict=True)]
@@ -77,14 +78,17 @@ def _is_design(path: Path, out: Path) -> bool:
     ) > 1
 
 
-def _is_result(path: Path) -> bool:
-    return path.stem.casefold() == "result"
+def _is_generic(path: Path) -> bool:
+    return path.stem.casefold() in ("result", "problem")
 
 
 def _names(paths: list[Path]) -> list[str]:
-    """A file's own name, or its folder's for result.json; with as many folders before it as it takes to be unique."""
+    """A file's own name, or its folder's if that says nothing; after as many folders as it takes to be unique."""
     places = [Path(os.path.abspath(path)) for path in paths]
-    trails = [(place.parent if _is_result(place) else place.with_suffix("")).parts[1:] for place in places]
+    generic_in = Counter(place.parent for place in places if _is_generic(place))
+    trails = [
+        (p.parent if _is_generic(p) and generic_in[p.parent] == 1 else p.with_suffix("")).parts[1:] for p in places
+    ]
     folded = [tuple(part.casefold() for part in trail) for trail in trails]
     names = []
     for trail, own in zip(trails, folded, strict=True):

@@ -9,6 +9,8 @@ import Import
 source = os.environ["EXPORTED_FILE"]
 document = FreeCAD.newDocument("read")
 if source.endswith(".dxf"):
+    # Without a window, FreeCAD 1.0 fails on any DXF while making Draft layers.
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Draft").SetBool("dxfUseDraftVisGroups", False)
     Import.readDXF(source, document.Name)
 else:
     Import.insert(source, document.Name, merge=False, useLinkGroup=False)

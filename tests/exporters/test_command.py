@@ -79,6 +79,11 @@ def test_patterns_are_expanded_without_a_shell(tmp_path, flatsat):
         assert message in errors
 
 
+def test_a_problem_and_its_result_in_one_folder_keep_their_own_names(tmp_path):
+    paths = [str(tmp_path / path) for path in ("a/problem.toml", "b/problem.toml", "b/result.json")]
+    assert [job.name for job in find_inputs(paths, tmp_path).jobs] == ["a", "problem", "result"]
+
+
 def test_an_output_folder_that_is_a_file_is_bad_input(tmp_path, flatsat):
     source = save(tmp_path / "a.json")
     status, _, errors = flatsat("export", source, "--out", source)

@@ -7,11 +7,11 @@ from ezdxf.math import Vec2
 from flatsat_engine.exporters.drawing import lettering
 from flatsat_engine.exporters.drawing.sheet import STYLE, Sheet
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import bounds, extremes
+from flatsat_engine.exporters.profile import Box, bounds, extremes
 from flatsat_engine.model import Point
 
 MARGINS = (25.0, 25.0, 28.0, 30.0)
-"""The paper that these need at the left of the view, below it, at its right and above it."""
+"""The most paper that these need at the left of the view, below it, at its right and above it."""
 _ORDINATE_PITCH = 4.0
 _MOST_CORNERS = 40
 _DIMENSION_STYLE = "FLATSAT"
@@ -89,13 +89,24 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
         sheet.text("AXIS", (x + 3, y - 3.5), "DIMENSIONS")
 
 
+def margins(face: Face, scale: float) -> Box:
+    """As MARGINS, for this face."""
+    chosen = ordinates(face, scale)
+    return *MARGINS[:2], _overall_offset(face, chosen, 1) + 3, _overall_offset(face, chosen, 0) + 5
+
+
+def _overall_offset(face: Face, chosen: list[Ordinate], axis: int) -> float:
+    """An overall dimension stands outside whatever else is on its side."""
+    shared = (axis == 1 and face.side == "rear") or any(o.axis == axis and o.end[1 - axis] > 0 for o in chosen)
+    return 25.0 if shared else 10.0
+
+
 def _add_overall(sheet: Sheet, face: Face, chosen: list[Ordinate]) -> None:
     corners = _corners(face)
     for axis, across in ((0, 1), (1, 0)):
         first = min(corners, key=lambda point: (round(point[axis], 6), -point[across]))
         last = max(corners, key=lambda point: (round(point[axis], 6), point[across]))
-        outboard = (axis == 1 and face.side == "rear") or any(o.axis == axis and o.end[across] > 0 for o in chosen)
-        line = [extent + (25 if outboard else 10) * sheet.scale for extent in face.size]
+        line = [extent + _overall_offset(face, chosen, axis) * sheet.scale for extent in face.size]
         sheet.space.add_linear_dim(
             line, first, last, angle=90 * axis, dimstyle=_DIMENSION_STYLE, dxfattribs=_ATTRIBUTES
         ).render()

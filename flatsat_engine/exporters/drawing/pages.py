@@ -6,7 +6,7 @@ import shapely
 
 from flatsat_engine.exporters.drawing import lettering
 from flatsat_engine.exporters.drawing.contents import tables_of
-from flatsat_engine.exporters.drawing.dimensions import MARGINS, add_dimensions
+from flatsat_engine.exporters.drawing.dimensions import add_dimensions, margins
 from flatsat_engine.exporters.drawing.planning import BANNER, CAPTION, Plan, plan_drawing, scale_text
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.drawing.tables import TALL_COLUMN, add_tables, free_columns
@@ -20,7 +20,7 @@ NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
 def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Sheet]:
     plan = plan_drawing(face, banner=bool(violations))
     seen_from = f"{face.side.upper()} FACE, SEEN FROM THE {face.side.upper()}"
-    first, used = _view_sheet(plan, plan.overview, seen_from, MARGINS)
+    first, used = _view_sheet(plan, plan.overview, seen_from, margins(face, plan.overview.scale))
     add_dimensions(first, face)
     sheets = [first]
     for (name, _), view in zip(plan.overview.details, plan.details, strict=True):
@@ -50,17 +50,17 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Shee
     return sheets
 
 
-def _view_sheet(plan: Plan, view: View, caption: str, margins: Box) -> tuple[Sheet, Box]:
+def _view_sheet(plan: Plan, view: View, caption: str, border: Box) -> tuple[Sheet, Box]:
     """The view goes at the top left of its room. Also returns the paper that it takes."""
     left, _, right, top = plan.room
     x0, y0, x1, y1 = (value / view.scale for value in view.shown.bounds)
-    sheet = Sheet(plan.template, view.scale, (left + margins[0] - x0, top - CAPTION - margins[3] - y1))
+    sheet = Sheet(plan.template, view.scale, (left + border[0] - x0, top - CAPTION - border[3] - y1))
     caption = f"{caption} ({scale_text(view.scale)})"
     height = min(5.0, (right - left) / lettering.width(caption, 1))
     sheet.text(caption, (left, top - 6), "LABELS", height)
     view.draw(sheet)
-    width = max(margins[0] + x1 - x0 + margins[2], lettering.width(caption, height))
-    return sheet, (left, sheet.origin[1] + y0 - margins[1], left + width, top)
+    width = max(border[0] + x1 - x0 + border[2], lettering.width(caption, height))
+    return sheet, (left, sheet.origin[1] + y0 - border[1], left + width, top)
 
 
 def _title_block(face: Face) -> dict[str, str]:
