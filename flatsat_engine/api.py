@@ -1,5 +1,6 @@
 """The public Python API: load, check, optimize, export."""
 
+import math
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
@@ -46,14 +47,16 @@ def save_result(result: Result, path: str | PathLike[str]) -> None:
 def check(problem: Problem, layout: Layout | None = None) -> Result:
     """Judge a layout, or else the problem's baseline."""
     layout = problem.baseline if layout is None else layout
-    errors = [f"The layout places '{name}', which is no component" for name in layout if name not in problem.component]
-    errors += [
-        f"The layout puts '{name}' in '{placement.module}', which is no module"
-        for name, placement in layout.items()
-        if placement.module not in problem.module
-    ]
+    errors = []
+    for name, placement in layout.items():
+        if name not in problem.component:
+            errors.append(f"The layout places '{name}', which is no component of {problem.name}; correct the name.")
+        elif placement.module not in problem.module:
+            errors.append(f"The layout puts {name} in '{placement.module}', which is no module; correct the name.")
+        elif not math.isfinite(placement.x + placement.y + placement.angle):
+            errors.append(f"The layout puts {name} nowhere; give its x, y and angle as finite numbers.")
     if errors:
-        raise InputError(*(f"{error} of {problem.name}; correct the name." for error in errors))
+        raise InputError(*errors)
     return judge(problem, layout)
 
 

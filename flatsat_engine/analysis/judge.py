@@ -20,7 +20,7 @@ from flatsat_engine.model.pose import place
 class Run:
     """The search that made a layout.
 
-    `history` holds (evaluations, best legal score). `obstacles` says why no legal layout can exist, where that is known.
+    `history` holds (evaluations, best legal score). `obstacles` says why no legal layout can exist, if known.
     """
 
     seed: int

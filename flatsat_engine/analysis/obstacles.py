@@ -94,7 +94,7 @@ def _crowded(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]
         needed = sum(area for modules, area in needs.items() if modules <= group)
         if needed > (room := sum(areas[name] for name in group)) * (1 + SLACK):
             yield (
-                f"The components bound to {', '.join(sorted(group))} need {needed * 1e-6:.4g} m² with their clearances, "
+                f"The components bound to {', '.join(sorted(group))} need {needed * 1e-6:.4g} m² with clearances, "
                 f"but there is room for {room * 1e-6:.4g}; allow more modules or take some away."
             )
             return

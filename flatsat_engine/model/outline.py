@@ -41,7 +41,7 @@ class Edge:
 
     def between(self, tangents: bool) -> list[Point]:
         """The corners between start and end of a polyline of chords inside the arc, or of tangents outside it."""
-        if abs(self.bulge) * math.dist(self.start, self.end) < 1e-7:
+        if not self.bulge:
             return []
         (cx, cy), radius = self.centre, self.radius
         widest = min(2 * math.acos(radius / (radius + CHORD_ERROR)), math.pi / 4)
@@ -72,7 +72,9 @@ class Outline:
         for index, start in enumerate(self.vertices):
             end = self.vertices[(index + 1) % len(self.vertices)]
             if start != end:
-                yield Edge(start, end, self.bulges[index] if self.bulges else 0.0)
+                bulge = self.bulges[index] if self.bulges else 0.0
+                # An arc this flat is a line, and its radius would overflow.
+                yield Edge(start, end, bulge if abs(bulge) * math.dist(start, end) > 1e-6 else 0.0)
 
     def as_circle(self) -> tuple[Point, float] | None:
         """The centre and radius, if every edge lies on one circle."""

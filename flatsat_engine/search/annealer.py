@@ -18,11 +18,12 @@ def anneal(
     """The best layout met. `phase` is where in the cooling to begin: 0 is hot enough to forget the layout."""
     world, unit = evaluator.world, evaluator.typical_change
     plan, sweep = world["plan"], int(np.clip(40 * len(evaluator.space.movable), 400, MOVES_A_SLICE))
-    for name in set(plan.dtype.names) & set(vars(recipe)):
+    for name in set(plan.dtype.names or ()) & set(vars(recipe)):
         plan[name] = getattr(recipe, name) * (unit if name in _IN_TYPICAL_CHANGES else 1)
     odds = np.cumsum(list(recipe.moves.values()))
     plan["odds"], plan["sweep"] = odds / odds[-1], sweep
-    evaluator.set_weights(recipe.first_weight * unit, recipe.first_weight * unit)
+    weight = recipe.first_weight * unit
+    evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * unit), weight)
     best = evaluator.candidate(poses)
     world["random"] = seed
     world["best"][0, : len(poses)] = poses

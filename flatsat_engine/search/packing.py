@@ -14,7 +14,7 @@ from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
 from flatsat_engine.analysis.objectives import panel_surfaces
 from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_within, mounting_area, pipe_strip, plate
 from flatsat_engine.errors import InputError
-from flatsat_engine.model import Component, Problem, Rule
+from flatsat_engine.model import Component, Rule
 from flatsat_engine.model.pose import cos_sin
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.areas import convex_sides, edge_tree, edges_of
@@ -117,7 +117,7 @@ class Packed:
                 "face": 2 * panel_number + (module.side == "rear"),
                 "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
                 "room": self._area(mounting_area(module, problem.panel[module.panel])),
-                "pipes": self._indices(index for index in close if self._pipes[index].panel == module.panel),
+                "pipes": self._indices(int(index) for index in close if self._pipes[index].panel == module.panel),
             }
             self._add("modules", [row])
 

@@ -17,6 +17,7 @@ class Recipe:
     legal_from: float = 0.9
     adaptation: float = 0.2
     first_weight: float = 5.0
+    first_pipe_weight: float = 5.0
     least_weight: float = 0.3
     most_weight: float = 1e4
     focus: float = 0.1
@@ -48,9 +49,10 @@ class Recipe:
     def polishing(self) -> "Recipe":
         """Cool on to a standstill, on the true score, with no fault allowed."""
         cooler = replace(self.unsmoothed(), hot=3 * self.cold, cold=self.cold / 100)
-        return replace(cooler, first_weight=self.most_weight, tolerated=0.0)
+        return replace(cooler, first_weight=self.most_weight, first_pipe_weight=self.most_weight, tolerated=0.0)
 
     def fitting(self) -> "Recipe":
-        """Clear the faults of a layout while giving up as little of its score as possible."""
+        """Clear a layout's faults while giving up as little of its score as possible, and no pipe that a unit needs."""
         cooler = replace(self.unsmoothed(), hot=self.hot / 1000, cold=self.cold / 100)
-        return replace(cooler, first_weight=self.first_weight / 1000, least_weight=self.least_weight / 1000)
+        lenient = replace(cooler, first_weight=self.first_weight / 1000, least_weight=self.least_weight / 1000)
+        return replace(lenient, first_pipe_weight=self.most_weight, tolerated=0.0)

@@ -19,7 +19,8 @@ def bit(i: int) -> Bits:
 @kernel
 def pop_lowest(word: int, bits: Bits) -> tuple[int, Bits]:
     """The first unit in one word of a set, and the word without it."""
-    return word * 64 + int(np.int64(trailing_zeros(bits))), bits & (bits - np.uint64(1))
+    lowest = trailing_zeros(bits)  # type: ignore[call-arg]
+    return word * 64 + int(np.int64(lowest)), bits & (bits - np.uint64(1))
 
 
 @kernel

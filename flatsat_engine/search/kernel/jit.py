@@ -14,25 +14,26 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+_numba: Any = numba  # its type stubs lack the options used here
 _helpers: list[Any] = []
 _entries: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    _helpers.append(numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    _helpers.append(_numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
     return cast(Function, _helpers[-1])
 
 
 def entry(function: Function) -> Function:
     """A function that Python calls, from any thread."""
-    dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    dispatcher = _numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
     if folder := _cache_folder():
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        usual, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
         finally:
-            numba.config.CACHE_DIR = usual
+            _numba.config.CACHE_DIR = usual
     _entries.append(dispatcher)
     return cast(Function, dispatcher)
 
@@ -42,7 +43,11 @@ def _cache_folder() -> Path | None:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     user = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    for base in (numba.config.CACHE_DIR, user or os.path.expanduser("~/.cache"), Path(__file__).parent / "__pycache__"):
+    for base in (
+        _numba.config.CACHE_DIR,
+        user or os.path.expanduser("~/.cache"),
+        Path(__file__).parent / "__pycache__",
+    ):
         if base and Path(base).is_absolute():
             with suppress(OSError):
                 folder = Path(base, "flatsat", name)

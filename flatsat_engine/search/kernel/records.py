@@ -1,4 +1,4 @@
-"""The kernels' memory: one record of fixed layout, passed by pointer. Pages that a problem leaves unused cost nothing."""
+"""The kernels' memory: one record of fixed layout, passed by pointer. Pages left unused cost nothing."""
 
 from typing import Annotated, Any
 
@@ -38,7 +38,8 @@ POSE = _record(
     "x y z angle cos sin half_length half_width half_x half_y heat_excess",
     "module square pipes pipe_count troubled",
 )
-# `reach` is how far beyond its footprint a unit can trouble a neighbour; `margin` is kept from gaining or losing a pipe.
+# `reach` is how far beyond its footprint a unit can trouble a neighbour.
+# `margin` is the distance it keeps from gaining or losing a pipe.
 UNIT = _record(
     "half_length half_width height bulk mass power clearance reach margin max_move cog_x cog_y cog_z "
     "home_x home_y home_angle",

@@ -1,0 +1,92 @@
+"""Seeded problems that use every feature of the model at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Outline, Panel, Problem, Rule, Thermal
+from flatsat_engine.model.registry import OBJECTIVES
+from tests.builders import rectangle, unit
+
+ROUNDED = Outline(((0, 0), (1000, 0), (1000, 600), (0, 600)), (0, 0.3, 0, -0.15))
+L_SHAPE = Outline(((20, 20), (520, 20), (520, 300), (300, 300), (300, 580), (20, 580)))
+
+
+def random_problem(seed, count=8):
+    """Whole numbers are common, so that edges often meet exactly."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def tens(low, high):
+        return 10.0 * int(rng.integers(low // 10, high // 10 + 1))
+
+    outline = pick(rectangle(0, 0, 1000, 600), ROUNDED)
+    panels = [Panel("main", outline, 20, 0, pick(0, 8), pick((), (Outline.circle((760, 300), 40),)))]
+    modules = [
+        Module("a", "main", "front", pick(L_SHAPE, rectangle(20, 20, 520, 580)), ("front",)),
+        Module(
+            "b",
+            "main",
+            "front",
+            rectangle(540, 20, 980, 580),
+            ("front",),
+            keep_outs=pick((), (rectangle(600, 60, 640, 90),)),
+        ),
+        Module("c", "main", "rear", outline, max_height=pick(None, 70)),
+    ]
+    if pick(True, False):
+        panels.append(Panel("upper", rectangle(300, 0, 1100, 400), 10, pick(90, 140, 400), 3))
+        modules.append(Module("d", "upper", "rear", panels[1].outline))
+    pipes = [HeatPipe(f"P{y}", "main", (50, y), (950, y), 20, pick(None, 60)) for y in (150, 300, 450)]
+    pipes.append(HeatPipe("slant", panels[-1].name, (350, 50), (tens(400, 900), 390), 16))
+    components = []
+    for number in range(count):
+        size = (tens(60, 160), tens(30, 110), tens(20, 100))
+        holes = (Hole(size[0] / 2 - 8, size[1] / 2 - 8, 4), Hole(8 - size[0] / 2, 3, 5))
+        options = {
+            "power": pick(0, 5, 18, 40),
+            "clearance": pick(None, None, 0, 25),
+            "angles": pick((0, 90), (0, 90), (30, 180), None),
+            "modules": pick(None, None, ("front",)),
+            "cog": pick((0, 0, 0), (5, -8, 3)),
+            "holes": pick((), holes),
+        }
+        components.append(unit(f"U{number}", size=size, mass=rng.uniform(0.2, 5), **options))
+    names = [component.name for component in components]
+
+    def some(count):
+        return tuple(rng.choice(names, count, replace=False).tolist())
+
+    rules = [
+        Rule("min_distance", some(2), some(2), tens(50, 250), pick("centres", "gap")),
+        Rule("max_distance", some(1), some(2), tens(400, 800), pick("centres", "gap")),
+        Rule("inside", some(1), outline=pick(L_SHAPE, rectangle(0, 0, 700, 600))),
+        Rule("at_edge", some(1), distance=tens(60, 150)),
+        Rule("clear_path", some(1), direction=pick("+x", "-x", "+y", "-y"), half_angle=pick(0, 20, 45)),
+        Rule("on_heat_pipe", some(1)),
+        Rule("centre_of_mass", x=500, y=pick(None, 300), tolerance=tens(60, 150)),
+    ]
+    return Problem(
+        name=f"random-{seed}",
+        panels=tuple(panels),
+        modules=tuple(modules),
+        components=tuple(components),
+        weights=dict.fromkeys(OBJECTIVES, 1.0),
+        heat_pipes=tuple(pipes),
+        connections=tuple(Connection(*some(2), pick(1, 2.5)) for _ in range(3)),
+        rules=tuple(rule for rule in rules if pick(True, False)),
+        clearance=pick(0, 10),
+        grid=pick(0.1, 5),
+        thermal=Thermal(pick(1, 4, 10), pick(0.5, 0.8, 1), pick(0, 0.5, 1), pick(0, 4)),
+        inserts=Inserts(pick(None, 12, 20), pick(0, 3), pick(0, 25), pick(0, 20)),
+    )
+
+
+def anchored(problem, layout, fixed=2, max_move=200):
+    """The problem with the layout as its baseline, some components fixed and the rest on a leash."""
+    components = problem.with_baseline(layout).components
+    return replace(
+        problem, components=tuple(replace(c, fixed=i < fixed) for i, c in enumerate(components)), max_move=max_move
+    )

@@ -1,0 +1,100 @@
+"""The compiled cost function against the Shapely judge, and its running sums against a recount."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from flatsat_engine import check
+from flatsat_engine.analysis.judge import judge
+from flatsat_engine.model import HeatPipe
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.annealer import anneal
+from flatsat_engine.search.budget import Allowance
+from flatsat_engine.search.kernel import anneal as kernel
+from flatsat_engine.search.kernel.anneal import EXCESS, SCORE, VALUES
+from flatsat_engine.search.kernel.jit import make_ready
+from flatsat_engine.search.monitor import Monitor
+from flatsat_engine.search.recipe import Recipe
+from flatsat_engine.search.solve import build_evaluator
+from tests.builders import plate_problem, unit
+from tests.random_problems import anchored, random_problem
+
+WHOLE_SATELLITE = {"capacity", "centre_of_mass"}
+
+
+@pytest.fixture(autouse=True)
+def compiled():
+    make_ready()
+
+
+def evaluator_of(problem):
+    return build_evaluator(check(replace(problem, allow_tradeoffs=True)))
+
+
+def annealed(evaluator, seed, moves=20_000, recipe=None):
+    start = evaluator.space.start(np.random.default_rng(seed))
+    return anneal(evaluator, recipe or Recipe(), start, 0.0, seed, Allowance(Monitor(None), moves, None))
+
+
+def assert_agree(evaluator, poses, scales):
+    """Returns the kinds of violation seen."""
+    problem, row = evaluator.space.problem, evaluator.rows(poses[None])[0]
+    result = judge(problem, evaluator.space.to_layout(poses), scales=scales)
+    assert dict(zip(OBJECTIVES, row[VALUES:], strict=True)) == pytest.approx(result.objectives, rel=1e-8, abs=1e-7)
+    assert row[SCORE] == pytest.approx(result.score, rel=1e-8)
+    assert (row[EXCESS] == 0) == result.feasible, result.violations
+    world = evaluator.world[0]
+    blamed = {name for name, flags in zip(problem.component, world["units"]["at_fault"], strict=False) if flags.any()}
+    assert blamed == {name for v in result.violations if v.kind not in WHOLE_SATELLITE for name in v.components}
+    assert world["limit_at_fault"].any() == any(v.kind in WHOLE_SATELLITE for v in result.violations)
+    return {violation.kind for violation in result.violations}
+
+
+def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch):
+    # The search also shuns edges that lie exactly on a pipe's line, which the judge has no reason to.
+    monkeypatch.setattr("flatsat_engine.search.packing.HAIR", 0.0)
+    seen, legal = set(), 0
+    for seed in range(40):
+        rng, problem = np.random.default_rng(seed), random_problem(seed)
+        evaluator = evaluator_of(problem)
+        good = annealed(evaluator, seed).poses
+        if seed % 3 == 0:
+            problem = anchored(problem, evaluator.space.to_layout(good), max_move=5)
+            evaluator = evaluator_of(problem)
+        space, scales = evaluator.space, check(problem).scales
+        layouts = [good, space.random(rng), space.random(rng)]
+        layouts[1][space.movable, 1:3] = layouts[1][space.movable, 1:3].round(-1)
+        for shake in (0.05, 2, 8):
+            # An annealed layout is full of contacts, so a small shake probes the very edge of each rule.
+            layouts.append(good.copy())
+            layouts[-1][space.movable, 1:3] += rng.normal(0, shake, (len(space.movable), 2))
+        for poses in layouts:
+            kinds = assert_agree(evaluator, poses, scales)
+            seen, legal = seen | kinds, legal + (not kinds)
+    assert legal >= 30
+    assert seen == WHOLE_SATELLITE | {
+        *("wall", "clearance", "collision", "max_move", "pipe_margin", "insert_edge", "insert_pipe", "insert_insert"),
+        *("min_distance", "max_distance", "inside", "at_edge", "clear_path", "on_heat_pipe"),
+    }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_running_sums_equal_a_recount(seed):
+    evaluator = evaluator_of(random_problem(seed, count=70 if seed % 4 == 0 else 12))
+    always_hot = replace(Recipe().unsmoothed(), hot=2.0, cold=2.0, least_weight=0.1, most_weight=0.2)
+    annealed(evaluator, seed, recipe=always_hot)
+    kernel.anneal(evaluator.world, 0.0, 0.0, 3)
+    world = evaluator.world[0]
+    running, poses = world["now"].copy(), world["poses"][: len(evaluator.space.home)]
+    evaluator.rows(np.column_stack([poses[name] for name in ("module", "x", "y", "angle")])[None])
+    assert running["faults"] > 0
+    assert running.tolist() == pytest.approx(world["now"].tolist(), rel=1e-6, abs=1e-6)
+
+
+def test_they_agree_in_a_module_with_more_pipes_than_one_word_has_bits():
+    pipes = tuple(HeatPipe(f"P{n}", "main", (10 + 12.3 * n, 0), (10 + 12.3 * n, 600), 5) for n in range(80))
+    units = (unit(f"U{n}", power=3 + n) for n in range(10))
+    problem = plate_problem(*units, heat_pipes=pipes, weights=dict.fromkeys(OBJECTIVES, 1))
+    evaluator = evaluator_of(problem)
+    assert assert_agree(evaluator, annealed(evaluator, 0).poses, check(problem).scales) == set()
