@@ -56,7 +56,7 @@ def _write(path: Path, **job: Any) -> None:
 
 
 def _run(subject: Path, **job: Any) -> dict[str, Any]:
-    command = [*freecad_command(), str(bundled("freecad_workbench") / "run_batch.py")]
+    command = [*freecad_command(), str(bundled("freecad_workbench") / "flatsat_batch.py")]
     with tempfile.TemporaryDirectory(prefix="flatsat-") as folder:
         job_file, answer_file = Path(folder, "job.json"), Path(folder, "answer.json")
         job_file.write_text(json.dumps(job), "utf-8")

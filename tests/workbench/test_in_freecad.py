@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from flatsat_engine import api
 from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.freecad.installing import install
 from flatsat_engine.freecad.locating import mod_folders
 from flatsat_engine.resources import bundled
+from tests.builders import plate_problem, unit
 
 from .conftest import missing
 
@@ -23,6 +25,12 @@ HEADLESS_FILES = sorted(path.name for path in INSIDE.glob("test_*.py") if path.n
 PYTEST_AND_ITS_NEEDS = ("pytest", "_pytest", "pluggy", "iniconfig", "packaging", "pygments", "py")
 PROGRESS_BARS = re.compile(r"\t+|\(\d+ %\)|\r|\w[\w ]*\.{6}\n")
 SWALLOWED_ERRORS = ("Traceback", "During initialization", "Exception while", "out of the allowed scope")
+
+
+@pytest.fixture(scope="module")
+def compiled_search():
+    """The first search on a machine compiles for longer than the tests in the window wait."""
+    api.optimize(plate_problem(unit("Gyro")), api.Settings(effort=0.01))
 
 
 def lend_pytest(folder):
@@ -67,7 +75,7 @@ def test_headless(name, freecad, tmp_path):
 
 
 @pytest.mark.parametrize("name", GUI_FILES)
-def test_gui(name, freecad, display, tmp_path):
+def test_gui(name, freecad, display, compiled_search, tmp_path):
     program = shutil.which("freecad") or shutil.which("FreeCAD") or missing("FreeCAD's window")
     variables = {"DISPLAY": display, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": "1", "QT_QPA_PLATFORM": "xcb"}
     mods = mod_folders()[0]
@@ -78,5 +86,5 @@ def test_gui(name, freecad, display, tmp_path):
     else:
         install(mods)
     settings = shutil.copy(INSIDE / "user.cfg", mods.parent)
-    variables |= {"HOME": str(mods.parent), "XDG_RUNTIME_DIR": str(tmp_path), "FLATSAT_TEST_PYTHON": sys.executable}
+    variables |= {"XDG_RUNTIME_DIR": str(tmp_path), "FLATSAT_TEST_PYTHON": sys.executable}
     run_inside([program, "-u", settings], name, tmp_path, **variables)

@@ -1,5 +1,6 @@
 """Finding FreeCAD, and installing the workbench into it."""
 
+import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -72,3 +73,11 @@ def test_package_xml_has_the_engines_version_and_a_real_icon():
     package = ElementTree.parse(bundled("package.xml")).getroot()
     assert package.findtext("{*}version") == __version__
     assert bundled(package.findtext("{*}icon")).is_file()
+
+
+def test_strings_are_extracted_for_translators():
+    script = bundled("freecad_workbench") / "flatsat_workbench/translations/extract.py"
+    printed = subprocess.run([sys.executable, script], capture_output=True, check=True).stdout
+    assert {"Check again", "Pipe load spread"} <= {
+        entry.text for entry in ElementTree.fromstring(printed).iter("source")
+    }

@@ -15,11 +15,11 @@ from . import records
 
 _GUI_PART = "GuiDocument.xml"
 _LOOKS: dict[str | None, Data] = {
-    records.PANEL: {"ShapeColor": (0.78, 0.80, 0.83), "Transparency": 45},
+    records.PANEL: {"ShapeColor": (0.88, 0.90, 0.93), "Transparency": 55},
     records.MODULE: {"LineColor": (0.10, 0.45, 0.30)},
     records.KEEP_OUT: {"LineColor": (0.85, 0.15, 0.15)},
-    records.HEAT_PIPE: {"ShapeColor": (0.85, 0.45, 0.20)},
-    records.COMPONENT: {"ShapeColor": (0.36, 0.56, 0.80)},
+    records.HEAT_PIPE: {"ShapeColor": (1.0, 0.5, 0.15), "LineColor": (0.75, 0.3, 0.05)},
+    records.COMPONENT: {"ShapeColor": (0.45, 0.68, 0.95)},
     records.RULE: {"LineColor": (0.55, 0.25, 0.70), "Visibility": False},
 }
 

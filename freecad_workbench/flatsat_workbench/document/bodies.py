@@ -71,7 +71,7 @@ def mass_properties(part: Occurrence, given: Data) -> tuple[float | None, Any]:
     known = all(densities) and all(volume > 0 for volume, _ in body.moments)
     total, moment = 0.0, Vector()
     for density, (volume, first_moment) in zip(densities, body.moments, strict=True):
-        weight = density if known else 1.0
+        weight = density if known and density else 1.0
         total += weight * volume
         moment += first_moment * weight
     mass = given.get("mass", total * _CUBIC_METRES_PER_MM3 if known else None)
@@ -123,7 +123,8 @@ def _moments(piece: Any) -> tuple[float, Any]:
 
 
 def _material_density(obj: DocumentObject) -> float | None:
-    material = getattr(obj, "ShapeMaterial", None)
+    # Not as an attribute: FreeCAD then takes any call on the material for an edit of the part.
+    material = obj.getPropertyByName("ShapeMaterial") if "ShapeMaterial" in obj.PropertiesList else None
     if material is None or not material.hasPhysicalProperty("Density"):
         return None
     quantity = material.getPhysicalValue("Density")

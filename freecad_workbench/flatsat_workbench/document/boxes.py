@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import Part
 from FreeCAD import BoundBox, Placement, Rotation, Vector
 
 from ..common import Shape
@@ -73,10 +74,15 @@ def box_in(rotation: Any, shape: Shape, meshes: list[Any]) -> Box:
 
 def face_normal(face: Shape) -> Any:
     """The outward normal of a flat face; None for a curved one."""
-    if not face.Surface.isPlanar():
-        return None
     u_min, u_max, v_min, v_max = face.ParameterRange
-    return face.normalAt((u_min + u_max) / 2, (v_min + v_max) / 2)
+    # Sampled, because OpenCascade 7.8's own test misses some flat B-splines.
+    shares = (0.5,) if isinstance(face.Surface, Part.Plane) else (0.5, 0.07, 0.31, 0.93)
+    spots = ((u_min + u * (u_max - u_min), v_min + v * (v_max - v_min)) for u in shares for v in shares)
+    try:
+        normal = face.normalAt(*next(spots))
+        return normal if all(parallel(normal, face.normalAt(*spot)) for spot in spots) else None
+    except Part.OCCError:  # a pole, where there is no normal
+        return None
 
 
 def _limits(box: Any) -> tuple[float, ...]:

@@ -7,13 +7,13 @@ import FreeCAD
 import Part
 from FreeCAD import Placement, Rotation, Vector
 
-from ..common import Data, Document, DocumentObject, Outline, WorkbenchError, tr
+from ..common import Data, Document, DocumentObject, Outline, Shape, WorkbenchError, tr
 from . import records, settings
 from .appearance import apply_appearance
 from .axes import X, Z, rotation_from
 from .components import pose_at, remember_placement
 from .outlines import wire_from
-from .panels import surface_z
+from .panels import remember_contours, surface_z
 
 _LISTS = ("panels", "modules", "heat_pipes", "components", "connections", "rules")
 _PARKING_GAP = 50.0  # mm between the components that have no placement yet
@@ -61,13 +61,14 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
 def _add_panel(document: Document, panel: Data) -> DocumentObject:
     record = records.create(document, records.PANEL, panel["name"], "Part::Feature")
     z = surface_z(panel, "rear")
-    face = Part.Face(wire_from(panel["outline"], z))
+    face: Shape = Part.Face(wire_from(panel["outline"], z))
     if panel.get("cutouts"):
         # A cut, not inner wires: a cut-out may overlap another, or the edge.
         face = face.cut([Part.Face(wire_from(cutout, z)) for cutout in panel["cutouts"]])
     if len(face.Faces) != 1:
         raise WorkbenchError(tr("The cut-outs of {item} cut it in two.", item=panel["name"]))
     record.Shape = face.Faces[0].extrude(Z * panel["thickness"])
+    remember_contours(record, panel, face.Faces[0])
     records.set_internal(record, "SatelliteFrame", "Placement", Placement())
     records.update(record, {"mass": panel.get("mass", 0)})
     return record
@@ -91,7 +92,7 @@ def _add_contour(document: Document, role: str, name: str, outline: Outline | No
 
 
 def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel: Data) -> None:
-    start, end = (Vector(*pipe[key], panel.get("z", 0)) for key in ("start", "end"))
+    start, end = (Vector(x, y, panel.get("z", 0)) for x, y in (pipe["start"], pipe["end"]))
     height = pipe.get("height") or max(panel["thickness"] - 2, 0.8 * panel["thickness"])  # through the core
     pose = Placement((start + end) / 2, rotation_from(Z, end - start))
     size = [start.distanceToPoint(end), pipe["width"], height]

@@ -6,7 +6,7 @@ from ..common import Data, Document, DocumentObject, WorkbenchError, tr
 from . import records, settings
 from .bodies import body_of
 from .components import read_unit
-from .occurrence import Occurrence, attach, is_mesh, locate
+from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from .panels import frame_for, in_frame, is_solid, satellite_frame
 from .structure import Structure, read_heat_pipe, read_structure
 
@@ -74,7 +74,9 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
     """A component from each part, assembly or array element that is not one yet."""
     structure = read_structure(document, [])
     taken = {
-        locate(record): record for role in (records.PANEL, records.COMPONENT) for record in records.find(document, role)
+        locate(record): record
+        for role in (records.PANEL, records.HEAT_PIPE, records.KEEP_OUT, records.COMPONENT)
+        for record in records.find(document, role)
     }
     added = []
     for part in (part for target in targets for part in _array_elements(target.whole_part())):
@@ -99,7 +101,7 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
 
 def _array_elements(target: Occurrence) -> list[Occurrence]:
     """A link array or a plain group stands for its members."""
-    if target.is_array or target.object.isDerivedFrom("App::DocumentObjectGroup"):
+    if target.is_array or is_plain_group(target.object):
         members = (Occurrence.of(child.root, child.path) for child in target.children())
         return [part for member in members for part in _array_elements(member)]
     return [target]

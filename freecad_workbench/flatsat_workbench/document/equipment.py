@@ -1,5 +1,7 @@
 """The equipment table: what is typed in for each component, beside what is measured."""
 
+import unicodedata
+
 from ..common import Data, Document, WorkbenchError, tr
 from . import records
 from .components import Unit
@@ -54,4 +56,4 @@ def match_rows(units: list[Unit], rows: list[Data]) -> tuple[dict[str, Data], li
 
 
 def _loosely(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

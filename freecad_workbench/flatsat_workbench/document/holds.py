@@ -17,15 +17,16 @@ def mover_of(part: Occurrence) -> DocumentObject:
 def find_holds(document: Document, units: list[Unit]) -> dict[str, str]:
     """What holds each component that cannot be moved on its own."""
     jointed = _jointed(document)
-    uses = Counter(slot for unit in units for slot in _slots_in(unit.part))
+    slots = {unit.data["name"]: _slots_in(unit.part) for unit in units}
+    uses = Counter(slot for own in slots.values() for slot in own)
     holds = {}
     for unit in units:
         mover = mover_of(unit.part)
         if mover.Document != document:
-            reason = tr("belonging to another document")
+            reason = tr("the other document that it is in")
         elif uses[mover, unit.part.array_index] > 1:
             reason = tr("a link that repeats it in another component")
-        elif any(obj in jointed for obj in _chain(unit.part)):
+        elif any(obj in jointed for obj, _ in slots[unit.data["name"]]):
             reason = tr("an assembly joint")
         else:
             reason = _driven(mover)
@@ -47,16 +48,9 @@ def _driven(obj: DocumentObject) -> str:
         return tr("an expression")
     if obj.hasExtension("Part::AttachExtension") and obj.MapMode != "Deactivated":
         return tr("an attachment")
-    if "Placement" not in obj.PropertiesList:
-        return tr("being a plain group, which has no placement")
     if {"ReadOnly", "Immutable"} & set(obj.getPropertyStatus("Placement")):
         return tr("a read-only placement")
     return ""
-
-
-def _chain(part: Occurrence) -> list[DocumentObject]:
-    """The part and all that is inside it."""
-    return [obj for obj, _ in _slots_in(part)]
 
 
 def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:

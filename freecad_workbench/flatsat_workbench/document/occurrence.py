@@ -30,7 +30,7 @@ class Occurrence:
         """From an object, or from a selection's object and sub-element name."""
         *names, element = subname.split(".")
         steps = list(takewhile(lambda name: not name.startswith(";"), names))
-        while steps and _is_plain_group(obj):
+        while steps and is_plain_group(obj):
             obj = obj.getSubObject(steps.pop(0) + ".", _OBJECT)
         while (parent := _container_of(obj)) is not None:
             is_array = getattr(parent, "ElementCount", 0)
@@ -39,7 +39,7 @@ class Occurrence:
         found = cls(obj)
         for number, step in enumerate(steps, start=1):
             deeper = found.child(step)
-            if number == len(steps) or not _is_plain_group(deeper.object):
+            if number == len(steps) or not is_plain_group(deeper.object):
                 found = deeper
         return cls(found.root, found.steps, element)
 
@@ -86,7 +86,14 @@ class Occurrence:
         return Occurrence(self.root, (*self.steps, step))
 
     def children(self) -> list["Occurrence"]:
-        return [self.child(name.rstrip(".")) for name in self.object.getSubObjects()]
+        """With plain groups opened. A container lists their members too, which must not count twice."""
+        found = []
+        for child in (self.child(name.rstrip(".")) for name in self.object.getSubObjects()):
+            if is_plain_group(child.object):
+                found += [Occurrence.of(member.root, member.path) for member in child.children()]
+            else:
+                found.append(child)
+        return list(dict.fromkeys(found))
 
     def contains(self, other: "Occurrence") -> bool:
         return self.root == other.root and other.steps[: len(self.steps)] == self.steps
@@ -160,7 +167,7 @@ def locate(record: DocumentObject) -> Occurrence:
     raise WorkbenchError(tr("{item}: its geometry was deleted. Undo that, or delete it too.", item=record.Label))
 
 
-def _is_plain_group(obj: DocumentObject) -> bool:
+def is_plain_group(obj: DocumentObject) -> bool:
     return obj is not None and bool(obj.isDerivedFrom("App::DocumentObjectGroup"))
 
 

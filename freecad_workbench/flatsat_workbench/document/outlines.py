@@ -17,7 +17,7 @@ _SPLINE_DEFLECTION = 0.01  # mm; curves other than lines and arcs become facets
 def wire_from(outline: Outline, z: float) -> Shape:
     edges = []
     for vertex, following in zip(outline, outline[1:] + outline[:1], strict=True):
-        start, end = Vector(*vertex[:2], z), Vector(*following[:2], z)
+        start, end = Vector(vertex[0], vertex[1], z), Vector(following[0], following[1], z)
         if start.distanceToPoint(end) < 1e-7:
             continue
         if len(vertex) > 2 and abs(vertex[2]) > 1e-9:
@@ -43,8 +43,13 @@ def outline_from(wire: Shape) -> Outline:
     return [[tidy(point.x), tidy(point.y), *([round(bulge, 12)] if bulge else [])] for point, bulge in chain[:-1]]
 
 
+def rim_of(face: Shape) -> Shape:
+    """`OuterWire` goes by winding, and picks a hole on some faces that a cut has made."""
+    return max(face.Wires, key=lambda wire: wire.BoundBox.DiagonalLength)
+
+
 def holes_of(face: Shape) -> list[Shape]:
-    outer = face.OuterWire
+    outer = rim_of(face)
     return [wire for wire in face.Wires if not wire.isSame(outer)]
 
 

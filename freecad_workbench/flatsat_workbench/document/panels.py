@@ -1,5 +1,7 @@
 """Panels read from solids and sketches, and the satellite frame that the first one sets."""
 
+import json
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +13,7 @@ from .axes import X, Y, Z, axes_of, parallel, rotation_from, same_place, tidy
 from .bodies import body_of, mass_properties
 from .boxes import face_normal, tight_box
 from .occurrence import Occurrence, locate
-from .outlines import faces_of, flat_faces, holes_of, outline_from
+from .outlines import faces_of, flat_faces, holes_of, outline_from, rim_of
 
 SIDES = {"front": 1, "rear": -1}
 
@@ -92,13 +94,26 @@ def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
         notes.append(tr("Panel {item} has no mass, so it adds nothing to inertia.", item=name))
     data = {
         "name": name,
-        "outline": outline_from(face.OuterWire),
+        "outline": outline_from(rim_of(face)),
         "cutouts": [outline_from(wire) for wire in holes_of(face)],
         "thickness": tidy(thickness),
         "z": tidy(top - thickness / 2),
         "mass": mass or 0,
     }
+    stored = json.loads(getattr(record, "Contours", "{}"))
+    if stored and math.dist(stored.pop("fingerprint"), _fingerprint(face)) < 1e-6:
+        data |= stored
     return Plate(data, face)
+
+
+def remember_contours(record: DocumentObject, panel: Data, face: Shape) -> None:
+    """In a solid, a cut-out that crosses the rim becomes part of it. While the face is unchanged, we know better."""
+    contours = {"outline": panel["outline"], "cutouts": panel.get("cutouts", []), "fingerprint": _fingerprint(face)}
+    records.set_internal(record, "Contours", "String", json.dumps(contours))
+
+
+def _fingerprint(face: Shape) -> list[float]:
+    return [math.sqrt(face.Area), face.Length, face.CenterOfMass.x, face.CenterOfMass.y]
 
 
 def _plate_of(solid: Shape, name: str, notes: list[str]) -> tuple[Shape, float, float]:

@@ -18,8 +18,8 @@ PROJECT, TABLE, PANEL, MODULE, KEEP_OUT = "project", "table", "panel", "module",
 HEAT_PIPE, COMPONENT, CONNECTION, RULE = "heat pipe", "component", "connection", "rule"
 NO_GEOMETRY = "App::FeaturePython"
 
-_FOLDER = "folder"
-_RECORD_TYPES = (NO_GEOMETRY, "App::DocumentObjectGroup", "Part::Feature", "Part::Box")
+_FOLDER, _GROUP = "folder", "App::DocumentObjectGroup"
+_RECORD_TYPES = (NO_GEOMETRY, _GROUP, "Part::Feature", "Part::Box")
 _PLAIN, _JSON, _INTERNAL = "FlatSat", "FlatSat JSON", "FlatSat internal"
 _UNITS = "Lengths in mm, mass in kg, power in W, angles in degrees, density in kg/m³"
 
@@ -45,7 +45,9 @@ def role_of(obj: DocumentObject) -> str | None:
 
 def find(document: Document, role: str) -> list[DocumentObject]:
     """The records of one role, oldest first."""
-    return sorted((obj for obj in document.Objects if role_of(obj) == role), key=lambda o: o.ID)
+    # The groups are looked for once for each new record, so not among all objects.
+    candidates = document.findObjects(_GROUP) if role in (PROJECT, _FOLDER) else document.Objects
+    return sorted((obj for obj in candidates if role_of(obj) == role), key=lambda o: o.ID)
 
 
 def by_name(document: Document, role: str) -> dict[str, DocumentObject]:
@@ -64,7 +66,7 @@ def project(document: Document) -> DocumentObject:
     existing = find(document, PROJECT)
     if existing:
         return existing[0]
-    return _new(document, PROJECT, document.Label, "App::DocumentObjectGroup", "FlatSat")
+    return _new(document, PROJECT, document.Label, _GROUP, "FlatSat")
 
 
 def create(document: Document, role: str, name: str, kind: str = NO_GEOMETRY) -> DocumentObject:
@@ -149,7 +151,7 @@ def _folder(document: Document, role: str) -> DocumentObject:
             return folder
     parent = project(document)
     label = "Settings" if role == TABLE else f"{role.capitalize()}s"
-    folder = _new(document, _FOLDER, role, "App::DocumentObjectGroup", label)
+    folder = _new(document, _FOLDER, role, _GROUP, label)
     parent.addObject(folder)
     return folder
 

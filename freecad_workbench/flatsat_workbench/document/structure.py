@@ -12,7 +12,7 @@ from .axes import X, Z, tidy
 from .bodies import body_of
 from .boxes import Box
 from .occurrence import Occurrence, has_geometry, locate
-from .outlines import flat_faces, holes_of, is_straight, outline_from, wire_from
+from .outlines import flat_faces, holes_of, is_straight, outline_from, rim_of, wire_from
 from .panels import SIDES, Plate, in_frame, is_solid, read_panel, satellite_frame
 
 
@@ -97,7 +97,7 @@ def zone_outlines(source: Occurrence, frame: Any) -> list[Outline]:
     """The outer contours of a face or sketch, or the footprint of a solid's box."""
     if not is_solid(source):
         faces = flat_faces(in_frame(source, frame), source.label)
-        return [outline_from(face.OuterWire) for face in faces]
+        return [outline_from(rim_of(face)) for face in faces]
     pose, box = _upright_box(source, frame)
     corners = ((-1, -1), (1, -1), (1, 1), (-1, 1))
     points = (Vector(x * box.size[0] / 2, y * box.size[1] / 2, 0) for x, y in corners)
@@ -129,7 +129,7 @@ def _read_module(record: DocumentObject, frame: Any, plates: dict[str, Plate]) -
     face, *others = flat_faces(in_frame(locate(record), frame), data["name"])
     if others:
         raise WorkbenchError(tr("{item} has several outer contours. Draw one for each module.", item=data["name"]))
-    data["outline"] = outline_from(face.OuterWire)
+    data["outline"] = outline_from(rim_of(face))
     holes = [outline_from(wire) for wire in holes_of(face)]
     data["keep_outs"] = [hole for hole in holes if hole not in plate.data["cutouts"]]
     return Area(data, face, plate)

@@ -126,7 +126,7 @@ class CheckDock(QtWidgets.QDockWidget):
         units = [reading.units[name] for name in violation["components"]]
         pipe = records.by_name(self._document, records.HEAT_PIPE).get(violation["subject"])
         select([unit.part for unit in units] + ([locate(pipe)] if pipe else []))
-        self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.35, grow=3) for unit in units))
+        self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.15, grow=3) for unit in units))
 
     def _draw(self) -> None:
         layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": []}

@@ -54,7 +54,7 @@ def define_components() -> None:
     document, targets = active_document(), require_selection(tr("parts or assemblies"))
     with one_undo_step(document, tr("Define components")):
         if not defining.define_components(document, targets, {}):
-            raise WorkbenchError(tr("Everything selected is a component or a panel already."))
+            raise WorkbenchError(tr("Everything selected is part of the satellite already."))
     edit_equipment()
 
 
@@ -75,7 +75,7 @@ def take_hole_patterns() -> None:
     def take() -> None:
         with one_undo_step(document, tr("Take hole pattern")):
             found = {records.name_of(c): mounting.take_hole_pattern(c, form.values()["largest"]) for c in components}
-        lines = (tr("{item}: {count} holes", item=name, count=len(holes)) for name, holes in found.items())
+        lines = (tr("Holes in {item}: {count}", item=name, count=len(holes)) for name, holes in found.items())
         dialog.accept()
         show_message("\n".join(lines))
 

@@ -72,7 +72,7 @@ class EquipmentDialog(Dialog):
             texts = (" × ".join(f"{side:.5g}" for side in unit.box.size), _count(stored.get("holes")))
             for place, text in enumerate(texts, start=len(self._fields)):
                 table.setItem(number, place, QtWidgets.QTableWidgetItem(text))
-                table.item(number, place).setFlags(Qt.ItemFlag.ItemIsSelectable)
+                table.item(number, place).setFlags(Qt.ItemFlag.ItemIsEnabled)
         table.resizeColumnsToContents()
         table.horizontalHeader().setStretchLastSection(True)
         return table

@@ -31,9 +31,11 @@ class ObjectiveTable(QtWidgets.QTableWidget):
     def show_change(self, before: Data, after: Data) -> None:
         """Parts that were on no panel add nothing to the objectives, so such a "before" is left out."""
         complete = len(before["placements"]) == len(after["placements"])
-        values = [(_title(o), *(r["objectives"][o["name"]] for r in (before, after))) for o in self._objectives]
+        values = [
+            (_title(o), before["objectives"][o["name"]], after["objectives"][o["name"]]) for o in self._objectives
+        ]
         rows = [
-            [title, f"{old:.4g}", f"{new:.4g}", f"{new / old - 1:+.0%}" if old else ""]
+            [title, f"{old:.4g}", f"{new:.4g}", f"{new / old - 1:+.0%}" if old and new != old else ""]
             if complete
             else [title, "–", f"{new:.4g}", ""]
             for title, old, new in [*values, (tr("Score"), before["score"], after["score"])]
@@ -69,10 +71,9 @@ class ConvergencePlot(QtWidgets.QWidget):
         super().__init__(objectName="convergence")
         self.setFixedHeight(110)
         self.points: list[tuple[float, float]] = []
-        self._duration = 1.0
 
-    def restart(self, duration: float) -> None:
-        self.points, self._duration = [], duration
+    def restart(self) -> None:
+        self.points = []
         self.update()
 
     def add(self, seconds: float, score: float) -> None:
@@ -95,7 +96,7 @@ class ConvergencePlot(QtWidgets.QWidget):
     def _draw_curve(self, painter: Any, area: Any, line: int) -> None:
         scores = [score for _, score in self.points]
         low, high = min(scores), max(max(scores), min(scores) + 0.001)
-        duration = max(self._duration, self.points[-1][0])
+        duration = max(1.0, self.points[-1][0])
         self._write(painter, f"{high:.3f}", area.left() - 4, area.top() + 0.8 * line, 1)
         self._write(painter, f"{low:.3f}", area.left() - 4, area.bottom(), 1)
         self._write(painter, "0", area.left(), area.bottom() + line, 0)

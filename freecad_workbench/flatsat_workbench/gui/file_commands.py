@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import FreeCADGui
 
@@ -85,7 +86,7 @@ def export(kind: str, title: str) -> None:
 def _load(path: str) -> None:
     def build(loaded: Data) -> None:
         document = building.new_document(loaded["problem"], loaded["placements"])
-        view = FreeCADGui.getDocument(document.Name).ActiveView
+        view: Any = FreeCADGui.getDocument(document.Name).ActiveView
         view.viewIsometric()
         view.fitAll()
         if loaded["warnings"]:

@@ -72,7 +72,7 @@ class OptimizePanel(ProposalPanel):
         components = [{**unit.data, **self.chosen_pins.get(name, {})} for name, unit in units.items()]
         problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": components})
         self._runs += 1
-        self._plot.restart(search["time_limit"])
+        self._plot.restart()
         self.start("optimize", self._finish, problem=problem, settings=search)
 
     def _finish(self, answer: Data) -> None:

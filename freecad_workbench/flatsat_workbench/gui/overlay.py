@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import FreeCAD
 import FreeCADGui
 from pivy import coin
 
@@ -17,7 +16,7 @@ _GHOST: Colour = (0.45, 0.45, 0.5)
 
 class Overlay:
     def __init__(self, document: Document, name: str) -> None:
-        self._document_name = document.Name
+        self._document = document
         self._hidden: dict[str, int] = {}
         self._layers: dict[str, Any] = {}
         self._root = coin.SoSeparator()
@@ -42,14 +41,13 @@ class Overlay:
 
     def hide(self, parts: Iterable[Occurrence]) -> None:
         """Hide just these parts, in the scene only: `Visibility` would change the document."""
-        document = FreeCAD.listDocuments().get(self._document_name)
         for name, mode in self._hidden.items():
-            obj = document and document.getObject(name)
+            obj = self._document.getObject(name)
             if obj is not None and obj.Visibility:
                 obj.ViewObject.SwitchNode.whichChild = mode
         self._hidden = {}
         for obj in (part.object for part in parts if part.array_index is None):
-            if obj.Visibility and obj.Document == document and obj.Name not in self._hidden:
+            if obj.Visibility and obj.Document == self._document and obj.Name not in self._hidden:
                 self._hidden[obj.Name] = obj.ViewObject.SwitchNode.whichChild.getValue()
                 obj.ViewObject.SwitchNode.whichChild = coin.SO_SWITCH_NONE
 

@@ -23,9 +23,6 @@ class PreferencesPage:
             explanation, row(self._python, browse, button(tr("Test"), "test", self._test)), self._outcome, None
         )
         self.form.setWindowTitle(tr("Engine"))
-        self._links: list[EngineLink] = []
-        links = self._links
-        self.form.destroyed.connect(lambda *_: [link.close() for link in links])
 
     def loadSettings(self) -> None:
         self._python.setText(FreeCAD.ParamGet(PREFERENCES).GetString(PYTHON_PREFERENCE))
@@ -39,6 +36,6 @@ class PreferencesPage:
             say(self._outcome, tr("Engine {version} works.", version=answer["version"]), GOOD)
 
         link = EngineLink(lambda error: say(self._outcome, str(error), BAD), self._python.text().strip())
-        self._links.append(link)
+        self.form.destroyed.connect(lambda *_: link.close())
         say(self._outcome, tr("Starting the engine…"))
         link.request("describe", succeed)

@@ -19,7 +19,7 @@ def edit_rules(description: Data) -> None:
     labels = {kind["name"]: tr(kind["label"]) for kind in description["rules"]}
 
     def describe(keys: Data) -> str:
-        kind = keys.pop("kind")
+        kind = str(keys.pop("kind"))
         details = (f"{_key_label(key)}: {as_text(value)}" for key, value in keys.items())
         return "\n".join([labels.get(kind, kind), ";  ".join(details)]).strip()
 

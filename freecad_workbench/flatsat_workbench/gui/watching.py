@@ -31,10 +31,9 @@ class Watcher:
         if name != "Visibility":
             self._edited()
 
-    def slotDeletedObject(self, obj: DocumentObject) -> None:
-        self._edited()
+    slotRemoveDynamicProperty = slotChangedObject
 
-    def slotRemoveDynamicProperty(self, obj: DocumentObject, name: str) -> None:
+    def slotDeletedObject(self, obj: DocumentObject) -> None:
         self._edited()
 
     def slotUndoDocument(self, document: Document) -> None:

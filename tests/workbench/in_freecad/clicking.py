@@ -4,12 +4,13 @@ import os
 import subprocess
 import time
 
+import FreeCAD
 import FreeCADGui
 from flatsat_workbench.gui.qt import Buttons, QtCore, QtWidgets, front_window
 from pivy import coin
 
 ESCAPED = []  # tracebacks of what Qt slots raised
-PATIENCE = 45  # seconds; the first search on a machine compiles the engine's kernels
+PATIENCE = 90  # seconds
 
 
 def pause(seconds=0.05):
@@ -43,9 +44,17 @@ def widget(name, kind=QtWidgets.QWidget):
     return wait_for(lambda: visible(kind, name), 30)[0]
 
 
-def click(target, point=None, *extra):
+def settle(target):
+    """A layout takes several turns of the event loop to pass a change on."""
+    places = []
+    while len(places) < 3 or places[-3:] != [places[-1]] * 3:
+        pause(0.02)
+        places.append((target.mapToGlobal(QtCore.QPoint()), target.size()))
+
+
+def click(target, point=None):
     target = widget(target) if isinstance(target, str) else target
-    pause()  # for pending layouts
+    settle(target)
     for area in visible(QtWidgets.QScrollArea):
         if area.isAncestorOf(target):
             area.ensureWidgetVisible(target)
@@ -53,7 +62,7 @@ def click(target, point=None, *extra):
     spot = target.mapToGlobal(
         point or (QtCore.QPoint(8, target.height() // 2) if is_check_box else target.rect().center())
     )
-    xdotool("mousemove", spot.x(), spot.y(), "click", *extra, 1)
+    xdotool("mousemove", spot.x(), spot.y(), "click", 1)
 
 
 def click_item(view, item, on_check_box=False):
@@ -149,6 +158,8 @@ def screenshot(name, subject=None):
 
 def arrange_window():
     window = FreeCADGui.getMainWindow()
+    if os.environ.get("FLATSAT_SCREENSHOTS"):
+        FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetInt("AntiAliasing", 3)
     window.setGeometry(0, 0, 1500, 950)
     FreeCADGui.activateWorkbench("FlatSatWorkbench")
     for bar in window.findChildren(QtWidgets.QToolBar):
@@ -158,4 +169,5 @@ def arrange_window():
             dock.hide()
         elif dock.objectName() in ("Combo View", "Model", "Tasks"):
             dock.setMinimumWidth(390)
+            dock.setVisible(dock.objectName() != "Tasks")
     pause(0.2)

@@ -1,6 +1,7 @@
 """Ways to make and look at models, shared by the tests."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import FreeCAD
@@ -109,5 +110,10 @@ def reopen(document, folder):
 
 def engines_running():
     """The process ids of the engines that this FreeCAD started."""
-    children = (pid for task in Path("/proc/self/task").iterdir() for pid in (task / "children").read_text().split())
-    return [int(pid) for pid in children if b"flatsat_engine" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+    engines = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):  # it ended meanwhile
+            is_child = f"PPid:\t{os.getpid()}\n" in (process / "status").read_text()
+            if is_child and b"flatsat_engine" in (process / "cmdline").read_bytes():
+                engines.append(int(process.name))
+    return engines

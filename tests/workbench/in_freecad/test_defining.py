@@ -39,6 +39,14 @@ def test_solid_panel_keeps_its_arcs_and_has_a_module_on_each_face(document):
     ]
 
 
+def test_a_notch_is_part_of_the_rim(document):
+    notch, hole = wire_from([[60, -5], [80, -5], [80, 30], [60, 30]], 0), wire_from([[90, 90, 1], [130, 90, 1]], 0)
+    face = Part.Face(wire_from([[0, 0], [400, 0], [400, 300], [0, 300]], 0)).cut([Part.Face(hole), Part.Face(notch)])
+    api.define_panel(document, feature(document, "Plate", face.Faces[0].extrude(UP * 10)), mass=1)
+    (panel,) = problem_of(document)["panels"]
+    assert [area(outline) for outline in (panel["outline"], *panel["cutouts"])] == approx([119400, 400 * math.pi])
+
+
 def test_a_sketch_is_the_front_face_of_its_panel(document):
     outline = sketch(document, "Deck", [*rectangle(0, 0, 800, 500), *rectangle(100, 100, 200, 150)], z=7)
     api.define_panel(document, outline, thickness=30, mass=4)

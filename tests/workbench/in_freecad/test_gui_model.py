@@ -113,7 +113,7 @@ def test_mounting_face_holes_and_pin(satellite):
     message()
     command("Holes")
     press(Buttons.Ok)
-    assert message() == "Camera: 1 holes"
+    assert message() == "Holes in Camera: 1"
     assert [component(satellite, "Camera")[key] for key in ("size", "holes")] == [[50, 30, 90], [[-15, 0, 4]]]
     command("Pin")
     with pytest.raises(api.WorkbenchError, match="held by a pin, but does not stand on a panel"):
@@ -228,7 +228,7 @@ def test_a_document_made_without_a_window_opens_visible_and_coloured(tmp_path):
     document = FreeCAD.openDocument(str(next(tmp_path.rglob("*.FCStd"))))
     battery = document.getObjectsByLabel("Battery 1")[0].ViewObject
     assert battery.Visibility
-    assert battery.ShapeColor[:3] == pytest.approx((0.36, 0.56, 0.80), abs=0.01)
+    assert battery.ShapeColor[:3] == pytest.approx((0.45, 0.68, 0.95), abs=0.01)
     view = FreeCADGui.getDocument(document.Name).ActiveView
     wait_for(lambda: view.getObjectInfo(tuple(side // 2 for side in view.getSize())), 10)
     screenshot("opened")

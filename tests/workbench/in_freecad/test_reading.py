@@ -2,6 +2,7 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import FreeCAD
 import Import
@@ -129,6 +130,26 @@ def test_hidden_children_and_meshes_count_but_boolean_operands_do_not(satellite)
     assert read_as_component(satellite, assembly)["size"] == approx([60, 70, 50])
 
 
+def test_plain_groups_inside_and_outside_a_container(satellite):
+    inner, outer = (satellite.addObject("App::DocumentObjectGroup", name) for name in ("Inner", "Outer"))
+    inner.addObjects([box(satellite, "Base", (10, 10, 10)), box(satellite, "Lid", (10, 10, 10), (0, 0, 10))])
+    outer.addObjects([container(satellite, "Radio", [inner], at(100, 100, 0)), box(satellite, "Gyro", (9, 9, 9))])
+    api.define_components(satellite, [outer, (outer, "Radio.")], density=1000)
+    radio, gyro = api.read_problem(satellite)["components"]
+    assert (radio["size"], radio["mass"], gyro["name"]) == ([10, 10, 20], approx(0.002), "Gyro")
+
+
+def test_part_linked_from_another_document(satellite, tmp_path):
+    library = FreeCAD.newDocument("Library")
+    assembly = container(library, "Radio", [box(library, "Case", (40, 20, 10))])
+    for document in (library, satellite):
+        document.saveAs(str(tmp_path / f"{document.Name}.FCStd"))
+    first, second = (link(satellite, name, assembly, at(x, 0, 0)) for name, x in (("First", 100), ("Second", 300)))
+    assert "fixed" not in read_as_component(satellite, first)
+    assert read_as_component(satellite, (second, "Case."))["fixed"]
+    assert "fixed" not in component(satellite, "First")
+
+
 def test_a_click_on_a_part_design_feature_means_its_body(satellite):
     body = satellite.addObject("PartDesign::Body", "Housing")
     body.addObject(sketch(satellite, "Profile", rectangle(0, 0, 60, 30)))
@@ -175,6 +196,20 @@ def test_mass_from_an_assigned_material(satellite):
     unit = box(satellite, "Unit", (100, 100, 100))
     unit.ShapeMaterial = steel
     assert read_as_component(satellite, unit, mass=None)["mass"] == approx(7.9)
+
+
+def test_reading_changes_nothing(satellite):
+    mesh = satellite.addObject("Mesh::Feature", "Scan")
+    mesh.Mesh = Mesh.Mesh(bracket().tessellate(1))
+    api.define_components(satellite, [mesh, container(satellite, "Tray", [box(satellite, "Unit", (9, 9, 9))])], mass=1)
+    api.define_module(satellite, sketch(satellite, "Bay", rectangle(0, 0, 500, 500)))
+    changes = []
+    observer = SimpleNamespace(slotChangedObject=lambda obj, name: changes.append((obj.Name, name)))
+    FreeCAD.addDocumentObserver(observer)
+    api.read_problem(satellite)
+    satellite.Unit.Label = "Heard"
+    FreeCAD.removeDocumentObserver(observer)
+    assert changes == [("Unit", "Label")]
 
 
 def test_unit_schema_changes_nothing(satellite):
