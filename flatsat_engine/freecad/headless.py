@@ -78,8 +78,4 @@ def _run(subject: Path, **job: Any) -> dict[str, Any]:
 
 def freecad_environment() -> dict[str, str]:
     """Ours, without what would lead FreeCAD's embedded Python to the engine's libraries."""
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "VIRTUAL_ENV"))}
-    if os.name == "posix":
-        # An embedded Python takes its library from the first python3 on the PATH, such as a virtual environment's.
-        environment["PATH"] = os.defpath
-    return environment
+    return {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "VIRTUAL_ENV"))}

@@ -113,7 +113,7 @@ def test_round_trip_gives_the_objectives_the_engine_reported(freecad, flatsat, t
     original = document.read_bytes()
     assert api.load_result(document).objectives == approx(api.load_result(TEMPLATE).objectives, rel=1e-9)
 
-    assert flatsat("optimize", document, "--out", tmp_path / "out", "--time-limit", 3)[0] == 0
+    assert flatsat("optimize", document, "--out", tmp_path / "out", "--effort", 0.05)[0] == 0
     reported = json.loads((tmp_path / "out" / "result.json").read_text())
     (optimized,) = (tmp_path / "out").glob("*.FCStd")
     status, printed, _ = flatsat("check", optimized, "--json")

@@ -49,6 +49,8 @@ def run_inside(command, name, tmp_path, **variables):
         "FLATSAT_TEST_LIBRARY": str(lend_pytest(tmp_path / "library")),
         "FLATSAT_TEST_VERDICT": str(verdict),
         "FLATSAT_TEST_TEMPLATES": str(bundled("templates")),
+        "FLATSAT_TEST_DOCS": str(bundled("docs")),
+        "FLATSAT_PYTHON": "",
         "PYTEST_ADDOPTS": os.environ.get("FREECAD_PYTEST_ADDOPTS", ""),
         **variables,
     }
@@ -80,6 +82,7 @@ def test_gui(name, freecad, display, compiled_search, tmp_path):
     variables = {"DISPLAY": display, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": "1", "QT_QPA_PLATFORM": "xcb"}
     mods = mod_folders()[0]
     if name == "test_gui_start.py":  # a clone in Mod, which knows of no engine
+        variables["PATH"] = os.defpath
         (mods / "clone").mkdir(parents=True)
         shutil.copy(bundled("package.xml"), mods / "clone")
         shutil.copytree(bundled("freecad_workbench"), mods / "clone" / "freecad_workbench")

@@ -46,7 +46,7 @@ def rigid_part(matrix: Any) -> Any:
     return Placement(Vector(matrix.A14, matrix.A24, matrix.A34), rotation_from(z, x))
 
 
-def same_place(a: Any, b: Any) -> bool:
-    """Whether two placements agree to a micrometre over a metre."""
+def same_place(a: Any, b: Any, tolerance: float = 1e-3) -> bool:
+    """Whether two placements agree, in mm, over a metre."""
     probes = (Vector(), X * 1000, Y * 1000)
-    return all(a.multVec(p).distanceToPoint(b.multVec(p)) < 1e-3 for p in probes)
+    return all(a.multVec(p).distanceToPoint(b.multVec(p)) < tolerance for p in probes)

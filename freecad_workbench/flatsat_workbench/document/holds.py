@@ -6,6 +6,8 @@ from ..common import Document, DocumentObject, tr
 from .components import Unit
 from .occurrence import Occurrence
 
+_Joints = dict[DocumentObject, set[DocumentObject]]
+
 
 def mover_of(part: Occurrence) -> DocumentObject:
     """The object that holds the part's placement."""
@@ -16,7 +18,7 @@ def mover_of(part: Occurrence) -> DocumentObject:
 
 def find_holds(document: Document, units: list[Unit]) -> dict[str, str]:
     """What holds each component that cannot be moved on its own."""
-    jointed = _jointed(document)
+    joints = _joints(document)
     slots = {unit.data["name"]: _slots_in(unit.part) for unit in units}
     uses = Counter(slot for own in slots.values() for slot in own)
     holds = {}
@@ -26,7 +28,7 @@ def find_holds(document: Document, units: list[Unit]) -> dict[str, str]:
             reason = tr("the other document that it is in")
         elif uses[mover, unit.part.array_index] > 1:
             reason = tr("a link that repeats it in another component")
-        elif any(obj in jointed for obj, _ in slots[unit.data["name"]]):
+        elif _tied_from_outside(mover, {obj for obj, _ in slots[unit.data["name"]]}, joints):
             reason = tr("an assembly joint")
         else:
             reason = _driven(mover)
@@ -48,7 +50,8 @@ def _driven(obj: DocumentObject) -> str:
         return tr("an expression")
     if obj.hasExtension("Part::AttachExtension") and obj.MapMode != "Deactivated":
         return tr("an attachment")
-    if {"ReadOnly", "Immutable"} & set(obj.getPropertyStatus("Placement")):
+    names = {"Placement", "LinkPlacement"} & set(obj.PropertiesList)
+    if any("ReadOnly" in obj.getPropertyStatus(name) for name in names):  # also how 1.1 grounds a part
         return tr("a read-only placement")
     return ""
 
@@ -63,19 +66,22 @@ def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:
     return slots
 
 
-def _jointed(document: Document) -> set[DocumentObject]:
-    """What the joints of FreeCAD 1.x's Assembly workbench refer to."""
-    held = set()
+def _tied_from_outside(mover: DocumentObject, members: set[DocumentObject], joints: _Joints) -> bool:
+    """The joints inside a vendor's assembly move with it."""
+    return any(members & ends and joint not in mover.OutListRecursive for joint, ends in joints.items())
+
+
+def _joints(document: Document) -> _Joints:
+    """The joints of FreeCAD 1.x's Assembly workbench, and what each refers to."""
+    found: _Joints = {}
     for joint in document.Objects:
         if getattr(joint, "Suppressed", False) or not getattr(joint, "Activated", True):
             continue
-        held.add(getattr(joint, "ObjectToGround", None))
-        if not hasattr(joint, "JointType"):
-            continue
-        for name in ("Reference1", "Reference2"):
-            owner, subnames = getattr(joint, name, None) or (None, [])
-            # 1.0 refers to the assembly and a path in it, 1.1 to the part itself.
-            if owner is not None:
-                held.add(owner)
-                held.update(obj for sub in subnames for obj in owner.getSubObjectList(sub))
-    return held
+        if hasattr(joint, "ObjectToGround"):
+            found[joint] = {joint.ObjectToGround}
+        for name in ("Reference1", "Reference2") if hasattr(joint, "JointType") else ():
+            # 1.0 refers to the assembly and a path in it; later versions to the part itself.
+            owner, paths = getattr(joint, name, None) or (None, [])
+            ends = (obj for path in paths for obj in owner.getSubObjectList(path)) if owner else ()
+            found.setdefault(joint, set()).update([owner, *ends])
+    return found

@@ -112,7 +112,7 @@ def values(record: DocumentObject) -> Data:
         if group in (_PLAIN, _JSON):
             key = re.sub("(?<!^)(?=[A-Z])", "_", name).lower()
             found[key] = _decode(record, name) if group == _JSON else _plain(getattr(record, name))
-    return found
+    return {key: value for key, value in found.items() if value != ""}  # as the property editor unsets text
 
 
 def update(record: DocumentObject, changes: Data) -> None:

@@ -121,7 +121,7 @@ def linked_values(record: DocumentObject) -> Data:
 
 def _read_module(record: DocumentObject, frame: Any, plates: dict[str, Plate]) -> Area:
     data = {"name": records.name_of(record), **linked_values(record)}
-    if data["side"] not in SIDES:
+    if data.get("side") not in SIDES:
         raise WorkbenchError(tr("{item}: Side must be front or rear.", item=data["name"]))
     plate = plates[data["panel"]]
     if not has_geometry(record):

@@ -10,6 +10,8 @@ from .history import remember_run
 from .holds import mover_of
 from .reading import Reading, read_document
 
+_EXACT = 1e-8  # mm: a move too small to see can still decide whether a clearance is met
+
 
 def apply_result(reading: Reading, result: Data, copies: bool = False) -> None:
     _require_same_satellite(reading, result)
@@ -52,22 +54,22 @@ def moves_in(reading: Reading, placements: list[Data]) -> list[Data]:
 
 def _move_parts(reading: Reading, result: Data) -> None:
     """Move the user's own parts. Only placements change, so nothing can be mirrored."""
-    document, placements = reading.document, result["placements"]
-    holds = reading.held
-    moves = moves_in(reading, placements)
+    moving = {placement["name"] for placement in moves_in(reading, result["placements"])}
+    if name := min(moving & reading.held.keys(), default=None):
+        raise WorkbenchError(
+            tr("{item} cannot be moved: it is held by {reason}.", item=name, reason=reading.held[name])
+        )
     targets = {name: unit.pose() for name, unit in reading.units.items()}
-    for placement in moves:
-        name = placement["name"]
-        if name in holds:
-            raise WorkbenchError(tr("{item} cannot be moved: it is held by {reason}.", item=name, reason=holds[name]))
-        targets[name] = reading.pose_for(placement)
-    for placement in placements:
-        remember_placement(reading.units[placement["name"]].record, placement)
+    for placement in result["placements"]:
+        unit = reading.units[placement["name"]]
+        remember_placement(unit.record, placement)
+        if placement["name"] in moving or not unit.data.get("fixed"):
+            targets[placement["name"]] = reading.pose_for(placement)
     # Twice, since a link may take on the placement of a source that is moved after it.
-    for name in [name for name in reading.units if name not in holds] * 2:
-        if not same_place(reading.units[name].pose(), targets[name]):
+    for name in [name for name in reading.units if name not in reading.held] * 2:
+        if not same_place(reading.units[name].pose(), targets[name], _EXACT):
             _move(reading.units[name], targets[name])
-    document.recompute()
+    reading.document.recompute()
     _require_arrived(reading, targets)
     remember_run(reading, result)
 

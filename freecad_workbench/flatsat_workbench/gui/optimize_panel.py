@@ -7,7 +7,7 @@ from .fields import POSITIVE, Field, weight_fields
 from .figures import ConvergencePlot
 from .forms import Form, given, tick_list, ticked
 from .proposal_panel import ProposalPanel
-from .qt import QtWidgets, button, check_state, column, label, row, say
+from .qt import Qt, QtWidgets, button, check_state, column, label, row, say
 from .settings_dialog import checked_weights, search_fields
 
 _DEFAULT_SECONDS = 30
@@ -56,7 +56,10 @@ class OptimizePanel(ProposalPanel):
         self._pins.clear()
         for name, unit in self.reading.units.items():
             if "placement" in unit.data:
-                QtWidgets.QListWidgetItem(name, self._pins).setCheckState(check_state(unit.data.get("fixed")))
+                item = QtWidgets.QListWidgetItem(name, self._pins)
+                item.setCheckState(check_state(unit.data.get("fixed")))
+                if name in self.reading.held:
+                    item.setFlags(Qt.ItemFlag.NoItemFlags)
 
     def _run(self) -> None:
         self.require_unchanged()
@@ -67,7 +70,7 @@ class OptimizePanel(ProposalPanel):
         self.chosen_pins = {
             name: {"fixed": name in pinned}
             for name, unit in units.items()
-            if (name in pinned) != bool(unit.data.get("fixed")) and name not in self.reading.held
+            if (name in pinned) != bool(unit.data.get("fixed"))
         }
         components = [{**unit.data, **self.chosen_pins.get(name, {})} for name, unit in units.items()]
         problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": components})

@@ -114,10 +114,13 @@ def reporting(action: Callable[..., object]) -> Callable[..., None]:
 
     @wraps(action)
     def run(*arguments: Any) -> None:
+        QtWidgets.QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)  # measuring an assembly takes seconds
         try:
             action(*arguments)
         except WorkbenchError as error:
             show_message(str(error), is_problem=True)
+        finally:
+            QtWidgets.QApplication.restoreOverrideCursor()
 
     return run
 

@@ -47,8 +47,12 @@ def says(name, text):
 def start_long_run():
     command("Optimize")
     fill(time_limit=3600)
+    run_until_better()
+
+
+def run_until_better():
     click("run")
-    wait_for(lambda: drawn("proposed") and len({score for _, score in widget("convergence").points}) > 1)
+    wait_for(lambda: drawn("proposed") and any(score < 0.95 for _, score in widget("convergence").points))
 
 
 def all_parts_are_on_screen(document):
@@ -89,8 +93,12 @@ def test_optimize_stop_pin_run_again_apply_and_undo(model, tmp_path):
 
     click_tab("Pins")
     click_item(widget("pins"), widget("pins").item(0), on_check_box=True)
-    fill(time_limit=20 if os.environ.get("FLATSAT_SCREENSHOTS") else 3)
-    click("run")
+    if os.environ.get("FLATSAT_SCREENSHOTS"):  # a whole run, as the manual shows it
+        fill(time_limit=30)
+        click("run")
+    else:
+        run_until_better()
+        click("stop")
     says("status", "The layout is legal")
     promised = widget("objectives").item(0, 2).text()
     FreeCADGui.ActiveDocument.ActiveView.getCameraNode().scaleHeight(0.75)

@@ -24,6 +24,7 @@ from clicking import (
     press,
     screenshot,
     select,
+    visible,
     wait_for,
     widget,
 )
@@ -38,6 +39,11 @@ def type_into(table, row, column, text):
     click_item(table, table.item(row, column))
     keys("type", "--delay", 30, f"{text}\t")
     wait_for(lambda: table.item(row, column).text() == text, 10)
+
+
+def flatsat(*arguments):
+    command_line = [os.environ["FLATSAT_TEST_PYTHON"], "-m", "flatsat_engine", *map(str, arguments)]
+    subprocess.run(command_line, check=True, stdout=subprocess.DEVNULL)
 
 
 @pytest.fixture
@@ -214,17 +220,7 @@ def test_exports_from_the_toolbar(furnished, tmp_path):
 
 
 def test_a_document_made_without_a_window_opens_visible_and_coloured(tmp_path):
-    command_line = [
-        os.environ["FLATSAT_TEST_PYTHON"],
-        "-m",
-        "flatsat_engine",
-        "export",
-        TEMPLATE,
-        "--fcstd",
-        "--out",
-        tmp_path,
-    ]
-    subprocess.run(command_line, check=True, capture_output=True)
+    flatsat("export", TEMPLATE, "--fcstd", "--out", tmp_path)
     document = FreeCAD.openDocument(str(next(tmp_path.rglob("*.FCStd"))))
     battery = document.getObjectsByLabel("Battery 1")[0].ViewObject
     assert battery.Visibility
@@ -232,3 +228,35 @@ def test_a_document_made_without_a_window_opens_visible_and_coloured(tmp_path):
     view = FreeCADGui.getDocument(document.Name).ActiveView
     wait_for(lambda: view.getObjectInfo(tuple(side // 2 for side in view.getSize())), 10)
     screenshot("opened")
+
+
+def test_a_copy_optimized_on_the_command_line_keeps_the_users_colours(furnished, tmp_path):
+    furnished.Gyro.ViewObject.ShapeColor, furnished.Radio.Visibility = (1.0, 0.0, 0.0), False
+    furnished.saveAs(str(tmp_path / "mine.FCStd"))
+    flatsat("optimize", tmp_path / "mine.FCStd", "--effort", 0.05, "--out", tmp_path / "out")
+    copy = FreeCAD.openDocument(str(tmp_path / "out" / "mine.FCStd"))
+    assert copy.Gyro.Placement.Base != furnished.Gyro.Placement.Base
+    assert (copy.Gyro.ViewObject.ShapeColor[:3], copy.Gyro.Visibility, copy.Radio.Visibility) == (
+        (1, 0, 0),
+        True,
+        False,
+    )
+
+
+def test_a_face_clicked_in_the_3d_view_through_a_container(satellite):
+    body = satellite.addObject("PartDesign::Body", "Housing")
+    body.addObject(sketch(satellite, "Profile", rectangle(0, 0, 300, 200)))
+    pad = body.newObject("PartDesign::Pad", "Pad")
+    pad.Profile, pad.Length = satellite.Profile, 50
+    container(satellite, "Tray", [body], at(350, 200, 400, 90, (1, 0, 0)))
+    satellite.Plate.Visibility = False
+    view = FreeCADGui.ActiveDocument.ActiveView
+    view.fitAll()
+    click(visible(QtWidgets.QMdiSubWindow)[-1])  # from above, on one of the long sides
+    wait_for(FreeCADGui.Selection.getSelection, 10)
+    command("Components")
+    type_into(widget("equipment"), 0, 1, "2")
+    confirm()
+    command("MountingFace")
+    message()
+    assert component(satellite, "Housing")["size"] == [300, 50, 200]

@@ -1,7 +1,9 @@
 """Placements written back to the user's own parts."""
 
 import itertools
+import os
 import zipfile
+from pathlib import Path
 
 import Import
 import Mesh
@@ -69,6 +71,12 @@ def test_links_and_array_elements_move_without_their_source(satellite, element_o
     assert source.Placement.Base == Vector(0, 0, 900)
 
 
+def test_a_move_too_small_to_see_is_still_made(satellite):
+    read_as_component(satellite, box(satellite, "Unit", (100, 40, 20), (49.9996, 80, 0)))
+    api.apply(satellite, result_with(satellite, Unit=("Plate front", 100, 100, 0)))
+    assert satellite.Unit.Placement.Base.x == approx(50, abs=1e-9)
+
+
 def by_expression(document, obj):
     obj.setExpression(".Placement.Base.x", "Plate.Length / 10")
 
@@ -109,6 +117,9 @@ def test_jointed_and_grounded_parts_are_fixed(satellite):
 
     api.define_components(satellite, parts, mass=1)
     assert find_holds(satellite, list_units(satellite)) == dict.fromkeys(("Ground", "Arm"), "an assembly joint")
+    satellite.undo()
+    api.define_components(satellite, [assembly], mass=1)
+    assert find_holds(satellite, list_units(satellite)) == {}
 
 
 def test_a_part_that_another_follows_is_fixed_too(satellite):
@@ -183,3 +194,12 @@ def test_document_holds_nothing_that_needs_the_addon(satellite, tmp_path):
     content = zipfile.ZipFile(tmp_path / "plain.FCStd").read("Document.xml")
     assert b'name="Mass" type="App::PropertyFloat"' in content
     assert b"flatsat_workbench" not in content
+
+
+def test_the_manuals_macro_runs_as_written(tmp_path, monkeypatch):
+    page = Path(os.environ["FLATSAT_TEST_DOCS"], "workbench-scripting.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert api.check(names["document"])["feasible"]
+    assert list(tmp_path.glob("demo-export/*-cut.dxf"))
