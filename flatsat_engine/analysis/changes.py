@@ -18,7 +18,7 @@ from flatsat_engine.analysis.mass import MM2_TO_M2, Array, MassProperties, mass_
 from flatsat_engine.analysis.objectives import objective_values, weighted_score
 from flatsat_engine.analysis.rules import Scene, rule_findings
 from flatsat_engine.analysis.thermal import Loads, capacity_findings, heat_loads
-from flatsat_engine.model import TOLERANCE, Component, Placement, Problem, Rule
+from flatsat_engine.model import TOLERANCE, Placement, Problem, Rule
 from flatsat_engine.model.pose import Body, place, same_place
 
 
@@ -41,7 +41,7 @@ def change_list(result: Result) -> list[Change]:
     problem = result.problem
     bodies = {body.name: body for body in place(problem, result.layout)}
     centres = np.array([body.centre[:2] for body in bodies.values()])
-    reaches = np.array([_reach(problem, body.component) for body in bodies.values()])
+    reaches = np.array([_reach(problem, body) for body in bodies.values()])
     names = np.array(list(bodies), dtype=object)
     standing = {_identity(violation): violation.margin for violation in result.violations}
     changes = []
@@ -52,7 +52,7 @@ def change_list(result: Result) -> list[Change]:
         scene = Scene(problem, bodies | {home.name: home}, _mass(result, now, home), _loads(result, now, home))
         values = objective_values(problem, list(scene.bodies.values()), scene.mass, scene.loads)
         worth = weighted_score(values, problem.weights, result.scales) - result.score
-        close = np.hypot(*(centres - home.centre[:2]).T) <= reaches + _reach(problem, home.component)
+        close = (np.abs(centres - home.centre[:2]) <= reaches + _reach(problem, home)).all(axis=1)
         blockers = [
             finding
             for finding in _findings(scene, home, [bodies[name] for name in names[close] if name != home.name])
@@ -68,11 +68,12 @@ def _identity(finding: Finding) -> tuple[str, frozenset[str], str]:
     return finding.kind, frozenset(() if finding.kind == "capacity" else finding.components), finding.subject
 
 
-def _reach(problem: Problem, component: Component) -> float:
-    """Two components further apart than the sum of these cannot clash, nor can their inserts."""
-    inserts = problem.inserts
+def _reach(problem: Problem, body: Body) -> Array:
+    """In X and Y. Two bodies further apart than the sum of theirs cannot clash, nor can their inserts."""
+    inserts, component = problem.inserts, body.component
     rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
-    return max([math.hypot(*component.size[:2]) / 2 + problem.clearance_of(component), *rims])
+    box = np.abs(body.rotation[:2]) @ component.size / 2 + problem.clearance_of(component)
+    return np.maximum(box, max(rims, default=0.0))
 
 
 def _mass(result: Result, now: Body, home: Body) -> MassProperties:
@@ -104,8 +105,10 @@ def _findings(scene: Scene, body: Body, close: list[Body]) -> Iterator[Finding]:
     problem = scene.problem
     yield from own_findings(problem, body)
     rivals = [other for other in close if other.module is body.module or other.module.panel != body.module.panel]
-    yield from neighbour_findings(problem, [body, *rivals])
-    yield from (f for f in insert_findings(problem, [body, *close]) if body.name in f.components)
+    if rivals:
+        yield from neighbour_findings(problem, [body, *rivals])
+    if body.component.holes:
+        yield from (f for f in insert_findings(problem, [body, *close]) if body.name in f.components)
     yield from capacity_findings(problem, scene.loads)
     for rule in problem.rules:
         narrowed, bodies = _narrow(scene, rule, body.name)

@@ -15,8 +15,8 @@ from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weigh
 from flatsat_engine.studies.saving import save_layout
 
 COLUMNS = ("objective", "unit", "weight", "baseline", "ideal", "result", "normalised")
-_IDEAL_EFFORT = 0.15
-_REFINING_EFFORT = 0.6
+_IDEAL_EFFORT = 0.1
+_REFINING_EFFORT = 0.5
 _LEAST_SPAN = 1e-6
 """Of the objective's scale: any less room to improve is rounding, and dividing by it would swamp the rest."""
 

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from itertools import product
 from pathlib import Path
 
@@ -13,7 +13,9 @@ from flatsat_engine.studies.defaults import CROSSOVERS, MUTATIONS, RANDOMNESSES,
 from flatsat_engine.studies.plots import plot_sensitivity
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded
 
-_EFFORT = 0.04
+_EFFORT = 0.025
+_DE_POPULATION = 30
+"""Runs this short leave the usual population too few generations to tell the cells apart."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ def study_sensitivity(
     seeds: int = SENSITIVITY_SEEDS,
 ) -> list[Cell]:
     """The cells, best first. Writes sensitivity.csv, sensitivity.png and runs.csv."""
+    if settings.method == "de":
+        settings = replace(settings, population=settings.population or _DE_POPULATION)
     grid = list(product(*(sorted(set(values)) for values in (mutations, crossovers, randomnesses))))
     # Every cell has the same seeds, so that cells differ by their controls alone.
     runs = [

@@ -18,8 +18,8 @@ from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weigh
 from flatsat_engine.studies.saving import save_layout
 from flatsat_engine.studies.selection import choose, longest_move
 
-_EFFORT = 0.11
-_OWN_WEIGHTS_EFFORT = 0.33
+_EFFORT = 0.08
+_OWN_WEIGHTS_EFFORT = 0.24
 """The layouts for the problem's own weights are the ones that the others are measured against."""
 _OWN_WEIGHTS = "Your weights"
 _FAVOUR = 3.0
@@ -89,7 +89,7 @@ def _weightings(problem: Problem) -> dict[str, Mapping[str, float]]:
     weightings: dict[str, Mapping[str, float]] = {_OWN_WEIGHTS: weights}
     for name, weight in weights.items() if len(weights) > 1 else ():
         favoured = _FAVOUR * max(weight, sum(weights.values()) - weight)
-        weightings[f"Low {OBJECTIVES[name].label.lower()}"] = weights | {name: favoured}
+        weightings[f"Weight on {OBJECTIVES[name].label.lower()}"] = weights | {name: favoured}
     return weightings
 
 

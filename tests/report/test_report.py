@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,8 +34,8 @@ def assert_significant(texts, values):
     assert_shown(texts, values, within=0, relative=5e-5)
 
 
-def nudged_template():
-    problem = load(bundled("templates") / "flatsat-32.toml")
+def nudged_satellite():
+    problem = load(Path(__file__).parents[2] / "benchmarks" / "flatsat-32.toml")
     moves = {"Gyro": (30, -40), "Camera": (-20, 10), "Xenon tank": (40, 0)}
     home = problem.baseline
     moved = {name: replace(home[name], x=home[name].x + x, y=home[name].y + y) for name, (x, y) in moves.items()}
@@ -50,7 +51,7 @@ def reported(show, tmp_path):
     return report
 
 
-@pytest.mark.parametrize("make", [nudged_template, lambda: shaken_result(3)], ids=["legal", "illegal"])
+@pytest.mark.parametrize("make", [nudged_satellite, lambda: shaken_result(3)], ids=["legal", "illegal"])
 def test_every_number_matches_check(make, flatsat, show, tmp_path):
     result, saved = make(), tmp_path / "result.json"
     save_result(result, saved)
@@ -62,7 +63,7 @@ def test_every_number_matches_check(make, flatsat, show, tmp_path):
 
     status, printed, _ = flatsat("check", saved, "--json")
     after, before = json.loads(printed), checked(result.problem.baseline)
-    assert flatsat("report", saved)[0] == status == (make is not nudged_template)
+    assert flatsat("report", saved)[0] == status == (make is not nudged_satellite)
     page = show(tmp_path / "report.html")
 
     assert (page.text_content("#verdict") == "legal") == after["feasible"]
@@ -106,7 +107,7 @@ def test_every_number_matches_check(make, flatsat, show, tmp_path):
 
 
 def test_pointing_at_a_component_gives_its_details_and_its_arrow(reported):
-    page = reported(nudged_template())
+    page = reported(nudged_satellite())
     gyro, camera = (page.locator(".component", has_text=name).last for name in ("Gyro", "Camera"))
     arrows = [page.locator(f'.move[data-part="{part.get_attribute("data-part")}"]') for part in (gyro, camera)]
     assert [arrow.is_visible() for arrow in arrows] == [True, True]
@@ -158,7 +159,7 @@ def test_a_problem_with_nothing_placed_is_reported_as_illegal(reported):
 
 
 def test_it_prints_within_the_width_of_a4(reported):
-    page = reported(nudged_template())
+    page = reported(nudged_satellite())
     assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 688, "height": 1000})

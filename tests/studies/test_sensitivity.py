@@ -34,7 +34,7 @@ def test_the_grid_as_table_csv_and_plot(flatsat, problem_file, tmp_path):
     with Image.open(tmp_path / "sensitivity.png") as plot:
         assert plot.width > 600
 
-    alone = Settings(method="de", seed=7, iterations=30, mutation=0.8, crossover=0.9, randomness=0.3)
+    alone = Settings(method="de", seed=7, population=30, iterations=30, mutation=0.8, crossover=0.9, randomness=0.3)
     assert optimize(load(problem_file), alone).score == runs[-1]["score"]
 
 

@@ -32,7 +32,7 @@ def test_the_folder_holds_ordinary_results_that_export_in_batch(flatsat, problem
     layouts = {f"tradeoff-{number}.{suffix}" for number in (1, 2) for suffix in ("json", "png", "html")}
     assert {p.name for p in folder.iterdir()} == {*layouts, "tradeoffs.csv", "tradeoffs.png", "mine.txt", ".resume"}
     assert flatsat("export", folder, "--out", tmp_path / "cad", "--dxf")[0] == 0
-    assert len(list((tmp_path / "cad").rglob("*-cut.dxf"))) == 2
+    assert {path.parent.name for path in (tmp_path / "cad").rglob("*-cut.dxf")} == {"tradeoff-1", "tradeoff-2"}
 
 
 def test_a_limit_never_loosens_or_escapes_the_problems_own(tmp_path):

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, replace
-from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -154,14 +153,19 @@ def tradeoffs(
     if not chosen:
         note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
         raise typer.Exit(ILLEGAL)
-    shown = [OBJECTIVES[name] for name in weighted_objectives(problem)]
-    listed = [(str(number), each.label, each.result) for number, each in enumerate(chosen, 1)]
-    if len(problem.baseline) == len(problem.components):
-        listed.insert(0, ("", "Baseline", check(problem)))
+    shown = {"Baseline": check(problem)} if len(problem.baseline) == len(problem.components) else {}
+    shown |= {str(number): each.result for number, each in enumerate(chosen, 1)}
+    objectives, results = [OBJECTIVES[name] for name in weighted_objectives(problem)], shown.values()
     _print_table(
-        ("N", "Layout", "Score", "Longest move (mm)", *(f"{o.label} ({o.unit})" for o in shown)),
-        [(*name, r.score, round(longest_move(r)), *(r.objectives[o.name] for o in shown)) for *name, r in listed],
+        ("Layout", "Unit", *shown),
+        [
+            *((o.label, o.unit, *(result.objectives[o.name] for result in results)) for o in objectives),
+            ("Longest move", "mm", *(round(longest_move(result)) for result in results)),
+            ("Score", "", *(result.score for result in results)),
+        ],
     )
+    for number, each in enumerate(chosen, 1):
+        print(f"{number}: {each.label}")
     print(plain(f"Wrote tradeoff-N.json, .png and .html for each, tradeoffs.csv and tradeoffs.png in {out}"))
 
 
@@ -190,7 +194,7 @@ def _print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> N
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading, sample in zip(headings, rows[0], strict=True):
-        table.add_column(fill(heading, 10), justify="left" if isinstance(sample, str) else "right", overflow="fold")
+        table.add_column(heading, justify="left" if isinstance(sample, str) else "right", overflow="fold")
     for row in rows:
         table.add_row(*("-" if c is None else f"{c:.4g}" if isinstance(c, float) else str(c) for c in row))
-    console().print(table)
+    console().print(table, "")

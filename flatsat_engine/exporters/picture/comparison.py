@@ -18,7 +18,7 @@ from flatsat_engine.model.pose import Body, place, same_place
 VIEW_NOTE = "Every face is seen from +Z (the rear through the panel), X to the right and Y up, in mm."
 _PLAN_SIZE = (900, 640)
 _LEGIBLE_SIDE = 30
-_MOST_ZOOM = 1.8
+_MOST_ZOOM = 1.6
 _MOST_PIXELS = 5e6
 _MOST_ARROWS = 40
 

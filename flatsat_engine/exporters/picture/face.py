@@ -40,15 +40,17 @@ def empty_face(problem: Problem, face: tuple[str, str], frame: Frame, caption: s
     modules = [module for module in problem.modules if module.face == face]
     [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
     plan = Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
-    plan.shapes.append(Shape(frame.pixels(panel.outline.points()), marks.PANEL))
+    rim = frame.pixels(panel.outline.points())
+    plan.shapes.append(Shape(rim, marks.PANEL))
     plan.shapes.extend(Shape(frame.pixels(m.outline.points()), marks.MODULE, "module", m.name) for m in modules)
-    plan.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
-    plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
     plan.shapes.extend(
         Shape(frame.pixels(shapely.get_coordinates(pipe_strip(pipe))), marks.PIPE, "pipe", pipe.name)
         for pipe in problem.heat_pipes
         if pipe.panel == panel.name
     )
+    plan.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
+    plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
+    plan.shapes.append(Shape([*rim, rim[0]], marks.RIM))
     _add_rulers(plan, frame)
     return plan
 

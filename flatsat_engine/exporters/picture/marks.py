@@ -21,7 +21,8 @@ class Style:
     width: float = 1.0
 
 
-PANEL = Style("#e4e8ec", MUTED, 1.5)
+PANEL = Style("#e4e8ec", MUTED)
+RIM = Style(None, MUTED, 1.5)
 MODULE = Style("#f8fafb", "#aab4be")
 CUTOUT = Style("#ffffff", MUTED, 1.5)
 KEEP_OUT = Style("#d9cdea", "#9b86b8")

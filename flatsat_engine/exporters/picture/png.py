@@ -76,7 +76,7 @@ def write_picture(result: Result, path: Path) -> None:
         page.y += max(plan.height for plan in row) + 12
     _add_notes(page, comparison)
     with replacing(path) as scratch:
-        page.finish().save(scratch, "PNG", compress_level=3)
+        page.finish().save(scratch, "PNG", compress_level=1)
 
 
 def _add_notes(page: _Page, comparison: Comparison) -> None:
@@ -94,14 +94,15 @@ def _add_notes(page: _Page, comparison: Comparison) -> None:
 def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
     # Pillow does not smooth edges, so shapes are drawn large and then reduced.
     image = Image.new("RGB", (plan.width * _OVERSAMPLING, plan.height * _OVERSAMPLING), "white")
-    draw = ImageDraw.Draw(image, "RGBA")
+    opaque, blending = ImageDraw.Draw(image), ImageDraw.Draw(image, "RGBA")
     for shape in plan.shapes:
         if arrows or shape.kind != "move":
+            draw = blending if shape.kind == "move" else opaque
             points = [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in shape.points]
             if shape.style.fill:
                 draw.polygon(points, shape.style.fill)
                 points += points[:2]
-            draw.line(points, shape.style.stroke, round(shape.style.width * _OVERSAMPLING), "curve")
+            draw.line(points, shape.style.stroke, round(shape.style.width * _OVERSAMPLING))
     image = image.reduce(_OVERSAMPLING)
     for label in plan.labels:
         mask = _lettering(label.lines, label.size).rotate(label.angle, Image.Resampling.BICUBIC, expand=True)
