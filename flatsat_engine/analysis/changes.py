@@ -5,6 +5,7 @@ affect is measured again, with the judge's own functions. A property test holds 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -44,14 +45,17 @@ def change_list(result: Result) -> list[Change]:
     reaches = np.array([_reach(problem, body) for body in bodies.values()])
     names = np.array(list(bodies), dtype=object)
     standing = {_identity(violation): violation.margin for violation in result.violations}
+    peers = _Peers(problem, bodies)
     changes = []
     for home in place(problem, problem.baseline):
         now = bodies.get(home.name)
         if now is None or same_place(now.placement, home.placement):
             continue
         scene = Scene(problem, bodies | {home.name: home}, _mass(result, now, home), _loads(result, now, home))
-        values = objective_values(problem, list(scene.bodies.values()), scene.mass, scene.loads)
-        worth = weighted_score(values, problem.weights, result.scales) - result.score
+        others = [bodies[name] for name in peers.of(now, home)]
+        undone = objective_values(problem, [home, *others], scene.mass, scene.loads)
+        kept = objective_values(problem, [now, *others], result.mass, result.loads)
+        worth = weighted_score({name: undone[name] - kept[name] for name in kept}, problem.weights, result.scales)
         close = (np.abs(centres - home.centre[:2]) <= reaches + _reach(problem, home)).all(axis=1)
         blockers = [
             finding
@@ -61,6 +65,27 @@ def change_list(result: Result) -> list[Change]:
         blockers.sort(key=lambda finding: finding.margin)
         changes.append(Change(home.name, home.placement, now.placement, worth, tuple(blockers)))
     return sorted(changes, key=lambda change: -change.worth)
+
+
+class _Peers:
+    """The few bodies that decide how one body's place changes the objectives; the others' terms cancel."""
+
+    def __init__(self, problem: Problem, bodies: dict[str, Body]) -> None:
+        self._by_height: dict[str, list[str]] = defaultdict(list)
+        for body in sorted(bodies.values(), key=lambda body: body.component.size[2]):
+            self._by_height[body.module.name].append(body.name)
+        # Two of each extreme, since one may be the body that moves.
+        lowest = sorted(bodies, key=lambda name: bodies[name].z_range[0])[:2]
+        self._outermost = lowest + sorted(bodies, key=lambda name: bodies[name].z_range[1])[-2:]
+        self._wired: dict[str, list[str]] = defaultdict(list)
+        for link in problem.connections:
+            if link.source in bodies and link.target in bodies:
+                self._wired[link.source].append(link.target)
+                self._wired[link.target].append(link.source)
+
+    def of(self, now: Body, home: Body) -> list[str]:
+        tallest = self._by_height[now.module.name][-2:] + self._by_height[home.module.name][-2:]
+        return sorted({*tallest, *self._outermost, *self._wired[now.name]} - {now.name})
 
 
 def _identity(finding: Finding) -> tuple[str, frozenset[str], str]:

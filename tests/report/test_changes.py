@@ -31,7 +31,7 @@ def test_only_moves_from_a_baseline_placement_are_listed():
 def test_each_change_equals_judging_the_whole_layout_with_that_move_undone():
     kinds = set()
     for seed in range(25):
-        result = shaken_result(seed)
+        result = shaken_result(seed, count=10 + seed % 3 * 6)
         standing = {identity(violation): violation.margin for violation in result.violations}
         changes = change_list(result)
         assert len(changes) == 8
