@@ -44,25 +44,25 @@ def widget(name, kind=QtWidgets.QWidget):
     return wait_for(lambda: visible(kind, name), 30)[0]
 
 
-def settle(target):
-    """A layout takes several turns of the event loop to pass a change on."""
-    places = []
-    while len(places) < 3 or places[-3:] != [places[-1]] * 3:
-        pause(0.02)
-        places.append((target.mapToGlobal(QtCore.QPoint()), target.size()))
-
-
 def click(target, point=None):
     target = widget(target) if isinstance(target, str) else target
-    settle(target)
-    for area in visible(QtWidgets.QScrollArea):
-        if area.isAncestorOf(target):
-            area.ensureWidgetVisible(target)
-    is_check_box = isinstance(target, QtWidgets.QCheckBox)
-    spot = target.mapToGlobal(
-        point or (QtCore.QPoint(8, target.height() // 2) if is_check_box else target.rect().center())
-    )
-    xdotool("mousemove", spot.x(), spot.y(), "click", 1)
+
+    def aim():
+        for area in visible(QtWidgets.QScrollArea):
+            if area.isAncestorOf(target):
+                area.ensureWidgetVisible(target)
+        box_of_check_box = isinstance(target, QtWidgets.QCheckBox) and QtCore.QPoint(8, target.height() // 2)
+        return target.mapToGlobal(point or box_of_check_box or target.rect().center())
+
+    def pointer_stays_on_target():
+        """Layouts take several turns of the event loop to settle."""
+        spot = aim()
+        xdotool("mousemove", spot.x(), spot.y())
+        pause()
+        return aim() == spot and target.underMouse()
+
+    wait_for(pointer_stays_on_target, 20)
+    xdotool("click", 1)
 
 
 def click_item(view, item, on_check_box=False):
