@@ -65,7 +65,7 @@ def run_inside(command, name, tmp_path, **variables):
     )
     log = PROGRESS_BARS.sub("", ended.stdout.decode(errors="replace"))
     print(log)
-    assert verdict.is_file(), "FreeCAD ended before the tests did"
+    assert verdict.is_file(), f"FreeCAD ended before the tests did, with status {ended.returncode}"
     assert verdict.read_text() == "0", "see the captured output"
     assert not [error for error in SWALLOWED_ERRORS if error in log]
 

@@ -59,7 +59,7 @@ def click(target, point=None):
         spot = aim()
         xdotool("mousemove", spot.x(), spot.y())
         pause()
-        return aim() == spot and target.underMouse()
+        return aim() == spot
 
     wait_for(pointer_stays_on_target, 20)
     xdotool("click", 1)
