@@ -123,6 +123,9 @@ class Engine:
         return WorkbenchError(tr("The engine ended unexpectedly. Nothing was changed. {details}", details=last_words))
 
     def _write(self, pipe: IO[bytes]) -> None:
+        if sys.platform != "win32":
+            # FreeCAD does not always ignore SIGPIPE as Python does: writing to a dead engine would kill it.
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
         with suppress(OSError), pipe:
             for request in iter(self._requests.get, None):
                 pipe.write(json.dumps(request).encode() + b"\n")
