@@ -36,8 +36,6 @@ Curve = list[tuple[float, float]]
 
 @dataclass(frozen=True)
 class Outcome:
-    """`value` is the score, or the objective itself where only one is weighted; infinite if the layout is illegal."""
-
     value: float
     evaluations: int
     curve: Curve
@@ -48,9 +46,14 @@ def _per_score(result: Result) -> float:
     return result.scales[weighted[0]] if len(weighted) == 1 else 1.0
 
 
+def value_of(result: Result) -> float:
+    """The score, or the objective itself where only one is weighted; infinite if the layout is illegal."""
+    return result.score * _per_score(result) if result.feasible else math.inf
+
+
 def _outcome(result: Result, evaluations: int, curve: Curve) -> Outcome:
     unit = _per_score(result)
-    return Outcome(result.score * unit if result.feasible else math.inf, evaluations, [(t, s * unit) for t, s in curve])
+    return Outcome(value_of(result), evaluations, [(t, s * unit) for t, s in curve])
 
 
 def run_ours(problem: Problem, method: str, seconds: float, seed: int) -> Outcome:
@@ -70,7 +73,8 @@ def run_peer(problem: Problem, peer: str, seconds: float, seed: int) -> Outcome:
     with warnings.catch_warnings(action="ignore"):
         import cma
     monitor = Monitor(seconds)
-    genes, curve = Genes(evaluator, monitor, {}), []
+    genes = Genes(evaluator, monitor, {})
+    curve: Curve = []
 
     def cost(vectors: Vectors) -> Vectors:
         costs = genes.cost(vectors)

@@ -9,8 +9,6 @@ from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.space import Poses
 
-_IN_TYPICAL_CHANGES = ("hot", "cold", "least_weight", "most_weight", "hope")
-
 
 def anneal(
     evaluator: Evaluator, recipe: Recipe, poses: Poses, phase: float, seed: int, allowance: Allowance
@@ -18,8 +16,10 @@ def anneal(
     """The best layout met. `phase` is where in the cooling to begin: 0 is hot enough to forget the layout."""
     world, unit = evaluator.world, evaluator.typical_change
     plan, sweep = world["plan"], int(np.clip(40 * len(evaluator.space.movable), 400, MOVES_A_SLICE))
+    yardsticks = dict.fromkeys(("hot", "most_weight", "hope"), unit)
+    yardsticks |= dict.fromkeys(("cold", "least_weight"), evaluator.fine_change)
     for name in set(plan.dtype.names or ()) & set(vars(recipe)):
-        plan[name] = getattr(recipe, name) * (unit if name in _IN_TYPICAL_CHANGES else 1)
+        plan[name] = getattr(recipe, name) * yardsticks.get(name, 1)
     odds = np.cumsum(list(recipe.moves.values()))
     plan["odds"], plan["sweep"] = odds / odds[-1], sweep
     weight = recipe.first_weight * unit

@@ -11,8 +11,10 @@ from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.packing import Packed
 from flatsat_engine.search.space import Poses
 
-PRICE_OF_MOVING = 0.003
-"""The share of the score that moving every component must gain to be worth it."""
+PRICE_OF_MOVING = 0.008
+"""What a move must gain to be worth making, in typical changes of the score."""
+SMALLEST_CHANGE = 1e-3
+"""Of one component's share of the score. It gives the search a yardstick where no move changes the score."""
 FAULT_STEP = 0.02
 """What any fault costs before its size counts, in typical component lengths."""
 
@@ -24,11 +26,12 @@ class Evaluator:
         self.price_of_moving = 0.0
         rng = np.random.default_rng(0)
         layouts = np.array([self.space.random(rng) for _ in range(8)])
-        typical_score = float(
-            np.minimum(self.rows(layouts), self.rows(self.space.start(rng)[None]))[:, kernel.SCORE].mean()
-        )
-        self.price_of_moving = PRICE_OF_MOVING * (typical_score or 1.0) / max(1, len(self.space.movable))
-        self.typical_change = max(self._typical_change(layouts, rng), 3 * self.price_of_moving)
+        start = self.rows(self.space.start(rng)[None])[0, kernel.SCORE]
+        share = float(min(start, self.rows(layouts)[:, kernel.SCORE].mean()) or 1.0) / max(1, len(self.space.movable))
+        self.typical_change = max(self._typical_change(layouts, rng), SMALLEST_CHANGE * share)
+        # An objective with a tiny scale swamps the typical change, and must not hide the gains of the others.
+        self.fine_change = min(self.typical_change, 1.5 * share)
+        self.price_of_moving = max(PRICE_OF_MOVING * self.fine_change, SMALLEST_CHANGE * share / 3)
 
     def _typical_change(self, layouts: Poses, rng: np.random.Generator) -> float:
         """By how much moving one component at random changes the score: the yardstick of temperatures."""

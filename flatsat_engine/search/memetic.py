@@ -17,7 +17,7 @@ from flatsat_engine.search.space import MODULE, Poses, X, Y
 
 OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
-CROSSOVER = 0.5
+CROSSOVER = 0.8
 FULL_HEAT_RANDOMNESS = 0.1
 PLAN_SPEED = 15
 """How many moves of a pipe plan take the time of one move of a layout."""
@@ -50,16 +50,24 @@ class Memetic:
     def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
         settings, recipe = self.settings, self.recipe
         depth = self.budget.moves * share / len(self.space.movable)
-        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(depth / 50_000)), 4, 24)))
-        generations = settings.iterations or int(np.clip(round(depth / size / 15_000), 2, 12))
+        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(depth / 20_000)), 4, 24)))
+        generations = settings.iterations or int(np.clip(round(depth / size / 10_000), 2, 12))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
-        population = self._anneal(seeds, share * recipe.seeding_share)
-        worst = max(range(size), key=lambda index: population[index].rank)
-        population[worst] = _best(best, [population[worst]])
-        for _ in range(generations if recipe.seeding_share < 1 else 0):
+        population = children = self._anneal(seeds, share * recipe.seeding_share)
+        cooler = 0.0
+        population = [best, *population]
+        for generation in range(1, generations + 1) if recipe.seeding_share < 1 else ():
             if self.budget.monitor.finished:
                 break
-            trials = [(self._trial(population, index), self.rng.uniform(*recipe.reheat)) for index in range(size)]
+            # The population shrinks, so the later and more promising trials are annealed for longer.
+            survivors = self.budget.jobs(2 * round((size + (recipe.survivors - size) * generation / generations) / 2))
+            population = sorted(population, key=lambda candidate: candidate.rank)[: max(survivors, 2)]
+            # Where little is legal, as round a baseline that is already good, heat only loses the way back.
+            if not population[0].excess and sum(not child.excess for child in children) < len(children) / 2:
+                cooler = min(cooler + 0.2, 0.4)
+                population = [population[0] if member.excess else member for member in population]
+            phases = self.rng.uniform(*recipe.reheat, len(population)) + cooler
+            trials = [(self._trial(population, index), phase) for index, phase in enumerate(phases.tolist())]
             children = self._anneal(trials, share * (1 - recipe.seeding_share) / generations)
             population = [_best(parent, [child]) for parent, child in zip(population, children, strict=True)]
         return _best(best, population)

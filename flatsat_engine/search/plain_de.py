@@ -11,7 +11,7 @@ from flatsat_engine.search.genes import Genes, Vectors
 from flatsat_engine.search.monitor import Candidate, Monitor
 from flatsat_engine.search.settings import Settings
 
-POPULATION, CROSSOVER, ROUNDS = 60, 0.1, 3
+POPULATION, CROSSOVER, ROUNDS = 40, 0.1, 3
 EVALUATIONS = 80e6
 """Default work, in components scored: about half a minute."""
 

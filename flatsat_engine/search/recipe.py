@@ -7,39 +7,47 @@ from dataclasses import dataclass, field, replace
 class Recipe:
     """Temperatures, weights and `hope` are in units of the score's typical change when one component is moved."""
 
-    hot: float = 0.5
+    # Cooling runs from phase 0 to phase 1.
+    hot: float = 0.8
     cold: float = 0.002
+    # Smoothing of the objectives fades out between these phases.
     smooth_from: float = 0.3
     smooth_until: float = 0.9
-    spread_smoothing: float = 1.0
-    height_smoothing: float = 0.5
-    tolerated: float = 0.05
+    spread_smoothing: float = 2.0
+    height_smoothing: float = 1.0
+    # Penalty weights adapt until each fault is present this share of the time; from `legal_from` none is tolerated.
+    tolerated: float = 0.07
     legal_from: float = 0.9
-    adaptation: float = 0.2
-    first_weight: float = 5.0
-    first_pipe_weight: float = 5.0
+    adaptation: float = 0.3
+    first_weight: float = 1.5
+    first_pipe_weight: float = 2.0
     least_weight: float = 0.3
     most_weight: float = 1e4
+    # The share of moves given to units at fault, and of moves that slide clear of what they hit.
     focus: float = 0.1
-    settling: float = 0.7
-    pushes: int = 2
+    settling: float = 0.9
+    pushes: int = 1
+    # A move that adds more penalty than this is dropped before its objectives are worked out.
     hope: float = 3.0
+    # Relative odds, in the order of the kernel's moves.
     moves: dict[str, float] = field(
         default_factory=lambda: {
             "nudge": 30,
             "relocate": 10,
-            "glide": 12,
-            "swap": 15,
+            "swap": 22,
             "turn": 3,
-            "snap": 8,
+            "snap": 6,
             "shove": 15,
-            "evacuate": 1,
+            "evacuate": 1.5,
             "go_home": 1,
         }
     )
-    seeding_share: float = 0.4
-    reheat: tuple[float, float] = (0.3, 0.6)
+    # The DE layer: the first population's share of a round, the phases that trials are annealed from, the size the
+    # population shrinks to, and the share of it that base vectors come from.
+    seeding_share: float = 0.3
+    reheat: tuple[float, float] = (0.25, 0.55)
     recombine: bool = True
+    survivors: int = 4
     elite: float = 0.3
     pipe_plan_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
 

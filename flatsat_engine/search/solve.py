@@ -26,6 +26,8 @@ COMPILING = "Compiling the search kernels. This takes up to a minute, once, and 
 HOPELESS_SHARE = 0.05
 """A problem known to be impossible gets this much of the search, for a least bad layout to look at."""
 REPORT_EVERY = 0.1
+FINISHING = 0.004
+"""Seconds a component, kept back from a time limit for tidying, judging, the picture and the report."""
 
 
 def solve(
@@ -46,8 +48,8 @@ def solve(
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
-        # Tidying, judging and reporting take a few times as long as judging the baseline did.
-        monitor.seconds = max(monitor.seconds - 5 * judging, monitor.seconds / 2) * (HOPELESS_SHARE if obstacles else 1)
+        reserve = max(5 * judging, FINISHING * len(problem.components))
+        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if obstacles else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if obstacles else settings
 
     evaluator = build_evaluator(baseline, repair=settings.method == "repair")
@@ -72,7 +74,7 @@ def solve(
     best = tidy(evaluator, found, lambda: hurried and time.monotonic() > deadline)
 
     result = judge(problem, space.to_layout(best.poses), scales=baseline.scales)
-    if baseline.feasible and not (result.feasible and result.score <= baseline.score):
+    if baseline.feasible and not _improves(result, baseline):
         result = baseline
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
     steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
@@ -83,10 +85,18 @@ def solve(
 
 def build_evaluator(baseline: Result, repair: bool = False) -> Evaluator:
     """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
-    problem = baseline.problem
-    capped = baseline.feasible and not problem.allow_tradeoffs and not repair
-    caps = {name: baseline.objectives[name] for name, weight in problem.weights.items() if weight and capped}
-    return Evaluator(Packed(Space(replace(problem, weights={}) if repair else problem), baseline.scales, caps))
+    problem = replace(baseline.problem, weights={}) if repair else baseline.problem
+    return Evaluator(Packed(Space(problem), baseline.scales, {} if repair else _caps(baseline)))
+
+
+def _caps(baseline: Result) -> dict[str, float]:
+    capped = baseline.feasible and not baseline.problem.allow_tradeoffs
+    return {name: baseline.objectives[name] for name, weight in baseline.problem.weights.items() if weight and capped}
+
+
+def _improves(result: Result, baseline: Result) -> bool:
+    within = all(result.objectives[name] <= cap + 1e-9 * result.scales[name] for name, cap in _caps(baseline).items())
+    return result.feasible and within and result.score <= baseline.score
 
 
 def _search(

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flatsat_engine.search.evaluator import Evaluator
 from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.space import ANGLE, MODULE, Poses, Space, X, Y
+
+PARTNERS = 4
+"""How many exchanges to try for each of a set of identical units, the most promising first."""
 
 
 def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
@@ -42,13 +45,17 @@ def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[
     """Rows and their new poses. `poses` is read as it stands at each step."""
     home = space.home
 
-    def away(i: int, pose: Poses) -> float:
-        return float(np.hypot(*(pose - home[i])[X : Y + 1]) + (pose != home[i]).any() * space.length)
+    def away(homes: Poses, places: Poses) -> NDArray[np.float64]:
+        offsets = places - homes
+        return np.hypot(offsets[..., X], offsets[..., Y]) + offsets.any(axis=-1) * space.length
 
     for group in groups:
-        for i, j in combinations(group, 2):
-            if away(i, poses[j]) + away(j, poses[i]) < away(i, poses[i]) + away(j, poses[j]):
-                yield [i, j], poses[[j, i]]
+        for i in group:
+            now = away(home[i], poses[i]) + away(home[group], poses[group])
+            savings = now - away(home[i], poses[group]) - away(home[group], poses[i])
+            for partner in np.argsort(-savings, kind="stable")[:PARTNERS]:
+                if savings[partner] > 0:
+                    yield [i, group[partner]], poses[[group[partner], i]]
     moved = [i for i in space.movable.tolist() if home[i, MODULE] >= 0 and (poses[i] != home[i]).any()]
     yield moved, home[moved]
     for i in moved:

@@ -19,7 +19,7 @@ def bit(i: int) -> Bits:
 @kernel
 def pop_lowest(word: int, bits: Bits) -> tuple[int, Bits]:
     """The first unit in one word of a set, and the word without it."""
-    lowest = trailing_zeros(bits)  # type: ignore[call-arg]
+    lowest: int = trailing_zeros(bits)  # type: ignore[call-arg]
     return word * 64 + int(np.int64(lowest)), bits & (bits - np.uint64(1))
 
 

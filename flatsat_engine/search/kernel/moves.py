@@ -8,7 +8,6 @@ from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import (
     EVACUATE,
-    GLIDE,
     MAX_MOVED,
     NUDGE,
     RELOCATE,
@@ -221,8 +220,6 @@ def propose(w: World, move: int, i: int) -> None:
             _aim_nearby(w, i)
         elif move == RELOCATE:
             aim_anywhere(w, i)
-        elif move == GLIDE:
-            _aim_along_pipe(w, i)
         elif move == TURN:
             _aim_turned(w, i)
         else:
