@@ -1,6 +1,6 @@
 """What each part of the default method earns: the same number of moves with one part turned off.
 
-    python -m benchmarks.ablation [FILE...] [--effort X] [--seeds N] [--only WORD]
+    python -m benchmarks.ablation [FILE...] [--effort X] [--seeds N] [--part de|moves|plan]
 
 Runs have no time limit, so the figures repeat exactly. Each is the mean over the legal runs ± its standard error.
 """
@@ -25,18 +25,23 @@ def without_move(name: str) -> Recipe:
     return replace(FULL, moves=FULL.moves | {name: 0})
 
 
-VARIANTS = {
-    "Nothing": FULL,
-    "The DE generations (best of independent anneals)": replace(FULL, seeding_share=1.0),
-    "Mutation and crossover (reheats only)": replace(FULL, recombine=False),
-    "Smoothing": FULL.unsmoothed(),
-    "Adaptive weights (faults always dear)": replace(FULL, least_weight=1e3, first_weight=1e3, first_pipe_weight=1e3),
-    "Sliding to contact": replace(FULL, settling=0.0),
-    "Swapping": without_move("swap"),
-    "Shoving": without_move("shove"),
-    "Snapping to pipes": without_move("snap"),
-    "Evacuating tall units": without_move("evacuate"),
-    "The pipe plan": replace(FULL, pipe_plan_shares=()),
+PARTS = {
+    "de": {
+        "All generations (best of independent anneals)": replace(FULL, seeding_share=1.0),
+        "Mutation and crossover (reheats only)": replace(FULL, recombine=False),
+    },
+    "moves": {
+        "Smoothing": FULL.unsmoothed(),
+        "Adaptive weights (faults always dear)": replace(
+            FULL, least_weight=1e3, first_weight=1e3, first_pipe_weight=1e3
+        ),
+        "Sliding to contact": replace(FULL, settling=0.0),
+        "Swapping": without_move("swap"),
+        "Shoving": without_move("shove"),
+        "Snapping to pipes": without_move("snap"),
+        "Evacuating tall units": without_move("evacuate"),
+    },
+    "plan": {"The pipe plan": replace(FULL, pipe_plan_shares=())},
 }
 
 
@@ -55,9 +60,9 @@ def cell(problem: Problem, recipe: Recipe, effort: float, seeds: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="*", type=Path)
-    parser.add_argument("--effort", type=float, default=0.03)
+    parser.add_argument("--effort", type=float, default=0.015)
     parser.add_argument("--seeds", type=int, default=6)
-    parser.add_argument("--only", default="", help="only the parts whose name holds this word")
+    parser.add_argument("--part", choices=PARTS, default="moves")
     arguments = parser.parse_args()
     cases = {file.stem: load(file) for file in arguments.files}
     if not cases:
@@ -69,11 +74,9 @@ def main() -> None:
         }
         cases["30 boxes at 88% fill"] = tight_packing(30, 0.88, 1)
     print(f"| Turned off | {' | '.join(cases)} |\n" + "|---" * (len(cases) + 1) + "|")
-    for label, recipe in VARIANTS.items():
-        applies = recipe.pipe_plan_shares or any("pipe_peak" in problem.weights for problem in cases.values())
-        if applies and (recipe is FULL or arguments.only in label):
-            cells = (cell(problem, recipe, arguments.effort, arguments.seeds) for problem in cases.values())
-            print(f"| {label} | {' | '.join(cells)} |", flush=True)
+    for label, recipe in {"Nothing": FULL, **PARTS[arguments.part]}.items():
+        cells = (cell(problem, recipe, arguments.effort, arguments.seeds) for problem in cases.values())
+        print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

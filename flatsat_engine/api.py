@@ -6,27 +6,13 @@ from os import PathLike
 from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result, judge
-from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.errors import InputError
+from flatsat_engine.errors import InputWarning as InputWarning
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.result import write_result
-from flatsat_engine.model import Layout, Placement, Problem
+from flatsat_engine.model import Layout, Problem
+from flatsat_engine.model import Placement as Placement
 from flatsat_engine.search.settings import Progress, Settings
-
-__all__ = [
-    "InputError",
-    "InputWarning",
-    "Placement",
-    "Problem",
-    "Progress",
-    "Result",
-    "Settings",
-    "check",
-    "export",
-    "load",
-    "load_result",
-    "optimize",
-    "save_result",
-]
 
 
 def load(path: str | PathLike[str]) -> Problem:

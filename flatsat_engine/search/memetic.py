@@ -19,6 +19,8 @@ OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
 CROSSOVER = 0.8
 FULL_HEAT_RANDOMNESS = 0.1
+SEED_DEPTH = 8000
+"""Moves a component that a first anneal needs."""
 PLAN_SPEED = 15
 """How many moves of a pipe plan take the time of one move of a layout."""
 
@@ -52,11 +54,13 @@ class Memetic:
         depth = self.budget.moves * share / len(self.space.movable)
         size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(depth / 20_000)), 4, 24)))
         generations = settings.iterations or int(np.clip(round(depth / size / 10_000), 2, 12))
+        # On a short budget, seeds that are annealed properly are worth more than generations.
+        seeding = max(recipe.seeding_share, min(0.85, size * SEED_DEPTH / max(depth, 1.0)))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
-        population = children = self._anneal(seeds, share * recipe.seeding_share)
+        population = children = self._anneal(seeds, share * seeding)
         cooler = 0.0
         population = [best, *population]
-        for generation in range(1, generations + 1) if recipe.seeding_share < 1 else ():
+        for generation in range(1, generations + 1) if seeding < 1 else ():
             if self.budget.monitor.finished:
                 break
             # The population shrinks, so the later and more promising trials are annealed for longer.
@@ -68,7 +72,7 @@ class Memetic:
                 population = [population[0] if member.excess else member for member in population]
             phases = self.rng.uniform(*recipe.reheat, len(population)) + cooler
             trials = [(self._trial(population, index), phase) for index, phase in enumerate(phases.tolist())]
-            children = self._anneal(trials, share * (1 - recipe.seeding_share) / generations)
+            children = self._anneal(trials, share * (1 - seeding) / generations)
             population = [_best(parent, [child]) for parent, child in zip(population, children, strict=True)]
         return _best(best, population)
 

@@ -105,4 +105,3 @@ def test_help_loads_no_heavy_library():
 
 def test_every_public_name_is_there():
     assert all(getattr(flatsat_engine, name) is getattr(api, name) for name in flatsat_engine.__all__)
-    assert flatsat_engine.__all__ == api.__all__

@@ -49,7 +49,7 @@ def saved(tmp_path):
         "Bezeichnung;Abmessungen;Masse;Leistung\nRadio;300x160x30;1,5;12,0",
         "名称,外形尺寸（mm）,质量（kg）,功耗（W）\nRadio,３００*160*30,1.5,12",
         "sep=|\nName|Size|Mass|Power\nRadio|300x160x30|1.5|12",
-        "Mass budget, issue 2\n\n,Name,Size,Mass,Power\n\n,Radio,300x160x30,1.5,12\n,,,,\n",
+        "Mass budget, draft 2\n\n,Name,Size,Mass,Power\n\n,Radio,300x160x30,1.5,12\n,,,,\n",
         "Name,Size,Mass,Power\n,cm,g,W\nRadio,30x16x3,1500,12",
         "Name,Size (mm),Mass (kg),Power (W)\n-,[mm],[kg],[W]\nRadio,300x160x30,1.5,12",
         "Name,Dimensions (cm),,,Mass,Power\n,L,W,H,g,W\nRadio,30,16,3,1500,12",
