@@ -1,0 +1,68 @@
+"""The figures of a problem that hold for the whole satellite, as the kernels' `setup` record."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
+from flatsat_engine.analysis.objectives import panel_surfaces
+from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.search.kernel import records
+from flatsat_engine.search.space import Space
+
+
+def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> dict[str, Any]:
+    problem, components = space.problem, space.problem.components
+    left, bottom, right, top = problem.extent
+    surfaces = panel_surfaces(problem)
+    # Moments are taken near the satellite, so that one modelled far from the origin loses no digits.
+    origin = np.array([left + right, bottom + top, min(surfaces) + max(surfaces)]) / 2
+    bare = mass_properties(problem, [])
+    arm = bare.centre - origin
+    low, high = np.full(3, -np.inf), np.full(3, np.inf)
+    for rule in (rule for rule in problem.rules if rule.kind == "centre_of_mass"):
+        target = np.array([rule.x, rule.y, rule.z], dtype=float) - origin
+        low, high = np.fmax(low, target - rule.tolerance), np.fmin(high, target + rule.tolerance)
+    boxes = sum(c.mass * np.square(c.size).sum() / 6 for c in components) * MM2_TO_M2
+    total_weight = sum(problem.weights.values()) or 1.0
+    tallest = max(c.size[2] for c in components)
+    gaps = [
+        abs(a.z - b.z) - (a.thickness + b.thickness) / 2 for a in problem.panels for b in problem.panels if a is not b
+    ]
+    return {
+        "grid": space.grid,
+        "length": space.length,
+        "total_mass": bare.mass + sum(c.mass for c in components) or 1.0,
+        "own_inertia": np.trace(bare.inertia) + boxes,
+        **dict(zip(("origin_x", "origin_y", "origin_z"), origin, strict=True)),
+        "fixed_moments": [*(bare.mass * arm), bare.mass * arm @ arm],
+        "centre_low": low,
+        "centre_high": high,
+        "region_left": left,
+        "region_width": (right - left) / problem.thermal.regions,
+        "min_contact": problem.thermal.min_contact,
+        "to_pipe": problem.inserts.to_pipe,
+        "to_edge": problem.inserts.to_edge,
+        "to_insert": problem.inserts.to_insert,
+        "typical_power": np.mean([c.power for c in components]) or 1.0,
+        "lowest": min(surfaces),
+        "highest": max(surfaces),
+        "slab_x": left,
+        "slab_y": bottom,
+        "slab_width": (right - left) / records.SLABS,
+        "slab_height": (top - bottom) / records.SLABS,
+        "units": len(components),
+        "words": -(-len(components) // 64),
+        "modules": len(problem.modules),
+        "panels": len(problem.panels),
+        "pipes": len(problem.heat_pipes),
+        "regions": problem.thermal.regions,
+        "movable": len(space.movable),
+        "facing": min(gaps, default=math.inf) < 2 * tallest,
+        "capacities": any(pipe.capacity is not None for pipe in problem.heat_pipes),
+        "factor": [problem.weights.get(name, 0.0) / scales[name] / total_weight for name in OBJECTIVES],
+        "cap": [caps.get(name, math.inf) + 1e-10 * scales[name] for name in OBJECTIVES],
+        "scale": [caps.get(name) or scales[name] for name in OBJECTIVES],
+    }
