@@ -32,9 +32,7 @@ PARTS = {
     },
     "moves": {
         "Smoothing": FULL.unsmoothed(),
-        "Adaptive weights (faults always dear)": replace(
-            FULL, least_weight=1e3, first_weight=1e3, first_pipe_weight=1e3
-        ),
+        "Adaptive weights (faults always dear)": FULL.strict(),
         "Sliding to contact": replace(FULL, settling=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),

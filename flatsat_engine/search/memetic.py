@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -57,7 +58,8 @@ class Memetic:
         # On a short budget, seeds that are annealed properly are worth more than generations.
         seeding = max(recipe.seeding_share, min(0.85, size * SEED_DEPTH / max(depth, 1.0)))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
-        population = children = self._anneal(seeds, share * seeding)
+        # One in four is strict, which does better where many components leave each few moves to adapt in.
+        population = children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())
         cooler = 0.0
         population = [best, *population]
         for generation in range(1, generations + 1) if seeding < 1 else ():
@@ -130,12 +132,11 @@ class Memetic:
     def _seed(self) -> int:
         return int(self.rng.integers(2**63))
 
-    def _anneal(self, starts: list[tuple[Poses, float]], share: float, recipe: Recipe | None = None) -> list[Candidate]:
-        """Anneal each layout from its phase; together they take `share` of the budget."""
-        recipe = recipe or self.recipe
-        return self.budget.spend(
-            share, [partial(anneal, self.evaluator, recipe, *start, self._seed()) for start in starts]
-        )
+    def _anneal(self, starts: list[tuple[Poses, float]], share: float, *recipes: Recipe) -> list[Candidate]:
+        """Anneal each layout from its phase, by the recipes in turn; together they take `share` of the budget."""
+        turns = zip(cycle(recipes or [self.recipe]), starts, strict=False)
+        jobs = [partial(anneal, self.evaluator, recipe, *start, self._seed()) for recipe, start in turns]
+        return self.budget.spend(share, jobs)
 
 
 def _best(holder: Candidate, challengers: Iterable[Candidate]) -> Candidate:

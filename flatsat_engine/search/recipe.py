@@ -54,10 +54,15 @@ class Recipe:
     def unsmoothed(self) -> "Recipe":
         return replace(self, smooth_from=-2.0, smooth_until=-1.0)
 
+    def strict(self) -> "Recipe":
+        """Faults are dear from the start."""
+        dear = self.most_weight / 10
+        return replace(self, first_weight=dear, first_pipe_weight=dear, least_weight=dear)
+
     def polishing(self) -> "Recipe":
         """Cool on to a standstill, on the true score, with no fault allowed."""
         cooler = replace(self.unsmoothed(), hot=3 * self.cold, cold=self.cold / 100)
-        return replace(cooler, first_weight=self.most_weight, first_pipe_weight=self.most_weight, tolerated=0.0)
+        return cooler.strict()
 
     def fitting(self) -> "Recipe":
         """Clear a layout's faults while giving up as little of its score as possible, and no pipe that a unit needs."""

@@ -93,10 +93,6 @@ class Space:
             found[i] = self.movable[order[order != row][:count]].tolist()
         return found
 
-    def to_poses(self, layout: Layout) -> Poses:
-        placements = [layout[name] for name in self.problem.component]
-        return np.array([(self._module_number[p.module], p.x, p.y, p.angle) for p in placements], dtype=float)
-
     def to_layout(self, poses: Poses) -> Layout:
         layout = {}
         for component, (module, x, y, angle) in zip(self.problem.components, poses.tolist(), strict=True):

@@ -74,5 +74,6 @@ def _summarise(outcomes: "list[Outcome]", empty: list[str]) -> None:
     lines += [f"failed: {argument}" for argument in empty]
     counts = Counter(outcome.status for outcome in outcomes) + Counter(failed=len(empty))
     totals = "; ".join(f"{counts[status]} {words}" for status, words in _WORDS.items() if counts[status])
-    for line in (*lines, f"{totals}. {sum(len(outcome.files) for outcome in outcomes)} files written."):
+    files = sum(len(outcome.files) for outcome in outcomes)
+    for line in (*lines, f"{totals}. {files} file{'s' * (files != 1)} written."):
         print(plain(line))
