@@ -36,7 +36,6 @@ PARTS = {
         "Sliding to contact": replace(FULL, settling=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),
-        "Snapping to pipes": without_move("snap"),
         "Evacuating tall units": without_move("evacuate"),
     },
     "plan": {"The pipe plan": replace(FULL, pipe_plan_shares=())},
@@ -70,7 +69,7 @@ def main() -> None:
             "flatsat-32, move 150": replace(satellite, max_move=150),
             "scatter-320": scatter,
         }
-        cases["30 boxes at 88% fill"] = tight_packing(30, 0.88, 1)
+        cases["20 boxes at 92% fill"] = tight_packing(20, 0.92, 1)
     print(f"| Turned off | {' | '.join(cases)} |\n" + "|---" * (len(cases) + 1) + "|")
     for label, recipe in {"Nothing": FULL, **PARTS[arguments.part]}.items():
         cells = (cell(problem, recipe, arguments.effort, arguments.seeds) for problem in cases.values())

@@ -20,8 +20,8 @@ OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
 CROSSOVER = 0.8
 FULL_HEAT_RANDOMNESS = 0.1
-SEED_DEPTH = 8000
-"""Moves a component that a first anneal needs."""
+THOROUGH = 250
+"""An anneal of n components stops gaining much after about this times n² moves."""
 PLAN_SPEED = 15
 """How many moves of a pipe plan take the time of one move of a layout."""
 
@@ -52,11 +52,11 @@ class Memetic:
 
     def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
         settings, recipe = self.settings, self.recipe
-        depth = self.budget.moves * share / len(self.space.movable)
-        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(depth / 20_000)), 4, 24)))
-        generations = settings.iterations or int(np.clip(round(depth / size / 10_000), 2, 12))
-        # On a short budget, seeds that are annealed properly are worth more than generations.
-        seeding = max(recipe.seeding_share, min(0.85, size * SEED_DEPTH / max(depth, 1.0)))
+        anneals = max(self.budget.moves * share, 1.0) / (THOROUGH * len(self.space.movable) ** 2)
+        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(anneals / 2.5)), 4, 24)))
+        generations = settings.iterations or int(np.clip(round(0.8 * anneals / size), 2, 12))
+        # On a short budget, seeds that are annealed thoroughly are worth more than generations.
+        seeding = max(recipe.seeding_share, min(0.85, size / anneals))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
         # One in four is strict, which does better where many components leave each few moves to adapt in.
         population = children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())

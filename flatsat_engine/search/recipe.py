@@ -36,7 +36,6 @@ class Recipe:
             "relocate": 10,
             "swap": 22,
             "turn": 3,
-            "snap": 6,
             "shove": 15,
             "evacuate": 1.5,
             "go_home": 1,

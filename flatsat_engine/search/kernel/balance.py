@@ -2,12 +2,27 @@
 
 import math
 
-from flatsat_engine.search.kernel.chance import below, uniform
+from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
+from flatsat_engine.search.kernel.geometry import extent
 from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.jit import entry, kernel
-from flatsat_engine.search.kernel.moves import aim_anywhere, aim_at_pipe
+from flatsat_engine.search.kernel.moves import aim_anywhere
 from flatsat_engine.search.kernel.records import WALL, Counts, CountTable, Row, Table, World, Worlds
-from flatsat_engine.search.kernel.trial import lift, put, undo
+from flatsat_engine.search.kernel.trial import aim, lift, put, undo
+
+
+@kernel
+def _aim_at_pipe(w: World, i: int) -> None:
+    """Across to just on a pipe, just off it, or anywhere over it."""
+    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
+    if span.stop == span.first:
+        return
+    pipe = w.pipes[one_of(w, span)]
+    edge = extent(pose, -pipe.along_y, pipe.along_x) - pipe.offset
+    clear, choice = w.units[i].margin + 0.75 * w.setup.grid, uniform(w)
+    wanted = edge - clear if choice < 0.4 else edge + clear if choice < 0.7 else edge * uniform(w)
+    shift = math.copysign(wanted, either_way(w)) - (pose.y - pipe.y) * pipe.along_x + (pose.x - pipe.x) * pipe.along_y
+    aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
 
 
 @entry
@@ -23,7 +38,7 @@ def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
         if row:
             aim_anywhere(w, i)
         if row & 1:
-            aim_at_pipe(w, i)
+            _aim_at_pipe(w, i)
         w.units[i].at_fault[WALL] = 0
         put(w, i, 0, False)
         find_pipes(w, i, row == 0)

@@ -3,7 +3,7 @@
 import math
 
 from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
-from flatsat_engine.search.kernel.geometry import extent, norm
+from flatsat_engine.search.kernel.geometry import norm
 from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import (
@@ -12,7 +12,6 @@ from flatsat_engine.search.kernel.records import (
     NUDGE,
     RELOCATE,
     SHOVE,
-    SNAP,
     SWAP,
     TURN,
     World,
@@ -109,21 +108,6 @@ def _aim_along_pipe(w: World, i: int) -> None:
 
 
 @kernel
-def aim_at_pipe(w: World, i: int) -> None:
-    """Across to just on a pipe, just off it, or anywhere over it."""
-    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
-    if span.stop == span.first:
-        _aim_nearby(w, i)
-        return
-    pipe = w.pipes[one_of(w, span)]
-    edge = extent(pose, -pipe.along_y, pipe.along_x) - pipe.offset
-    clear, choice = w.units[i].margin + 0.75 * w.setup.grid, uniform(w)
-    wanted = edge - clear if choice < 0.4 else edge + clear if choice < 0.7 else edge * uniform(w)
-    shift = math.copysign(wanted, either_way(w)) - (pose.y - pipe.y) * pipe.along_x + (pose.x - pipe.x) * pipe.along_y
-    aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
-
-
-@kernel
 def _aim_turned(w: World, i: int) -> None:
     """Turn about the centre, or so that one corner of the bounding box stays."""
     pose = w.poses[i]
@@ -214,16 +198,14 @@ def propose(w: World, move: int, i: int) -> None:
             aim_anywhere(w, i)
         put(w, i, 1, False)
         _make_way(w, choice >= 0.6 and uniform(w) < 0.7)
-    elif move <= SNAP:
+    elif move <= TURN:
         lift(w, i)
         if move == NUDGE:
             _aim_nearby(w, i)
         elif move == RELOCATE:
             aim_anywhere(w, i)
-        elif move == TURN:
-            _aim_turned(w, i)
         else:
-            aim_at_pipe(w, i)
+            _aim_turned(w, i)
         _settle(w, i)
     elif unit.home_module >= 0:
         lift(w, i)

@@ -21,7 +21,7 @@ OVERLAP, WALL, RULE, PIPE = range(4)
 # So has the satellite, for the cap on each objective and then for these.
 CENTRE_X, CAPACITY, LIMITS = 8, 11, 12
 INSIDE, AT_EDGE, MIN_DISTANCE, MAX_DISTANCE, OWN_PATH, OTHERS_PATH = range(6)
-NUDGE, RELOCATE, SWAP, TURN, SNAP, SHOVE, EVACUATE, GO_HOME, MOVES = range(9)
+NUDGE, RELOCATE, SWAP, TURN, SHOVE, EVACUATE, GO_HOME, MOVES = range(8)
 
 
 def _record(floats: str = "", ints: str = "", **fields: Any) -> np.dtype[Any]:
