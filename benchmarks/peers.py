@@ -31,6 +31,8 @@ from flatsat_engine.search.solve import build_evaluator
 
 OURS = {"memetic": "memetic (default)", "de": "--method de"}
 PEERS = {"scipy": "SciPy DE", "cma": "CMA-ES"}
+CMA_STEP = 0.05
+"""With a diagonal covariance, the best of seven set-ups tried on flatsat-32."""
 Curve = list[tuple[float, float]]
 
 
@@ -70,8 +72,9 @@ def run_ours(problem: Problem, method: str, seconds: float, seed: int) -> Outcom
 def run_peer(problem: Problem, peer: str, seconds: float, seed: int) -> Outcome:
     make_ready()
     evaluator, rng = build_evaluator(check(problem)), np.random.default_rng(seed)
-    with warnings.catch_warnings(action="ignore"):
-        import cma
+    warnings.filterwarnings("ignore", module="cma")
+    import cma
+
     monitor = Monitor(seconds)
     genes = Genes(evaluator, monitor, {})
     curve: Curve = []
@@ -103,9 +106,7 @@ def run_peer(problem: Problem, peer: str, seconds: float, seed: int) -> Outcome:
                 )
                 continue
             options = {"popsize": POPULATION, "seed": int(rng.integers(1, 2**31)), "verbose": -9}
-            strategy = cma.CMAEvolutionStrategy(
-                first[0], Settings.randomness, options | {"CMA_diagonal": genes.size > 400}
-            )
+            strategy = cma.CMAEvolutionStrategy(first[0], CMA_STEP, options | {"CMA_diagonal": True})
             while not monitor.finished and not strategy.stop():
                 asked = np.array(strategy.ask())
                 strategy.tell(list(asked), (cost(asked) + np.square(asked - asked.clip(0, 1)).sum(axis=1)).tolist())

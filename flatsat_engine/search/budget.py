@@ -50,7 +50,7 @@ class Budget:
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads
         self.left = 1.0
         if monitor.seconds is None:
-            # About half a minute on two cores at 32 components.
+            # Twenty to thirty seconds on two cores at 32 components.
             self.moves = settings.effort * 60e6 * (components / 32) ** (1.5 if components < 32 else 0.3)
             monitor.planned_evaluations = self.moves
         else:
