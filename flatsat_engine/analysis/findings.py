@@ -30,7 +30,7 @@ class Finding:
 
 
 def figure(value: float, limit: float | None = None) -> str:
-    """One decimal at most, or as many as it takes to tell the value from its limit."""
+    """To a thousandth, without trailing zeros. Beside a limit: one decimal, or as many as tell the two apart."""
     decimals = 1 if limit is not None else 3
     if limit is not None and abs(value - limit) > TOLERANCE:
         while decimals < 7 and abs(value - limit) < 10**-decimals:

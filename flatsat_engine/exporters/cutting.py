@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import shapely
 
+from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.shapes import pipe_strip
 from flatsat_engine.exporters.dxf import add_contour, new_document, to_bytes
-from flatsat_engine.exporters.face import Bore, Face, number
+from flatsat_engine.exporters.face import Bore, Face
 from flatsat_engine.model import Outline
 
 _COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "INSERTS": 5, "PIPE": 3}
@@ -27,7 +28,7 @@ def _operations(face: Face) -> dict[str, list[Outline]]:
     """In the order of cutting: the outline frees the part, so it comes last."""
     layers: dict[str, list[Outline]] = defaultdict(list)
     for height in dict.fromkeys(pipe.height for pipe in face.channels):
-        layer = "PIPE_CHANNELS" if height is None else f"PIPE_CHANNELS_H{number(height)}"
+        layer = "PIPE_CHANNELS" if height is None else f"PIPE_CHANNELS_H{figure(height)}"
         merged = shapely.union_all([pipe_strip(pipe) for pipe in face.channels if pipe.height == height])
         for ring in shapely.get_rings(shapely.get_parts(merged.simplify(1e-9).normalize())):
             layers[layer].append(Outline(tuple(ring.coords[:-1])))
@@ -37,4 +38,4 @@ def _operations(face: Face) -> dict[str, list[Outline]]:
 
 
 def _insert_layer(bore: Bore) -> str:
-    return f"INSERTS_D{number(bore.diameter)}_" + ("THRU" if bore.depth is None else f"DEPTH{number(bore.depth)}")
+    return f"INSERTS_D{figure(bore.diameter)}_" + ("THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}")

@@ -4,14 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flatsat_engine.analysis.findings import figure
 from flatsat_engine.exporters.profile import Profile, channel_axis, profile_of
 from flatsat_engine.model import HeatPipe, Outline, Panel, Point, Problem
 from flatsat_engine.model.pose import Body
-
-
-def number(value: float) -> str:
-    """To a thousandth, without trailing zeros."""
-    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,7 @@ class Bore:
 
     @property
     def depth_text(self) -> str:
-        return "THRU" if self.depth is None else number(self.depth)
+        return "THRU" if self.depth is None else figure(self.depth)
 
 
 @dataclass(frozen=True)

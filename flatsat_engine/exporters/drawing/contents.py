@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from flatsat_engine.analysis.findings import figure
 from flatsat_engine.exporters.drawing.planning import Plan
 from flatsat_engine.exporters.drawing.tables import Table
-from flatsat_engine.exporters.face import Face, number
+from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import bounds, crossing_pipes, pipe_height
 
 _MOST_VIOLATIONS = 40
@@ -31,8 +32,8 @@ def _numbered(title: str, lines: Iterable[str]) -> Table:
 
 
 def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
-    x, y = map(number, face.datum)
-    yield f"Dimensions in mm. Panel {face.panel.name} is {number(face.panel.thickness)} thick."
+    x, y = map(figure, face.datum)
+    yield f"Dimensions in mm. Panel {face.panel.name} is {figure(face.panel.thickness)} thick."
     if face.side == "front":
         yield "The front face (+Z) is seen from the front. X and Y run as the satellite's do."
     else:
@@ -66,7 +67,7 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
 
 def _aligned(values: Iterable[float]) -> Callable[[float], str]:
     """A format with as many decimals as any of the values needs."""
-    decimals = max((len(number(value).partition(".")[2]) for value in values), default=0)
+    decimals = max((len(figure(value).partition(".")[2]) for value in values), default=0)
     return lambda value: f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
@@ -85,9 +86,9 @@ def _parts(face: Face) -> Table:
             str(footprint.item),
             footprint.body.name,
             *map(place, footprint.centre),
-            f"{number(footprint.angle)}°",
-            "×".join(map(number, footprint.body.component.size)),
-            number(footprint.body.component.mass),
+            f"{figure(footprint.angle)}°",
+            "×".join(map(figure, footprint.body.component.size)),
+            figure(footprint.body.component.mass),
         )
         for footprint in face.footprints
     ]
@@ -98,9 +99,9 @@ def _pipes(face: Face) -> Table:
     place = _aligned(value for pipe in face.channels for value in (*pipe.start, *pipe.end))
     rows = []
     for index, pipe in enumerate(face.channels, start=1):
-        height = number(pipe_height(pipe, face.panel))
+        height = figure(pipe_height(pipe, face.panel))
         ends = map(place, (*pipe.start, *pipe.end))
-        rows.append((f"P{index}", pipe.name, *ends, number(pipe.width), height if pipe.height else f"({height})"))
+        rows.append((f"P{index}", pipe.name, *ends, figure(pipe.width), height if pipe.height else f"({height})"))
     return Table("HEAT PIPE CHANNELS", ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", "W", "H"), rows, (1,))
 
 
@@ -108,9 +109,9 @@ def _cutouts(face: Face) -> Table:
     rows = []
     for index, cutout in enumerate(face.profile.cutouts, start=1):
         left, bottom, right, top = bounds(cutout)
-        width, height = number(right - left), number(top - bottom)
+        width, height = figure(right - left), figure(top - bottom)
         size = f"Ø{width}" if cutout.as_circle() else f"{width} × {height} overall"
-        rows.append((f"C{index}", number((left + right) / 2), number((bottom + top) / 2), size))
+        rows.append((f"C{index}", figure((left + right) / 2), figure((bottom + top) / 2), size))
     return Table("CUT-OUTS", ("Tag", "Middle X", "Middle Y", "Size"), rows, (3,))
 
 
@@ -120,9 +121,9 @@ def _holes(face: Face) -> Table:
         (
             bore.tag,
             *map(place, bore.centre),
-            number(bore.diameter),
+            figure(bore.diameter),
             bore.depth_text,
-            number(bore.fastener),
+            figure(bore.fastener),
             bore.component,
         )
         for bore in face.bores

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import cadquery as cq
 import shapely
 
+from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.shapes import pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
-from flatsat_engine.exporters.face import Face, number
+from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import pipe_height, split_openings
 from flatsat_engine.exporters.step.contours import sheet
 from flatsat_engine.formats.step_models import load_model, model_size, tight_box
@@ -64,8 +65,8 @@ def component_solid(component: Component, force: bool) -> cq.Shape:
     extent = model_size(component.model)
     if any(side > allowed + MODEL_TOLERANCE for side, allowed in zip(extent, component.size, strict=True)):
         message = (
-            f"{component.model}: the model of '{component.name}' is {' × '.join(map(number, extent))} mm, larger than "
-            f"the size that was checked, {' × '.join(map(number, component.size))}. Correct `size` or leave it out."
+            f"{component.model}: the model of '{component.name}' is {' × '.join(map(figure, extent))} mm, larger than "
+            f"the size that was checked, {' × '.join(map(figure, component.size))}. Correct `size` or leave it out."
         )
         if not force:
             raise InputError(message)
