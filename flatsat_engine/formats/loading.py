@@ -4,7 +4,6 @@
 # ruff: noqa: RUF012
 
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -54,7 +53,9 @@ class _RunRecord(Entry):
 def read_design(path: Path) -> Design:
     """A result's stored verdicts are left behind: judge the design again."""
     if path.suffix.lower() == ".fcstd":
-        data = import_module("flatsat_engine.freecad.headless").read_document(path)
+        from flatsat_engine.freecad.headless import read_document
+
+        data = read_document(path)
     elif path.suffix.lower() in (*TABLE_SUFFIXES, *OUTLINE_SUFFIXES):
         raise InputError(
             f"{path}: is a table or a CAD file, not a problem; name it in a problem file as components or an outline, "

@@ -59,9 +59,8 @@ class Memetic:
         seeding = max(recipe.seeding_share, min(0.85, size / anneals))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
         # One in four is strict, which does better where many components leave each few moves to adapt in.
-        population = children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())
-        cooler = 0.0
-        population = [best, *population]
+        children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())
+        population, cooler = [best, *children], 0.0
         for generation in range(1, generations + 1) if seeding < 1 else ():
             if self.budget.monitor.finished:
                 break
