@@ -13,6 +13,7 @@ from flatsat_engine.formats.result import write_result
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model import Placement as Placement
 from flatsat_engine.search.settings import Progress, Settings
+from flatsat_engine.verdict import with_clashes
 
 
 def load(path: str | PathLike[str]) -> Problem:
@@ -23,7 +24,7 @@ def load(path: str | PathLike[str]) -> Problem:
 def load_result(path: str | PathLike[str]) -> Result:
     """A saved result, or the baseline of a problem file or FreeCAD document, judged afresh."""
     design = read_design(Path(path))
-    return judge(design.problem, design.layout, design.run)
+    return with_clashes(judge(design.problem, design.layout, design.run))
 
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:
@@ -43,7 +44,7 @@ def check(problem: Problem, layout: Layout | None = None) -> Result:
             errors.append(f"The layout puts {name} nowhere; give its x, y and angle as finite numbers.")
     if errors:
         raise InputError(*errors)
-    return judge(problem, layout)
+    return with_clashes(judge(problem, layout))
 
 
 def optimize(
@@ -72,9 +73,13 @@ def export(
     fcstd: bool = False,
     envelopes: bool = False,
     force: bool = False,
+    frame: str = "satellite",
 ) -> list[Path]:
-    """Write the chosen formats and return their paths. An illegal layout is refused unless forced."""
+    """Write the chosen formats and return their paths. An illegal layout is refused unless forced.
+
+    `frame` is that of the STEP file: "satellite", or "document" for that of the FreeCAD document it was read from.
+    """
     from flatsat_engine.exporters.design import ExportOptions, export_design
 
-    options = ExportOptions(step=step, dxf=dxf, fcstd=fcstd, envelopes=envelopes, force=force)
+    options = ExportOptions(step=step, dxf=dxf, fcstd=fcstd, envelopes=envelopes, force=force, frame=frame)
     return export_design(result, Path(folder), name or result.problem.name, options)

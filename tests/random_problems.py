@@ -4,7 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Outline, Panel, Problem, Rule, Thermal
+from flatsat_engine.model import (
+    Block,
+    Connection,
+    Foot,
+    HeatPipe,
+    Hole,
+    Inserts,
+    Level,
+    Module,
+    Obstacle,
+    Outline,
+    Panel,
+    Patch,
+    Problem,
+    Rule,
+    Thermal,
+)
 from flatsat_engine.model.registry import OBJECTIVES
 from tests.builders import rectangle, unit
 
@@ -89,4 +105,41 @@ def anchored(problem, layout, fixed=2, max_move=200):
     components = problem.with_baseline(layout).components
     return replace(
         problem, components=tuple(replace(c, fixed=i < fixed) for i, c in enumerate(components)), max_move=max_move
+    )
+
+
+def with_relief(problem, seed):
+    """Its first panel gains pockets, a boss, holes and obstacles; its components feet and standoffs."""
+    rng = np.random.default_rng([seed, 7])
+    main, pitch = problem.panels[0], int(rng.choice([50, 90]))
+    grid = tuple(
+        rectangle(x, y, x + pitch - 8, y + pitch - 8) for x in range(60, 400, pitch) for y in range(60, 250, pitch)
+    )
+    bay, boss = rectangle(560, 340, 900, 560), Outline.circle((150, 450), 40)
+    levels = (
+        Level("front", 15, (Patch(boss),)),
+        Level("front", 0, (Patch(main.outline, (*grid, bay, boss)),), (Patch(rectangle(420, 20, 426, 280)),)),
+        Level("front", -14, (Patch(bay), *map(Patch, grid))),
+        Level("rear", 0, (Patch(main.outline),)),
+    )
+    holes = tuple(Outline.circle((x, y), 5) for x in range(580, 900, 45) for y in (120, 220, 380))
+    modules = (*problem.modules, Module("well", "main", "front", main.outline, ("front",), offset=-14))
+    boom = Obstacle(
+        "Boom", (Block(rectangle(700, 0, 760, 200), 60, 80), Block(rectangle(700, 0, 760, 30), -60, 60)), mass=2
+    )
+
+    def footed(c):
+        x, y = c.size[0] / 2 - 10, c.size[1] / 2 - 10
+        feet = (Foot(-x, -y, 20, 20), Foot(x, -y, 20, 20), Foot(5, y, 30, 20))
+        return replace(c, feet=feet if rng.random() < 0.3 else (), standoff=float(rng.choice([0, 0, 4])))
+
+    names = list(problem.component)
+    return replace(
+        problem,
+        panels=(replace(main, levels=levels, holes=holes), *problem.panels[1:]),
+        modules=modules,
+        obstacles=(boom,),
+        components=tuple(map(footed, problem.components)),
+        connections=(*problem.connections, Connection(names[0], "Boom")),
+        rules=(*problem.rules, Rule("min_distance", ("Boom",), (names[1],), 200, str(rng.choice(["centres", "gap"])))),
     )

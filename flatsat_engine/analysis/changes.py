@@ -72,7 +72,7 @@ class _Peers:
 
     def __init__(self, problem: Problem, bodies: dict[str, Body]) -> None:
         self._by_height: dict[str, list[str]] = defaultdict(list)
-        for body in sorted(bodies.values(), key=lambda body: body.component.size[2]):
+        for body in sorted(bodies.values(), key=lambda body: body.component.rise):
             self._by_height[body.module.name].append(body.name)
         # Two of each extreme, since one may be the body that moves.
         lowest = sorted(bodies, key=lambda name: bodies[name].z_range[0])[:2]
@@ -105,7 +105,7 @@ def _mass(result: Result, now: Body, home: Body) -> MassProperties:
     whole = result.mass
     if not whole.mass:
         return whole
-    boxes_only = replace(result.problem, panels=())
+    boxes_only = replace(result.problem, panels=(), obstacles=())
     taken, added = (mass_properties(boxes_only, [body]) for body in (now, home))
     centre = whole.centre + added.mass * (added.centre - taken.centre) / whole.mass
     inertia = _inertia_about(centre, whole) - _inertia_about(centre, taken) + _inertia_about(centre, added)
@@ -129,7 +129,9 @@ def _findings(scene: Scene, body: Body, close: list[Body]) -> Iterator[Finding]:
     """At least every finding that the body's place bears on."""
     problem = scene.problem
     yield from own_findings(problem, body)
-    rivals = [other for other in close if other.module is body.module or other.module.panel != body.module.panel]
+    rivals = [
+        other for other in close if other.module.side == body.module.side or other.module.panel != body.module.panel
+    ]
     if rivals:
         yield from neighbour_findings(problem, [body, *rivals])
     if body.component.holes:

@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.findings import Finding, figure
-from flatsat_engine.analysis.shapes import depth_inside, footprint, mounting_area, plate, signed_gap
-from flatsat_engine.model import TOLERANCE, Problem
+from flatsat_engine.analysis.relief import ground_of, layers_of, mounting_area, shares_height
+from flatsat_engine.analysis.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
+from flatsat_engine.analysis.support import support_findings
+from flatsat_engine.model import TOLERANCE, Block, Problem
 from flatsat_engine.model.pose import Body, angle_between, same_place
 
 
@@ -25,18 +29,22 @@ def own_findings(problem: Problem, body: Body) -> Iterator[Finding]:
         message = f"{name} is in {module.name}; it may be in {', '.join(component.modules or ())}"
         yield Finding("module", (name,), -1.0, message, "", module.name)
     if module.max_height is not None:
-        height = component.size[2]
+        height = component.rise
         message = f"{name} is {figure(height)} mm tall; {module.name} allows {figure(module.max_height)}"
         yield Finding("max_height", (name,), module.max_height - height, message, subject=module.name)
     yield from _moves(problem, body)
     yield from _panel_collisions(problem, body)
+    yield from _obstacles(problem, body)
+    yield from support_findings(problem, body)
 
 
 def _wall(problem: Problem, body: Body) -> Finding:
     module, needed = body.module, problem.clearance_of(body.component)
     panel = problem.panel[module.panel]
     depth = depth_inside(body, mounting_area(module, panel))
-    edge = f"the edge of {module.name}" + (" or a keep-out or cut-out" if module.keep_outs or panel.cutouts else "")
+    others = ["a wall or rib"] * (not ground_of(module, panel).walls.is_empty)
+    others += ["a keep-out or cut-out"] * bool(module.keep_outs or panel.cutouts)
+    edge = " or ".join([f"the edge of {module.name}", *others])
     if depth >= 0:
         message = f"{body.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
     else:
@@ -68,15 +76,41 @@ def _moves(problem: Problem, body: Body) -> Iterator[Finding]:
 
 def _panel_collisions(problem: Problem, body: Body) -> Iterator[Finding]:
     low, high = body.z_range
-    for panel in problem.panels:
-        depth = min(high - (panel.z - panel.thickness / 2), panel.z + panel.thickness / 2 - low)
-        if depth > TOLERANCE and footprint(body, -TOLERANCE).intersects(plate(panel)):
-            message = f"{body.name} runs {figure(depth, 0)} mm into panel {panel.name}"
-            yield Finding("collision", (body.name,), -depth, message, subject=panel.name)
+    for panel in (panel for panel in problem.panels if panel.name != body.module.panel):
+        overlaps = [(min(high - bottom, top - low), plan) for bottom, top, plan in layers_of(panel)]
+        depths = [
+            depth for depth, plan in overlaps if depth > TOLERANCE and footprint(body, -TOLERANCE).intersects(plan)
+        ]
+        if depths:
+            message = f"{body.name} runs {figure(max(depths), 0)} mm into panel {panel.name}"
+            yield Finding("collision", (body.name,), -max(depths), message, subject=panel.name)
+
+
+@lru_cache(maxsize=4096)
+def _clear_of(block: Block) -> BaseGeometry:
+    return everywhere_but(patch_covering(block))
+
+
+def _obstacles(problem: Problem, body: Body) -> Iterator[Finding]:
+    """The clearance in plan from each near obstacle, at the heights that the box takes."""
+    needed = problem.clearance_of(body.component)
+    reach = math.hypot(*body.component.size[:2]) / 2 + 2 * needed + 10
+    x, y = body.placement.x, body.placement.y
+    for obstacle in problem.obstacles:
+        (left, bottom, _), (right, top, _) = obstacle.corners
+        if max(left - x, x - right, bottom - y, y - top) > reach:
+            continue
+        if gaps := [depth_inside(body, _clear_of(b)) for b in obstacle.blocks if shares_height(b, body.z_range)]:
+            gap = min(gaps)
+            if gap >= 0:
+                message = f"{body.name} is {figure(gap, needed)} mm from {obstacle.name}; needs {figure(needed)}"
+            else:
+                message = f"{body.name} reaches {figure(-gap, 0)} mm into the space of {obstacle.name}"
+            yield Finding("obstacle", (body.name,), gap - needed, message, subject=obstacle.name)
 
 
 def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
-    """Clearance within a module, and collisions between panels, for the pairs close enough to matter."""
+    """Clearance on a face, and collisions between panels, for the pairs close enough to matter."""
     if not bodies:
         return
     shapes = [footprint(body) for body in bodies]
@@ -85,7 +119,7 @@ def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding
     for i, j in sorted({(min(pair), max(pair)) for pair in near if pair[0] != pair[1]}):
         first, second = bodies[i], bodies[j]
         names = (first.name, second.name)
-        if first.module is second.module:
+        if first.module is second.module or _on_two_levels(first, second):
             gap = signed_gap(shapes[i], shapes[j])
             needed = max(problem.clearance_of(first.component), problem.clearance_of(second.component))
             if gap >= -TOLERANCE:
@@ -98,6 +132,11 @@ def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding
             if gap < -TOLERANCE:
                 message = f"{first.name} runs {figure(-gap, 0)} mm into {second.name} on another panel"
                 yield Finding("collision", names, gap, message)
+
+
+def _on_two_levels(first: Body, second: Body) -> bool:
+    """Modules at one height are apart in plan, but a unit may bridge the pocket that another stands in."""
+    return first.module.face == second.module.face and first.module.offset != second.module.offset
 
 
 def z_gap(first: Body, second: Body) -> float:

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.relief import ground_of
 from flatsat_engine.analysis.shapes import pipe_strip, plate
-from flatsat_engine.model import Panel, Point, Problem
+from flatsat_engine.analysis.support import holes_to_drill
+from flatsat_engine.model import Component, Module, Panel, Point, Problem
 from flatsat_engine.model.pose import Body
 
 
@@ -17,16 +20,17 @@ class _Insert:
     owner: str
     centre: Point
     radius: float
+    module: Module
 
 
 def insert_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
     """The tightest gap of each component to the panel's edges, to each near pipe and to each near component."""
     for panel in problem.panels:
         inserts = [
-            _Insert(body.name, body.hole_centre(hole), problem.inserts.potted_diameter(hole) / 2)
+            _Insert(body.name, body.hole_centre(hole), problem.inserts.potted_diameter(hole) / 2, body.module)
             for body in bodies
             if body.module.panel == panel.name
-            for hole in body.component.holes
+            for hole in holes_to_drill(problem, body)
         ]
         tightest: dict[tuple[str, tuple[str, ...], str], Finding] = {}
         for finding in _gaps(problem, panel, inserts) if inserts else ():
@@ -34,6 +38,16 @@ def insert_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
             if key not in tightest or finding.margin < tightest[key].margin:
                 tightest[key] = finding
         yield from tightest.values()
+
+
+def tightest_own_gap(problem: Problem, component: Component) -> float:
+    """Between two of one component's inserts, if all are drilled."""
+    if len(component.holes) < 2:
+        return math.inf
+    centres = np.array([(hole.x, hole.y) for hole in component.holes])
+    radii = np.array([problem.inserts.potted_diameter(hole) / 2 for hole in component.holes])
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) - radii[:, None] - radii
+    return float(gaps[np.triu_indices(len(radii), 1)].min())
 
 
 def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Finding]:
@@ -46,6 +60,14 @@ def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Fi
     for insert, distance, held in zip(inserts, shapely.distance(points, plate(panel).boundary), inside, strict=True):
         gap = (distance if held else -distance) - insert.radius
         yield _finding("insert_edge", (insert.owner,), gap, limits.to_edge, f"an edge of {panel.name}", panel.name)
+
+    for insert, point in zip(inserts, points, strict=True):
+        if len((ground := ground_of(insert.module, panel)).voids):
+            nearest = ground.voids[ground.void_tree.nearest(point)]
+            distance = point.distance(nearest.boundary)
+            gap = (-distance if nearest.covers(point) else distance) - insert.radius
+            what = f"a hole or pocket of {panel.name}"
+            yield _finding("insert_hole", (insert.owner,), gap, limits.to_insert, what, panel.name)
 
     for pipe in problem.heat_pipes:
         strip = pipe_strip(pipe)

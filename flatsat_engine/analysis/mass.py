@@ -1,14 +1,15 @@
-"""Mass, centre of mass and inertia of uniform boxes on uniform plates."""
+"""Mass, centre of mass and inertia of the structure, and of uniform boxes on it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from flatsat_engine.analysis.shapes import plate
-from flatsat_engine.model import Panel, Problem
-from flatsat_engine.model.pose import Body
+from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.model import Obstacle, Panel, Problem
+from flatsat_engine.model.pose import Body, box_round
 
 Array = NDArray[np.float64]
 MM2_TO_M2 = 1e-6
@@ -24,7 +25,8 @@ class MassProperties:
 
 
 def mass_properties(problem: Problem, bodies: list[Body]) -> MassProperties:
-    parts = [_plate_moments(panel) for panel in problem.panels if panel.mass] + [_box_moments(b) for b in bodies]
+    structure = [item for item in problem.structure if item.mass]
+    parts = [*map(_structure_moments, structure), *map(_box_moments, bodies)]
     total = sum(mass for mass, _, _ in parts)
     if total == 0:
         return MassProperties(0.0, np.zeros(3), np.zeros((3, 3)))
@@ -39,8 +41,17 @@ def _box_moments(body: Body) -> tuple[float, Array, Array]:
     return body.component.mass, body.to_world(body.component.cog), body.rotation @ spread @ body.rotation.T
 
 
+def _structure_moments(item: Panel | Obstacle) -> tuple[float, Array, Array]:
+    """Those of a uniform plate or box, where no others are given."""
+    mass, centre, spread = _plate_moments(item) if isinstance(item, Panel) else _box_moments(box_round(item))
+    if item.inertia is not None:
+        spread = (np.trace(item.inertia) / 2 * np.eye(3) - item.inertia) / (mass * MM2_TO_M2)
+    return mass, centre if item.centre_of_mass is None else np.array(item.centre_of_mass), spread
+
+
+@lru_cache(maxsize=128)
 def _plate_moments(panel: Panel) -> tuple[float, Array, Array]:
-    shape = plate(panel)
+    shape = area_within(panel.outline, panel.cutouts + panel.holes)
     centroid = shapely.get_coordinates(shape.centroid)[0]
     spread = np.zeros((3, 3))
     for part in shapely.get_parts(shape):

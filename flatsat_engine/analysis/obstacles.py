@@ -9,13 +9,15 @@ import shapely
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.fit import neighbour_findings, own_findings
-from flatsat_engine.analysis.inserts import insert_findings
+from flatsat_engine.analysis.inserts import insert_findings, tightest_own_gap
 from flatsat_engine.analysis.mass import mass_properties
-from flatsat_engine.analysis.objectives import panel_surfaces
+from flatsat_engine.analysis.objectives import fixed_heights
+from flatsat_engine.analysis.relief import mounting_area
 from flatsat_engine.analysis.rules import Scene, rule_findings
-from flatsat_engine.analysis.shapes import area_within, mounting_area
+from flatsat_engine.analysis.shapes import area_within, width_of
+from flatsat_engine.analysis.support import holes_to_drill
 from flatsat_engine.analysis.thermal import capacity_findings, heat_loads
-from flatsat_engine.model import TOLERANCE, Component, Module, Panel, Problem
+from flatsat_engine.model import TOLERANCE, Component, Module, Panel, Problem, Rule
 from flatsat_engine.model.pose import cos_sin, place
 
 SLACK = 10 * TOLERANCE
@@ -34,7 +36,7 @@ def usable_modules(problem: Problem, component: Component) -> list[Module]:
         return [problem.module[home.module]]
     usable = []
     for module in problem.modules:
-        if not component.may_use(module) or component.size[2] > (module.max_height or math.inf) + TOLERANCE:
+        if not component.may_use(module) or component.rise > (module.max_height or math.inf) + TOLERANCE:
             continue
         area, (left, bottom, right, top), narrowest = _room(module, problem.panel[module.panel])
         if home and limit is not None:
@@ -57,10 +59,12 @@ def usable_modules(problem: Problem, component: Component) -> list[Module]:
 
 @lru_cache(maxsize=4096)
 def _room(module: Module, panel: Panel) -> tuple[float, tuple[float, float, float, float], float]:
-    """The area, its bounds, and the width of a strip that holds it."""
+    """The area, its bounds, and a width that no footprint in it can exceed."""
     shape = mounting_area(module, panel)
     if shape.is_empty:
         return 0.0, (0.0, 0.0, 0.0, 0.0), 0.0
+    if panel.levels:  # Bays are parted by ribs, which a strip round them all would miss.
+        return shape.area, shape.bounds, 1.02 * width_of(shape)
     corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     return shape.area, shape.bounds, float(np.hypot(*np.diff(corners[:3], axis=0).T).min()) + 1e-3
 
@@ -115,21 +119,25 @@ def _fixed(problem: Problem) -> Iterator[str]:
             yield f"Among the fixed components: {finding.message}. Move or free one of them."
 
 
+def _component_pairs(problem: Problem, rule: Rule) -> list[tuple[str, str]]:
+    return [(a, b) for a, b in problem.pairs(rule) if a in problem.component and b in problem.component]
+
+
 def _distances(problem: Problem) -> Iterator[str]:
     left, bottom, right, top = problem.extent
-    tallest = max(c.size[2] for c in problem.components)
-    farthest = math.hypot(right - left, top - bottom, float(np.ptp(panel_surfaces(problem))) + tallest)
+    tallest = max(c.rise for c in problem.components)
+    farthest = math.hypot(right - left, top - bottom, float(np.ptp(fixed_heights(problem))) + tallest)
     # Bounds on the distance between centres, which is never less than the gap nor more than it plus both radii.
     within: dict[str, dict[str, float]] = {name: {} for name in problem.component}
     radius = {c.name: math.hypot(*c.size) / 2 for c in problem.components}
     gaps_within: dict[frozenset[str], float] = {}
     for rule in (rule for rule in problem.rules if rule.kind == "max_distance"):
-        for a, b in problem.pairs(rule):
+        for a, b in _component_pairs(problem, rule):
             most = rule.distance + (radius[a] + radius[b] if rule.measure == "gap" else 0)
             within[a][b] = within[b][a] = min(most, within[a].get(b, math.inf))
             gaps_within[frozenset((a, b))] = min(rule.distance, gaps_within.get(frozenset((a, b)), math.inf))
     for rule in (rule for rule in problem.rules if rule.kind == "min_distance"):
-        for a, b in problem.pairs(rule):
+        for a, b in _component_pairs(problem, rule):
             chains = [first + within[b][via] for via, first in within[a].items() if via in within[b]]
             most = min([within[a].get(b, math.inf), *chains])
             if rule.measure == "gap":
@@ -163,11 +171,9 @@ def _heat(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]:
 
 
 def _hole_patterns(problem: Problem) -> Iterator[str]:
-    for c in (c for c in problem.components if len(c.holes) > 1):
-        centres = np.array([(hole.x, hole.y) for hole in c.holes])
-        radii = np.array([problem.inserts.potted_diameter(hole) / 2 for hole in c.holes])
-        gaps = np.linalg.norm(centres[:, None] - centres, axis=2) - radii[:, None] - radii
-        if (gap := gaps[np.triu_indices(len(radii), 1)].min()) < problem.inserts.to_insert - SLACK:
+    bolted = {b.name for b in place(problem, problem.baseline) if holes_to_drill(problem, b) != [*b.component.holes]}
+    for c in (c for c in problem.components if c.name not in bolted):
+        if (gap := tightest_own_gap(problem, c)) < problem.inserts.to_insert - SLACK:
             yield (
                 f"Two inserts of {c.name} have a gap of {figure(gap)} mm but need {figure(problem.inserts.to_insert)}; "
                 "change its holes or the inserts table."

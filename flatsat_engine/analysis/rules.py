@@ -12,7 +12,7 @@ from flatsat_engine.analysis.mass import MassProperties
 from flatsat_engine.analysis.shapes import area_covering, area_within, depth_inside, footprint, path_zone, signed_gap
 from flatsat_engine.analysis.thermal import Loads
 from flatsat_engine.model import Problem, Rule
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Body, anchors
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,11 @@ def rule_findings(scene: Scene) -> Iterator[Finding]:
 
 
 def _distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    fixtures = anchors(scene.problem)
     for names in scene.problem.pairs(rule):
-        if not all(name in scene.bodies for name in names):
+        first, second = (scene.bodies.get(name) or fixtures.get(name) for name in names)
+        if first is None or second is None:
             continue
-        first, second = (scene.bodies[name] for name in names)
         if rule.measure == "centres":
             distance = math.dist(first.centre, second.centre)
         else:

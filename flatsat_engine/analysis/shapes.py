@@ -8,10 +8,12 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.model import TOLERANCE, HeatPipe, Module, Outline, Panel, Rule
+from flatsat_engine.model import TOLERANCE, Block, HeatPipe, Outline, Panel, Patch, Rule
 from flatsat_engine.model.pose import Body
 
 DIRECTIONS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
+_FAR = 1e7
+"""In mm: beyond any coordinate that a file may hold."""
 
 
 @lru_cache(maxsize=256)
@@ -32,15 +34,40 @@ def _valid(polygon: Polygon) -> BaseGeometry:
 
 
 def plate(panel: Panel) -> BaseGeometry:
-    """The panel's material in plan."""
+    """The panel in plan, with its holes covered."""
     return area_within(panel.outline, panel.cutouts)
 
 
-@lru_cache(maxsize=256)
-def mounting_area(module: Module, panel: Panel) -> BaseGeometry:
-    """Where footprints may lie: in the module, on the panel, off keep-outs and cut-outs."""
-    overlap = area_within(module.outline, module.keep_outs).intersection(plate(panel))
-    return shapely.MultiPolygon([part for part in shapely.get_parts(overlap) if part.area > 0])
+def patch_covering(patch: Patch | Block) -> BaseGeometry:
+    shape = area_covering(patch.outline)
+    return shape.difference(shapely.union_all([*map(area_within, patch.cutouts)])) if patch.cutouts else shape
+
+
+def polygons(shape: BaseGeometry) -> shapely.MultiPolygon:
+    """Without the lines and points that an intersection may leave."""
+    return shapely.MultiPolygon([part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0])
+
+
+def without_islands(area: BaseGeometry) -> list[BaseGeometry]:
+    """In pieces that each have one contour."""
+    if not area.interiors:
+        return [area]
+    left, bottom, right, top = area.bounds
+    x = shapely.Polygon(area.interiors[0]).representative_point().x
+    halves = area.intersection([shapely.box(left, bottom, x, top), shapely.box(x, bottom, right, top)])
+    return [piece for half in halves for part in polygons(half).geoms for piece in without_islands(part)]
+
+
+def everywhere_but(shape: BaseGeometry) -> BaseGeometry:
+    return shapely.box(-_FAR, -_FAR, _FAR, _FAR).difference(shape)
+
+
+def width_of(shape: BaseGeometry) -> float:
+    """The diameter of the largest circle in it, short by at most 1%."""
+    if shape.is_empty:
+        return 0.0
+    # Area over perimeter is never more than the radius, and so sets a precision that suits any size.
+    return float(2 * shapely.maximum_inscribed_circle(shape, 0.01 * shape.area / shape.length).length)
 
 
 def footprint(body: Body, grown_by: float = 0.0) -> Polygon:

@@ -10,7 +10,7 @@ from flatsat_engine.exporters.dxf import add_contour, new_document, to_bytes
 from flatsat_engine.exporters.face import Bore, Face
 from flatsat_engine.model import Outline
 
-_COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "INSERTS": 5, "PIPE": 3}
+_COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "HOLES": 6, "INSERTS": 5, "PIPE": 3}
 
 
 def cutting_file(face: Face) -> bytes:
@@ -34,8 +34,10 @@ def _operations(face: Face) -> dict[str, list[Outline]]:
             layers[layer].append(Outline(tuple(ring.coords[:-1])))
     for bore in face.bores:
         layers[_insert_layer(bore)].append(Outline.circle(bore.centre, bore.diameter / 2))
-    return layers | {"CUTOUTS": list(face.profile.cutouts), "OUTLINE": list(face.profile.rims)}
+    profile = face.profile
+    return layers | {"HOLES": list(profile.holes), "CUTOUTS": list(profile.cutouts), "OUTLINE": list(profile.rims)}
 
 
 def _insert_layer(bore: Bore) -> str:
-    return f"INSERTS_D{figure(bore.diameter)}_" + ("THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}")
+    depth = "THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}"
+    return f"INSERTS_D{figure(bore.diameter)}_{depth}" + f"_LEVEL{figure(bore.level)}" * bool(bore.level)

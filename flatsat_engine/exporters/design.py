@@ -12,6 +12,8 @@ from flatsat_engine.exporters.names import distinct_names, safe_name
 from flatsat_engine.formats.safe_csv import csv_text
 from flatsat_engine.model.pose import Body, place
 
+FRAMES = ("satellite", "document")
+
 
 @dataclass(frozen=True)
 class ExportOptions:
@@ -22,6 +24,11 @@ class ExportOptions:
     fcstd: bool = False
     envelopes: bool = False
     force: bool = False
+    frame: str = "satellite"
+
+    def __post_init__(self) -> None:
+        if self.frame not in FRAMES:
+            raise InputError(f"frame is '{self.frame}'; give {' or '.join(FRAMES)}.")
 
 
 class IllegalLayoutError(InputError):
@@ -44,7 +51,8 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
         from flatsat_engine.exporters.step.assembly import step_file
 
         title = result.problem.name + ("" if result.feasible else " (NOT FOR MANUFACTURE)")
-        files[f"{stem}.step"] = step_file(result.problem, bodies, title, options.envelopes, options.force)
+        frame = result.problem.document_frame if options.frame == "document" else None
+        files[f"{stem}.step"] = step_file(result.problem, bodies, title, options.envelopes, options.force, frame)
     if options.dxf:
         files |= _shop_files(result, bodies, stem)
     written = target.write(files)
@@ -87,10 +95,22 @@ def _hole_table(face: Face) -> bytes:
         "satellite_x",
         "satellite_y",
         "seen_from",
+        "level",
     )
     rows = [
-        (b.tag, *b.centre, b.diameter, b.component, b.depth or b.depth_text, b.fastener, *b.satellite, face.side)
+        (
+            b.tag,
+            *b.centre,
+            b.diameter,
+            b.component,
+            b.depth or b.depth_text,
+            b.fastener,
+            *b.satellite,
+            face.side,
+            b.level,
+        )
         for b in face.bores
     ]
-    rounded = [[cell if isinstance(cell, str) else round(cell, 4) + 0.0 for cell in row] for row in rows]
-    return csv_text(header, rounded).encode("utf-8-sig")
+    columns = len(header) - (not face.panel.levels)
+    rounded = [[cell if isinstance(cell, str) else round(cell, 4) + 0.0 for cell in row[:columns]] for row in rows]
+    return csv_text(header[:columns], rounded).encode("utf-8-sig")

@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.exporters.profile import Profile, channel_axis, profile_of
-from flatsat_engine.model import HeatPipe, Outline, Panel, Point, Problem
+from flatsat_engine.analysis.relief import blocks_over, thickness_at
+from flatsat_engine.analysis.support import holes_to_drill
+from flatsat_engine.exporters.profile import Profile, channel_axis, has_channel, profile_of
+from flatsat_engine.model import HeatPipe, Level, Outline, Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Body
 
 
 @dataclass(frozen=True)
 class Bore:
-    """What is cut for one mounting hole. `diameter` takes the potted insert; `depth` of None is through."""
+    """What is cut for one mounting hole. `diameter` takes the potted insert; `depth` of None is through.
+
+    It starts at `level`, in mm outwards from the face.
+    """
 
     tag: str
     centre: Point
@@ -21,6 +26,7 @@ class Bore:
     fastener: float
     component: str
     satellite: Point
+    level: float
 
     @property
     def depth_text(self) -> str:
@@ -48,7 +54,7 @@ class Face:
     problem: Problem
     all_bodies: tuple[Body, ...]
     panel: Panel
-    side: str
+    side: Side
 
     @cached_property
     def datum(self) -> Point:
@@ -79,16 +85,29 @@ class Face:
     @cached_property
     def profile(self) -> Profile:
         whole = profile_of(self.panel)
-        return Profile(tuple(map(self.seen_outline, whole.rims)), tuple(map(self.seen_outline, whole.cutouts)))
+        return Profile(*(tuple(map(self.seen_outline, each)) for each in (whole.rims, whole.cutouts, whole.holes)))
 
     @cached_property
-    def channels(self) -> tuple[HeatPipe, ...]:
+    def levels(self) -> list[Level]:
+        """From the outermost inwards."""
+        return sorted((level for level in self.panel.levels if level.side == self.side), key=lambda v: -v.offset)
+
+    @cached_property
+    def obstacles(self) -> list[Outline]:
+        return [self.seen_outline(block.outline) for _, block in blocks_over(self.problem, self.panel, self.side)]
+
+    @cached_property
+    def pipes(self) -> tuple[HeatPipe, ...]:
         """The panel's pipes as seen, each cut to the stretch in the panel."""
         return tuple(
             replace(pipe, start=self.seen(axis[0]), end=self.seen(axis[1]))
             for pipe in self.problem.heat_pipes
             if pipe.panel == self.panel.name and (axis := channel_axis(pipe, self.panel))
         )
+
+    @property
+    def channels(self) -> list[HeatPipe]:
+        return [pipe for pipe in self.pipes if has_channel(pipe, self.panel)]
 
     @cached_property
     def footprints(self) -> tuple[Footprint, ...]:
@@ -108,14 +127,22 @@ class Face:
     @cached_property
     def bores(self) -> tuple[Bore, ...]:
         inserts = self.problem.inserts
-        depth = inserts.depth if inserts.depth is not None and inserts.depth < self.panel.thickness else None
         bores: list[Bore] = []
         for body in (footprint.body for footprint in self.footprints):
-            for hole in body.component.holes:
+            for hole in holes_to_drill(self.problem, body):
                 tag, at = f"{self.side[0].upper()}{len(bores) + 1}", body.hole_centre(hole)
-                diameter = inserts.potted_diameter(hole)
-                bores.append(Bore(tag, self.seen(at), diameter, depth, hole.diameter, body.name, at))
+                diameter, level = inserts.potted_diameter(hole), body.module.offset
+                thickness = thickness_at(self.panel, self.side, level, at)
+                is_blind = inserts.depth is not None and inserts.depth < (thickness or self.panel.thickness + level)
+                depth = inserts.depth if is_blind else None
+                bores.append(Bore(tag, self.seen(at), diameter, depth, hole.diameter, body.name, at, level))
         return tuple(bores)
+
+    @property
+    def on_existing_holes(self) -> list[str]:
+        """The components that use holes which the panel has already."""
+        bodies = (footprint.body for footprint in self.footprints)
+        return [body.name for body in bodies if len(holes_to_drill(self.problem, body)) < len(body.component.holes)]
 
     @property
     def through_from_opposite(self) -> list[Bore]:
@@ -125,6 +152,6 @@ class Face:
 def faces_of(problem: Problem, bodies: list[Body]) -> Iterator[Face]:
     """Each face that has a module, and the front of a panel that has none."""
     for panel in problem.panels:
-        sides = {module.side for module in problem.modules if module.panel == panel.name} or {"front"}
+        sides: set[Side] = {module.side for module in problem.modules if module.panel == panel.name} or {"front"}
         for side in sorted(sides):
             yield Face(problem, tuple(bodies), panel, side)

@@ -19,10 +19,14 @@ FACE_SHEET = 1.0
 
 @dataclass(frozen=True)
 class Profile:
-    """Contours that neither touch nor cross. There are several rims only if cut-outs part the panel."""
+    """Contours that neither touch nor cross. There are several rims only if cut-outs part the panel.
+
+    `holes` are the panel's own, which components may cover.
+    """
 
     rims: tuple[Outline, ...]
     cutouts: tuple[Outline, ...]
+    holes: tuple[Outline, ...] = ()
 
     @property
     def bounds(self) -> Box:
@@ -32,13 +36,15 @@ class Profile:
 @lru_cache(maxsize=32)
 def profile_of(panel: Panel) -> Profile:
     """A cut-out that meets the rim becomes a notch in it, and cut-outs that meet become one."""
-    _, meeting = split_openings(panel.outline, panel.cutouts)
+    alone, meeting = split_openings(panel.outline, panel.cutouts + panel.holes)
     if not meeting:
-        return Profile((panel.outline,), panel.cutouts)
+        return Profile((panel.outline,), panel.cutouts, panel.holes)
+    holes = set(panel.holes).intersection(alone)
+    others = tuple(opening for opening in panel.cutouts + panel.holes if opening not in holes)
     # Shapely would turn arcs into facets. OpenCascade keeps them, but is slow to load.
     from flatsat_engine.exporters.step.contours import subtract
 
-    return Profile(*subtract(panel.outline, panel.cutouts))
+    return Profile(*subtract(panel.outline, others), tuple(hole for hole in panel.holes if hole in holes))
 
 
 def split_openings(rim: Outline, openings: Sequence[Outline]) -> tuple[list[Outline], list[Outline]]:
@@ -67,6 +73,11 @@ def bounds(*outlines: Outline) -> Box:
     """Exact, arcs included."""
     xs, ys = zip(*(point for outline in outlines for point in extremes(outline)), strict=True)
     return min(xs), min(ys), max(xs), max(ys)
+
+
+def has_channel(pipe: HeatPipe, panel: Panel) -> bool:
+    """In a panel with relief, the mid-plane may be thin air."""
+    return pipe.channel and not panel.levels
 
 
 def pipe_height(pipe: HeatPipe, panel: Panel) -> float:

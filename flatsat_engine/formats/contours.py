@@ -1,6 +1,7 @@
 """Outlines as lists of vertices, and what makes one sound."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import shapely
@@ -28,7 +29,7 @@ def vertices_of(outline: Outline) -> list[list[float]]:
 
 def check_detail(outlines: Iterable[Outline], source: str) -> None:
     """Before any is flattened whole: a few bytes can describe an arc of thousands of chords."""
-    chords = accumulate(1 + len(edge.between(tangents=True)) for outline in outlines for edge in outline.edges())
+    chords = accumulate(1 + edge.chords for outline in outlines for edge in outline.edges())
     if any(count > limits.CHORDS for count in chords):
         raise InputError(
             f"{source}: its outlines take more than the limit of {limits.CHORDS:,} chords to follow; "
@@ -36,6 +37,7 @@ def check_detail(outlines: Iterable[Outline], source: str) -> None:
         )
 
 
+@lru_cache(maxsize=20_000)
 def fault_of(outline: Outline) -> str | None:
     """Why the outline bounds no single area, with the way out."""
     points = outline.points()

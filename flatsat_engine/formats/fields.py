@@ -113,6 +113,8 @@ class OutlineOptions(Entry):
     """Which part of several, counted from the largest."""
     offset: Point | None = None
     """Added to every vertex, in mm."""
+    largest_hole: Gap | None = None
+    """A panel's openings up to this size, in mm, may be covered. 13 in a STEP file and 0 in a DXF, if left out."""
 
 
 class OutlineFile(OutlineOptions):

@@ -9,7 +9,8 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.shapes import area_within, mounting_area, pipe_strip
+from flatsat_engine.analysis.relief import mounting_area
+from flatsat_engine.analysis.shapes import area_within, pipe_strip
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import Complaints, Place, listed, shown
 from flatsat_engine.formats.contours import outline_from
@@ -25,6 +26,7 @@ SMALLEST_LIKELY_COMPONENT = 3.0
 FEWEST_LIKELY_GRAMS = 20.0
 DENSEST_LIKELY = 25e-6
 """In kg/mm³: denser than any metal."""
+_HOLDERS_OF_OUTLINES = ("panels", "modules", "rules", "obstacles", "levels", "floors", "walls", "blocks")
 
 
 def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
@@ -34,13 +36,14 @@ def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
     return tuple(Hole(*corner, holes.diameter) for corner in ((-x, -y), (x, -y), (x, y), (-x, y)))
 
 
-def outlines_in(data: Data) -> Iterator[Outline]:
+def outlines_in(data: Data, depth: int = 0) -> Iterator[Outline]:
     """Every list of vertices, sound or not."""
-    for _, item in (entry for key in ("panels", "modules", "rules") for entry in entries(data, key)):
-        lists = [item[key] for key in ("cutouts", "keep_outs") if isinstance(item.get(key), list)]
+    for _, item in (entry for key in _HOLDERS_OF_OUTLINES for entry in entries(data, key)):
+        lists = [item[key] for key in ("cutouts", "keep_outs", "holes") if isinstance(item.get(key), list)]
         for outline in chain([item.get("outline")], *lists):
             if vertices := if_valid(AnyVertices, outline):
                 yield outline_from(vertices)
+        yield from outlines_in(item, depth + 1) if depth < 2 else ()
 
 
 def _area(outline: Any) -> BaseGeometry | None:
@@ -50,6 +53,7 @@ def _area(outline: Any) -> BaseGeometry | None:
 
 def check_geometry(data: Data, complaints: Complaints) -> None:
     panels = {shown(panel.get("name")): _area(panel.get("outline")) for _, panel in entries(data, "panels")}
+    stepped = {shown(panel.get("name")) for _, panel in entries(data, "panels") if panel.get("levels")}
     faces = defaultdict(list)
     for place, module in entries(data, "modules"):
         panel = panels.get(shown(module.get("panel")))
@@ -63,7 +67,9 @@ def check_geometry(data: Data, complaints: Complaints) -> None:
                 f"lies wholly off panel {shown(module['panel'])}; give both outlines in the satellite's frame, in mm.",
             )
     for on_face in faces.values():
-        for (_, other, first), (place, _, second) in combinations(on_face, 2):
+        for (_, other, first), (place, module, second) in combinations(on_face, 2):
+            if _may_share_a_plan(other.get("offset"), module.get("offset"), shown(module.get("panel")) in stepped):
+                continue
             if first.intersects(second) and not (shared := first.intersection(second)).buffer(-TOLERANCE).is_empty:
                 spot = shared.representative_point()
                 complaints.error(
@@ -77,6 +83,13 @@ def check_geometry(data: Data, complaints: Complaints) -> None:
             complaints.error(place, "starts where it ends; move its start or its end.")
     for place, component in entries(data, "components"):
         check_component(component, place, complaints)
+
+
+def _may_share_a_plan(first: Any, second: Any, has_levels: bool) -> bool:
+    """By their offsets. Without levels, a module's outline is its floor, and only the plain face gives way to it."""
+    if has_levels:
+        return None not in (first, second) and first != second
+    return bool(first) != bool(second)
 
 
 def check_component(component: Data, place: Place, complaints: Complaints) -> None:
@@ -99,8 +112,11 @@ def check_component(component: Data, place: Place, complaints: Complaints) -> No
         complaints.warning((*place, "cog"), "lies outside the box; it is measured from the box centre, in mm.")
 
 
-def check_whole(problem: Problem, complaints: Complaints) -> None:
-    """Refuses a panel without material, and warns of what is allowed but is more often a slip."""
+def check_whole(problem: Problem, on_levels: Problem, complaints: Complaints) -> None:
+    """Refuses a panel without material, and warns of what is allowed but is more often a slip.
+
+    `problem` is as written, so that places in it are places in the file.
+    """
     _warn_of_units(problem, complaints)
     for index, panel in enumerate(problem.panels):
         whole = area_within(panel.outline)
@@ -114,8 +130,9 @@ def check_whole(problem: Problem, complaints: Complaints) -> None:
         panel, area = problem.panel[module.panel], area_within(module.outline)
         if not area.difference(area_within(panel.outline)).buffer(-2 * CHORD_ERROR).is_empty:
             complaints.warning(("modules", index), f"lies partly off panel '{panel.name}'; only the rest is used.")
-        if mounting_area(module, panel).is_empty:
-            complaints.warning(("modules", index), "is covered by keep-outs and cut-outs, so nothing fits in it.")
+        if mounting_area(on_levels.module[module.name], on_levels.panel[module.panel]).is_empty:
+            covers = "keep-outs, cut-outs and walls" if panel.levels else "keep-outs and cut-outs"
+            complaints.warning(("modules", index), f"is covered by {covers}, so nothing fits in it.")
         for number, keep_out in enumerate(module.keep_outs):
             if not area.intersects(area_within(keep_out)):
                 complaints.warning(("modules", index, "keep_outs", number), "lies off the module, so it has no effect.")

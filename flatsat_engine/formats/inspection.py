@@ -9,9 +9,10 @@ from flatsat_engine.formats.complaints import Complaints, warn
 from flatsat_engine.formats.contours import vertices_of
 from flatsat_engine.formats.fields import OutlineOptions
 from flatsat_engine.formats.outlines import read_outlines
+from flatsat_engine.formats.panel_keys import level_keys, opening_keys
 from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, STEP_SUFFIXES
 from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.step_models import load_model, model_size
+from flatsat_engine.formats.step_models import load_shape, model_size
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table.sheet import column_letters
 from flatsat_engine.formats.validation import validate
@@ -30,8 +31,12 @@ def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
     assert isinstance(parsed, OutlineOptions)
     if path.suffix.lower() not in STEP_SUFFIXES:
         return _outline(path, parsed)
-    solids = load_model(path).Solids()
-    model = {"size": model_size(path), "volume": sum(solid.Volume() for solid in solids), "solids": len(solids)}
+    shape = load_shape(path)
+
+    from flatsat_engine.solids.shapes import solids_of, volume_properties
+
+    volumes = [volume_properties(solid).Mass() for solid in solids_of(shape)]
+    model = {"size": model_size(path), "volume": sum(volumes), "solids": len(volumes)}
     try:
         return model | _outline(path, parsed)
     except InputError as error:
@@ -66,7 +71,8 @@ def _outline(path: Path, options: OutlineOptions) -> dict[str, Any]:
         "thickness": part.thickness,
         "z": part.z,
         "outline": vertices_of(part.outline),
-        "cutouts": [vertices_of(cutout) for cutout in part.cutouts],
+        **opening_keys(part, options.largest_hole),
+        "levels": [*map(level_keys, part.plate.shape.levels)] if part.plate else None,
     }
     if reading.layers:
         data |= {"units": reading.unit, "layers": dict(reading.layers)}

@@ -7,13 +7,16 @@ from typing import Any
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.complaints import Complaints, Place, listed
 from flatsat_engine.formats.contours import vertices_of
-from flatsat_engine.formats.fields import FilePath, OutlineFile
+from flatsat_engine.formats.fields import Coordinate, FilePath, Mass, OutlineFile
 from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
+from flatsat_engine.formats.panel_keys import opening_keys, solid_keys
 from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.references import Data, entries
 from flatsat_engine.formats.schema import Size, TableFile
 from flatsat_engine.formats.step_models import model_size
+from flatsat_engine.formats.structure_schema import FrameEntry
 from flatsat_engine.formats.validation import if_valid
+from flatsat_engine.model import Frame
 
 _MODEL_TOLERANCE = 0.05
 _INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None}
@@ -23,8 +26,9 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
     """Changes `data` and the entries of its lists."""
     for key, inner_key in _INNER_LOOPS.items():
         for place, item in entries(data, key):
-            if inner_key and isinstance(item.get(inner_key), list):
-                item[inner_key] = _resolved_list(item[inner_key], folder, (*place, inner_key), complaints)
+            for listed_key in filter(None, (inner_key, "holes" * (key == "panels"))):
+                if isinstance(item.get(listed_key), list):
+                    item[listed_key] = _resolved_list(item[listed_key], folder, (*place, listed_key), complaints)
             _resolve_outline(item, inner_key, folder, place, complaints)
     if link := _link(TableFile, data.get("components")):
         with complaints.gathering(("components",)):
@@ -41,8 +45,8 @@ def _link(kind: type, value: Any) -> Any:
     )
 
 
-def _read(link: OutlineFile, folder: Path) -> OutlineReading:
-    return read_outlines(locate(link.file, folder), link)
+def _read(link: OutlineFile, folder: Path, each_solid: bool = False) -> OutlineReading:
+    return read_outlines(locate(link.file, folder), link, each_solid)
 
 
 def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: Complaints) -> list[Any]:
@@ -53,7 +57,7 @@ def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: 
             resolved.append(outline)
             continue
         with complaints.gathering(place):
-            reading = _read(link, folder)
+            reading = _read(link, folder, each_solid=True)
             numbers = [link.part] if link.part else range(1, len(reading.parts) + 1)
             parts = [reading.choose(number) for number in numbers]
             resolved += [vertices_of(part.outline) for part in parts]
@@ -72,12 +76,37 @@ def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Pla
         if part is None:
             return
         item["outline"] = vertices_of(part.outline)
-        if inner_key and isinstance(inner := item.get(inner_key) or [], list):
-            item[inner_key] = [*inner, *map(vertices_of, part.cutouts)]
+        loops = opening_keys(part, link.largest_hole)
+        # A module passes over the holes that may be covered.
+        for key, found in loops.items() if place[0] == "panels" else [(inner_key, loops["cutouts"])]:
+            if key and isinstance(inner := item.get(key) or [], list):
+                item[key] = [*inner, *found]
+        if place[0] == "panels":
+            _resolve_solids(item, part, locate(link.file, folder), place, complaints)
         elif part.cutouts and not inner_key:
             complaints.warning((*place, "outline"), f"the inner loops in {link.file} have no effect on a rule.")
     if place[0] == "panels":
         _resolve_thickness(item, part.thickness if part else None, place, complaints)
+        if item.get("density") is not None and not (part and part.plate and part.plate.moments):
+            complaints.error((*place, "density"), "needs a STEP solid as the outline; give mass instead.")
+
+
+def _resolve_solids(panel: Data, part: Part, model: Path, place: Place, complaints: Complaints) -> None:
+    """What the problem gives itself is kept, but for a thickness that the levels contradict."""
+    if part.plate is None:
+        return
+    if part.plate.moments and panel.get("mass") is None and (density := if_valid(Mass, panel.get("density"))):
+        panel["mass"] = density * part.plate.moments.mass
+    given = if_valid(Coordinate, panel.get("thickness"))
+    if given and part.thickness and abs(given - part.thickness) >= _MODEL_TOLERANCE:
+        if not part.plate.shape.levels:
+            return
+        complaints.warning((*place, "thickness"), f"is not used: the STEP panel is {part.thickness:g} mm overall.")
+    z, mass = if_valid(Coordinate, panel.get("z")) or 0.0, if_valid(Mass, panel.get("mass")) or 0.0
+    if keys := solid_keys(part, model, z, mass):
+        own_model = {"model_frame", "model_solid"} if panel.get("model") else set()
+        panel |= {key: value for key, value in keys.items() if panel.get(key) is None and key not in own_model}
+        panel["thickness"] = part.thickness
 
 
 def _resolve_thickness(panel: Data, measured: float | None, place: Place, complaints: Complaints) -> None:
@@ -120,7 +149,10 @@ def _resolve_size(component: Data, folder: Path, place: Place, complaints: Compl
         complaints.error((*place, "size"), "is missing; add [length, width, height], or a model to measure.")
     if not (name := if_valid(FilePath, component.get("model"))) or (has_size and not measure):
         return
-    measured = model_size(locate(name, folder))
+    given = if_valid(FrameEntry, component.get("model_frame"))
+    measured = model_size(
+        locate(name, folder), given and Frame(*map(tuple, (given.origin, given.x_axis, given.z_axis)))
+    )
     if not has_size:
         component["size"] = measured
     elif (size := if_valid(Size, component["size"])) and any(

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +15,29 @@ from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.contours import check_detail, outline_from, vertices_of
 from flatsat_engine.formats.fields import FORMAT
 from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of, outlines_in
+from flatsat_engine.formats.levels import on_levels
 from flatsat_engine.formats.linked_files import resolve_links
+from flatsat_engine.formats.model_files import with_feet, with_models_in
 from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.references import check_references
 from flatsat_engine.formats.schema import ProblemFile
 from flatsat_engine.formats.validation import refuse_newer, validate
 from flatsat_engine.model import (
+    Block,
     Component,
     Connection,
     Drawing,
+    Foot,
+    Frame,
     HeatPipe,
     Hole,
     Inserts,
+    Level,
     Module,
+    Obstacle,
     Outline,
     Panel,
+    Patch,
     Placement,
     Problem,
     Rule,
@@ -37,7 +46,26 @@ from flatsat_engine.model import (
 from flatsat_engine.model.registry import RULES
 
 _RENAMED = {"source": "from", "target": "to"}
-_LISTS = ("panels", "modules", "heat_pipes", "components", "connections", "rules")
+_LISTS = {
+    "panels": Panel,
+    "modules": Module,
+    "heat_pipes": HeatPipe,
+    "obstacles": Obstacle,
+    "components": Component,
+    "connections": Connection,
+    "rules": Rule,
+}
+_TABLES = {
+    "placement": Placement,
+    "thermal": Thermal,
+    "inserts": Inserts,
+    "drawing": Drawing,
+    "model_frame": Frame,
+    "document_frame": Frame,
+}
+_INNER_LISTS = {"levels": Level, "floors": Patch, "walls": Patch, "blocks": Block, "feet": Foot}
+_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False}
+"""Left out where they have these values, so that a problem that has no use for them reads as it always did."""
 
 
 def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: bool = True) -> Problem:
@@ -59,34 +87,39 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     check_geometry(data, complaints)
     complaints.finish()
     assert parsed is not None
-    problem = _problem(parsed, folder)
-    check_whole(problem, complaints)
-    return problem
+    without_offset = {module.name for module in parsed.modules if module.offset is None}
+    as_written = _problem(parsed, folder)
+    problem = on_levels(as_written, without_offset, complaints)
+    check_whole(as_written, problem, complaints)
+    return with_feet(problem)
 
 
-def _build(kind: type, entry: Any, folder: Path, **given: Any) -> Any:
+def build(kind: type, entry: Any, folder: Path, **given: Any) -> Any:
     """A model dataclass from the entry's fields of the same names."""
-    values = {field.name: _value(field.name, getattr(entry, field.name), folder) for field in fields(kind)}
-    return kind(**values | given)
+    values = {field.name: _value(kind, field.name, getattr(entry, field.name), folder) for field in fields(kind)}
+    return kind(**{key: value for key, value in values.items() if value is not None or key == "angles"} | given)
 
 
-def _value(key: str, value: Any, folder: Path) -> Any:
+def _value(kind: type, key: str, value: Any, folder: Path) -> Any:
     if value is None:
         return None
     match key:
         case "outline":
             return outline_from(value)
-        case "cutouts" | "keep_outs":
-            return tuple(map(outline_from, value))
-        case "holes":
+        case "holes" if kind is Component:
             return holes_of(value)
+        case "cutouts" | "keep_outs" | "holes":
+            return tuple(map(outline_from, value))
+        case "inertia":
+            return tuple(map(tuple, value))
         case "angles" if value == "any":
             return None
         case "model" | "sheet":
             return locate(value, folder)
-        case "placement" | "thermal" | "inserts" | "drawing":
-            kinds = {"placement": Placement, "thermal": Thermal, "inserts": Inserts, "drawing": Drawing}
-            return _build(kinds[key], value, folder)
+    if key in _TABLES:
+        return build(_TABLES[key], value, folder)
+    if key in _INNER_LISTS:
+        return tuple(build(_INNER_LISTS[key], entry, folder) for entry in value)
     return tuple(value) if isinstance(value, list) else value
 
 
@@ -94,21 +127,27 @@ def _problem(parsed: ProblemFile, folder: Path) -> Problem:
     outlines = {panel.name: panel.outline for panel in parsed.panels}
     for module in parsed.modules:
         module.outline = module.outline or outlines[module.panel]
-    kinds = (Panel, Module, HeatPipe, Component, Connection, Rule)
-    lists = {
-        key: tuple(_build(kind, entry, folder) for entry in getattr(parsed, key))
-        for key, kind in zip(_LISTS, kinds, strict=True)
-    }
-    return _build(Problem, parsed, folder, **lists)
+    lists = {key: tuple(build(kind, entry, folder) for entry in getattr(parsed, key)) for key, kind in _LISTS.items()}
+    lists["panels"] = tuple(map(_first_seen, lists["panels"]))
+    return build(Problem, parsed, folder, **lists)
+
+
+@lru_cache(maxsize=128)
+def _first_seen(panel: Panel) -> Panel:
+    """A live check reads the same panel again and again. Caches find one object far sooner than an equal one."""
+    return panel
 
 
 def problem_to_data(problem: Problem, folder: Path | None = None) -> dict[str, Any]:
     """Resolved, and valid as TOML and JSON. Paths are relative to `folder` where they can be."""
-    data = {"format": FORMAT, **_data(problem, folder)}
+    data = {"format": FORMAT, **to_data(problem, folder)}
+    for module in data.get("modules", ()):
+        if not problem.panel[module["panel"]].levels and not module["offset"]:
+            del module["offset"]
     return {key: data[key] for key in ProblemFile.model_fields if key in data}
 
 
-def _data(value: Any, folder: Path | None) -> Any:
+def to_data(value: Any, folder: Path | None = None) -> Any:
     match value:
         case Outline():
             return vertices_of(value)
@@ -117,17 +156,17 @@ def _data(value: Any, folder: Path | None) -> Any:
         case Path():
             return path_text(value, folder)
         case tuple() | list():
-            return [_data(item, folder) for item in value]
+            return [to_data(item, folder) for item in value]
     if not is_dataclass(value):
         return dict(value) if hasattr(value, "keys") else value
     keys = [field.name for field in fields(value)]
     if isinstance(value, Rule):
         keys = ["kind", *RULES[value.kind].required, *RULES[value.kind].optional]
-    data = {_RENAMED.get(key, key): _data(getattr(value, key), folder) for key in keys}
+    data = {_RENAMED.get(key, key): to_data(getattr(value, key), folder) for key in keys}
     if isinstance(value, Component):
         data["angles"] = data["angles"] or "any"
         data["cog"] = data["cog"] if any(value.cog) else None
-    return {key: item for key, item in data.items() if item not in (None, "", [], {})}
+    return {key: item for key, item in data.items() if item not in (None, "", [], {}, _UNSAID.get(key))}
 
 
 def path_text(path: Path, folder: Path | None) -> str:
@@ -145,4 +184,5 @@ def write_problem(problem: Problem, path: Path) -> None:
     writers: dict[str, Any] = {".toml": tomli_w.dumps, ".json": json_text}
     if path.suffix.lower() not in writers:
         raise InputError(f"{path}: a problem is written as TOML or JSON; end the name in .toml or .json.")
+    problem = with_models_in(path.parent, problem)
     write_file(path, writers[path.suffix.lower()](problem_to_data(problem, path.parent)))

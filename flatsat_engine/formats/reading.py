@@ -17,6 +17,7 @@ from flatsat_engine.formats.complaints import shown, suggestion
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 STEP_SUFFIXES = (".step", ".stp")
+BREP_SUFFIX = ".brep"
 OUTLINE_SUFFIXES = (".dxf", *STEP_SUFFIXES)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -43,6 +43,11 @@ def check_references(data: Data, complaints: Complaints) -> None:
     panels, modules, components, _ = (
         unique_names(data, key, complaints) for key in ("panels", "modules", "components", "heat_pipes")
     )
+    obstacles = unique_names(data, "obstacles", complaints)
+    for name in obstacles.keys() & components.keys():
+        complaints.error(("obstacles", obstacles[name]), "has the name of a component; rename one.")
+    # An obstacle has a place, so a distance or a cable may be measured to it.
+    places = components and components | obstacles
     _check_objectives(data, complaints)
     # Some JSON writers put null for a number that is not one.
     for where, item, key in [((), data, "clearance"), *((*entry, "power") for entry in entries(data, "components"))]:
@@ -60,12 +65,14 @@ def check_references(data: Data, complaints: Complaints) -> None:
             complaints.error(place, "is fixed but has no placement; add one, or remove fixed.")
     for place, item in entries(data, "connections"):
         for key in ("from", "to"):
-            check_known(item.get(key), components, "component", (*place, key), complaints)
+            check_known(item.get(key), places, "component", (*place, key), complaints)
         if isinstance(item.get("from"), str) and item["from"] == item.get("to"):
             complaints.error(place, f"joins {shown(item['to'])} to itself; name two components.")
     for place, item in entries(data, "rules"):
         for key in ("components", "others"):
-            check_known(item.get(key), components, "component", (*place, key), complaints)
+            check_known(
+                item.get(key), places if "others" in item else components, "component", (*place, key), complaints
+            )
         _check_rule_keys(item, place, complaints)
 
 

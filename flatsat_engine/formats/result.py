@@ -1,6 +1,6 @@
 """Results as JSON: self-contained, and exact to the last bit."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.fields import FORMAT
+from flatsat_engine.formats.model_files import with_models_in
 from flatsat_engine.formats.problem import json_text, problem_to_data
 from flatsat_engine.model import Layout
 
@@ -55,4 +56,5 @@ def result_to_data(result: Result, folder: Path | None = None) -> dict[str, Any]
 
 
 def write_result(result: Result, path: Path) -> None:
-    write_file(path, json_text(result_to_data(result, path.parent)))
+    kept = replace(result, problem=with_models_in(path.parent, result.problem))
+    write_file(path, json_text(result_to_data(kept, path.parent)))

@@ -17,7 +17,6 @@ from flatsat_engine.formats.fields import (
     Angle,
     Caption,
     Contour,
-    Contours,
     Coordinate,
     Entry,
     FilePath,
@@ -28,56 +27,15 @@ from flatsat_engine.formats.fields import (
     Name,
     Names,
     Number,
-    Point,
     Power,
     Text,
     Triple,
     Weight,
     by_form,
 )
+from flatsat_engine.formats.structure_schema import FrameEntry, HeatPipeEntry, ModuleEntry, ObstacleEntry, PanelEntry
 from flatsat_engine.model import Inserts, Problem, Rule, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
-
-
-class PanelEntry(Entry):
-    """A plate parallel to XY."""
-
-    name: Name
-    outline: Contour
-    thickness: Length | None = None
-    """In mm. Needed unless the outline is a STEP plate."""
-    z: Coordinate = 0.0
-    """The mid-plane, in mm."""
-    mass: Mass = 0.0
-    """In kg, spread evenly."""
-    cutouts: Contours = []
-
-
-class ModuleEntry(Entry):
-    """A mounting area on one face of a panel."""
-
-    name: Name
-    panel: Name
-    side: Literal["front", "rear"]
-    """front is +Z, rear is -Z."""
-    outline: Contour | None = None
-    """The panel's, if left out."""
-    tags: list[Name] = []
-    max_height: Length | None = None
-    keep_outs: Contours = []
-
-
-class HeatPipeEntry(Entry):
-    """A straight pipe that serves both faces of its panel."""
-
-    name: Name
-    panel: Name
-    start: Point
-    end: Point
-    width: Length
-    capacity: Power | None = None
-    """In W."""
-    height: Length | None = None
 
 
 class PlacementEntry(Entry):
@@ -94,6 +52,15 @@ class HolePattern(Entry):
 
     pitch: Annotated[list[Length], Field(min_length=2, max_length=2)]
     diameter: Length
+
+
+class FootEntry(Entry):
+    """A rectangle in the base, from the footprint's centre."""
+
+    x: Coordinate
+    y: Coordinate
+    length: Length
+    width: Length
 
 
 Size = Annotated[list[Length], Field(min_length=3, max_length=3)]
@@ -128,7 +95,13 @@ class ComponentEntry(Entry):
     """The centre of gravity from the box centre, in mm."""
     holes: Holes = []
     model: FilePath | None = None
-    """A STEP file, with its base at -Z."""
+    """A STEP or BREP file, with its base at -Z."""
+    model_frame: FrameEntry | None = None
+    """Where the model's coordinates lie in the component's own. It is centred on the base, if left out."""
+    feet: Annotated[list[FootEntry], Field(max_length=limits.FEET)] = []
+    """What it stands by. The model's flat base, or else the whole footprint, if left out."""
+    standoff: Gap = 0.0
+    """From its floor to its base, in mm."""
 
 
 class TableOptions(Entry):
@@ -224,9 +197,12 @@ class ProblemFile(Entry):
     thermal: ThermalEntry = Field(default_factory=ThermalEntry)
     inserts: InsertsEntry = Field(default_factory=InsertsEntry)
     drawing: DrawingEntry = Field(default_factory=DrawingEntry)
+    document_frame: FrameEntry | None = None
+    """Where the satellite's coordinates lie in those of the CAD document that it was read from."""
     panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
     modules: Annotated[list[ModuleEntry], Field(min_length=1, max_length=limits.MODULES)]
     heat_pipes: Annotated[list[HeatPipeEntry], Field(max_length=limits.HEAT_PIPES)] = []
+    obstacles: Annotated[list[ObstacleEntry], Field(max_length=limits.OBSTACLES)] = []
     components: Annotated[
         Annotated[list[ComponentEntry], Field(min_length=1, max_length=limits.COMPONENTS), AS_LIST]
         | Annotated[FilePath, AS_TEXT]

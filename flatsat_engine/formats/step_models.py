@@ -1,13 +1,17 @@
-"""The one STEP loader. CadQuery takes seconds to import, so that waits until a file needs it."""
+"""The one loader of STEP and BREP models. OpenCascade takes seconds to import, so that waits until a file needs it."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
-from flatsat_engine.formats.reading import check_file, read_bytes
-from flatsat_engine.model.problem import Vector
+from flatsat_engine.formats.reading import BREP_SUFFIX, check_file, read_bytes
+from flatsat_engine.model import Component, Frame, Obstacle, Panel, Vector
 
 if TYPE_CHECKING:
     import cadquery
@@ -22,21 +26,60 @@ def silence_opencascade() -> None:
         messenger.RemovePrinter(printer)
 
 
-def load_model(path: Path) -> "cadquery.Shape":
-    """The file's solids (or its surfaces, if it has none) in mm. The shape is shared: move copies of it only."""
+def load_shape(path: Path) -> Any:
+    """The file's solids and surfaces, in mm. The shape is shared: change copies of it only."""
     check_file(path, limits.STEP_BYTES)
     status = path.stat()
     return _load(path, status.st_mtime_ns, status.st_size)
 
 
+def load_model(path: Path) -> "cadquery.Shape":
+    return _as_cadquery(load_shape(path))
+
+
 @lru_cache(maxsize=64)
-def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
-    damaged = InputError(f"{path}: is not a whole STEP file; export it again as STEP AP214 or AP242.")
+def _as_cadquery(shape: Any) -> "cadquery.Shape":
+    import cadquery
+
+    return cadquery.Shape.cast(shape)
+
+
+@lru_cache(maxsize=1024)
+def _load(path: Path, _modified: int, _size: int) -> Any:
     content = read_bytes(path, limits.STEP_BYTES)
+    whole = _read_brep(path, content) if path.suffix.lower() == BREP_SUFFIX else _read_step(path, content)
+
+    from flatsat_engine.solids.shapes import compound, loose_faces_of, solids_of
+
+    if not (bodies := solids_of(whole) + loose_faces_of(whole)):
+        raise InputError(f"{path}: holds no solid or surface; export the body itself.")
+    return bodies[0] if len(bodies) == 1 else compound(bodies)
+
+
+def _read_brep(path: Path, content: bytes) -> Any:
+    from OCP.BRep import BRep_Builder
+    from OCP.BRepTools import BRepTools
+    from OCP.TopoDS import TopoDS_Shape
+
+    damaged, shape = InputError(f"{path}: is not a whole BREP file; export it again."), TopoDS_Shape()
+    # OpenCascade reads on for ever in a file that is cut short.
+    if b"CASCADE Topology" not in content[:200] or not re.search(rb"\*\s+[-+ie]1 \d+\s*$", content[-200:]):
+        raise damaged
+    silence_opencascade()
+    try:
+        BRepTools.Read_s(shape, BytesIO(content), BRep_Builder())
+    except Exception as error:  # OpenCascade's exceptions share no narrower base.
+        raise damaged from error
+    if shape.IsNull():
+        raise damaged
+    return shape
+
+
+def _read_step(path: Path, content: bytes) -> Any:
+    damaged = InputError(f"{path}: is not a whole STEP file; export it again as STEP AP214 or AP242.")
     if b"ISO-10303-21" not in content[:4096] or b"END-ISO-10303-21" not in content:
         raise damaged
 
-    import cadquery
     from OCP.IFSelect import IFSelect_RetDone
     from OCP.STEPControl import STEPControl_Reader
 
@@ -45,13 +88,9 @@ def _load(path: Path, _modified: int, _size: int) -> "cadquery.Shape":
     try:
         if reader.ReadFile(str(path)) != IFSelect_RetDone or _is_damaged(reader) or not reader.TransferRoots():
             raise damaged
-        whole = cadquery.Shape.cast(reader.OneShape())
+        return reader.OneShape()
     except Exception as error:  # OpenCascade's exceptions share no narrower base.
         raise damaged from error
-    bodies = whole.Solids() or whole.Faces()
-    if not bodies:
-        raise InputError(f"{path}: holds no solid or surface; export the body itself.")
-    return bodies[0] if len(bodies) == 1 else cadquery.Compound.makeCompound(bodies)
 
 
 def _is_damaged(reader: Any) -> bool:
@@ -66,21 +105,53 @@ def _is_damaged(reader: Any) -> bool:
     )
 
 
-@lru_cache(maxsize=64)
-def tight_box(shape: "cadquery.Shape") -> tuple[Vector, Vector]:
-    """The least and the greatest corner, from the exact surfaces."""
-    from OCP.Bnd import Bnd_Box
-    from OCP.BRepBndLib import BRepBndLib
-
-    box = Bnd_Box()
-    BRepBndLib.AddOptimal_s(shape.wrapped, box, False, False)
-    return box.CornerMin().Coord(), box.CornerMax().Coord()
-
-
-def model_size(path: Path) -> list[float]:
-    model = load_model(path)
+@contextmanager
+def measuring(source: object) -> Iterator[None]:
+    """OpenCascade's exceptions share no base but Exception."""
     try:
-        low, high = tight_box(model)
-    except Exception as error:  # OpenCascade's exceptions share no narrower base.
-        raise InputError(f"{path}: its geometry cannot be measured ({error}); heal it and export it again.") from error
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{source}: its geometry cannot be measured ({error}); heal it and export it again."
+        ) from error
+
+
+@lru_cache(maxsize=1024)
+def _tight_box(shape: Any, frame: Frame) -> tuple[Vector, Vector]:
+    from flatsat_engine.solids.shapes import moved, tight_bounds
+
+    (x0, y0, z0), (x1, y1, z1) = tight_bounds(moved(shape, frame)).tolist()
+    return (x0, y0, z0), (x1, y1, z1)
+
+
+def model_size(path: Path, frame: Frame | None = None) -> list[float]:
+    with measuring(path):
+        low, high = _tight_box(load_shape(path), frame or Frame())
     return [round(top - bottom, 4) for bottom, top in zip(low, high, strict=True)]
+
+
+def component_shape(component: Component) -> Any:
+    """Its model in its own frame. With no `model_frame`, that is centred on the box in plan and stands on its base."""
+    from flatsat_engine.solids.shapes import moved
+
+    assert component.model
+    shape = load_shape(component.model)
+    if component.model_frame:
+        return moved(shape, component.model_frame)
+    (x0, y0, z0), (x1, y1, _) = _tight_box(shape, Frame())
+    return moved(shape, Frame((-(x0 + x1) / 2, -(y0 + y1) / 2, -z0 - component.size[2] / 2)))
+
+
+def structure_shape(item: Panel | Obstacle) -> Any:
+    """Its model in the satellite's frame."""
+    from flatsat_engine.solids.shapes import moved, solids_of
+
+    assert item.model
+    shape = load_shape(item.model)
+    if isinstance(item, Panel) and item.model_solid:
+        if item.model_solid > len(solids := solids_of(shape)):
+            raise InputError(f"{item.model}: has no solid {item.model_solid}; correct model_solid of '{item.name}'.")
+        shape = solids[item.model_solid - 1]
+    return moved(shape, item.model_frame or Frame())

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import warnings
 import zipfile
@@ -59,7 +60,7 @@ def _run(subject: Path, **job: Any) -> dict[str, Any]:
     command = [*freecad_command(), str(bundled("freecad_workbench") / "flatsat_batch.py")]
     with tempfile.TemporaryDirectory(prefix="flatsat-") as folder:
         job_file, answer_file = Path(folder, "job.json"), Path(folder, "answer.json")
-        job_file.write_text(json.dumps(job), "utf-8")
+        job_file.write_text(json.dumps({**job, "python": sys.executable}), "utf-8")
         environment = {**freecad_environment(), "FLATSAT_JOB": str(job_file)}
         try:
             ended = subprocess.run(

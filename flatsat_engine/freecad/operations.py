@@ -10,15 +10,17 @@ from flatsat_engine import __version__, api
 from flatsat_engine.analysis.judge import Result, judge
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
-from flatsat_engine.formats.loading import design_from_data, read_design
+from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, write_problem
-from flatsat_engine.formats.result import placements_to_data, result_to_data
+from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table_writing import write_table
+from flatsat_engine.freecad.measuring import measure_obstacle, measure_panel, split_module
 from flatsat_engine.freecad.server import Request
 from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
+from flatsat_engine.verdict import all_clashes, with_clashes
 
 Data = dict[str, Any]
 
@@ -61,6 +63,12 @@ def check(request: Request, problem: Data) -> Data:
     return {"result": result_to_data(api.check(_problem(problem)))}
 
 
+def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Data:
+    parsed = _problem(problem)
+    layout = {**parsed.baseline, **layout_from_data({"placements": placements}, "the result", parsed)}
+    return {"clashes": [*map(violation_to_data, all_clashes(judge(parsed, layout)))]}
+
+
 def optimize(request: Request, problem: Data, settings: Data) -> Data:
     parsed = _problem(problem)
     result = api.optimize(
@@ -70,12 +78,12 @@ def optimize(request: Request, problem: Data, settings: Data) -> Data:
 
 
 def export(
-    request: Request, problem: Data, last_run: Data | None, folder: str, formats: list[str], force: bool
+    request: Request, problem: Data, last_run: Data | None, folder: str, formats: list[str], force: bool, frame: str
 ) -> Data:
     result = api.check(_problem(problem))
     paths = []
     if "step" in formats or "dxf" in formats:
-        paths += api.export(result, folder, step="step" in formats, dxf="dxf" in formats, force=force)
+        paths += api.export(result, folder, step="step" in formats, dxf="dxf" in formats, force=force, frame=frame)
     if "report" in formats:
         from flatsat_engine.exporters.report import write_report
 
@@ -128,7 +136,11 @@ OPERATIONS: dict[str, Callable[..., Data]] = {
         save,
         read_equipment,
         write_equipment,
+        measure_panel,
+        measure_obstacle,
+        split_module,
         check,
+        find_clashes,
         optimize,
         export,
         run_tradeoffs,
@@ -157,5 +169,5 @@ def _as_outcome_of(last_run: Data | None, result: Result) -> Result:
         return result
     run = design_from_data({**last_run, "problem": problem_to_data(result.problem)}, "the last run", Path.cwd())
     pinned = {c.name: c.placement for c in result.problem.components if c.fixed and c.placement}
-    compared = judge(result.problem.with_baseline({**run.layout, **pinned}), result.layout, run.run)
+    compared = with_clashes(judge(result.problem.with_baseline({**run.layout, **pinned}), result.layout, run.run))
     return compared if compared.feasible == result.feasible else result

@@ -18,7 +18,7 @@ from typing import IO, Any
 from flatsat_engine import __version__
 from flatsat_engine.errors import InputError, InputWarning
 
-PROTOCOL = 1
+PROTOCOL = 2
 
 
 @dataclass

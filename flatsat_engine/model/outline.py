@@ -39,13 +39,20 @@ class Edge:
         (x0, y0), (x1, y1) = self.start, self.end
         return (x0 + x1) / 2 - (y1 - y0) * chords_to_the_left, (y0 + y1) / 2 + (x1 - x0) * chords_to_the_left
 
+    @property
+    def chords(self) -> int:
+        """How many follow the arc closely enough; none for a line."""
+        if not self.bulge:
+            return 0
+        widest = min(2 * math.acos(self.radius / (self.radius + CHORD_ERROR)), math.pi / 4)
+        return max(2, math.ceil(abs(self.sweep) / max(widest, 1e-3)))
+
     def between(self, tangents: bool) -> list[Point]:
         """The corners between start and end of a polyline of chords inside the arc, or of tangents outside it."""
         if not self.bulge:
             return []
         (cx, cy), radius = self.centre, self.radius
-        widest = min(2 * math.acos(radius / (radius + CHORD_ERROR)), math.pi / 4)
-        count = max(2, math.ceil(abs(self.sweep) / max(widest, 1e-3)))
+        count = self.chords
         step = self.sweep / count
         first = math.atan2(self.start[1] - cy, self.start[0] - cx)
         if tangents:

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flatsat_engine.model.outline import Point
-from flatsat_engine.model.problem import TOLERANCE, Component, Hole, Layout, Module, Placement, Problem
+from flatsat_engine.model.outline import Outline, Point
+from flatsat_engine.model.problem import TOLERANCE, Component, Hole, Layout, Placement, Problem
+from flatsat_engine.model.structure import Frame, Module, Obstacle
 
 _QUARTER_TURNS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
+_ON_NO_PANEL = Module("", "", "front", Outline(()))
 
 
 def cos_sin(degrees: float) -> Point:
@@ -61,6 +63,11 @@ class Body:
         top = self.base_z + self.module.normal * self.component.size[2]
         return min(self.base_z, top), max(self.base_z, top)
 
+    @property
+    def frame(self) -> Frame:
+        (x, y, z), (along, _, up) = self.centre.tolist(), map(tuple, self.rotation.T.tolist())
+        return Frame((x, y, z), along, up)
+
     def to_world(self, points: ArrayLike) -> NDArray[np.float64]:
         return np.asarray(points, dtype=float) @ self.rotation.T + self.centre
 
@@ -79,6 +86,25 @@ def place(problem: Problem, layout: Layout) -> list[Body]:
     bodies = []
     for component in problem.components:
         if placement := layout.get(component.name):
-            module = problem.module[placement.module]
-            bodies.append(Body(component, placement, module, problem.surface_z(module)))
+            bodies.append(body_at(problem, component, placement))
     return bodies
+
+
+def body_at(problem: Problem, component: Component, placement: Placement) -> Body:
+    module = problem.module[placement.module]
+    return Body(component, placement, module, problem.surface_z(module) + module.normal * component.standoff)
+
+
+def box_round(obstacle: Obstacle) -> Body:
+    (left, bottom, low), (right, top, high) = obstacle.corners
+    box = Component(obstacle.name, (right - left, top - bottom, high - low), obstacle.mass)
+    return Body(box, Placement("", (left + right) / 2, (bottom + top) / 2), _ON_NO_PANEL, low)
+
+
+def anchors(problem: Problem) -> dict[str, Body]:
+    """The boxes of the obstacles that distance rules and connections name."""
+    if not problem.obstacles:
+        return {}
+    named = {name for rule in problem.rules for name in (*(rule.components or ()), *rule.others)}
+    named |= {name for link in problem.connections for name in (link.source, link.target)}
+    return {obstacle.name: box_round(obstacle) for obstacle in problem.obstacles if obstacle.name in named}

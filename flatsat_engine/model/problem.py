@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from flatsat_engine.model.outline import Outline, Point
+from flatsat_engine.model.outline import Outline
+from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Vector
 
 TOLERANCE = 1e-6
-Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -27,49 +27,6 @@ Layout = Mapping[str, Placement]
 
 
 @dataclass(frozen=True)
-class Panel:
-    name: str
-    outline: Outline
-    thickness: float
-    z: float = 0.0
-    mass: float = 0.0
-    cutouts: tuple[Outline, ...] = ()
-
-
-@dataclass(frozen=True)
-class Module:
-    """A mounting area on one face of a panel."""
-
-    name: str
-    panel: str
-    side: Literal["front", "rear"]
-    outline: Outline
-    tags: tuple[str, ...] = ()
-    max_height: float | None = None
-    keep_outs: tuple[Outline, ...] = ()
-
-    @property
-    def face(self) -> tuple[str, str]:
-        return self.panel, self.side
-
-    @property
-    def normal(self) -> float:
-        """+1 if components stand towards +Z, else -1."""
-        return 1.0 if self.side == "front" else -1.0
-
-
-@dataclass(frozen=True)
-class HeatPipe:
-    name: str
-    panel: str
-    start: Point
-    end: Point
-    width: float
-    capacity: float | None = None
-    height: float | None = None
-
-
-@dataclass(frozen=True)
 class Hole:
     """A mounting hole, from the footprint's centre in the component's own frame."""
 
@@ -79,8 +36,21 @@ class Hole:
 
 
 @dataclass(frozen=True)
+class Foot:
+    """A rectangle by which a component stands, from the footprint's centre in its own frame."""
+
+    x: float
+    y: float
+    length: float
+    width: float
+
+
+@dataclass(frozen=True)
 class Component:
-    """A box. `angles` of None is any angle; `modules` of None is every module."""
+    """A box, `standoff` mm above its floor. `angles` of None is any angle; `modules` of None is every module.
+
+    With no `feet` it stands by its whole footprint.
+    """
 
     name: str
     size: Vector
@@ -95,6 +65,14 @@ class Component:
     cog: Vector = (0.0, 0.0, 0.0)
     holes: tuple[Hole, ...] = ()
     model: Path | None = None
+    model_frame: Frame | None = None
+    feet: tuple[Foot, ...] = ()
+    standoff: float = 0.0
+
+    @property
+    def rise(self) -> float:
+        """From its floor to its top."""
+        return self.standoff + self.size[2]
 
     def may_use(self, module: Module) -> bool:
         return self.modules is None or any(name in self.modules for name in (module.name, *module.tags))
@@ -179,6 +157,8 @@ class Problem:
     thermal: Thermal = Thermal()
     inserts: Inserts = Inserts()
     drawing: Drawing = Drawing()
+    obstacles: tuple[Obstacle, ...] = ()
+    document_frame: Frame | None = None
 
     @cached_property
     def panel(self) -> Mapping[str, Panel]:
@@ -191,6 +171,10 @@ class Problem:
     @cached_property
     def component(self) -> Mapping[str, Component]:
         return {component.name: component for component in self.components}
+
+    @property
+    def structure(self) -> list[Panel | Obstacle]:
+        return [*self.panels, *self.obstacles]
 
     @cached_property
     def baseline(self) -> Layout:
@@ -213,8 +197,7 @@ class Problem:
         return self.max_move if component.max_move is None else component.max_move
 
     def surface_z(self, module: Module) -> float:
-        panel = self.panel[module.panel]
-        return panel.z + module.normal * panel.thickness / 2
+        return self.panel[module.panel].surface_z(module.side, module.offset)
 
     def subjects(self, rule: Rule) -> tuple[str, ...]:
         return tuple(self.component) if rule.components is None else rule.components

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from flatsat_engine.analysis import support
 from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
-from flatsat_engine.analysis.objectives import panel_surfaces
+from flatsat_engine.analysis.objectives import fixed_heights
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.kernel import records
 from flatsat_engine.search.space import Space
@@ -16,7 +18,7 @@ from flatsat_engine.search.space import Space
 def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> dict[str, Any]:
     problem, components = space.problem, space.problem.components
     left, bottom, right, top = problem.extent
-    surfaces = panel_surfaces(problem)
+    surfaces = fixed_heights(problem)
     # Moments are taken near the satellite, so that one modelled far from the origin loses no digits.
     origin = np.array([left + right, bottom + top, min(surfaces) + max(surfaces)]) / 2
     bare = mass_properties(problem, [])
@@ -27,10 +29,8 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         low, high = np.fmax(low, target - rule.tolerance), np.fmin(high, target + rule.tolerance)
     boxes = sum(c.mass * np.square(c.size).sum() / 6 for c in components) * MM2_TO_M2
     total_weight = sum(problem.weights.values()) or 1.0
-    tallest = max(c.size[2] for c in components)
-    gaps = [
-        abs(a.z - b.z) - (a.thickness + b.thickness) / 2 for a in problem.panels for b in problem.panels if a is not b
-    ]
+    tallest = max(c.rise for c in components)
+    gaps = [max(a.z_range[0] - b.z_range[1], b.z_range[0] - a.z_range[1]) for a, b in combinations(problem.panels, 2)]
     return {
         "grid": space.grid,
         "length": space.length,
@@ -40,6 +40,7 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "fixed_moments": [*(bare.mass * arm), bare.mass * arm @ arm],
         "centre_low": low,
         "centre_high": high,
+        "support_directions": support.DIRECTIONS,
         "region_left": left,
         "region_width": (right - left) / problem.thermal.regions,
         "min_contact": problem.thermal.min_contact,
@@ -61,6 +62,7 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "regions": problem.thermal.regions,
         "movable": len(space.movable),
         "facing": min(gaps, default=math.inf) < 2 * tallest,
+        "stepped": any(module.offset for module in problem.modules),
         "capacities": any(pipe.capacity is not None for pipe in problem.heat_pipes),
         "factor": [problem.weights.get(name, 0.0) / scales[name] / total_weight for name in OBJECTIVES],
         "cap": [caps.get(name, math.inf) + 1e-10 * scales[name] for name in OBJECTIVES],

@@ -10,20 +10,24 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.objectives import panel_surfaces
-from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_within, mounting_area, pipe_strip, plate
+from flatsat_engine.analysis.inserts import tightest_own_gap
+from flatsat_engine.analysis.relief import layers_of, module_area
+from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_within, everywhere_but, pipe_strip, plate
+from flatsat_engine.analysis.support import holes_to_drill, stance_of
 from flatsat_engine.errors import InputError
-from flatsat_engine.model import Component, Rule
-from flatsat_engine.model.pose import cos_sin
-from flatsat_engine.search.areas import convex_sides, edge_tree, edges_of
+from flatsat_engine.model import TOLERANCE, Component, Rule
+from flatsat_engine.model.pose import anchors, body_at, cos_sin
+from flatsat_engine.search.areas import convex_sides, edge_tree, rings_of
 from flatsat_engine.search.constants import setup_of
 from flatsat_engine.search.kernel import records
+from flatsat_engine.search.rooms import Room
 from flatsat_engine.search.space import Space
 
 HAIR = 1e-3
 """Even with no margin set, no result hangs on how an edge that lies exactly on a pipe's line is rounded."""
 ALIKE = 8
 Span = tuple[int, int]
+NO_AREA = (0, 0), (0, 0)
 
 
 class Packed:
@@ -33,11 +37,15 @@ class Packed:
         self.space, self.problem = space, space.problem
         self._pools: dict[str, list[Any]] = defaultdict(list)
         self._shared: dict[tuple[int, ...], Span] = {}
-        self._number = {name: index for index, name in enumerate(self.problem.component)}
+        self._areas: dict[bytes, tuple[Span, Span]] = {}
+        self._rooms: dict[Room, int] = {}
+        self._anchors = anchors(self.problem)
+        self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
         self._pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
         self._add_structure()
         self._add_units()
-        self.setup = setup_of(space, scales, caps)
+        self._add_anchors()
+        self.setup = setup_of(space, scales, caps) | {"layers": sum(len(layers_of(p)) for p in self.problem.panels)}
         self._arrays = {name: self._as_array(name, rows) for name, rows in self._pools.items()}
 
     def new_world(self) -> NDArray[Any]:
@@ -73,9 +81,19 @@ class Packed:
         return self._shared[key]
 
     def _area(self, shape: BaseGeometry) -> tuple[Span, Span]:
-        edges = edges_of(shape)
-        nodes = edge_tree(edges.tolist(), len(self._pools["nodes"]))
-        return self._add("sides", convex_sides(edges)), self._add("nodes", nodes)
+        if (key := shape.wkb) not in self._areas:
+            rings = rings_of(shape)
+            nodes = edge_tree(rings, len(self._pools["nodes"]))
+            self._areas[key] = self._add("sides", convex_sides(rings)), self._add("nodes", nodes)
+        return self._areas[key]
+
+    def _room(self, room: Room) -> int:
+        if room not in self._rooms:
+            material = NO_AREA if room.material is None else self._area(room.material)
+            self._rooms[room] = self._add("rooms", [(self._area(room.at_home), self._area(room.elsewhere), material)])[
+                0
+            ]
+        return self._rooms[room]
 
     def _overhang(self, component: Component) -> float:
         """How far the rim of an insert reaches beyond the footprint; negative if all are within."""
@@ -90,7 +108,8 @@ class Packed:
 
     def _add_structure(self) -> None:
         problem = self.problem
-        for panel in problem.panels:
+        for number, panel in enumerate(problem.panels):
+            self._add("layers", [(low, high, number, self._area(plan)) for low, high, plan in layers_of(panel)])
             rows = []
             for pipe in (pipe for pipe in self._pipes if pipe.panel == panel.name):
                 length = math.dist(pipe.start, pipe.end)
@@ -98,24 +117,26 @@ class Packed:
                 offset = (problem.thermal.coverage - 0.5) * pipe.width
                 capacity = math.inf if pipe.capacity is None else pipe.capacity
                 rows.append((*pipe.start, *along, length, pipe.width / 2, offset, capacity))
-            low, high = panel.z - panel.thickness / 2, panel.z + panel.thickness / 2
             areas = self._area(plate(panel)), self._area(area_covering(panel.outline))
-            self._add("panels", [(low, high, *areas, self._add("pipes", rows))])
+            self._add("panels", [(*areas, self._add("pipes", rows))])
         overhang = max((self._overhang(c) for c in problem.components), default=0.0)
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
         strips = [pipe_strip(pipe) for pipe in self._pipes]
-        surfaces = panel_surfaces(problem)
+        surfaces, drilled = [z for panel in problem.panels for z in panel.z_range], overhang > -math.inf
         for module, box in zip(problem.modules, self.space.boxes, strict=True):
             close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
             panel_number, z = list(problem.panel).index(module.panel), problem.surface_z(module)
+            voids = self.space.rooms[module.name].ground.voids
             row = dict(zip(("left", "bottom", "right", "top"), box, strict=True)) | {
-                "area": module.outline.area,
+                "area": module_area(module, problem.panel[module.panel]),
                 "z": z,
                 "normal": module.normal,
                 "panel": panel_number,
                 "face": 2 * panel_number + (module.side == "rear"),
                 "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
-                "room": self._area(mounting_area(module, problem.panel[module.panel])),
+                "drillable": self._area(everywhere_but(shapely.union_all(voids)))
+                if drilled and len(voids)
+                else NO_AREA,
                 "pipes": self._indices(int(index) for index in close if self._pipes[index].panel == module.panel),
             }
             self._add("modules", [row])
@@ -140,10 +161,10 @@ class Packed:
                     strict=True,
                 )
             )
-            own = path | {"kind": records.OWN_PATH, "partners": partners(*self._number)}
+            own = path | {"kind": records.OWN_PATH, "partners": partners(*self.problem.component)}
             others = path | {"kind": records.OTHERS_PATH, "partners": partners(*subjects)}
             yield from ((name, own) for name in subjects)
-            yield from ((name, others) for name in self._number)
+            yield from ((name, others) for name in self.problem.component)
         elif rule.kind in ("min_distance", "max_distance"):
             kind = records.MIN_DISTANCE if rule.kind == "min_distance" else records.MAX_DISTANCE
             link = {"kind": kind, "distance": rule.distance, "by_gap": rule.measure == "gap"}
@@ -177,12 +198,14 @@ class Packed:
         alike = space.alike(ALIKE)
         for i, c in enumerate(problem.components):
             clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
-            holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2) for hole in c.holes]
+            new = holes_to_drill(problem, body_at(problem, c, c.placement)) if c.placement else c.holes
+            holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2, hole not in new) for hole in c.holes]
             row = {
                 "half_length": c.size[0] / 2,
                 "half_width": c.size[1] / 2,
                 "height": c.size[2],
-                "bulk": c.size[2] ** 8,
+                "rise": c.rise,
+                "bulk": c.rise**8,
                 "mass": c.mass,
                 "power": c.power,
                 "clearance": clearance,
@@ -193,6 +216,9 @@ class Packed:
                 "needs_pipe": c.name in piped,
                 "inserts_near_rim": overhang + problem.inserts.to_edge > clearance,
                 "permits": self._indices(space.permitted[i].tolist())[0],
+                "rooms": self._indices(self._room(rooms.of(c)) for rooms in space.rooms.values())[0],
+                "on_own_holes": bool(c.holes) and not new,
+                "undrillable": tightest_own_gap(problem, c) < problem.inserts.to_insert - TOLERANCE,
                 "modules": self._indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
                 "angles": self._add("angles", c.angles or ()),
                 "holes": self._add("holes", holes),
@@ -203,4 +229,16 @@ class Packed:
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
             self._add("units", [row])
+            stance = stance_of(c)
+            feet = self._add("feet", map(tuple, stance.feet.tolist()))
+            self._add("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
         self._add("movable", space.movable.tolist())
+
+    def _add_anchors(self) -> None:
+        """As units beyond the last, which have a pose and nothing else."""
+        self._add("poses", [{}] * len(self.problem.components))
+        for box in self._anchors.values():
+            (x, y, z), (length, width, height) = box.centre, box.component.size
+            halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
+            self._add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "square": True, **halves}])
+            self._add("units", [{"height": height}])

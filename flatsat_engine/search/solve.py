@@ -21,6 +21,7 @@ from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.search.space import Space
 from flatsat_engine.search.tidy import tidy
+from flatsat_engine.verdict import with_clashes
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
 HOPELESS_SHARE = 0.05
@@ -41,6 +42,7 @@ def solve(
     monitor = Monitor(settings.time_limit)
     baseline = judge(problem, problem.baseline)
     judging = monitor.elapsed
+    baseline = with_clashes(baseline)
     obstacles = () if baseline.feasible else tuple(find_obstacles(problem))
     for obstacle in obstacles:
         report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {obstacle}"))
@@ -73,7 +75,7 @@ def solve(
     hurried = interrupted or settings.time_limit is not None
     best = tidy(evaluator, found, lambda: hurried and time.monotonic() > deadline)
 
-    result = judge(problem, space.to_layout(best.poses), scales=baseline.scales)
+    result = with_clashes(judge(problem, space.to_layout(best.poses), scales=baseline.scales))
     if baseline.feasible and not _improves(result, baseline):
         result = baseline
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))

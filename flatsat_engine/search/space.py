@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatsat_engine.analysis.obstacles import usable_modules
-from flatsat_engine.analysis.shapes import area_within, mounting_area
-from flatsat_engine.model import TOLERANCE, Layout, Placement, Problem
+from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.model import TOLERANCE, Component, Layout, Module, Placement, Problem
 from flatsat_engine.model.pose import angle_between, same_place
+from flatsat_engine.search.rooms import ModuleRooms
 
 Poses = NDArray[np.float64]
 MODULE, X, Y, ANGLE = range(4)
@@ -25,7 +26,8 @@ class Space:
         self.length = float(np.mean([math.sqrt(c.size[0] * c.size[1]) for c in components]))
         self.movable = np.flatnonzero([not c.fixed for c in components])
         self._module_number = {name: index for index, name in enumerate(problem.module)}
-        rooms = [mounting_area(module, problem.panel[module.panel]) for module in problem.modules]
+        self.rooms = {module.name: ModuleRooms(problem, module) for module in problem.modules}
+        rooms = [rooms.area for rooms in self.rooms.values()]
         self.boxes = np.array(
             [
                 (area_within(m.outline) if room.is_empty else room).bounds
@@ -36,11 +38,20 @@ class Space:
         self.permitted = np.zeros((len(components), len(problem.modules)), dtype=bool)
         self.home = np.tile([-1.0, 0.0, 0.0, 0.0], (len(components), 1))
         for i, component in enumerate(components):
+            usable = usable_modules(problem, component)
+            usable = [module for module in usable if self._has_room(component, module)] or usable
             # One that fits nowhere still needs a place in the least bad layout.
-            usable = usable_modules(problem, component) or [m for m in problem.modules if component.may_use(m)]
+            usable = usable or [module for module in problem.modules if component.may_use(module)]
             self.permitted[i, [self._module_number[module.name] for module in usable or problem.modules]] = True
             if component.placement:
                 self.home[i] = self._nearest_allowed(i, component.placement)
+
+    def _has_room(self, component: Component, module: Module) -> bool:
+        """No time is spent on the top of a boss or a wall."""
+        rooms = self.rooms[module.name]
+        if rooms.is_plain or (component.placement and component.placement.module == module.name):
+            return True
+        return 1.02 * rooms.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
 
     def _nearest_allowed(self, i: int, placement: Placement) -> tuple[int, float, float, float]:
         component, module, angle = self.problem.components[i], self._module_number[placement.module], placement.angle

@@ -19,6 +19,7 @@ from flatsat_engine.model import Layout, Placement, Problem
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.studies.pools import RESUME, dask_pool, local_pool
+from flatsat_engine.verdict import with_clashes
 
 STATE_FOLDER = ".resume"
 _POLL_SECONDS = 0.2
@@ -76,7 +77,7 @@ class Runner:
         if settings.method == "repair":
             raise InputError("Method repair ignores the objectives that a study compares; use memetic or de.")
         prepare_folder(folder)
-        self.baseline = judge(problem, problem.baseline)
+        self.baseline = with_clashes(judge(problem, problem.baseline))
         self._state, self._workers, self._control = folder / STATE_FOLDER, settings.threads, control
         self._total, self._done, self._resumed, self._started = total, 0, 0, time.monotonic()
 
@@ -118,7 +119,7 @@ class Runner:
             raise InputError(f"{path}: was removed or changed while the study ran. {RESUME}")
         layout, run = outcome
         run = replace(run, settings={**search.notes, **run.settings})
-        return judge(self.baseline.problem, layout, run, self.baseline.scales)
+        return with_clashes(judge(self.baseline.problem, layout, run, self.baseline.scales))
 
 
 def _search(problem: Problem, settings: Settings, version: str) -> str:

@@ -47,15 +47,6 @@ def test_a_plate_that_stands_on_edge_is_laid_flat_and_said(saved):
     assert part.cutouts[0].as_circle() == ((100, 50), 10)
 
 
-def test_pockets_and_other_solids_are_said(saved):
-    pocketed = plate().cut(cq.Workplane().center(200, 150).rect(100, 100).extrude(10))
-    both = cq.Compound.makeCompound([pocketed.val(), cq.Solid.makeBox(20, 20, 20, (500, 0, 0))])
-    with pytest.warns(InputWarning) as said:
-        part = read_outlines(saved(both)).choose(None)
-    assert len(part.cutouts) == 1
-    assert ["holds 2 parts" in str(said[0].message), "not a plain plate" in str(said[1].message)] == [True, True]
-
-
 def test_curved_edges_are_followed(saved):
     part = read_outlines(saved(cq.Workplane().ellipse(200, 100).extrude(5))).choose(None)
     assert part.outline.area == pytest.approx(math.pi * 20_000, rel=1e-4)

@@ -4,6 +4,7 @@ from flatsat_engine.analysis.changes import change_list
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.model import Placement
 from tests.builders import plate_problem, unit
+from tests.random_problems import with_relief
 from tests.report.scenes import shaken_result
 
 
@@ -32,6 +33,7 @@ def test_each_change_equals_judging_the_whole_layout_with_that_move_undone():
     kinds = set()
     for seed in range(25):
         result = shaken_result(seed, count=10 + seed % 3 * 6)
+        result = judge(with_relief(result.problem, seed), result.layout) if seed % 4 == 0 else result
         standing = {identity(violation): violation.margin for violation in result.violations}
         changes = change_list(result)
         assert len(changes) == 8

@@ -36,6 +36,9 @@ def export(
     fcstd: Annotated[bool, typer.Option("--fcstd", help="A FreeCAD document; needs FreeCAD.")] = False,
     envelopes: Annotated[bool, typer.Option("--envelopes", help="Add clearance envelopes to the STEP file.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Export an illegal layout, marked as such.")] = False,
+    frame: Annotated[
+        str, typer.Option(metavar="satellite|document", help="The STEP file's coordinates.")
+    ] = "satellite",
     workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes; default: one a core.")] = None,
 ) -> None:
     """Write STEP assemblies, cutting files and drawings. With no format given: --step and --dxf."""
@@ -47,6 +50,7 @@ def export(
         step = dxf = True
     if envelopes and not step:
         raise InputError("--envelopes adds to the STEP file; give --step too.")
+    options = ExportOptions(step, dxf, fcstd, envelopes, force, frame)
     inputs = find_inputs(files, out)
     for path in inputs.skipped:
         note(f"skipped {path}: not a design")
@@ -55,7 +59,7 @@ def export(
     outcomes = []
     if inputs.jobs:
         note(f"Exporting {len(inputs.jobs)} design{'s' * (len(inputs.jobs) > 1)} to {out}")
-    for outcome in export_all(inputs.jobs, ExportOptions(step, dxf, fcstd, envelopes, force), workers):
+    for outcome in export_all(inputs.jobs, options, workers):
         outcomes.append(outcome)
         note(f"[{len(outcomes)}/{len(inputs.jobs)}] {outcome.job.source}: {_WORDS[outcome.status]}")
         for message in outcome.warnings:

@@ -27,6 +27,9 @@ def register(app: typer.Typer) -> None:
         units: Annotated[str | None, typer.Option(help="DXF: mm, cm, m, in or ft.")] = None,
         gap: Annotated[float | None, typer.Option(help="DXF: the widest gap to close, in mm.")] = None,
         part: Annotated[int | None, typer.Option(help="DXF, STEP: which part, from the largest.")] = None,
+        largest_hole: Annotated[
+            float | None, typer.Option(help="DXF, STEP: the largest opening that may be covered, in mm.")
+        ] = None,
         as_json: Annotated[bool, typer.Option("--json", help="Print everything read, as JSON.")] = False,
     ) -> None:
         """Show what an equipment table, an outline or a model is read as."""
@@ -36,7 +39,7 @@ def register(app: typer.Typer) -> None:
             raise InputError("--unit is for tables and --units for DXF; give one of them.")
         options = {"columns": _pairs(column, "--column"), "units": units or _pairs(unit, "--unit")}
         options |= {"ignore": ignore, "sheet": sheet, "header_row": header_row, "decimal": decimal}
-        options |= {"encoding": encoding, "layer": layer, "gap": gap, "part": part}
+        options |= {"encoding": encoding, "layer": layer, "gap": gap, "part": part, "largest_hole": largest_hole}
         found = inspect_file(file, {key: value for key, value in options.items() if value not in (None, [], {})})
         if as_json:
             print(json.dumps(found, indent=1))
@@ -95,8 +98,12 @@ def _show_shape(found: dict[str, Any]) -> None:
         lines["Outline"] = f"{_figures(found['extent'])} mm from ({_figures(found['corner'], ', ')})"
         lines["Edges"] = f"{len(found['outline']) - arcs} lines, {arcs} arcs"
         lines["Cut-outs"] = str(len(found["cutouts"]))
-        lines["Area"] = f"{found['area']:.1f} mm², or {found['net_area']:.1f} mm² less the cut-outs"
+        lines["Holes"] = f"{len(found['holes'])}, which may be covered"
+        lines["Area"] = f"{found['area']:.1f} mm², or {found['net_area']:.1f} mm² less the openings"
     if "thickness" in found:
         lines["Thickness"] = f"{_figures(found['thickness'])} mm, with the mid-plane at z = {_figures(found['z'])}"
+    for side in ("front", "rear") if found.get("levels") else ():
+        offsets = [level["offset"] for level in found["levels"] if level["side"] == side]
+        lines[side.capitalize()] = f"levels at {_figures(offsets, ', ')} mm from the face" if offsets else "no level"
     for label, text in lines.items():
         print(plain(f"{label:<10} {text}"))

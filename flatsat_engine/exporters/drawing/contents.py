@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.exporters.drawing import relief
 from flatsat_engine.exporters.drawing.planning import Plan
 from flatsat_engine.exporters.drawing.tables import Table
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import bounds, crossing_pipes, pipe_height
+from flatsat_engine.exporters.profile import bounds, crossing_pipes, has_channel, pipe_height
+from flatsat_engine.model import Outline
 
 _MOST_VIOLATIONS = 40
 
@@ -20,9 +22,11 @@ def tables_of(plan: Plan, cut_file: str, violations: Sequence[str]) -> list[Tabl
         _numbered("VIOLATIONS", faults),
         _numbered("NOTES", _notes(face, cut_file, plan.unlabelled)),
         _details(plan),
+        relief.levels_table(face),
         _parts(face),
         _pipes(face),
-        _cutouts(face),
+        _openings("CUT-OUTS", "C", face.profile.cutouts),
+        _openings("THE PANEL'S OWN HOLES", "H", relief.tagged_holes(face)),
         _holes(face),
     ]
 
@@ -33,7 +37,7 @@ def _numbered(title: str, lines: Iterable[str]) -> Table:
 
 def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
     x, y = map(figure, face.datum)
-    yield f"Dimensions in mm. Panel {face.panel.name} is {figure(face.panel.thickness)} thick."
+    yield f"Dimensions in mm. {relief.thickness_note(face)}"
     if face.side == "front":
         yield "The front face (+Z) is seen from the front. X and Y run as the satellite's do."
     else:
@@ -43,6 +47,7 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
         )
     yield f"The datum is the lower left corner of the panel's extent in this view, at satellite X {x}, Y {y}."
     yield f"Cut the contours from {cut_file}, which has this view and this datum."
+    yield from relief.relief_notes(face)
     if any(bore.diameter > bore.fastener for bore in face.bores):
         yield "Cut each hole to Ø cut, the bore for its potted insert. Ø bolt is the component's hole: do not cut it."
     elif face.bores:
@@ -54,13 +59,16 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
         )
     if face.channels:
         yield "Dashed lines are heat pipe channels, centred on the mid-plane. Both faces show the same ones: cut once."
+    if uncut := [f"P{n}" for n, pipe in enumerate(face.pipes, start=1) if pipe not in face.channels]:
+        yield f"These dashed heat pipes are for reference, and have no channel in the cutting file: {', '.join(uncut)}."
     if any(pipe.height is None for pipe in face.channels):
         yield "A channel height in brackets was not given and is assumed. Confirm it before cutting."
-    if crossings := crossing_pipes(face.channels):
+    if crossings := crossing_pipes(face.pipes):
         pairs = ", ".join(f"P{first + 1} and P{second + 1}" for first, second in crossings)
         yield f"Channels that run into each other: {pairs}. Confirm how the pipes pass or join."
     if face.footprints:
-        yield "Footprints and chain lines (modules, keep-outs) are for reference. Angles are anticlockwise as seen."
+        chained = "modules, keep-outs" + ", obstacles" * bool(face.obstacles)
+        yield f"Footprints and chain lines ({chained}) are for reference. Angles are anticlockwise as seen."
     if untagged:
         yield f"Too close to others to be labelled; find them by X and Y: {', '.join(untagged)}."
 
@@ -89,30 +97,42 @@ def _parts(face: Face) -> Table:
             f"{figure(footprint.angle)}°",
             "×".join(map(figure, footprint.body.component.size)),
             figure(footprint.body.component.mass),
+            *[relief.level_tag(face, footprint.body.module.offset)] * bool(face.levels),
         )
         for footprint in face.footprints
     ]
-    return Table("PARTS LIST", ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg"), rows, (1, 5))
+    return Table(
+        "PARTS LIST",
+        ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg", *["Level"] * bool(face.levels)),
+        rows,
+        (1, 5),
+    )
 
 
 def _pipes(face: Face) -> Table:
-    place = _aligned(value for pipe in face.channels for value in (*pipe.start, *pipe.end))
+    place = _aligned(value for pipe in face.pipes for value in (*pipe.start, *pipe.end))
     rows = []
-    for index, pipe in enumerate(face.channels, start=1):
+    for index, pipe in enumerate(face.pipes, start=1):
         height = figure(pipe_height(pipe, face.panel))
+        height = "-" if not has_channel(pipe, face.panel) else height if pipe.height else f"({height})"
         ends = map(place, (*pipe.start, *pipe.end))
-        rows.append((f"P{index}", pipe.name, *ends, figure(pipe.width), height if pipe.height else f"({height})"))
-    return Table("HEAT PIPE CHANNELS", ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", "W", "H"), rows, (1,))
+        rows.append((f"P{index}", pipe.name, *ends, figure(pipe.width), height))
+    return Table(
+        "HEAT PIPE CHANNELS" if face.channels else "HEAT PIPES",
+        ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", "W", "H"),
+        rows,
+        (1,),
+    )
 
 
-def _cutouts(face: Face) -> Table:
+def _openings(title: str, letter: str, contours: Sequence[Outline]) -> Table:
     rows = []
-    for index, cutout in enumerate(face.profile.cutouts, start=1):
+    for index, cutout in enumerate(contours, start=1):
         left, bottom, right, top = bounds(cutout)
         width, height = figure(right - left), figure(top - bottom)
         size = f"Ø{width}" if cutout.as_circle() else f"{width} × {height} overall"
-        rows.append((f"C{index}", figure((left + right) / 2), figure((bottom + top) / 2), size))
-    return Table("CUT-OUTS", ("Tag", "Middle X", "Middle Y", "Size"), rows, (3,))
+        rows.append((f"{letter}{index}", figure((left + right) / 2), figure((bottom + top) / 2), size))
+    return Table(title, ("Tag", "Middle X", "Middle Y", "Size"), rows, (3,))
 
 
 def _holes(face: Face) -> Table:
@@ -122,6 +142,7 @@ def _holes(face: Face) -> Table:
             bore.tag,
             *map(place, bore.centre),
             figure(bore.diameter),
+            *[figure(bore.level)] * bool(face.levels),
             bore.depth_text,
             figure(bore.fastener),
             bore.component,
@@ -129,4 +150,5 @@ def _holes(face: Face) -> Table:
         for bore in face.bores
     ]
     title = f"HOLE TABLE, {face.side.upper()} FACE"
-    return Table(title, ("Tag", "X", "Y", "Ø cut", "Depth", "Ø bolt", "Component"), rows, (6,))
+    headings = ("Tag", "X", "Y", "Ø cut", *["Level"] * bool(face.levels), "Depth", "Ø bolt", "Component")
+    return Table(title, headings, rows, (len(headings) - 1,))

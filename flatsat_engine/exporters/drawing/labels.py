@@ -21,12 +21,16 @@ _LEADER_LENGTHS = (2.5, 5.0, 8.0, 12.0)
 
 @dataclass(frozen=True)
 class Callout:
-    """Text for a feature that reaches `radius` from `anchor`. A balloon may lie on it; a tag lies beside it."""
+    """Text for a feature that reaches `radius` from `anchor`. A balloon may lie on it; a tag lies beside it.
+
+    A tag that is `always_led` has a leader, because beside its feature it would seem to name the next.
+    """
 
     text: str
     anchor: Point
     radius: float
     balloon: bool = False
+    always_led: bool = False
 
     @property
     def half_size(self) -> Point:
@@ -125,7 +129,7 @@ def _overlapping(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDA
 def _spots(callout: Callout, half: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.float64], bool]]:
     """Centres to try, nearest first, and whether they need a leader."""
     anchor = np.array(callout.anchor)
-    if not callout.balloon:
+    if not callout.balloon and not callout.always_led:
         gaps = (_GAPS[:, None, None] * _UNITS + _DIRECTIONS * (callout.radius + half)).reshape(-1, 2)
         yield anchor + gaps, False
     elif callout.radius >= half[0]:

@@ -26,6 +26,7 @@ _LAYERS = {
     "OUTLINE": (_BLACK, 50, "Continuous"),
     "HOLES": (_BLACK, 25, "Continuous"),
     "OPPOSITE_HOLES": (_GREY, 13, "Continuous"),
+    "LEVELS": (_BLACK, 18, "Continuous"),
     "PIPES": (_BLACK, 18, "HIDDEN"),
     "MODULES": (_GREY, 13, "PHANTOM"),
     "FOOTPRINTS": (_BLACK, 25, "Continuous"),

@@ -1,7 +1,7 @@
 """A face, or a window on it, at one scale."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.shapes import pipe_strip
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import lettering, relief
 from flatsat_engine.exporters.drawing.dimensions import ordinates
 from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
 from flatsat_engine.exporters.drawing.sheet import Sheet
@@ -57,29 +57,32 @@ class View:
             for bore in face.bores
             if not any(holds(box, bore.centre) for _, box in self.details)
         ]
-        wanted += [(f"P{n}", pipe.start, pipe.width / 2, False) for n, pipe in enumerate(face.channels, start=1)]
-        wanted += [(f"C{n}", *spot, False) for n, spot in enumerate(self._cutout_spots, start=1)]
+        wanted += [(f"P{n}", pipe.start, pipe.width / 2, False) for n, pipe in enumerate(face.pipes, start=1)]
+        wanted += [(tag, *spot, False) for tag, spot in self._opening_spots.items()]
         return [
-            Callout(text, self.on_paper(anchor), radius / self.scale, balloon)
-            for text, anchor, radius, balloon in wanted
-            if holds(self.window or self.shown.buffer(OVERLAP * self.scale).bounds, anchor)
+            replace(callout, anchor=self.on_paper(callout.anchor), radius=callout.radius / self.scale)
+            for callout in (*(Callout(*each) for each in wanted), *relief.level_callouts(face, self.scale))
+            if holds(self.window or self.shown.buffer(OVERLAP * self.scale).bounds, callout.anchor)
         ]
 
     @cached_property
-    def _cutout_spots(self) -> list[tuple[Point, float]]:
+    def _opening_spots(self) -> dict[str, tuple[Point, float]]:
         """A point in each opening and its distance from the edge; or no distance, if the tag fits inside."""
-        spots = []
-        for cutout in self.face.profile.cutouts:
+        spots = {}
+        kinds = {"C": self.face.profile.cutouts, "H": relief.tagged_holes(self.face)}
+        for tag, cutout in (
+            (f"{letter}{n}", each) for letter in kinds for n, each in enumerate(kinds[letter], start=1)
+        ):
             shape = shapely.Polygon(cutout.points())
             inside = shape.representative_point()
             centre, radius = cutout.as_circle() or ((inside.x, inside.y), inside.distance(shape.exterior))
-            spots.append((centre, radius if radius < _ROOM_FOR_A_TAG * self.scale else 0.0))
+            spots[tag] = centre, radius if radius < _ROOM_FOR_A_TAG * self.scale else 0.0
         return spots
 
     @cached_property
     def labels(self) -> list[Label]:
         face = self.face
-        own = [(bore.centre, bore.diameter / 2) for bore in face.bores] + self._cutout_spots
+        own = [(bore.centre, bore.diameter / 2) for bore in face.bores] + list(self._opening_spots.values())
         opposite = [(face.seen(bore.satellite), bore.diameter / 2) for bore in face.through_from_opposite]
         holes, faint = (
             np.array([(*centre, radius) for centre, radius in circles]).reshape(-1, 3) / self.scale
@@ -95,8 +98,9 @@ class View:
     @property
     def awkward(self) -> set[Callout]:
         """What found no room, and the tags that lie on an edge or need a leader."""
-        clear = (label for label in self.labels if label.callout.balloon or not (label.leader or label.on_an_edge))
-        return set(self.callouts) - {label.callout for label in clear}
+        clear = {label.callout for label in self.labels if not (label.leader or label.on_an_edge)}
+        free_to_stray = {label.callout for label in self.labels if label.callout.balloon or label.callout.always_led}
+        return set(self.callouts) - clear - free_to_stray
 
     @property
     def cramped(self) -> bool:
@@ -104,17 +108,19 @@ class View:
 
     def _contours(self) -> Iterator[tuple[Outline, str]]:
         yield from ((outline, "OUTLINE") for outline in (*self.face.profile.rims, *self.face.profile.cutouts))
+        yield from ((outline, "LEVELS") for outline in relief.level_contours(self.face))
+        yield from ((hole, "HOLES") for hole in self.face.profile.holes)
         yield from ((footprint.outline, "FOOTPRINTS") for footprint in self.face.footprints)
 
     def _background(self) -> Iterator[tuple[BaseGeometry, str]]:
         """The lines that break where a label lies on them."""
         face = self.face
-        yield from ((pipe_strip(pipe).exterior, "PIPES") for pipe in face.channels)
-        for module in face.problem.modules:
-            if module.face == (face.panel.name, face.side):
-                for outline in (module.outline, *module.keep_outs):
-                    if outline != face.panel.outline:
-                        yield shapely.LinearRing(face.seen_outline(outline).points()), "MODULES"
+        yield from ((pipe_strip(pipe).exterior, "PIPES") for pipe in face.pipes)
+        yield from ((shapely.LinearRing(outline.points()), "MODULES") for outline in face.obstacles)
+        modules = [module for module in face.problem.modules if module.face == (face.panel.name, face.side)]
+        for outline in dict.fromkeys(outline for module in modules for outline in (module.outline, *module.keep_outs)):
+            if outline != face.panel.outline:
+                yield shapely.LinearRing(face.seen_outline(outline).points()), "MODULES"
         yield from ((shapely.box(*box).exterior, "AXES") for _, box in self.details)
         if face.side == "rear" and self.window is None:
             yield shapely.LineString([(0, face.size[1] / 2), (face.size[0], face.size[1] / 2)]), "AXES"

@@ -14,6 +14,8 @@ from flatsat_engine.exporters.picture.lettering import one_line
 from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, component_style, swatch
 from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.pose import Body, place, same_place
+from flatsat_engine.model.structure import NORMALS
+from flatsat_engine.verdict import with_clashes
 
 VIEW_NOTE = "Every face is seen from +Z (the rear through the panel), X to the right and Y up, in mm."
 _PLAN_SIZE = (900, 640)
@@ -50,14 +52,14 @@ def compare(result: Result) -> Comparison:
     problem = result.problem
     moved = [name for name, now in result.layout.items() if not same_place(now, problem.baseline.get(name))]
     differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
-    before = judge(problem, problem.baseline, scales=result.scales) if differs else None
+    before = with_clashes(judge(problem, problem.baseline, scales=result.scales)) if differs else None
     stages = [(" · before", before), (" · after", result)] if before else [("", result)]
     bodies = {shown: place(problem, shown.layout) for _, shown in stages}
     frames = _frames(problem, [body for placed in bodies.values() for body in placed])
     used = {module.face for module in problem.modules}
     key: dict[int, str] = {}
     faces = []
-    for face in [(panel.name, side) for panel in problem.panels for side in ("front", "rear")]:
+    for face in [(panel.name, side) for panel in problem.panels for side in NORMALS]:
         if face in used:
             frame, plans = frames[face[0]], []
             for suffix, shown in stages:
@@ -121,6 +123,7 @@ def _top_power(problem: Problem) -> float:
 def _legend(problem: Problem, faces: list[list[Plan]]) -> list[tuple[Plan, str]]:
     """Only what the plans show."""
     drawn = {shape.style for plans in faces for plan in plans for shape in plan.shapes}
+    fills = {style.fill for style in drawn}
     move = Shape(marks.arrow((4, 9), (27, 9)), marks.MOVE, "move")
     entries = [
         (True, swatch(component_style(0)), "0 W"),
@@ -130,6 +133,10 @@ def _legend(problem: Problem, faces: list[list[Plan]]) -> list[tuple[Plan, str]]
         (marks.PIPE in drawn, swatch(marks.PIPE), "heat pipe"),
         (marks.KEEP_OUT in drawn, swatch(marks.KEEP_OUT), "keep-out"),
         (marks.CUTOUT in drawn, swatch(marks.CUTOUT), "cut-out"),
+        (marks.HOLE in drawn, swatch(Shape(marks.arc((14, 9), 4), marks.HOLE)), "hole"),
+        (marks.OBSTACLE.fill in fills, swatch(marks.OBSTACLE), "obstacle"),
+        (marks.level_style(1).fill in fills, swatch(marks.level_style(0)), "outermost level"),
+        (marks.level_style(1).fill in fills, swatch(marks.level_style(1)), "deepest level"),
         (marks.BALANCE[0] in drawn, swatch(*marks.balance_mark((14, 9))), "centre of mass"),
         (marks.MOVE in drawn, swatch(move), "move"),
         (marks.FACE_CHANGE in drawn, swatch(move, Shape(marks.arc((6, 9), 4), marks.FACE_CHANGE)), "from another face"),

@@ -1,17 +1,18 @@
 """One layout on one panel face, seen from +Z."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.analysis.relief import blocks_over
+from flatsat_engine.analysis.shapes import patch_covering, pipe_strip, polygons, without_islands
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.lettering import fit, one_line
 from flatsat_engine.exporters.picture.marks import Label, Plan, Shape
-from flatsat_engine.model import Point, Problem
+from flatsat_engine.model import Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Body
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 26, 18, 18, 26
@@ -34,15 +35,19 @@ class Frame:
         return left <= x <= right and bottom <= y <= top
 
 
-def empty_face(problem: Problem, face: tuple[str, str], frame: Frame, caption: str) -> Plan:
-    """The panel with its modules, keep-outs, cut-outs, pipes and rulers."""
+def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: str) -> Plan:
+    """The panel with its modules, levels, keep-outs, openings, pipes, obstacles and rulers."""
     panel = problem.panel[face[0]]
     modules = [module for module in problem.modules if module.face == face]
     [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
     plan = Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
     rim = frame.pixels(panel.outline.points())
     plan.shapes.append(Shape(rim, marks.PANEL))
-    plan.shapes.extend(Shape(frame.pixels(m.outline.points()), marks.MODULE, "module", m.name) for m in modules)
+    plan.shapes.extend(_levels(panel, face[1], frame))
+    module_style = replace(marks.MODULE, fill=None) if panel.levels else marks.MODULE
+    for module in modules:
+        corners = frame.pixels(module.outline.points())
+        plan.shapes.append(Shape(corners + corners[:1] * bool(panel.levels), module_style, "module", module.name))
     plan.shapes.extend(
         Shape(frame.pixels(shapely.get_coordinates(pipe_strip(pipe))), marks.PIPE, "pipe", pipe.name)
         for pipe in problem.heat_pipes
@@ -50,9 +55,28 @@ def empty_face(problem: Problem, face: tuple[str, str], frame: Frame, caption: s
     )
     plan.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
     plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
+    plan.shapes.extend(Shape(frame.pixels(hole.points()), marks.HOLE) for hole in panel.holes)
+    for name, block in blocks_over(problem, panel, face[1]):
+        shown = patch_covering(block).intersection(shapely.box(*frame.bounds))
+        pieces = (piece for part in polygons(shown).geoms for piece in without_islands(part))
+        plan.shapes.extend(Shape(frame.pixels(p.exterior.coords), marks.OBSTACLE, "obstacle", name) for p in pieces)
     plan.shapes.append(Shape([*rim, rim[0]], marks.RIM))
     _add_rulers(plan, frame)
     return plan
+
+
+def _levels(panel: Panel, side: Side, frame: Frame) -> list[Shape]:
+    """Largest first, so that what lies within a contour is painted over it."""
+    levels = sorted((level for level in panel.levels if level.side == side), key=lambda level: -level.offset)
+    contours = []
+    for rank, level in enumerate(levels):
+        style = marks.level_style(rank / max(1, len(levels) - 1))
+        contours += [(floor.outline, style) for floor in level.floors]
+        contours += [
+            (cutout, replace(style, fill=marks.PANEL.fill)) for floor in level.floors for cutout in floor.cutouts
+        ]
+    contours.sort(key=lambda each: (-round(each[0].area, 1), each[1].fill != marks.PANEL.fill))
+    return [Shape(frame.pixels(contour.points()), style) for contour, style in contours]
 
 
 def round_values(low: float, high: float, least_step: float) -> list[float]:

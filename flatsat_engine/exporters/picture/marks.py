@@ -10,6 +10,7 @@ MUTED = "#5b6875"
 RED = "#d01c2e"
 BLUE = "#1f5fbf"
 _COLD, _HOT = (255, 247, 224), (247, 148, 56)
+_OUTERMOST, _DEEPEST = (248, 250, 252), (190, 206, 226)
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,20 @@ RIM = Style(None, MUTED, 1.5)
 MODULE = Style("#f8fafb", "#aab4be")
 CUTOUT = Style("#ffffff", MUTED, 1.5)
 KEEP_OUT = Style("#d9cdea", "#9b86b8")
+OBSTACLE = Style("#a79fb5", "#6f6680")
+HOLE = Style("#ffffff", "#8a96a2", 0.5)
 PIPE = Style("#bfe3df", "#8fc7c1", 0.5)
 TICK = Style(None, MUTED)
 MOVE = Style(f"{BLUE}90", f"{BLUE}38", 0.5)
 """Translucent, so that names stay legible under a crowd of arrows."""
 FACE_CHANGE = Style("#ffffff", BLUE, 1.5)
 BALANCE = (Style("#ffffff", INK), Style(INK, INK, 0.5))
+
+
+def level_style(depth: float) -> Style:
+    """Darker the deeper it lies, from 0 for a side's outermost level to 1 for its deepest."""
+    channels = (round(high + (low - high) * depth) for high, low in zip(_OUTERMOST, _DEEPEST, strict=True))
+    return Style("#" + "".join(f"{channel:02x}" for channel in channels), "#8a96a2", 0.5)
 
 
 def component_style(share_of_top_power: float, fixed: bool = False, at_fault: bool = False) -> Style:

@@ -63,6 +63,8 @@ def describe_move(problem: Problem, change: Change) -> str:
     parts = [f"{figure(distance, 0)} mm"] * (distance > TOLERANCE) + [f"turned {figure(turn, 0)}°"] * (turn > TOLERANCE)
     if problem.module[before.module].face != problem.module[after.module].face:
         parts.append("to another face")
+    elif problem.module[before.module].offset != problem.module[after.module].offset:
+        parts.append("to another level")
     return ", ".join(parts)
 
 
@@ -70,6 +72,7 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
     """Details by kind of shape and name."""
     problem = result.problem
     lines = {("module", module.name): [f"Module {module.name}"] for module in problem.modules}
+    lines |= {("obstacle", obstacle.name): [f"Obstacle {obstacle.name}"] for obstacle in problem.obstacles}
     for load in pipe_loads(result, None):
         limit = "" if load.capacity is None else f" of {figure(load.capacity)} W"
         lines["pipe", load.name] = [f"Heat pipe {load.name}", f"{figure(round(load.after, 1))} W{limit}"]

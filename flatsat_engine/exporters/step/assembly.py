@@ -11,15 +11,19 @@ from flatsat_engine.exporters.step import solids
 from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
 from flatsat_engine.formats.step_models import silence_opencascade
-from flatsat_engine.model import Problem
+from flatsat_engine.model import Frame, Problem
 from flatsat_engine.model.pose import Body
 
 _PANEL, _PIPE, _ENVELOPE = (0.78, 0.79, 0.81), (0.80, 0.42, 0.18), (1.0, 0.85, 0.2, 0.25)
+_OBSTACLE = (0.55, 0.52, 0.6)
 _MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2, 0.47), (0.4, 0.8, 0.93))
 
 
-def step_file(problem: Problem, bodies: list[Body], title: str, envelopes: bool, force: bool) -> bytes:
-    names = Names()
+def step_file(
+    problem: Problem, bodies: list[Body], title: str, envelopes: bool, force: bool, frame: Frame | None
+) -> bytes:
+    """`frame` is where the satellite lies in the file."""
+    names, whole = Names(), solids.location(frame) if frame else None
     root = cq.Assembly(name=names.stand_in(title))
     structure = structure_parts(problem, bodies)
     colours = dict(zip(problem.module, cycle(_MODULES), strict=False))
@@ -31,21 +35,26 @@ def step_file(problem: Problem, bodies: list[Body], title: str, envelopes: bool,
             if module.panel == panel.name and (held := [body for body in bodies if body.module is module]):
                 parts = [(body.name, body, solids.component_solid(body.component, force)) for body in held]
                 branch.add(_group(names, module.name, parts, colours[module.name]))
-        root.add(branch)
+        root.add(branch, loc=whole)
+    if problem.obstacles:
+        branch = cq.Assembly(name=names.stand_in("Obstacles"))
+        for obstacle in problem.obstacles:
+            branch.add(solids.obstacle_solid(obstacle), name=names.stand_in(obstacle.name), color=cq.Color(*_OBSTACLE))
+        root.add(branch, loc=whole)
     zones = [
         (f"{body.name} clearance", body, solids.envelope_solid(body.component, clearance))
         for body in bodies
         if envelopes and (clearance := problem.clearance_of(body.component)) > 0.001
     ]
     if zones:
-        root.add(_group(names, "Clearance envelopes", zones, _ENVELOPE))
+        root.add(_group(names, "Clearance envelopes", zones, _ENVELOPE), loc=whole)
     return reproducible(_written(root), names, title).encode("ascii")
 
 
 def _group(names: Names, name: str, parts: list[tuple[str, Body, cq.Shape]], colour: tuple[float, ...]) -> cq.Assembly:
     group = cq.Assembly(name=names.stand_in(name))
     for label, body, solid in parts:
-        group.add(solid, name=names.stand_in(label), loc=solids.location(body), color=cq.Color(*colour))
+        group.add(solid, name=names.stand_in(label), loc=solids.location(body.frame), color=cq.Color(*colour))
     return group
 
 

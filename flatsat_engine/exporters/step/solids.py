@@ -1,7 +1,7 @@
 """The solids of panels, pipes and components."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import cadquery as cq
 import shapely
@@ -10,11 +10,11 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.shapes import pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import pipe_height, split_openings
+from flatsat_engine.exporters.profile import has_channel, pipe_height, split_openings
 from flatsat_engine.exporters.step.contours import sheet
-from flatsat_engine.formats.step_models import load_model, model_size, tight_box
-from flatsat_engine.model import Component, HeatPipe, Outline, Panel
-from flatsat_engine.model.pose import Body
+from flatsat_engine.formats.step_models import component_shape, model_size, structure_shape
+from flatsat_engine.model import TOLERANCE, Component, Frame, HeatPipe, Obstacle, Outline, Panel
+from flatsat_engine.solids.shapes import copied, loose_faces_of, transform_of
 
 MODEL_TOLERANCE = 0.001
 """How far, in mm, a model may be larger than its `size`."""
@@ -31,25 +31,66 @@ def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
 
 
 def panel_solid(front: Face) -> cq.Shape:
-    """With its cut-outs, the insert bores of both faces and its pipe channels."""
+    """Its model, or else a plate with its openings and levels; with the new bores of both faces, and pipe channels."""
     panel = front.panel
-    tools = [pipe_solid(pipe, panel) for pipe in front.problem.heat_pipes if pipe.panel == panel.name]
-    openings = list(panel.cutouts)
+    pipes = [pipe for pipe in front.problem.heat_pipes if pipe.panel == panel.name and has_channel(pipe, panel)]
+    tools: list[cq.Shape] = [pipe_solid(pipe, panel) for pipe in pipes]
+    openings = [] if panel.model else [*panel.cutouts, *panel.holes]
+    low, high = panel.z_range
     for face in (front, front.opposite):
         for bore in face.bores:
-            if bore.depth is None:
+            mouth = panel.surface_z(face.side, bore.level)
+            if bore.depth is None and not panel.model and not panel.levels:
                 openings.append(Outline.circle(bore.satellite, bore.diameter / 2))
             else:
-                mouth = (*bore.satellite, panel.z + face.up * panel.thickness / 2)
-                tools.append(cq.Solid.makeCylinder(bore.diameter / 2, bore.depth, mouth, (0, 0, -face.up)))
-    # Extruding an opening with the plate takes a third of the time of cutting it.
-    alone, meeting = split_openings(panel.outline, openings)
-    tools += [_prism(opening, panel.z, panel.thickness) for opening in meeting]
-    blank = _prism(panel.outline, panel.z, panel.thickness, alone)
-    solid = blank.cut(*tools) if tools else blank
-    if not solid.Solids():
+                depth = bore.depth or (mouth - low if face.side == "front" else high - mouth)
+                tools.append(
+                    cq.Solid.makeCylinder(bore.diameter / 2, depth, (*bore.satellite, mouth), (0, 0, -face.up))
+                )
+    if panel.model:
+        blank = model_of(panel)
+    else:
+        # Extruding an opening with the plate takes a third of the time of cutting it.
+        alone, meeting = split_openings(panel.outline, openings)
+        tools += [_prism(opening, (low + high) / 2, high - low) for opening in meeting]
+        tools += _spaces_over_levels(panel)
+        blank = _prism(panel.outline, (low + high) / 2, high - low, alone)
+    solid = _cut(blank, tools)
+    if not solid.Solids() and not panel.model:
         raise InputError(f"Panel '{panel.name}' has no material left; make its cut-outs or heat pipes smaller.")
     return solid
+
+
+def _cut(blank: cq.Shape, tools: list[cq.Shape]) -> cq.Shape:
+    """A solid at a time: a boolean on solids that touch or overlap each other would split or lose them."""
+    if not tools or len(blank.Solids()) < 2:
+        return blank.cut(*tools) if tools else blank
+    surfaces = map(cq.Shape.cast, loose_faces_of(blank.wrapped))
+    return cq.Compound.makeCompound([*(left for one in blank.Solids() for left in one.cut(*tools).Solids()), *surfaces])
+
+
+def _spaces_over_levels(panel: Panel) -> Iterator[cq.Shape]:
+    low, high = panel.z_range
+    for level in panel.levels:
+        floor, ceiling = panel.surface_z(level.side, level.offset), high if level.side == "front" else low
+        if (height := abs(ceiling - floor)) > TOLERANCE:
+            yield from (_slab(patch.outline, patch.cutouts, (floor + ceiling) / 2, height) for patch in level.floors)
+
+
+def _slab(outline: Outline, openings: Sequence[Outline], z: float, height: float) -> cq.Shape:
+    alone, meeting = split_openings(outline, openings)
+    return _cut(_prism(outline, z, height, alone), [_prism(opening, z, height) for opening in meeting])
+
+
+def model_of(item: Panel | Obstacle) -> cq.Shape:
+    return cq.Shape.cast(copied(structure_shape(item)))
+
+
+def obstacle_solid(obstacle: Obstacle) -> cq.Shape:
+    if obstacle.model:
+        return model_of(obstacle)
+    first, *others = (_slab(b.outline, b.cutouts, (b.bottom + b.top) / 2, b.top - b.bottom) for b in obstacle.blocks)
+    return first.fuse(*others).clean() if others else first
 
 
 def box_solid(component: Component) -> cq.Solid:
@@ -58,11 +99,10 @@ def box_solid(component: Component) -> cq.Solid:
 
 
 def component_solid(component: Component, force: bool) -> cq.Shape:
-    """In its own frame. A model is centred on the box in plan and stands on its base."""
+    """In its own frame."""
     if component.model is None:
         return box_solid(component)
-    model = load_model(component.model)
-    extent = model_size(component.model)
+    extent = model_size(component.model, component.model_frame)
     if any(side > allowed + MODEL_TOLERANCE for side, allowed in zip(extent, component.size, strict=True)):
         message = (
             f"{component.model}: the model of '{component.name}' is {' × '.join(map(figure, extent))} mm, larger than "
@@ -71,9 +111,8 @@ def component_solid(component: Component, force: bool) -> cq.Shape:
         if not force:
             raise InputError(message)
         warnings.warn(message, InputWarning, stacklevel=2)
-    # Translating copies, which is wanted: STEP gives a solid that is used twice only its first name.
-    (x0, y0, z0), (x1, y1, _) = tight_box(model)
-    return model.translate(cq.Vector(x0 + x1, y0 + y1, 2 * z0 + component.size[2]) / -2)
+    # A copy, because STEP gives a solid that is used twice only its first name.
+    return cq.Shape.cast(copied(component_shape(component)))
 
 
 def envelope_solid(component: Component, clearance: float) -> cq.Shape:
@@ -83,6 +122,5 @@ def envelope_solid(component: Component, clearance: float) -> cq.Shape:
     return grown.edges("|Z").fillet(clearance).findSolid()
 
 
-def location(body: Body) -> cq.Location:
-    x_axis, _, z_axis = body.rotation.T.tolist()
-    return cq.Location(cq.Plane(tuple(body.centre.tolist()), tuple(x_axis), tuple(z_axis)))
+def location(frame: Frame) -> cq.Location:
+    return cq.Location(transform_of(frame))

@@ -10,7 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from flatsat_engine.analysis.shapes import footprint, pipe_strip, plate
 from flatsat_engine.errors import InputWarning
 from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.profile import has_channel
 from flatsat_engine.exporters.step import solids
+from flatsat_engine.formats.complaints import listed
 from flatsat_engine.model import TOLERANCE, Panel, Problem
 from flatsat_engine.model.pose import Body
 
@@ -38,28 +40,38 @@ def structure_parts(problem: Problem, bodies: list[Body]) -> list[Part]:
     plates: dict[str, _Space] = {}
     for panel in problem.panels:
         solid = solids.panel_solid(Face(problem, tuple(bodies), panel, "front"))
-        plates[panel.name] = _fitted(f"panel '{panel.name}'", solid, plate(panel), panel, [*plates.values()])
+        earlier = [] if panel.model else [*plates.values()]  # What the user modelled is left as it is.
+        plates[panel.name] = _fitted(f"panel '{panel.name}'", solid, plate(panel), panel, earlier)
         parts.append(Part(f"{panel.name} plate", panel.name, plates[panel.name].solid(), is_pipe=False))
     taken = [_space_of(body) for body in bodies]
     for pipe in problem.heat_pipes:
         panel = problem.panel[pipe.panel]
+        if not has_channel(pipe, panel):
+            continue
         others = [*taken, *(space for name, space in plates.items() if name != panel.name)]
         taken.append(
             _fitted(f"heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), pipe_strip(pipe), panel, others)
         )
         parts.append(Part(pipe.name, panel.name, taken[-1].solid(), is_pipe=True))
-    return [part for part in parts if part.solid.Solids()]
+    modelled = {obstacle.name for obstacle in problem.obstacles}
+    uncut = [
+        p.name for p in problem.heat_pipes if not has_channel(p, problem.panel[p.panel]) and p.name not in modelled
+    ]
+    if uncut:
+        message = f"The STEP file has no channel or solid for these heat pipes: {listed(uncut)}. Model them in CAD."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [part for part in parts if part.solid.Faces()]
 
 
 def _space_of(body: Body) -> _Space:
     def solid() -> cq.Shape:
-        return solids.box_solid(body.component).moved(solids.location(body))
+        return solids.box_solid(body.component).moved(solids.location(body.frame))
 
     return _Space(f"'{body.name}'", footprint(body), body.z_range, solid)
 
 
 def _fitted(label: str, solid: cq.Shape, plan: BaseGeometry, panel: Panel, others: list[_Space]) -> _Space:
-    low, high = panel.z - panel.thickness / 2, panel.z + panel.thickness / 2
+    low, high = panel.z_range
     for other in others:
         level = min(high, other.z_range[1]) - max(low, other.z_range[0]) > TOLERANCE
         near = level and plan.intersection(other.plan).area > TOLERANCE and solid.Solids() and other.solid().Solids()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -11,10 +12,24 @@ from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.contours import check_detail, fault_of
-from flatsat_engine.model import Outline
+from flatsat_engine.model import Frame, Outline
 from flatsat_engine.model.outline import CHORD_ERROR
 
+if TYPE_CHECKING:
+    from flatsat_engine.solids.moments import Moments
+    from flatsat_engine.solids.panels import PanelShape
+
 _SLACK = 5 * CHORD_ERROR
+
+
+@dataclass(frozen=True)
+class Plate:
+    """What the solids of a STEP part show, once `frame` has laid them flat. `solid` of None is all in the file."""
+
+    shape: "PanelShape"
+    moments: "Moments | None"
+    frame: Frame
+    solid: int | None
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,7 @@ class Part:
     thickness: float | None = None
     z: float | None = None
     doubts: tuple[str, ...] = ()
+    plate: Plate | None = None
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:

@@ -41,7 +41,8 @@ class OutlineReading:
         return part
 
 
-def read_outlines(path: Path, options: OutlineOptions | None = None) -> OutlineReading:
+def read_outlines(path: Path, options: OutlineOptions | None = None, each_solid: bool = False) -> OutlineReading:
+    """The solids of a STEP file are one part, unless `each_solid` is set or the options choose one."""
     options = options or OutlineOptions()
     if path.suffix.lower() == ".dxf":
         from flatsat_engine.formats.outlines.dxf import read_dxf
@@ -54,7 +55,8 @@ def read_outlines(path: Path, options: OutlineOptions | None = None) -> OutlineR
     else:
         from flatsat_engine.formats.outlines.step import read_step
 
-        reading = OutlineReading(path, read_step(path))
+        x, y = options.offset or (0.0, 0.0)
+        return OutlineReading(path, read_step(path, (x, y), each_solid or options.part is not None))
     if options.offset:
         return replace(reading, parts=[_shifted(part, *options.offset) for part in reading.parts])
     return reading

@@ -1,98 +1,96 @@
-"""The plates in a STEP file."""
+"""The panel in a STEP file."""
 
 import math
+from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepGProp import BRepGProp
+from OCP.GeomLib import GeomLib_IsPlanarSurface
+from OCP.GProp import GProp_GProps
+from scipy.spatial.transform import Rotation
+
+from flatsat_engine.analysis.findings import figure
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
-from flatsat_engine.formats.outlines.joining import join
-from flatsat_engine.formats.outlines.parts import Part, parts_of
-from flatsat_engine.formats.step_models import load_model, tight_box
-from flatsat_engine.model import Point
-from flatsat_engine.model.outline import CHORD_ERROR, Edge
-
-if TYPE_CHECKING:
-    import cadquery
-
-_VOLUME_TOLERANCE = 0.002
-_WIDEST_GAP = 0.02
+from flatsat_engine.formats.complaints import listed
+from flatsat_engine.formats.outlines.parts import Part, Plate
+from flatsat_engine.formats.step_models import load_shape, measuring
+from flatsat_engine.model import Frame, Point
+from flatsat_engine.solids.moments import moments_of
+from flatsat_engine.solids.panels import PanelShape, measure_panel
+from flatsat_engine.solids.shapes import Array, Shape, compound, copied, faces_of, solids_of
 
 
-def read_step(path: Path) -> list[Part]:
-    """One part for each solid that has a flat face, largest first."""
-    model = load_model(path)
-    bodies: list[cadquery.Shape] = [*model.Solids()] or [model]
-    try:
-        plates = [_plate(body, str(path)) for body in bodies]
-    except InputError:
-        raise
-    except Exception as error:  # OpenCascade's exceptions share no narrower base.
-        raise InputError(f"{path}: its geometry is unsound ({error}); heal it, or export the face as DXF.") from error
-    parts = sorted(filter(None, plates), key=lambda part: -round(part.outline.area, 3))
+def read_step(path: Path, offset: Point, each_solid: bool) -> list[Part]:
+    """All its solids as one part; or else one part for each solid that has a flat face, largest first."""
+    model = load_shape(path)
+    with measuring(path):
+        parts = _parts(model, offset, each_solid)
     if not parts:
         raise InputError(f"{path}: has no flat face to take an outline from; export the plate alone.")
     return parts
 
 
-def _plate(body: "cadquery.Shape", source: str) -> Part | None:
-    """The largest flat face gives the outline, and the extent across it the thickness."""
-    from cadquery import Vector
-
-    def largest_face(shape: "cadquery.Shape") -> "cadquery.Face | None":
-        flat = [face for face in shape.Faces() if face.geomType() == "PLANE"]
-        return max(flat, key=lambda face: (round(face.Area(), 3), abs(face.normalAt().z)), default=None)
-
-    # Cleaning merges a face that was split into patches.
-    if (face := largest_face(body := body.copy().clean())) is None:
-        return None
-    doubts = []
-    normal = face.normalAt()
-    normal = normal if max(normal.toTuple(), key=abs) > 0 else -normal
-    if (axis := normal.cross(Vector(0, 0, 1))).Length > 1e-7:
-        turn = math.degrees(normal.getAngle(Vector(0, 0, 1)))
-        body, face = body.rotate(Vector(), axis, turn), face.rotate(Vector(), axis, turn)
-        about = ", ".join(f"{round(value, 3) + 0.0:g}" for value in axis.normalized().toTuple())
-        doubts.append(f"the plate is not parallel to XY, so it was turned {turn:.4g}° about ({about}); check its axes.")
-    (*_, bottom), (*_, top) = tight_box(body)
-    thickness = round(top - bottom, 6)
-    share = body.Volume() / (face.Area() * thickness) if thickness >= limits.SMALLEST_LENGTH and body.Solids() else 1
-    if abs(share - 1) > _VOLUME_TOLERANCE:
-        doubts.append(
-            "is not a plain plate (it has pockets, bosses or shaped edges); the outline is its largest flat face, "
-            f"and the thickness of {thickness:g} mm is overall. Check both."
-        )
-    if len(face.Edges()) > limits.DXF_ENTITIES:
-        raise InputError(f"{source}: a face has more than the limit of {limits.DXF_ENTITIES:,} edges; simplify it.")
-    loops = []
-    for wire in face.Wires():
-        joined = join([piece for edge in wire.Edges() for piece in _pieces(edge)], _WIDEST_GAP, source)
-        if joined.loose or joined.forks:
-            raise InputError(f"{source}: the edges of its largest face do not close; heal it, or export it as DXF.")
-        loops += joined.loops
-    if not (parts := parts_of(loops, source)):
-        return None
-    known = thickness if thickness >= limits.SMALLEST_LENGTH else None
-    return replace(parts[0], thickness=known, z=round((top + bottom) / 2, 6) + 0.0, doubts=tuple(doubts))
-
-
-def _plan(x: float, y: float, _z: float) -> Point:
-    return round(x, 9) + 0.0, round(y, 9) + 0.0
-
-
-def _pieces(edge: "cadquery.Edge") -> list[Edge]:
-    from OCP.BRepAdaptor import BRepAdaptor_Curve
-    from OCP.GCPnts import GCPnts_QuasiUniformDeflection
-
-    curve = BRepAdaptor_Curve(edge.wrapped)
-    first, last = curve.FirstParameter(), curve.LastParameter()
-    if edge.geomType() == "CIRCLE":
-        stops = [first, (first + last) / 2, last] if last - first > math.pi + 1e-9 else [first, last]
-        bulge = math.copysign(round(math.tan((stops[1] - first) / 4), 14), curve.Circle().Axis().Direction().Z())
-        points = [curve.Value(stop) for stop in stops]
+@lru_cache(maxsize=16)
+def _parts(model: Shape, offset: Point, each_solid: bool) -> list[Part]:
+    solids = solids_of(model)
+    if each_solid and len(solids) > 1:
+        found = [_part(solid, offset, number) for number, solid in enumerate(solids, 1)]
     else:
-        chords, bulge = GCPnts_QuasiUniformDeflection(curve, CHORD_ERROR / 4), 0.0
-        points = [chords.Value(number + 1) for number in range(chords.NbPoints())]
-    return [Edge(_plan(*start.Coord()), _plan(*end.Coord()), bulge) for start, end in pairwise(points)]
+        found = [_part(model, offset, None)]
+    return sorted(filter(None, found), key=lambda part: -round(part.outline.area, 3))
+
+
+def _part(body: Shape, offset: Point, solid: int | None) -> Part | None:
+    if (normal := _main_normal(body)) is None:
+        return None
+    frame, doubts = Frame((*offset, 0.0)), []
+    if (sine := np.linalg.norm(axis := np.cross(normal, (0, 0, 1)))) > 1e-7:
+        turn, axis = math.atan2(sine, normal[2]), axis / sine
+        x_axis, _, z_axis = map(tuple, (Rotation.from_rotvec(turn * axis).as_matrix().T.round(14) + 0.0).tolist())
+        frame = replace(frame, x_axis=x_axis, z_axis=z_axis)
+        how = f"{math.degrees(turn):.4g}° about ({', '.join(f'{round(value, 3) + 0.0:g}' for value in axis)})"
+        doubts.append(f"the plate is not parallel to XY, so it was turned {how}; check its axes.")
+    if (shape := measure_panel(laid_flat := copied(body, frame))) is None:
+        return None
+    doubts += _remarks(shape, len(solids_of(body)))
+    thickness = shape.thickness if shape.thickness >= limits.SMALLEST_LENGTH else None
+    plate = Plate(shape, moments_of(laid_flat), frame, solid)
+    return Part(shape.outline, shape.openings + shape.gaps, False, thickness, shape.z, tuple(doubts), plate)
+
+
+def _remarks(shape: PanelShape, solids: int) -> list[str]:
+    remarks = []
+    if solids > 1:
+        apart = ", though some do not touch" if shape.gaps else ""
+        remarks.append(f"its {solids} solids are read as one panel{apart}; set part to use only one.")
+    if shape.levels:
+        offsets = ((side, [figure(v.offset) for v in shape.levels if v.side == side]) for side in ("front", "rear"))
+        levels = "; ".join(f"{side} {listed(found) or 'none'}" for side, found in offsets)
+        remarks.append(
+            f"is not a plain plate: it has pockets, ribs or shaped edges, and is {shape.thickness:g} mm thick overall. "
+            f"Its levels are at these offsets from each face: {levels}."
+        )
+    return remarks
+
+
+def _main_normal(body: Shape) -> Array | None:
+    """That of the plane which holds the most flat face. Of equal ones, the nearest to Z."""
+    areas: Counter[tuple[float, ...]] = Counter()
+    normals = {}
+    for face in faces_of(compound(solids_of(body) or [body])):
+        test = GeomLib_IsPlanarSurface(BRepAdaptor_Surface(face).Surface().Surface())
+        if not test.IsPlanar():
+            continue
+        plane = test.Plan().Transformed(face.Location().Transformation())
+        normal = np.array(plane.Axis().Direction().Coord())
+        normal *= np.sign(normal[np.abs(normal).round(9).argmax()])
+        BRepGProp.SurfaceProperties_s(face, surface := GProp_GProps())
+        key = (*normal.round(5).tolist(), round(float(normal @ plane.Location().Coord()), 2))
+        areas[key] += surface.Mass()
+        normals[key] = normal
+    return normals[max(areas, key=lambda key: (round(areas[key], 3), abs(key[2])))] if areas else None

@@ -19,6 +19,7 @@ from flatsat_engine.search.kernel.records import (
     Link,
     World,
 )
+from flatsat_engine.search.kernel.support import support_margin
 
 
 @kernel
@@ -53,6 +54,18 @@ def _repel(w: World, group: int, i: int, depth: float, x: float, y: float) -> No
 
 
 @kernel
+def _is_home(w: World, i: int) -> bool:
+    unit, pose = w.units[i], w.poses[i]
+    in_place = abs(pose.x - unit.home_x) < SLACK and abs(pose.y - unit.home_y) < SLACK
+    return in_place and pose.module == unit.home_module and pose.angle == unit.home_angle and unit.home_is_baseline > 0
+
+
+@kernel
+def _is_drilled(w: World, i: int, hole: int) -> bool:
+    return not (w.holes[hole].exists_at_home and _is_home(w, i))
+
+
+@kernel
 def _hole_centre(w: World, i: int, hole: int) -> tuple[float, float]:
     pose = w.poses[i]
     x, y = w.holes[hole].x, w.holes[hole].y * w.modules[pose.module].normal
@@ -62,8 +75,16 @@ def _hole_centre(w: World, i: int, hole: int) -> tuple[float, float]:
 @kernel
 def _own_inserts(w: World, i: int) -> None:
     unit, module = w.units[i], w.modules[w.poses[i].module]
+    if unit.undrillable and not (unit.on_own_holes and _is_home(w, i)):
+        _charge(w, WALL, i, i, w.setup.length)
     for hole in range(unit.holes.first, unit.holes.stop):
+        if not _is_drilled(w, i, hole):
+            continue
         x, y = _hole_centre(w, i, hole)
+        if module.drillable.nodes.stop > module.drillable.nodes.first:
+            needed = w.holes[hole].radius + w.setup.to_insert
+            gap, away_x, away_y = depth_inside(w, module.drillable, probe_at(w, x, y), needed)
+            _repel(w, WALL, i, needed - gap, away_x, away_y)
         needed = w.holes[hole].radius + w.setup.to_pipe
         for slot in range(module.pipes.first, module.pipes.stop):
             pipe = w.pipes[w.indices[slot]]
@@ -85,20 +106,23 @@ def _own_inserts(w: World, i: int) -> None:
 @kernel
 def _other_panels(w: World, i: int) -> None:
     pose, half_height = w.poses[i], w.units[i].height / 2
-    for index in range(w.setup.panels):
-        panel = w.panels[index]
-        depth = min(pose.z + half_height - panel.low, panel.high - pose.z + half_height)
-        if depth > SLACK and (
-            holds_point(w, panel.plate, pose.x, pose.y) or edge_gap(w, panel.plate, pose, 0.0)[0] < -SLACK
-        ):
+    for index in range(w.setup.layers):
+        layer = w.layers[index]
+        depth = min(pose.z + half_height - layer.low, layer.high - pose.z + half_height)
+        if depth <= SLACK or layer.panel == w.modules[pose.module].panel:
+            continue
+        if holds_point(w, layer.plan, pose.x, pose.y) or edge_gap(w, layer.plan, pose, 0.0)[0] < -SLACK:
             _charge(w, WALL, i, i, depth + w.setup.length)
 
 
 @kernel
 def _own_place(w: World, i: int) -> None:
     unit, pose = w.units[i], w.poses[i]
-    gap, x, y = depth_inside(w, w.modules[pose.module].room, pose, unit.clearance)
+    room, at_home = w.rooms[w.indices[unit.rooms + pose.module]], _is_home(w, i)
+    gap, x, y = depth_inside(w, room.at_home if at_home else room.elsewhere, pose, unit.clearance)
     _repel(w, WALL, i, unit.clearance - gap, x, y)
+    if room.material.nodes.stop > room.material.nodes.first and not (at_home and unit.on_own_holes):
+        _repel(w, WALL, i, -support_margin(w, room.material, pose, w.stances[i]), 0.0, 0.0)
     if unit.max_move < math.inf:
         moved = norm(unit.home_x - pose.x, unit.home_y - pose.y)
         _repel(w, WALL, i, moved - unit.max_move, (unit.home_x - pose.x) / moved, (unit.home_y - pose.y) / moved)
@@ -159,7 +183,7 @@ def _insert_depth(w: World, i: int, j: int) -> float:
         for theirs in range(w.units[j].holes.first, w.units[j].holes.stop):
             other_x, other_y = _hole_centre(w, j, theirs)
             needed, squared = reach + w.holes[theirs].radius, (x - other_x) ** 2 + (y - other_y) ** 2
-            if squared < needed * needed:
+            if squared < needed * needed and _is_drilled(w, i, mine) and _is_drilled(w, j, theirs):
                 depth = max(depth, needed - math.sqrt(squared))
     return depth
 
@@ -170,19 +194,20 @@ def _neighbours(w: World, i: int, yielding: bool) -> None:
     drilled = unit.holes.stop > unit.holes.first
     left, right, bottom, top = slab_range(w, i)
     for word in range(w.setup.words):
-        among = w.present[word] if drilled or w.setup.facing else w.members[pose.module, word]
+        among = w.present[word] if drilled or w.setup.facing or w.setup.stepped else w.members[pose.module, word]
         bits = near(w, word, left, right, bottom, top) & among
         while bits:
             j, bits = pop_lowest(word, bits)
             other = w.poses[j]
-            if other.module == pose.module:
+            here, there = w.modules[pose.module], w.modules[other.module]
+            if other.module == pose.module or (here.face == there.face and here.z != there.z):
                 needed = max(unit.clearance, w.units[j].clearance)
                 gap, x, y = box_gap(pose, other, needed)
                 if needed - gap > SLACK:
                     _charge(w, OVERLAP, i, j, needed - gap)
                     if yielding:
                         _push(w, needed - gap, x, y)
-            if w.modules[other.module].panel == w.modules[pose.module].panel:
+            if here.panel == there.panel:
                 depth = _insert_depth(w, i, j) if drilled else 0.0
             else:
                 depth = -box_gap(pose, other, 0.0)[0] if _z_gap(w, i, j) < -SLACK else 0.0

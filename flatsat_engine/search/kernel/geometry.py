@@ -105,7 +105,7 @@ def holds_point(w: World, area: Area, x: float, y: float) -> bool:
     index = area.nodes.first
     while index < area.nodes.stop:
         node = w.nodes[index]
-        if y < node.bottom or y > node.top or x > node.right:
+        if y < node.bottom or y > node.top or x > node.right or (node.closed and x < node.left):
             index = node.after
             continue
         index += 1
@@ -135,7 +135,11 @@ def depth_inside(w: World, area: Area, pose: Pose, enough: float) -> Gap:
         return gap, away_x, away_y
     if holds_point(w, area, pose.x, pose.y):
         return edge_gap(w, area, pose, enough)
-    gap, away_x, away_y = edge_gap(w, area, probe_at(w, pose.x, pose.y), 100 * w.setup.length)
+    # A search of the tree is far quicker within a short reach, which is enough in a hole or on a rib.
+    reach = w.setup.length / 8
+    gap, away_x, away_y = edge_gap(w, area, probe_at(w, pose.x, pose.y), reach)
+    if gap >= reach:
+        gap, away_x, away_y = edge_gap(w, area, w.probe, 100 * w.setup.length)
     return -gap - extent(pose, away_x, away_y), -away_x, -away_y
 
 

@@ -25,7 +25,8 @@ def pop_lowest(word: int, bits: Bits) -> tuple[int, Bits]:
 
 @kernel
 def is_present(w: World, i: int) -> bool:
-    return bool(w.present[i >> 6] & bit(i))
+    """Obstacles that rules name follow the units, and are never lifted."""
+    return bool(w.present[i >> 6] & bit(i)) or i >= w.setup.units
 
 
 @kernel

@@ -167,13 +167,13 @@ def _evacuate(w: World, module: int) -> None:
         bits = w.members[module, word]
         while bits and w.moving < MAX_MOVED:
             j, bits = pop_lowest(word, bits)
-            if w.units[j].height >= least and w.units[j].modules.stop - w.units[j].modules.first > 1:
+            if w.units[j].rise >= least and w.units[j].modules.stop - w.units[j].modules.first > 1:
                 lift(w, j)
     for slot in range(w.moving):
         j = w.moved[slot]
         for _ in range(4):
             _aim_along_pipe(w, j)
-            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.units[j].height:
+            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.units[j].rise:
                 break
         put(w, j, w.plan.pushes, True)
 

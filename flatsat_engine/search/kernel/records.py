@@ -12,6 +12,7 @@ MAX_MOVED = 8
 MAX_HITS = 64
 WORDS = MAX_UNITS // 64
 SLABS = 64
+SUPPORT_DIRECTIONS = 16
 SLACK = 0.99e-6
 """A shade under the judge's tolerance, so that what passes here passes there."""
 
@@ -40,10 +41,11 @@ POSE = _record(
 )
 # `reach` is how far beyond its footprint a unit can trouble a neighbour.
 # `margin` is the distance it keeps from gaining or losing a pipe.
+# `rooms` is where, in the indices, its room in each module is listed. `rise` is from its floor to its top.
 UNIT = _record(
-    "half_length half_width height bulk mass power clearance reach margin max_move cog_x cog_y cog_z "
+    "half_length half_width height rise bulk mass power clearance reach margin max_move cog_x cog_y cog_z "
     "home_x home_y home_angle",
-    "home_module home_is_baseline needs_pipe inserts_near_rim permits",
+    "home_module home_is_baseline needs_pipe inserts_near_rim permits rooms on_own_holes undrillable",
     modules=SPAN,
     angles=SPAN,
     holes=SPAN,
@@ -56,12 +58,19 @@ UNIT = _record(
 # An area is a convex polygon's sides, or else a bounding-box tree of its edges.
 AREA = _record(sides=SPAN, nodes=SPAN)
 SIDE = _record("normal_x normal_y offset")
-NODE = _record("left bottom right top x0 y0 x1 y1", "after")
-MODULE = _record("left bottom right top area z normal", "panel face outermost", room=AREA, pipes=SPAN)
+# The edges under a `closed` node are whole rings, which cannot hold a point outside its bounds.
+NODE = _record("left bottom right top x0 y0 x1 y1", "after closed")
+MODULE = _record("left bottom right top area z normal", "panel face outermost", drillable=AREA, pipes=SPAN)
+# Where one kind of unit may lie in a module, at its baseline placement and elsewhere. `material` has no edges where it
+# cannot lack support.
+ROOM = _record(at_home=AREA, elsewhere=AREA, material=AREA)
+LAYER = _record("low high", "panel", plan=AREA)
+FOOT = _record("x y half_length half_width")
+STANCE = _record("middle_x middle_y half_x half_y", feet=SPAN, needs=("f8", SUPPORT_DIRECTIONS))
 STACK = _record("tallest bulk soft")
-PANEL = _record("low high", plate=AREA, rim=AREA, pipes=SPAN)
+PANEL = _record(plate=AREA, rim=AREA, pipes=SPAN)
 HEAT_PIPE = _record("x y along_x along_y length half_width offset capacity")
-HOLE = _record("x y radius")
+HOLE = _record("x y radius", "exists_at_home")
 LINK = _record("distance ahead_x ahead_y cos sin", "kind by_gap", area=AREA, partners=SPAN)
 WIRE = _record("weight", "partner")
 BILL = _record("penalty excess left right down up", "faults hits")
@@ -79,13 +88,14 @@ PLAN = _record(
 SETUP = _record(
     "grid length total_mass own_inertia origin_x origin_y origin_z region_left region_width min_contact "
     "to_pipe to_edge to_insert typical_power price_of_moving lowest highest slab_x slab_y slab_width slab_height",
-    "units words modules panels pipes regions movable facing capacities",
+    "units words modules panels pipes regions movable layers facing stepped capacities",
     factor=("f8", 8),
     cap=("f8", 8),
     scale=("f8", 8),
     centre_low=("f8", 3),
     centre_high=("f8", 3),
     fixed_moments=("f8", 4),
+    support_directions=("f8", (SUPPORT_DIRECTIONS, 2)),
 )
 WORLD = _record(
     "smoothing best_cost best_excess best_score",
@@ -98,6 +108,7 @@ WORLD = _record(
     before=TOTALS,
     probe=POSE,
     values=("f8", 8),
+    contact_reach=("f8", SUPPORT_DIRECTIONS),
     limit_weight=("f8", LIMITS),
     limit_at_fault=("i8", LIMITS),
     moved=("i8", MAX_MOVED),
@@ -116,18 +127,22 @@ WORLD = _record(
     best=("f8", (MAX_UNITS, 4)),
     stacks=(STACK, MAX_MODULES),
     units=(UNIT, MAX_UNITS),
+    stances=(STANCE, MAX_UNITS),
     culprits=("i8", MAX_UNITS),
     movable=("i8", MAX_UNITS),
     modules=(MODULE, MAX_MODULES),
     panels=(PANEL, MAX_MODULES),
     pipes=(HEAT_PIPE, MAX_LOADS),
-    sides=(SIDE, 50_000),
+    rooms=(ROOM, 100_000),
+    layers=(LAYER, 10_000),
+    feet=(FOOT, 200_000),
+    sides=(SIDE, 200_000),
     wires=(WIRE, 200_000),
     holes=(HOLE, 200_000),
     links=(LINK, 100_000),
     angles=("f8", 200_000),
     indices=("i4", 4_000_000),
-    nodes=(NODE, 500_000),
+    nodes=(NODE, 2_000_000),
 )
 
 World = Annotated[Any, numba.from_dtype(WORLD)]
@@ -135,6 +150,8 @@ Worlds = Annotated[Any, numba.from_dtype(WORLD)[::1]]
 Pose = Annotated[Any, numba.from_dtype(POSE)]
 Area = Annotated[Any, numba.from_dtype(AREA)]
 Node = Annotated[Any, numba.from_dtype(NODE)]
+Foot = Annotated[Any, numba.from_dtype(FOOT)]
+Stance = Annotated[Any, numba.from_dtype(STANCE)]
 Link = Annotated[Any, numba.from_dtype(LINK)]
 Pipe = Annotated[Any, numba.from_dtype(HEAT_PIPE)]
 Span = Annotated[Any, numba.from_dtype(SPAN)]

@@ -84,15 +84,15 @@ def restack(w: World, module: int, i: int, sign: int) -> None:
     """Follow a unit into or out of a module whose members are already up to date."""
     stack, unit = w.stacks[module], w.units[i]
     tallest, soft = stack.tallest, stack.soft
-    if sign < 0 and unit.height >= tallest:
+    if sign < 0 and unit.rise >= tallest:
         stack.tallest = 0.0
         for word in range(w.setup.words):
             bits = w.members[module, word]
             while bits:
                 j, bits = pop_lowest(word, bits)
-                stack.tallest = max(stack.tallest, w.units[j].height)
+                stack.tallest = max(stack.tallest, w.units[j].rise)
     elif sign > 0:
-        stack.tallest = max(tallest, unit.height)
+        stack.tallest = max(tallest, unit.rise)
     stack.bulk += sign * unit.bulk
     stack.soft = _soft_height(stack.bulk) if stack.tallest > 0 else 0.0
     w.now.volume += w.modules[module].area * (stack.tallest - tallest)

@@ -14,7 +14,7 @@ from flatsat_engine.search.kernel.totals import appraise, contribute, displaceme
 def set_pose(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
     unit, pose = w.units[i], w.poses[i]
     pose.module, pose.x, pose.y = module, x, y
-    pose.z = w.modules[module].z + w.modules[module].normal * unit.height / 2
+    pose.z = w.modules[module].z + w.modules[module].normal * (unit.rise - unit.height / 2)
     if angle != pose.angle or pose.half_length == 0:
         pose.angle, pose.half_length, pose.half_width = angle, unit.half_length, unit.half_width
         quarters = int(angle / 90)

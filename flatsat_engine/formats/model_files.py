@@ -1,0 +1,59 @@
+"""What a problem takes from the models that it names, and keeping those models with a saved file."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from flatsat_engine.files import write_file
+from flatsat_engine.formats import limits
+from flatsat_engine.formats.reading import read_bytes
+from flatsat_engine.formats.step_models import component_shape, load_shape, measuring
+from flatsat_engine.model import Component, Foot, Obstacle, Panel, Problem
+
+MODEL_FOLDER = "models"
+_FROM_A_DOCUMENT = re.compile(r"flatsat-[0-9a-f]{24}\.brep")
+"""The workbench names a shape by its content, in a cache that it clears from time to time."""
+_Item = TypeVar("_Item", Component, Panel, Obstacle)
+
+
+def with_feet(problem: Problem) -> Problem:
+    """Measured only where there is something for a foot to miss."""
+    if not any(panel.levels or panel.holes for panel in problem.panels):
+        return problem
+
+    def footed(c: Component) -> Component:
+        if c.feet or not c.model:
+            return c
+        bare = Component("", c.size, 0.0, model=c.model, model_frame=c.model_frame)
+        return replace(c, feet=_feet(bare, load_shape(c.model)))
+
+    return replace(problem, components=tuple(map(footed, problem.components)))
+
+
+@lru_cache(maxsize=1024)
+def _feet(component: Component, _shape: Any) -> tuple[Foot, ...]:
+    from flatsat_engine.solids.feet import feet_of
+
+    length, width, height = component.size
+    with measuring(component.model):
+        return feet_of(component_shape(component), -height / 2) or (Foot(0.0, 0.0, length, width),)
+
+
+def with_models_in(folder: Path, problem: Problem) -> Problem:
+    """Copies a document's shapes to where the problem is about to be saved."""
+
+    def kept(item: _Item) -> _Item:
+        if not (item.model and _FROM_A_DOCUMENT.fullmatch(item.model.name) and item.model.exists()):
+            return item
+        if not (copy := folder / MODEL_FOLDER / item.model.name).exists():
+            write_file(copy, read_bytes(item.model, limits.STEP_BYTES))
+        return replace(item, model=copy)
+
+    return replace(
+        problem,
+        panels=tuple(map(kept, problem.panels)),
+        obstacles=tuple(map(kept, problem.obstacles)),
+        components=tuple(map(kept, problem.components)),
+    )

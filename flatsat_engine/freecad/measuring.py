@@ -1,0 +1,71 @@
+"""The workbench's requests to measure its shapes. Each shape comes as a BREP file, and where that lies."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.complaints import Complaints
+from flatsat_engine.formats.contours import vertices_of
+from flatsat_engine.formats.levels import split
+from flatsat_engine.formats.outlines.parts import Part, Plate
+from flatsat_engine.formats.panel_keys import level_keys, opening_keys
+from flatsat_engine.formats.problem import build, to_data
+from flatsat_engine.formats.step_models import load_shape, measuring
+from flatsat_engine.formats.structure_schema import FrameEntry, ModuleEntry, PanelEntry
+from flatsat_engine.formats.validation import validate
+from flatsat_engine.freecad.server import Request
+from flatsat_engine.model import Frame, Module, Panel
+
+if TYPE_CHECKING:
+    from flatsat_engine.solids.moments import Moments
+
+Data = dict[str, Any]
+
+
+def measure_panel(request: Request, name: str, solids: Data, largest_hole: float | None) -> Data:
+    from flatsat_engine.solids import panels
+
+    with measuring(name):
+        shape, moments = _placed(**solids)
+        found = panels.measure_panel(shape)
+    if found is None:
+        raise InputError(f"{name} has no flat face parallel to the first panel. Select a plate or a tray.")
+    part = Part(found.outline, found.openings + found.gaps, plate=Plate(found, moments, Frame(), None))
+    panel = {"outline": vertices_of(found.outline), "thickness": found.thickness, "z": found.z}
+    return {
+        "panel": panel | opening_keys(part, largest_hole) | {"levels": [*map(level_keys, found.levels)]},
+        "is_prism": found.is_prism,
+        "has_free_curves": found.has_free_curves,
+        "moments": _moments(moments),
+    }
+
+
+def measure_obstacle(request: Request, name: str, solids: Data) -> Data:
+    from flatsat_engine.solids.obstacles import blocks_of
+
+    with measuring(name):
+        shape, moments = _placed(**solids)
+        return {"blocks": to_data(blocks_of(shape)), "moments": _moments(moments)}
+
+
+def split_module(request: Request, name: str, panel: Data, module: Data) -> Data:
+    """The name and the offset of a module for each level in this one."""
+    complaints = Complaints(name, {})
+    panel_entry = validate(PanelEntry, panel, complaints)
+    module_entry = validate(ModuleEntry, {"outline": panel["outline"], **module}, complaints)
+    complaints.finish()
+    family = split(build(Module, module_entry, Path.cwd()), build(Panel, panel_entry, Path.cwd()))
+    return {"levels": [{"name": each.name, "offset": each.offset} for each in family]}
+
+
+def _placed(model: str, model_frame: Data, densities: list[float] | None) -> "tuple[Any, Moments | None]":
+    from flatsat_engine.solids.moments import moments_of
+    from flatsat_engine.solids.shapes import copied
+
+    shape = copied(load_shape(Path(model)), build(Frame, FrameEntry.model_validate(model_frame), Path.cwd()))
+    return shape, moments_of(shape, densities)
+
+
+def _moments(moments: "Moments | None") -> Data | None:
+    """For a mass of 1 kg."""
+    return moments.as_keys(1.0) if moments else None

@@ -1,0 +1,150 @@
+"""What components stand on and keep clear of: panels, their levels and modules, heat pipes and obstacles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+from flatsat_engine.model.outline import Outline, Point
+
+Vector = tuple[float, float, float]
+Tensor = tuple[Vector, Vector, Vector]
+Side = Literal["front", "rear"]
+NORMALS: dict[Side, float] = {"front": 1.0, "rear": -1.0}
+SAME_LEVEL = 1e-3
+"""Heights this close, in mm, differ only by the rounding in a CAD file."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where one set of coordinates lies in another: its origin, and the directions of its X and Z."""
+
+    origin: Vector = (0.0, 0.0, 0.0)
+    x_axis: Vector = (1.0, 0.0, 0.0)
+    z_axis: Vector = (0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """An area in plan."""
+
+    outline: Outline
+    cutouts: tuple[Outline, ...] = ()
+
+
+@dataclass(frozen=True)
+class Level:
+    """A flat height on one side of a panel, `offset` mm outwards from that face.
+
+    `floors` are the material at that height, and `walls` whatever rises above it. The rest is pockets.
+    """
+
+    side: Side
+    offset: float
+    floors: tuple[Patch, ...]
+    walls: tuple[Patch, ...] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    """With no `levels` it is flat. `holes` go through it as `cutouts` do, but may be covered.
+
+    `inertia` is in kg·m² about `centre_of_mass`; without them the mass is spread evenly.
+    """
+
+    name: str
+    outline: Outline
+    thickness: float
+    z: float = 0.0
+    mass: float = 0.0
+    cutouts: tuple[Outline, ...] = ()
+    holes: tuple[Outline, ...] = ()
+    levels: tuple[Level, ...] = ()
+    centre_of_mass: Vector | None = None
+    inertia: Tensor | None = None
+    model: Path | None = None
+    model_frame: Frame | None = None
+    model_solid: int | None = None
+
+    def __hash__(self) -> int:
+        # Panels key many caches, and may hold thousands of contours.
+        return hash((self.name, self.thickness, self.z, len(self.cutouts), len(self.holes), len(self.levels)))
+
+    def surface_z(self, side: Side, offset: float = 0.0) -> float:
+        return self.z + NORMALS[side] * (self.thickness / 2 + offset)
+
+    def level_at(self, side: Side, offset: float) -> Level | None:
+        return next((v for v in self.levels if v.side == side and abs(v.offset - offset) < SAME_LEVEL / 2), None)
+
+    @cached_property
+    def z_range(self) -> tuple[float, float]:
+        heights = [*map(self.surface_z, NORMALS), *(self.surface_z(v.side, v.offset) for v in self.levels)]
+        return min(heights), max(heights)
+
+
+@dataclass(frozen=True)
+class Module:
+    """A mounting area on one side of a panel, with its floor `offset` mm outwards from that face."""
+
+    name: str
+    panel: str
+    side: Side
+    outline: Outline
+    tags: tuple[str, ...] = ()
+    max_height: float | None = None
+    keep_outs: tuple[Outline, ...] = ()
+    offset: float = 0.0
+
+    @property
+    def face(self) -> tuple[str, str]:
+        return self.panel, self.side
+
+    @property
+    def normal(self) -> float:
+        """+1 if components stand towards +Z, else -1."""
+        return NORMALS[self.side]
+
+
+@dataclass(frozen=True)
+class HeatPipe:
+    """Without `channel`, the exports cut nothing for it and draw no solid of it."""
+
+    name: str
+    panel: str
+    start: Point
+    end: Point
+    width: float
+    capacity: float | None = None
+    height: float | None = None
+    channel: bool = True
+
+
+@dataclass(frozen=True)
+class Block:
+    """An area in plan, filled from `bottom` to `top` in Z."""
+
+    outline: Outline
+    bottom: float
+    top: float
+    cutouts: tuple[Outline, ...] = ()
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Something that stays where it is, within its `blocks`. `equipment` must itself be clear of the structure."""
+
+    name: str
+    blocks: tuple[Block, ...]
+    equipment: bool = False
+    mass: float = 0.0
+    centre_of_mass: Vector | None = None
+    inertia: Tensor | None = None
+    model: Path | None = None
+    model_frame: Frame | None = None
+
+    @cached_property
+    def corners(self) -> tuple[Vector, Vector]:
+        """The least and the greatest corner of the box round it."""
+        xs, ys = zip(*(point for block in self.blocks for point in block.outline.points("large")), strict=True)
+        bottom, top = min(block.bottom for block in self.blocks), max(block.top for block in self.blocks)
+        return (min(xs), min(ys), bottom), (max(xs), max(ys), top)

@@ -1,0 +1,64 @@
+"""Where each component may lie in each module. That depends on its height, its size and its feet."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.relief import ground_of, mounting_area, shares_height
+from flatsat_engine.analysis.shapes import patch_covering, polygons, width_of
+from flatsat_engine.analysis.support import may_lack_support
+from flatsat_engine.model import Component, Module, Placement, Problem
+from flatsat_engine.model.pose import body_at
+
+SPAN = 1.0
+"""The search moves a component over a pocket only if that is at most this many times as wide as it is long.
+
+The judge asks only for support, which a small unit balanced on a crossing of two walls would have.
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """`material` is None where no footprint can lack support."""
+
+    at_home: BaseGeometry
+    elsewhere: BaseGeometry
+    material: BaseGeometry | None
+
+    @cached_property
+    def width(self) -> float:
+        return width_of(self.elsewhere)
+
+
+class ModuleRooms:
+    """Components that the same things hinder share one room."""
+
+    def __init__(self, problem: Problem, module: Module) -> None:
+        self._problem, self._module = problem, module
+        self.ground = ground_of(module, problem.panel[module.panel])
+        self.area = mounting_area(module, problem.panel[module.panel])
+        blocks = ((block, patch_covering(block)) for obstacle in problem.obstacles for block in obstacle.blocks)
+        self._blocks = [(block, plan) for block, plan in blocks if plan.intersects(self.area)]
+        self.is_plain = not self._blocks and not len(self.ground.voids)
+        self._plain = Room(self.area, self.area, None)
+        self._known: dict[tuple[tuple[int, ...], int, bool], Room] = {}
+
+    def of(self, component: Component) -> Room:
+        if self.is_plain:
+            return self._plain
+        z_range = body_at(self._problem, component, Placement(self._module.name, 0.0, 0.0)).z_range
+        in_the_way = tuple(n for n, (block, _) in enumerate(self._blocks) if shares_height(block, z_range))
+        too_wide = self.ground.void_widths > SPAN * max(component.size[:2])
+        key = in_the_way, int(np.sum(too_wide)), may_lack_support(component, self.ground)
+        if key not in self._known:
+            at_home = _without(self.area, [self._blocks[number][1] for number in in_the_way])
+            elsewhere = _without(at_home, list(self.ground.voids[too_wide]))
+            self._known[key] = Room(at_home, elsewhere, self.ground.material if key[2] else None)
+        return self._known[key]
+
+
+def _without(area: BaseGeometry, shapes: list[BaseGeometry]) -> BaseGeometry:
+    return polygons(area.difference(shapely.union_all(shapes))) if shapes else area

@@ -1,0 +1,1 @@
+"""Measuring real solids with OpenCascade. It is slow to load, so import these modules late."""

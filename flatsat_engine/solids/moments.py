@@ -1,0 +1,45 @@
+"""The volume of solids, and how their mass is spread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flatsat_engine.analysis.mass import MM2_TO_M2
+from flatsat_engine.analysis.objectives import MM3_TO_M3
+from flatsat_engine.solids.shapes import Array, Shape, solids_of, volume_properties
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """`mass` is that at the densities given, in kg. `gyration` is the inertia tensor of each kg, in m²."""
+
+    mass: float
+    centre: Array
+    gyration: Array
+
+    def as_keys(self, mass: float, shift: Sequence[float] = (0.0, 0.0, 0.0)) -> dict[str, Any]:
+        """As in a problem file."""
+        centre, inertia = (self.centre + shift).round(7) + 0.0, (mass * self.gyration).round(13) + 0.0
+        return {"centre_of_mass": centre.tolist(), "inertia": inertia.tolist()} if mass else {}
+
+
+def moments_of(shape: Shape, densities: Sequence[float] | None = None) -> Moments | None:
+    """`densities` are in kg/m³, one a solid; 1 where left out. None for a shape with no volume."""
+    parts = []
+    for number, solid in enumerate(solids_of(shape)):
+        found = volume_properties(solid)
+        # A mirrored solid may be inside out, which turns the sign of both its volume and its inertia.
+        density = (densities[number] if densities else 1.0) * MM3_TO_M3 * np.sign(found.Mass())
+        tensor = np.array([[found.MatrixOfInertia().Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)])
+        parts.append((density * found.Mass(), np.array(found.CentreOfMass().Coord()), density * tensor))
+    total = float(sum(mass for mass, _, _ in parts))
+    if total <= 0:
+        return None
+    centre = np.sum([mass * at for mass, at, _ in parts], axis=0) / total
+    inertia = np.zeros((3, 3))
+    for mass, at, own in parts:
+        arm = at - centre
+        inertia += own + mass * (arm @ arm * np.eye(3) - np.outer(arm, arm))
+    return Moments(total, centre, inertia * MM2_TO_M2 / total)
