@@ -5,7 +5,6 @@ A `part` is an object, or (object, sub-name) such as (assembly, "Inner.Unit.") o
 `keys` are those of the problem format; a component also takes `density` in kg/m³.
 """
 
-import tempfile
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
@@ -14,11 +13,11 @@ from typing import Any
 import FreeCAD
 
 from .common import Data, Document, DocumentObject, WorkbenchError, tr
-from .document import building, defining, equipment, models, mounting, records, settings, write_back
+from .document import building, defining, equipment, history, mounting, records, settings, strays, write_back
 from .document.occurrence import Occurrence
-from .document.reading import read_document
+from .document.reading import Reading, read_document
 from .document.records import one_undo_step
-from .engine.client import Engine
+from .engine.session import ask, session
 
 __all__ = [
     "WorkbenchError",
@@ -33,11 +32,13 @@ __all__ = [
     "define_panel",
     "export",
     "export_problem",
+    "ignore",
     "import_problem",
     "optimize",
     "read_problem",
     "set_component",
     "set_mounting_face",
+    "set_panel",
     "set_settings",
     "take_holes",
 ]
@@ -52,21 +53,34 @@ def import_problem(path: _Path) -> Document:
     return building.new_document(loaded["problem"], loaded["placements"])
 
 
+@session()
 def export_problem(document: Document, path: _Path) -> None:
     """Write the model as a TOML or JSON problem file."""
-    _ask("save", problem=read_problem(document), path=_absolute(path))
+    _ask("save", problem=_read(document).located_problem, path=_absolute(path))
 
 
 def read_problem(document: Document) -> Data:
     """The model as it stands, in the problem format."""
-    reading = read_document(document)
-    _warn(reading.notes)
-    return reading.problem
+    return _read(document).problem
 
 
 def define_panel(document: Document, part: _Part, **keys: Any) -> DocumentObject:
+    """A list of solids makes one panel. It also takes `largest_hole` and `levels_off`: see `set_panel`."""
     with one_undo_step(document, tr("Define panel")):
-        return defining.define_panel(document, _occurrence(part), keys)
+        return defining.define_panel(document, [*map(_occurrence, part if isinstance(part, list) else [part])], keys)
+
+
+def set_panel(document: Document, panel: str, /, **keys: Any) -> None:
+    """`largest_hole` is the widest opening that may be covered, in mm. `levels_off` lists (side, offset)."""
+    with one_undo_step(document, tr("Edit panel")):
+        defining.edit_panel(records.named(document, records.PANEL, panel), keys)
+
+
+def ignore(document: Document, parts: Iterable[_Part], ignored: bool = True) -> None:
+    """Say that these solids, or all in these containers, are no obstacles."""
+    with one_undo_step(document, tr("Ignore solids")):
+        for part in parts:
+            strays.set_ignored(document, _occurrence(part), ignored)
 
 
 def define_module(document: Document, part: _Part, **keys: Any) -> DocumentObject:
@@ -124,36 +138,69 @@ def add_connection(document: Document, first: str, second: str, weight: float = 
         return settings.add_relation(document, records.CONNECTION, {"from": first, "to": second, "weight": weight})
 
 
+@session()
 def check(document: Document) -> Data:
     """The present layout judged, as in result.json."""
-    return dict(_ask("check", problem=read_problem(document))["result"])
+    return dict(_ask("check", problem=_read(document).located_problem)["result"])
 
 
-def optimize(document: Document, on_progress: Callable[[Data], None] | None = None, **search: Any) -> Data:
-    """A better layout, as in result.json, for `apply`. `search` takes time_limit, seed, method and so on."""
-    return dict(_ask("optimize", on_progress=on_progress, problem=read_problem(document), settings=search)["result"])
+@session()
+def optimize(
+    document: Document, on_progress: Callable[[Data], None] | None = None, *, copies: bool = False, **search: Any
+) -> Data:
+    """A better layout, as in result.json, for `apply`. `search` takes time_limit, seed, method and so on.
+
+    With `copies`, held parts move too, and the result must be applied as copies.
+    """
+    problem = _read(document, released=copies).located_problem
+    return dict(_ask("optimize", on_progress=on_progress, problem=problem, settings=search)["result"])
 
 
-def apply(document: Document, result: Data, copies: bool = False) -> None:
-    """Move the parts, or with `copies` make a separate group and leave them alone."""
+@session()
+def apply(document: Document, result: Data, copies: bool = False, *, force: bool = False) -> None:
+    """Move the parts, or with `copies` make a separate group and leave them alone.
+
+    Solids that would clash are refused, unless that is forced or the result says itself that it is illegal.
+    """
+    reading = write_back.reading_for(document, result, copies)
+    if not force and result.get("feasible", True):
+        _refuse_clashes(reading, result["placements"])
     with one_undo_step(document, tr("Apply layout")):
-        write_back.apply_result(read_document(document), result, copies)
+        write_back.apply_result(reading, result, copies)
 
 
+@session()
 def export(
-    document: Document, folder: _Path, formats: Iterable[str] = ("step", "dxf", "report"), force: bool = False
+    document: Document,
+    folder: _Path,
+    formats: Iterable[str] = ("step", "dxf", "report"),
+    force: bool = False,
+    *,
+    frame: str = "satellite",
 ) -> list[str]:
-    """Write the files and return their paths. An illegal layout is refused unless forced."""
-    reading, formats = read_document(document), list(formats)
+    """Write the files and return their paths. An illegal layout is refused unless forced.
+
+    With `frame` "document", the STEP file has the document's coordinates.
+    """
+    request = history.export_request(_read(document), list(formats), force, frame)
+    return list(_ask("export", folder=_absolute(folder), **request)["paths"])
+
+
+def _refuse_clashes(reading: Reading, placements: list[Data]) -> None:
+    placed = {placement["name"] for placement in placements}
+    clashes = _ask("find_clashes", problem=reading.problem, placements=placements)["clashes"]
+    if faults := [clash["message"] for clash in clashes if placed.intersection(clash["components"])]:
+        raise WorkbenchError("\n".join([tr("Solids would clash, so nothing was changed. Optimize again."), *faults]))
+
+
+def _read(document: Document, released: bool = False) -> Reading:
+    reading = read_document(document, released)
     _warn(reading.notes)
-    with tempfile.TemporaryDirectory() as scratch:
-        request = models.export_request(reading, formats, Path(scratch))
-        return list(_ask("export", folder=_absolute(folder), force=force, **request)["paths"])
+    return reading
 
 
 def _ask(operation: str, **arguments: Any) -> Data:
-    with Engine() as engine:
-        answer = engine.call(operation, **arguments)
+    answer = ask(tr("Waiting for the engine…"), operation, **arguments)
     _warn(answer["warnings"])
     return answer
 

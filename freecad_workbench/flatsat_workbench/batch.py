@@ -11,7 +11,8 @@ from .common import Data, Document, WorkbenchError, tr
 from .document.appearance import add_appearance, copy_appearance
 from .document.building import new_document
 from .document.reading import read_document
-from .document.write_back import apply_result
+from .document.write_back import apply_result, reading_for
+from .engine.session import session
 
 
 def run(job_file: str) -> None:
@@ -19,7 +20,8 @@ def run(job_file: str) -> None:
     path = Path(job_file)
     job = json.loads(path.read_text("utf-8"))
     try:
-        answer = {"read": _read, "build": _build, "update": _update}[job["task"]](job)
+        with session(job["python"]):
+            answer = {"read": _read, "build": _build, "update": _update}[job["task"]](job)
     except WorkbenchError as error:
         answer = {"error": str(error)}
     except Exception as error:
@@ -37,7 +39,7 @@ def _open(path: str) -> Document:
 
 def _read(job: Data) -> Data:
     reading = read_document(_open(job["source"]))
-    return {"problem": reading.problem, "notes": reading.notes}
+    return {"problem": reading.located_problem, "notes": reading.notes}
 
 
 def _build(job: Data) -> Data:
@@ -49,7 +51,7 @@ def _build(job: Data) -> Data:
 
 def _update(job: Data) -> Data:
     document = _open(job["source"])
-    apply_result(read_document(document), job["result"])
+    apply_result(reading_for(document, job["result"], copies=False), job["result"])
     document.saveAs(job["target"])
     copy_appearance(Path(job["source"]), Path(job["target"]))
     return {}

@@ -1,6 +1,7 @@
 """`.FCStd` files on the command line, through real FreeCAD."""
 
 import json
+import shutil
 import subprocess
 import zipfile
 from dataclasses import replace
@@ -10,9 +11,13 @@ from pytest import approx
 
 from flatsat_engine import api
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
+from flatsat_engine.formats.step_models import load_model
 from flatsat_engine.freecad.headless import freecad_environment, write_document, write_optimized_document
 from flatsat_engine.resources import bundled
 from tests.builders import plate_problem, unit
+from tests.formats.samples import FROZEN
+from tests.formats.test_frozen import holds
+from tests.random_problems import random_problem, with_relief
 
 TEMPLATE = bundled("templates") / "flatsat-32.toml"
 NAME = "陀螺 <b>\"1\" & 'co'"
@@ -158,3 +163,50 @@ def test_missing_freecad_is_explained(flatsat, tmp_path, monkeypatch):
     monkeypatch.setenv("FLATSAT_FREECAD", str(tmp_path / "nowhere"))
     with pytest.raises(api.InputError, match=r"FLATSAT_FREECAD .* not a program"):
         write_document(api.check(plate_problem(unit("Gyro", 200, 100))), tmp_path / "plate.FCStd")
+
+
+@pytest.mark.filterwarnings("ignore::flatsat_engine.errors.InputWarning")
+@pytest.mark.parametrize("name", ["imported", "modelled"])
+def test_a_document_of_the_first_release_opens_whole(freecad, name):
+    """The JSON file beside it is the problem that that release read from it."""
+    earlier = json.loads((FROZEN / f"{name}.json").read_text("utf-8"))
+    assert holds(canonical(problem_to_data(api.load(FROZEN / f"{name}.FCStd"))), canonical(earlier))
+
+
+@pytest.mark.filterwarnings("ignore::flatsat_engine.errors.InputWarning")
+def test_levels_and_obstacles_are_not_lost_in_a_document(freecad, tmp_path):
+    problem = problem_from_data(problem_to_data(with_relief(random_problem(1), 1)), "test", tmp_path)
+    result = api.optimize(problem, api.Settings(effort=0.01))
+    write_document(result, tmp_path / "relief.FCStd")
+    expected = problem_to_data(problem.with_baseline(result.layout))
+    assert canonical(problem_to_data(api.load(tmp_path / "relief.FCStd"))) == canonical(expected)
+
+
+def test_the_command_line_exports_a_documents_real_solids(freecad, flatsat, tmp_path):
+    """Straight from the document, and from the result of a search once FreeCAD's cache has gone."""
+    document = shutil.copy(FROZEN / "modelled.FCStd", tmp_path)
+    assert flatsat("optimize", document, "--out", tmp_path / "run", "--effort", 0.02)[0] == 0
+    assert (
+        flatsat(
+            "export", tmp_path / "run" / "modelled.FCStd", "--step", "--frame", "document", "--out", tmp_path / "a"
+        )[0]
+        == 0
+    )
+    shutil.rmtree(tmp_path / "profile")
+    (tmp_path / "run").rename(tmp_path / "moved")
+    assert (
+        flatsat("export", tmp_path / "moved" / "result.json", "--step", "--frame", "document", "--out", tmp_path / "b")[
+            0
+        ]
+        == 0
+    )
+    first, second = (
+        sorted(
+            (solid.Volume(), *solid.Center().toTuple())
+            for solid in load_model(next(tmp_path.glob(f"{folder}/*.step"))).Solids()
+        )
+        for folder in "ab"
+    )
+    assert second == [approx(solid, abs=1e-3) for solid in first]
+    bracket = next(solid for solid in first if solid[0] == approx(24_000))
+    assert bracket[3] > 300

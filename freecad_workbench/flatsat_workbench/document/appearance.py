@@ -20,6 +20,7 @@ _LOOKS: dict[str | None, Data] = {
     records.KEEP_OUT: {"LineColor": (0.85, 0.15, 0.15)},
     records.HEAT_PIPE: {"ShapeColor": (1.0, 0.5, 0.15), "LineColor": (0.75, 0.3, 0.05)},
     records.COMPONENT: {"ShapeColor": (0.45, 0.68, 0.95)},
+    records.OBSTACLE: {"ShapeColor": (0.55, 0.52, 0.60)},
     records.RULE: {"LineColor": (0.55, 0.25, 0.70), "Visibility": False},
 }
 

@@ -1,5 +1,6 @@
 """The matter in a part or assembly, in its own coordinates: box, volume and centre of gravity."""
 
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,12 @@ import Part
 from FreeCAD import Placement, Vector
 
 from ..common import Data, DocumentObject, Shape, WorkbenchError, tr
+from ..waiting import keep_alive, long_work
 from .boxes import Box, tight_box
+from .materials import CUBIC_METRES_PER_MM3, densities_of
+from .model_files import write_model
 from .occurrence import Occurrence, is_mesh
 
-_CUBIC_METRES_PER_MM3 = 1e-9
-_PLACEHOLDER_DENSITY = 1.0  # kg/m³: what FreeCAD 1.0 gives a part with no material
 _CACHE_SIZE = 2048
 
 
@@ -21,6 +23,7 @@ class Body:
     pieces: list[Any]  # a shape or mesh for each leaf
     originals: list[Any]  # what the pieces were copied from
     _boxes: dict[tuple[float, ...], Box] = field(default_factory=dict)
+    _model: str = ""
 
     @cached_property
     def shape(self) -> Shape:
@@ -41,18 +44,29 @@ class Body:
         return self._boxes[key]
 
     @cached_property
-    def moments(self) -> list[tuple[float, Any]]:
-        """The volume and the first moment of volume of each piece."""
+    def moments(self) -> list[list[tuple[float, Any]]]:
+        """The volume and the first moment of volume of each solid, piece by piece."""
         return [_moments(piece) for piece in self.pieces]
+
+    @property
+    def volume(self) -> float:
+        return sum(volume for piece in self.moments for volume, _ in piece)
+
+    @property
+    def model(self) -> str:
+        """The path of a file of its shape. With a mesh in it, that is its box."""
+        if not os.path.isfile(self._model):
+            self._model = write_model(self.box.shape if self.meshes else self.shape)
+        return self._model
 
 
 _cache: dict[tuple[Any, ...], Body] = {}
 
 
-def body_of(part: Occurrence) -> Body:
-    """Measuring an assembly takes seconds, so a body is kept until its geometry changes."""
+def body_of(part: Occurrence, *others: Occurrence, meshes: bool = True) -> Body:
+    """In the first part's coordinates. Measuring an assembly takes seconds, so a body is kept until it changes."""
     into_part = part.placement().inverse().toMatrix()
-    found = [(source, geometry, into_part.multiply(matrix)) for source, geometry, matrix in _matter(part)]
+    found = [(source, shape, into_part.multiply(matrix)) for source, shape, matrix in _matter([part, *others], meshes)]
     if not found:
         raise WorkbenchError(tr("{item} has no solid or mesh in it.", item=part.label))
     key = tuple((source.FullName, *(round(value, 7) for value in matrix.A)) for source, _, matrix in found)
@@ -60,34 +74,47 @@ def body_of(part: Occurrence) -> Body:
     if key not in _cache or not all(map(_unchanged, _cache[key].originals, originals)):
         if len(_cache) >= _CACHE_SIZE:
             del _cache[next(iter(_cache))]
-        _cache[key] = Body([_moved(geometry, matrix) for _, geometry, matrix in found], originals)
+        with long_work(tr("Measuring {item}…", item=part.label)):
+            _cache[key] = Body([_moved(geometry, matrix) for _, geometry, matrix in found], originals)
     return _cache[key]
 
 
-def mass_properties(part: Occurrence, given: Data) -> tuple[float | None, Any]:
-    """Mass in kg, or None if unknown, and the centre of gravity in the part's coordinates."""
-    body = body_of(part)
-    densities = [given.get("density") or _material_density(obj) for obj, _, _ in _matter(part)]
-    known = all(densities) and all(volume > 0 for volume, _ in body.moments)
+@dataclass(frozen=True)
+class Weight:
+    mass: float | None  # kg
+    centre: Any  # in the first part's coordinates
+    densities: list[float] | None  # of each solid, if all are known
+
+
+def weigh(parts: list[Occurrence], given: Data, meshes: bool = True) -> Weight:
+    """A typed mass is shared out as the materials would, or else evenly."""
+    body = body_of(*parts, meshes=meshes)
+    densities: list[float | None] = []
+    for (source, _, _), solids in zip(_matter(parts, meshes), body.moments, strict=True):
+        volumes = [volume for volume, _ in solids]
+        densities += [given["density"]] * len(solids) if given.get("density") else densities_of(source, volumes)
+    known = [density for density in densities if density] if all(densities) and all(body.moments) else None
+    solids = [solid for piece in body.moments for solid in piece]
     total, moment = 0.0, Vector()
-    for density, (volume, first_moment) in zip(densities, body.moments, strict=True):
-        weight = density if known and density else 1.0
-        total += weight * volume
-        moment += first_moment * weight
-    mass = given.get("mass", total * _CUBIC_METRES_PER_MM3 if known else None)
-    return mass, moment / total if total > 0 else body.box.placement.Base
+    for density, (volume, first_moment) in zip(known or [1.0] * len(solids), solids, strict=True):
+        total += density * volume
+        moment += first_moment * density
+    mass = given.get("mass", total * CUBIC_METRES_PER_MM3 if known else None)
+    return Weight(mass, moment / total if total > 0 else body.box.placement.Base, known)
 
 
-def _matter(part: Occurrence) -> list[tuple[DocumentObject, Any, Any]]:
+def _matter(parts: list[Occurrence], meshes: bool) -> list[tuple[DocumentObject, Any, Any]]:
     found = []
-    for leaf in part.leaves():
+    for leaf in (leaf for part in parts for leaf in part.leaves()):
         source, matrix = leaf.source()
         if is_mesh(source):
             geometry = source.Mesh.copy()
-            has_surface = geometry.CountFacets > 0
+            has_surface = meshes and geometry.CountFacets > 0
         else:
             geometry = Part.Shape(source.Shape)
             has_surface = not geometry.isNull() and geometry.countElement("Face") > 0
+            if not has_surface and not source.isValid():
+                raise WorkbenchError(tr("{item} has failed to recompute. Repair it, or delete it.", item=source.Label))
         if has_surface:
             geometry.Placement = Placement()
             found.append((source, geometry, matrix))
@@ -102,6 +129,7 @@ def _unchanged(earlier: Any, present: Any) -> bool:
 
 
 def _moved(geometry: Any, matrix: Any) -> Any:
+    keep_alive()
     copy = geometry.copy()  # also drops the display mesh, which would shrink the boxes
     if isinstance(copy, Part.Shape):
         return copy.transformed(matrix, True, True)
@@ -109,24 +137,17 @@ def _moved(geometry: Any, matrix: Any) -> Any:
     return copy
 
 
-def _moments(piece: Any) -> tuple[float, Any]:
-    parts = []
+def _moments(piece: Any) -> list[tuple[float, Any]]:
+    """Empty for surfaces, which have no volume."""
+    keep_alive()
     if isinstance(piece, Part.Shape):
-        parts = [(abs(solid.Volume), solid.CenterOfMass) for solid in piece.Solids]
-    elif piece.isSolid():
-        points, facets = piece.Topology
-        corners = ((points[a], points[b], points[c]) for a, b, c in facets)
-        parts = [(a.dot(b.cross(c)) / 6, (a + b + c) / 4) for a, b, c in corners]
+        volumes = ((abs(solid.Volume), solid) for solid in piece.Solids)
+        return [(volume, solid.CenterOfMass * volume) for volume, solid in volumes]
+    if not piece.isSolid():
+        return []
+    points, facets = piece.Topology
+    corners = ((points[a], points[b], points[c]) for a, b, c in facets)
+    parts = [(a.dot(b.cross(c)) / 6, (a + b + c) / 4) for a, b, c in corners]
     volume = sum(volume for volume, _ in parts)
     moment = sum((centre * volume for volume, centre in parts), Vector())
-    return (volume, moment) if volume >= 0 else (-volume, moment * -1)
-
-
-def _material_density(obj: DocumentObject) -> float | None:
-    # Not as an attribute: FreeCAD then takes any call on the material for an edit of the part.
-    material = obj.getPropertyByName("ShapeMaterial") if "ShapeMaterial" in obj.PropertiesList else None
-    if material is None or not material.hasPhysicalProperty("Density"):
-        return None
-    quantity = material.getPhysicalValue("Density")
-    density = getattr(quantity, "Value", 0.0) / _CUBIC_METRES_PER_MM3
-    return density if density > _PLACEHOLDER_DENSITY * 1.001 else None
+    return [(volume, moment) if volume >= 0 else (-volume, moment * -1)]

@@ -7,6 +7,7 @@ import Part
 from FreeCAD import BoundBox, Placement, Rotation, Vector
 
 from ..common import Shape
+from ..waiting import keep_alive
 from .axes import X, Z, any_across, axes_of, parallel, perpendicular, rotation_from, tidy
 
 _LEADING_DIRECTIONS = 12
@@ -21,6 +22,12 @@ class Box:
     @property
     def volume(self) -> float:
         return self.size[0] * self.size[1] * self.size[2]
+
+    @property
+    def shape(self) -> Shape:
+        """Never flat, since it stands in for a solid."""
+        sides = Vector(*(max(side, 0.01) for side in self.size))
+        return Part.makeBox(sides.x, sides.y, sides.z, sides / -2).transformed(self.placement.toMatrix(), True)
 
     def standing_on(self, down: Any) -> "Box | None":
         """The same box with its −Z along `down`, if one of its sides faces that way."""
@@ -62,6 +69,7 @@ def box_in(rotation: Any, shape: Shape, meshes: list[Any]) -> Box:
         for point in mesh.Topology[0]:
             bounds.add(into_axes.multVec(point))
     for face in turned.Faces:
+        keep_alive()
         # The quick box is too large on curved faces and the exact one is slow, so the quick
         # one picks the few faces that could matter.
         if _sticks_out(face.BoundBox, bounds):
@@ -98,6 +106,7 @@ def _leading_directions(shape: Shape, meshes: list[Any]) -> list[tuple[Any, floa
     """Normals of flat faces and axes of round ones, with the area behind each, largest first."""
     found = [(facet.Normal, facet.Area) for mesh in meshes for facet in mesh.Facets]
     for face in shape.Faces:
+        keep_alive()
         direction = getattr(face.Surface, "Axis", None) or face_normal(face)
         if direction is not None:
             found.append((direction, face.Area))

@@ -7,15 +7,16 @@ import FreeCAD
 import Part
 from FreeCAD import Placement, Rotation, Vector
 
-from ..common import Data, Document, DocumentObject, Outline, Shape, WorkbenchError, tr
-from . import records, settings
+from ..common import Data, Document, DocumentObject, Outline, Shape
+from . import as_built, records, settings
 from .appearance import apply_appearance
 from .axes import X, Z, rotation_from
 from .components import pose_at, remember_placement
-from .outlines import wire_from
-from .panels import remember_contours, surface_z
+from .model_files import read_model
+from .outlines import face_from, wire_from
+from .panels import surface_z
 
-_LISTS = ("panels", "modules", "heat_pipes", "components", "connections", "rules")
+_LISTS = ("panels", "modules", "heat_pipes", "obstacles", "components", "connections", "rules")
 _PARKING_GAP = 50.0  # mm between the components that have no placement yet
 
 
@@ -38,16 +39,18 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
     plates = {name: _add_panel(document, panel) for name, panel in panels.items()}
     faces = {}
     for module in problem["modules"]:
-        z = surface_z(panels[module["panel"]], module["side"])
+        z = surface_z(panels[module["panel"]], module["side"], module.get("offset", 0))
         faces[module["name"]] = (module["side"], z)
         _add_module(document, module, plates[module["panel"]], z)
     for pipe in problem.get("heat_pipes", []):
         _add_heat_pipe(document, pipe, plates[pipe["panel"]], panels[pipe["panel"]])
+    for obstacle in problem.get("obstacles", []):
+        _add_obstacle(document, obstacle)
     moved = {placement["name"]: placement for placement in placements}
     parking = _parking(list(plates.values()), [c["size"] for c in problem["components"] if c["name"] not in moved])
     for component in problem["components"]:
         placement = moved.get(component["name"])
-        pose = pose_at(placement, *faces[placement["module"]], component["size"][2]) if placement else next(parking)
+        pose = pose_at(placement, *faces[placement["module"]], component) if placement else next(parking)
         _add_component(document, component, placement, pose)
     for connection in problem.get("connections", []):
         settings.add_relation(document, records.CONNECTION, connection)
@@ -59,19 +62,35 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
 
 
 def _add_panel(document: Document, panel: Data) -> DocumentObject:
-    record = records.create(document, records.PANEL, panel["name"], "Part::Feature")
-    z = surface_z(panel, "rear")
-    face: Shape = Part.Face(wire_from(panel["outline"], z))
-    if panel.get("cutouts"):
-        # A cut, not inner wires: a cut-out may overlap another, or the edge.
-        face = face.cut([Part.Face(wire_from(cutout, z)) for cutout in panel["cutouts"]])
-    if len(face.Faces) != 1:
-        raise WorkbenchError(tr("The cut-outs of {item} cut it in two.", item=panel["name"]))
-    record.Shape = face.Faces[0].extrude(Z * panel["thickness"])
-    remember_contours(record, panel, face.Faces[0])
+    record, model = records.create(document, records.PANEL, panel["name"], "Part::Feature"), read_model(panel)
+    record.Shape = _plate(panel) if model is None else model
+    as_built.remember(record, panel, has_model=model is not None)
     records.set_internal(record, "SatelliteFrame", "Placement", Placement())
     records.update(record, {"mass": panel.get("mass", 0)})
     return record
+
+
+def _plate(panel: Data) -> Shape:
+    levels = [(surface_z(panel, level["side"], level["offset"]), level) for level in panel.get("levels", ())]
+    heights = [surface_z(panel, "rear"), surface_z(panel, "front"), *(z for z, _ in levels)]
+    ends = {"rear": min(heights), "front": max(heights)}
+    blank = _prism(panel, ends["rear"], ends["front"])
+    sunk = [(z, level) for z, level in levels if abs(ends[level["side"]] - z) > 1e-6]
+    spaces = [_prism(floor, z, ends[level["side"]]) for z, level in sunk for floor in level["floors"]]
+    return blank.cut(spaces) if spaces else blank
+
+
+def _prism(patch: Data, start: float, end: float) -> Shape:
+    solids = [face.extrude(Z * (end - start)) for face in face_from(patch, start).Faces]
+    return solids[0] if len(solids) == 1 else Part.makeCompound(solids)
+
+
+def _add_obstacle(document: Document, obstacle: Data) -> None:
+    record, model = records.create(document, records.OBSTACLE, obstacle["name"], "Part::Feature"), read_model(obstacle)
+    blocks = (_prism(block, block["bottom"], block["top"]) for block in obstacle["blocks"])
+    record.Shape = Part.makeCompound(list(blocks)) if model is None else model
+    as_built.remember(record, obstacle, has_model=model is not None)
+    records.update(record, {key: obstacle.get(key) or None for key in ("mass", "equipment")})
 
 
 def _add_module(document: Document, module: Data, panel: DocumentObject, z: float) -> None:
@@ -102,9 +121,19 @@ def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel:
 
 
 def _add_component(document: Document, component: Data, placement: Data | None, pose: Any) -> None:
-    record = _add_box(document, records.COMPONENT, component["name"], component["size"], pose)
     keys = _without(component, "name", "size", "placement")
-    if any(component.get("cog") or ()) or component.get("holes") or component.get("model"):
+    # Only a document's own part is sure to fill its `size`, which is read from the shape from now on.
+    if (
+        "model_frame" in component
+        and component.get("model", "").endswith(".brep")
+        and (model := read_model(component)) is not None
+    ):
+        record = records.create(document, records.COMPONENT, component["name"], "Part::Feature")
+        record.Shape, record.Placement = model, pose
+        keys = _without(keys, "model", "model_frame", "feet")
+    else:
+        record = _add_box(document, records.COMPONENT, component["name"], component["size"], pose)
+    if any(component.get("cog") or ()) or component.get("holes") or component.get("model") or component.get("feet"):
         keys["mounting"] = [0, 0, -1]  # these tell its base from its top
     records.update(record, keys)
     if placement:

@@ -3,11 +3,13 @@
 from typing import Any
 
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from ..waiting import long_work
 from . import records, settings
 from .bodies import body_of
+from .boxes import face_normal
 from .components import read_unit
 from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
-from .panels import frame_for, in_frame, is_solid, satellite_frame
+from .panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
 from .structure import Structure, read_heat_pipe, read_structure
 
 _RIGHT_ANGLES = [0, 90, 180, 270]
@@ -20,13 +22,22 @@ def solid_or_flat(target: Occurrence) -> Occurrence:
     return target.whole_part() if is_solid(itself) else itself
 
 
-def define_panel(document: Document, target: Occurrence, keys: Data) -> DocumentObject:
-    target = solid_or_flat(target)
-    if is_mesh(target.source()[0]):
-        raise WorkbenchError(tr("{item} is a mesh. A panel is a solid or a sketch.", item=target.label))
+def define_panel(document: Document, targets: list[Occurrence], keys: Data) -> DocumentObject:
+    """One panel from a sketch, or from any number of solids."""
+    if not targets:
+        raise WorkbenchError(tr("A panel needs a solid or a sketch."))
+    target, *others = dict.fromkeys(map(solid_or_flat, targets))
+    for part in (target, *others):
+        if is_mesh(part.source()[0]):
+            raise WorkbenchError(tr("{item} is a mesh. A panel is a solid or a sketch.", item=part.label))
+        if others and not is_solid(part):
+            raise WorkbenchError(tr("{item} is not a solid, so it cannot be a layer of a panel.", item=part.label))
     is_first = not records.find(document, records.PANEL)
-    frame = frame_for(target) if is_first else satellite_frame(document)
-    record = _add(document, records.PANEL, target, keys)
+    with long_work(tr("Measuring {item}…", item=target.label)):
+        frame = frame_for(target, others, targets[0]) if is_first else satellite_frame(document)
+    record = _add(document, records.PANEL, target, _panel_keys(keys))
+    for other in others:
+        _add(document, records.PANEL_PART, other, {"panel": record})
     relative = target.placement().inverse().multiply(frame)
     records.set_internal(record, "SatelliteFrame", "Placement", relative)
     if not settings.read_table(document, "weights"):
@@ -35,13 +46,39 @@ def define_panel(document: Document, target: Occurrence, keys: Data) -> Document
     return record
 
 
+def edit_panel(record: DocumentObject, keys: Data) -> None:
+    """None unsets a key; `name` renames."""
+    if keys.get("name"):
+        records.rename(record, keys["name"])
+    records.update(record, {key: value for key, value in _panel_keys(keys).items() if key != "name"})
+    read_structure(record.Document, [])
+
+
+def _panel_keys(keys: Data) -> Data:
+    size = keys.get("largest_hole")
+    if size is not None and not (isinstance(size, int | float) and size >= 0):
+        raise WorkbenchError(tr("The largest hole is a size in mm, of zero or more."))
+    if keys.get("levels_off") is None:
+        return keys
+    try:
+        levels = [[{"front": "front", "rear": "rear"}[side], float(offset)] for side, offset in keys["levels_off"]]
+    except (KeyError, TypeError, ValueError) as error:
+        raise WorkbenchError(tr("Give each level as its side and its offset, such as front and -17.")) from error
+    return keys | {"levels_off": levels or None}
+
+
 def define_area(document: Document, role: str, target: Occurrence, keys: Data) -> DocumentObject:
     """A module or keep-out, on the nearest panel face unless `keys` names a side."""
     if not target.element.startswith("Face"):
         target = solid_or_flat(target)
     if role == records.MODULE and is_solid(target):
         raise WorkbenchError(tr("{item} is a solid. Select one face, or a sketch.", item=target.label))
-    panel, side = _face_under(document, target, read_structure(document, []))
+    structure = read_structure(document, [])
+    panel, side = _face_under(document, target, structure)
+    if target.element and is_solid(target.whole_part()) and any(part.contains(target) for part in parts_of(panel)):
+        # Pockets in the two sides may have their floors at one height.
+        normal = face_normal(in_frame(target, structure.frame).Faces[0])
+        side = side if normal is None else "front" if normal.z > 0 else "rear"
     record = _add(document, role, target, {"panel": panel, "side": side, **keys})
     read_structure(document, [])
     return record
@@ -66,7 +103,7 @@ def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> lis
     for piece in pieces:
         panel, _ = _face_under(document, piece, structure)
         pipes.append(_add(document, records.HEAT_PIPE, piece, {"panel": panel, **keys}))
-        read_heat_pipe(pipes[-1], structure.frame)
+        read_heat_pipe(pipes[-1], structure)
     return pipes
 
 
@@ -75,8 +112,9 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
     structure = read_structure(document, [])
     taken = {
         locate(record): record
-        for role in (records.PANEL, records.HEAT_PIPE, records.KEEP_OUT, records.COMPONENT)
+        for role in (records.PANEL, records.PANEL_PART, records.HEAT_PIPE, records.KEEP_OUT, records.COMPONENT)
         for record in records.find(document, role)
+        if getattr(record, "Panel", record) is not None
     }
     added = []
     for part in (part for target in targets for part in _array_elements(target.whole_part())):
@@ -117,7 +155,7 @@ def _add(document: Document, role: str, target: Occurrence, keys: Data) -> Docum
                     role=role,
                 )
             )
-    name = records.unused_name(document, role, keys.get("name") or target.label)
+    name = records.unused_name(records.by_name(document, role), keys.get("name") or target.label)
     record = records.create(document, role, name)
     attach(record, target)
     records.update(record, {key: value for key, value in keys.items() if key != "name"})

@@ -34,5 +34,10 @@ def last_run(reading: Reading) -> Data | None:
     return {**run, "placements": old_placements(reading)}
 
 
+def export_request(reading: Reading, formats: list[str], force: bool, frame: str) -> Data:
+    request = {"formats": formats, "force": force, "frame": frame}
+    return {"problem": reading.located_problem, "last_run": last_run(reading), **request}
+
+
 def _stored(reading: Reading) -> Data:
     return dict(json.loads(getattr(records.project(reading.document), "LastRun", "{}")))

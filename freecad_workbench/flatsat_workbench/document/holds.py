@@ -1,9 +1,11 @@
 """Parts whose placement is not ours to set: FreeCAD would take the write and undo it later."""
 
 from collections import Counter
+from collections.abc import Iterable, Set
 
 from ..common import Document, DocumentObject, tr
 from .components import Unit
+from .dependencies import everything_under, is_link, is_mirror, shaping
 from .occurrence import Occurrence
 
 _Joints = dict[DocumentObject, set[DocumentObject]]
@@ -16,32 +18,60 @@ def mover_of(part: Occurrence) -> DocumentObject:
     return part.object
 
 
-def find_holds(document: Document, units: list[Unit]) -> dict[str, str]:
-    """What holds each component that cannot be moved on its own."""
-    joints = _joints(document)
+def find_holds(document: Document, units: list[Unit], fixtures: Iterable[Occurrence] = ()) -> dict[str, str]:
+    """What holds each component that cannot be moved on its own. `fixtures` must not move with any of them."""
+    joints, constrained = _joints(document), _constrained_by_a2plus(document)
     slots = {unit.data["name"]: _slots_in(unit.part) for unit in units}
+    members = {name: {obj for obj, _ in own} for name, own in slots.items()}
     uses = Counter(slot for own in slots.values() for slot in own)
     holds = {}
     for unit in units:
-        mover = mover_of(unit.part)
+        name, mover = unit.data["name"], mover_of(unit.part)
         if mover.Document != document:
-            reason = tr("the other document that it is in")
+            holds[name] = tr("the other document that it is in")
         elif uses[mover, unit.part.array_index] > 1:
-            reason = tr("a link that repeats it in another component")
-        elif _tied_from_outside(mover, {obj for obj, _ in slots[unit.data["name"]]}, joints):
-            reason = tr("an assembly joint")
-        else:
-            reason = _driven(mover)
-        if reason:
-            holds[unit.data["name"]] = reason
-    for follower in [unit for unit in units if _driven(mover_of(unit.part))]:
-        leaders = set(mover_of(follower.part).OutListRecursive)
-        leaders -= {leaf.source()[0] for leaf in follower.part.leaves()}
-        for unit in units:
-            if unit is not follower and mover_of(unit.part) in leaders:
-                reason = tr("{item}, which follows it", item=follower.data["name"])
-                holds.setdefault(unit.data["name"], reason)
+            holds[name] = tr("a link that repeats it in another component")
+        elif _tied_from_outside(mover, members[name], joints):
+            holds[name] = tr("an assembly joint")
+        elif members[name] & constrained or _own_property(mover, "fixedPosition"):
+            holds[name] = tr("an A2plus constraint")
+        elif reason := _driven(mover):
+            holds[name] = reason
+    owners: dict[DocumentObject, list[str]] = {}
+    for name, own in members.items():
+        for obj in own:
+            owners.setdefault(obj, []).append(name)
+    followers = [(unit.data["name"], unit.part, True) for unit in units] + [(f.label, f, False) for f in fixtures]
+    for follower, part, is_unit in followers:
+        leaders = {name for obj in _leaders(part, is_unit, owners.keys()) for name in owners[obj]}
+        for name in sorted(leaders - {follower} if is_unit else leaders):
+            holds.setdefault(name, tr("{item}, which follows it", item=follower))
+            # A mirror keeps its shape when it is moved, but what is drawn from a binder may not.
+            if is_unit and not is_mirror(part.source()[0]):
+                holds.setdefault(follower, tr("{item}, from which it takes its shape", item=name))
     return holds
+
+
+def _leaders(part: Occurrence, is_unit: bool, among: Set[DocumentObject]) -> set[DocumentObject]:
+    """Those that it would follow if they were moved. A component that is a link can be put back afterwards."""
+    mover, sources = mover_of(part), {leaf.source()[0] for leaf in part.leaves()}
+    own = {obj for obj, _ in _slots_in(part)}
+    possible = (everything_under(own) - own).intersection(among)
+    if not possible or _driven(mover):
+        return set(possible - sources)
+    return set(possible & shaping(sources | (own - {mover} if is_unit else own)))
+
+
+def _own_property(obj: DocumentObject, name: str) -> object:
+    """A link shows the properties of its source as well."""
+    return None if is_link(obj) else getattr(obj, name, None)
+
+
+def _constrained_by_a2plus(document: Document) -> set[DocumentObject]:
+    """Its constraints name their two parts in text."""
+    constraints = (obj for obj in document.Objects if hasattr(obj, "Object1") and not getattr(obj, "Suppressed", False))
+    names = (getattr(constraint, end, None) for constraint in constraints for end in ("Object1", "Object2"))
+    return {document.getObject(name) for name in names if name and isinstance(name, str)}
 
 
 def _driven(obj: DocumentObject) -> str:
@@ -68,7 +98,12 @@ def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:
 
 def _tied_from_outside(mover: DocumentObject, members: set[DocumentObject], joints: _Joints) -> bool:
     """The joints inside a vendor's assembly move with it."""
-    return any(members & ends and joint not in mover.OutListRecursive for joint, ends in joints.items())
+    return any(members & ends and joint not in _contents(mover) for joint, ends in joints.items())
+
+
+def _contents(container: DocumentObject) -> set[DocumentObject]:
+    members = getattr(container.getLinkedObject(True), "Group", [])
+    return {*members, *(inner for member in members for inner in _contents(member))}
 
 
 def _joints(document: Document) -> _Joints:

@@ -14,9 +14,10 @@ import Part
 from ..common import DocumentObject, Shape, WorkbenchError, tr
 from . import records
 from .axes import rigid_part
+from .dependencies import is_link, is_reference, operands_of
 
 _OBJECT, _MATRIX = 1, 4  # what `getSubObject` is asked to return
-_NOT_MATTER = ("Part::Datum", "Part::Part2DObject", "App::Origin", "App::OriginFeature")
+_NOT_MATTER = ("Part::Datum", "Part::Part2DObject", "App::Origin", "App::OriginFeature", "App::DatumElement")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Occurrence:
         steps = list(takewhile(lambda name: not name.startswith(";"), names))
         while steps and is_plain_group(obj):
             obj = obj.getSubObject(steps.pop(0) + ".", _OBJECT)
-        while (parent := _container_of(obj)) is not None:
+        while (parent := container_of(obj)) is not None:
             is_array = getattr(parent, "ElementCount", 0)
             steps.insert(0, str(parent.ElementList.index(obj)) if is_array else obj.Name)
             obj = parent
@@ -74,6 +75,16 @@ class Occurrence:
         return has_geometry and not self.is_array
 
     @property
+    def is_matter(self) -> bool:
+        """Datums, sketches and binders are not."""
+        source = self.object.getLinkedObject(True)
+        return not is_reference(source) and not _is_a(source, *_NOT_MATTER)
+
+    @property
+    def is_broken(self) -> bool:
+        return is_link(self.object) and not self.is_array and is_link(self.object.getLinkedObject(True))
+
+    @property
     def label(self) -> str:
         parent = self.parent
         if parent and parent.is_array:
@@ -89,6 +100,8 @@ class Occurrence:
         """With plain groups opened. A container lists their members too, which must not count twice."""
         found = []
         for child in (self.child(name.rstrip(".")) for name in self.object.getSubObjects()):
+            if child.object is None:
+                raise broken_link(self)
             if is_plain_group(child.object):
                 found += [Occurrence.of(member.root, member.path) for member in child.children()]
             else:
@@ -120,17 +133,27 @@ class Occurrence:
 
     def leaves(self) -> Iterator["Occurrence"]:
         """Everything of substance in it, meshes and hidden parts included."""
-        if any(self.source()[0].isDerivedFrom(kind) for kind in _NOT_MATTER):
-            return
+        if self.is_broken:
+            raise broken_link(self)
         if self.is_leaf:
-            yield self
+            # A binder that was picked on its own is meant as a part.
+            yield from () if _is_a(self.source()[0], *_NOT_MATTER) else (self,)
             return
         children = self.children()
-        # The hidden operands of a boolean are in the container too, but are not there.
-        used = {used for child in children for used in child.object.OutList}
+        # The operands of a boolean are in the container too, but are not there.
+        used_up = {operand for child in children for operand in operands_of(child.object)}
         for child in children:
-            if self.is_array or child.object.Visibility or child.object not in used:
+            if child.is_matter and child.object not in used_up:
                 yield from child.leaves()
+
+
+def broken_link(link: Occurrence) -> WorkbenchError:
+    how = tr("Restore the file or the object that it links to, or delete it.")
+    return WorkbenchError(tr("{item} is a broken link. {how}", item=link.object.Label, how=how))
+
+
+def _is_a(obj: DocumentObject, *kinds: str) -> bool:
+    return any(map(obj.isDerivedFrom, kinds))
 
 
 def is_mesh(obj: DocumentObject) -> bool:
@@ -171,7 +194,7 @@ def is_plain_group(obj: DocumentObject) -> bool:
     return obj is not None and bool(obj.isDerivedFrom("App::DocumentObjectGroup"))
 
 
-def _container_of(obj: DocumentObject) -> DocumentObject:
+def container_of(obj: DocumentObject) -> DocumentObject:
     for user in obj.InList:
         owns_elements = user.isDerivedFrom("App::LinkGroup") or obj.TypeId == "App::LinkElement"
         if owns_elements and obj in getattr(user, "ElementList", ()):

@@ -7,7 +7,7 @@ from typing import Any
 import Part
 from FreeCAD import Vector
 
-from ..common import Outline, Shape, WorkbenchError, tr
+from ..common import Data, Outline, Shape, WorkbenchError, tr
 from .axes import Z, parallel, tidy
 from .boxes import face_normal
 
@@ -26,6 +26,14 @@ def wire_from(outline: Outline, z: float) -> Shape:
         else:
             edges.append(Part.LineSegment(start, end).toShape())
     return Part.Wire(edges)
+
+
+def face_from(patch: Data, z: float) -> Shape:
+    """The face, or faces, of an `outline` less its `cutouts` and `holes`."""
+    face: Shape = Part.Face(wire_from(patch["outline"], z))
+    openings = [*patch.get("cutouts", ()), *patch.get("holes", ())]
+    # A cut, not inner wires: an opening may overlap another, or the edge.
+    return face.cut([Part.Face(wire_from(opening, z)) for opening in openings]) if openings else face
 
 
 def outline_from(wire: Shape) -> Outline:

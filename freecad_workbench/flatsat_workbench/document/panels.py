@@ -1,36 +1,69 @@
 """Panels read from solids and sketches, and the satellite frame that the first one sets."""
 
-import json
-import math
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ..common import Data, Document, DocumentObject, Shape, WorkbenchError, tr
-from . import records
-from .axes import X, Y, Z, axes_of, parallel, rotation_from, same_place, tidy
-from .bodies import body_of, mass_properties
+from ..waiting import keep_alive
+from . import as_built, records
+from .axes import X, Y, Z, axes_of, parallel, rotation_from, same_place
+from .bodies import body_of, weigh
 from .boxes import face_normal, tight_box
+from .materials import CUBIC_METRES_PER_MM3
+from .measuring import mass_keys, measured, model_keys, solids_at
+from .model_files import write_model
 from .occurrence import Occurrence, locate
-from .outlines import faces_of, flat_faces, holes_of, outline_from, rim_of
+from .outlines import faces_of, flat_faces, wire_from
 
 SIDES = {"front": 1, "rear": -1}
+SAME_LEVEL = 1e-3  # mm
+_LARGE_SHARE = 0.5  # of the largest plane; a click on a smaller face only means the solid
 
 
 @dataclass(frozen=True)
 class Plate:
-    """A panel in the satellite frame."""
+    """A panel in the satellite frame. A prism is one flat solid, in which a pipe's channel can be cut."""
 
+    record: DocumentObject
     data: Data
-    face: Shape
+    is_prism: bool
 
-    def surface_z(self, side: str) -> float:
-        return surface_z(self.data, side)
+    @cached_property
+    def face(self) -> Shape:
+        """Its outline, filled."""
+        return Part.Face(wire_from(self.data["outline"], self.data["z"]))
+
+    def surface_z(self, side: str, offset: float = 0.0) -> float:
+        return surface_z(self.data, side, offset)
+
+    def offsets(self, side: str) -> list[float]:
+        """Those of its levels on one side, from the outermost inwards."""
+        levels = self.data.get("levels") or [{"side": side, "offset": 0.0}]
+        return sorted((level["offset"] for level in levels if level["side"] == side), reverse=True)
+
+    def is_off(self, side: str, offset: float) -> bool:
+        turned_off = records.values(self.record).get("levels_off", [])
+        return any(side == other and abs(offset - height) < SAME_LEVEL for other, height in turned_off)
+
+    @property
+    def z_range(self) -> tuple[float, float]:
+        heights = [self.surface_z(side, offset) for side in SIDES for offset in (0.0, *self.offsets(side))]
+        return min(heights), max(heights)
 
 
-def surface_z(panel: Data, side: str) -> float:
-    return float(panel.get("z", 0) + SIDES[side] * panel["thickness"] / 2)
+def surface_z(panel: Data, side: str, offset: float = 0.0) -> float:
+    return float(panel.get("z", 0) + SIDES[side] * (panel["thickness"] / 2 + offset))
+
+
+def parts_of(panel: DocumentObject) -> list[Occurrence]:
+    """What it was made from: one thing, or several that were selected together."""
+    others = records.find(panel.Document, records.PANEL_PART)
+    return [locate(panel), *(locate(other) for other in others if getattr(other, "Panel", None) == panel)]
 
 
 def satellite_frame(document: Document) -> Any:
@@ -41,18 +74,14 @@ def satellite_frame(document: Document) -> Any:
     return locate(panels[0]).placement().multiply(panels[0].SatelliteFrame)
 
 
-def frame_for(panel: Occurrence) -> Any:
+def frame_for(panel: Occurrence, others: list[Occurrence], clicked: Occurrence) -> Any:
     """A satellite frame with X along this panel's long side and Z through it."""
     own = panel.placement()
-    shape = body_of(panel).shape if is_solid(panel) else in_frame(panel, own)
-    flat = [face for face in faces_of(shape, panel.label) if face_normal(face) is not None]
-    if not flat:
-        raise WorkbenchError(tr("{item} has no flat face.", item=panel.label))
-    face = max(flat, key=lambda face: face.Area)
-    normal = face_normal(face)
-    up = normal * (1 if max(normal, key=abs) > 0 else -1)
+    shape = body_of(panel, *others, meshes=False).shape if is_solid(panel) else in_frame(panel, own)
+    hint = face_normal(in_frame(clicked, own).Faces[0]) if clicked.element.startswith("Face") else None
+    up, faces = _main_plane(faces_of(shape, panel.label), hint, panel.label)
     # A prism has side faces, from which a turn baked into the outline can be told.
-    box = tight_box(face.copy().extrude(up), [], up)
+    box = tight_box(Part.makeCompound([face.copy().extrude(up) for face in faces]), [], up)
     length, width, _ = box.size
     x, y, _ = axes_of(box.placement.Rotation)
     rotation = own.Rotation.multiply(rotation_from(up, x if length >= width else y))
@@ -61,6 +90,27 @@ def frame_for(panel: Occurrence) -> Any:
     corner = X * max(length, width) + Y * min(length, width) + Z
     centre = own.multVec(box.placement.Base)
     return Placement(centre - rotation.multVec(corner) / 2, Rotation(rotation))
+
+
+def _main_plane(faces: list[Shape], hint: Any, label: str) -> tuple[Any, list[Shape]]:
+    """The normal of the plane that holds the most flat face, and the faces in it.
+
+    A large plane across `hint` comes first: the floor of a wedge need not be parallel to its base.
+    """
+    areas: Counter[tuple[float, ...]] = Counter()
+    planes: dict[tuple[float, ...], tuple[Any, list[Shape]]] = {}
+    for face in faces:
+        keep_alive()
+        if (normal := face_normal(face)) is not None:
+            up = normal * (1 if max(normal, key=lambda value: round(abs(value), 9)) > 0 else -1)
+            key = (*(round(value, 5) for value in up), round(up.dot(face.CenterOfMass), 2))
+            areas[key] += face.Area
+            planes.setdefault(key, (up, []))[1].append(face)
+    if not planes:
+        raise WorkbenchError(tr("{item} has no flat face.", item=label))
+    least = _LARGE_SHARE * max(areas.values())
+    meant = [key for key in areas if hint is not None and parallel(hint, planes[key][0]) and areas[key] >= least]
+    return planes[max(meant or areas, key=lambda key: round(areas[key], 3))]
 
 
 def is_solid(target: Occurrence) -> bool:
@@ -77,68 +127,35 @@ def in_frame(target: Occurrence, frame: Any) -> Shape:
 
 
 def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
-    name, given, source = records.name_of(record), records.values(record), locate(record)
-    if is_solid(source):
-        into_frame = frame.inverse().multiply(source.placement())
-        solid = body_of(source).shape.transformed(into_frame.toMatrix())
-        face, top, thickness = _plate_of(solid, name, notes)
-        mass = mass_properties(source, given)[0]
+    name, given, parts = records.name_of(record), records.values(record), parts_of(record)
+    if is_solid(parts[0]):
+        body, weight = body_of(*parts, meshes=False), weigh(parts, given, meshes=False)
+        shape, mass, into_frame = body.shape, weight.mass, frame.inverse().multiply(parts[0].placement())
+        solids = solids_at(body.model, into_frame, weight.densities)
     else:
-        face, *others = flat_faces(in_frame(source, frame), name)
-        if others or "thickness" not in given:
-            raise WorkbenchError(tr("{item}: a flat panel needs one outer contour and a thickness.", item=name))
-        top, thickness = face.Vertexes[0].Z, given["thickness"]
-        from_density = given["density"] * face.Area * thickness * 1e-9 if "density" in given else None
-        mass = given.get("mass", from_density)
+        shape, into_frame = _extruded(parts[0], frame, name, given), Placement()
+        from_density = given["density"] * shape.Volume * CUBIC_METRES_PER_MM3 if "density" in given else None
+        solids, mass = solids_at(write_model(shape), into_frame), given.get("mass", from_density)
     if mass is None:
         notes.append(tr("Panel {item} has no mass, so it adds nothing to inertia.", item=name))
-    data = {
-        "name": name,
-        "outline": outline_from(rim_of(face)),
-        "cutouts": [outline_from(wire) for wire in holes_of(face)],
-        "thickness": tidy(thickness),
-        "z": tidy(top - thickness / 2),
-        "mass": mass or 0,
-    }
-    stored = json.loads(getattr(record, "Contours", "{}"))
-    if stored and math.dist(stored.pop("fingerprint"), _fingerprint(face)) < 1e-6:
-        data |= stored
-    return Plate(data, face)
+    if "largest_hole" not in given and (built := as_built.recall(record, shape, into_frame)):
+        geometry, moments, has_model, is_prism = built["geometry"], built["moments"], built["has_model"], True
+    else:
+        found = measured(name, "measure_panel", solids=solids, largest_hole=given.get("largest_hole"))
+        geometry, is_prism = found["panel"], found["is_prism"]
+        moments, has_model = None if is_prism else found["moments"], found["has_free_curves"] or not is_prism
+        if is_prism and "largest_hole" not in given:
+            geometry = geometry | as_built.recall_contours(record, shape, into_frame)
+    for side in (
+        SIDES.keys() - {level["side"] for level in geometry.get("levels", ())} if geometry.get("levels") else ()
+    ):
+        notes.append(tr("The {side} of {item} has no flat level parallel to the panel.", side=side, item=name))
+    data = {"name": name, "cutouts": [], **{key: value for key, value in geometry.items() if value != []}}
+    return Plate(record, data | mass_keys(moments, mass or 0) | (model_keys(solids) if has_model else {}), is_prism)
 
 
-def remember_contours(record: DocumentObject, panel: Data, face: Shape) -> None:
-    """In a solid, a cut-out that crosses the rim becomes part of it. While the face is unchanged, we know better."""
-    contours = {"outline": panel["outline"], "cutouts": panel.get("cutouts", []), "fingerprint": _fingerprint(face)}
-    records.set_internal(record, "Contours", "String", json.dumps(contours))
-
-
-def _fingerprint(face: Shape) -> list[float]:
-    return [math.sqrt(face.Area), face.Length, face.CenterOfMass.x, face.CenterOfMass.y]
-
-
-def _plate_of(solid: Shape, name: str, notes: list[str]) -> tuple[Shape, float, float]:
-    """A solid plate's largest face, the height of its front, and its thickness."""
-    if len(solid.Solids) == 1 and sum(_faces_along(face, Z) for face in solid.Faces) > 1:
-        solid = solid.Solids[0].removeSplitter()  # a fusion leaves one side in several pieces
-    fronts, rears = ([f for f in solid.Faces if _faces_along(f, way)] for way in (Z, Z * -1))
-    if not fronts or not rears:
-        raise WorkbenchError(tr("{item} is not a plate parallel to the first panel.", item=name))
-    # Of a sandwich's equal faces, the outermost count.
-    front = max(fronts, key=lambda face: (round(face.Area, 3), face.Vertexes[0].Z))
-    rear = max(rears, key=lambda face: (round(face.Area, 3), -face.Vertexes[0].Z))
-    top, bottom = front.Vertexes[0].Z, rear.Vertexes[0].Z
-    face = rear if rear.Area > front.Area * (1 + 1e-9) else front
-    bounds = solid.optimalBoundingBox()
-    if abs(front.Area - rear.Area) > 1e-6 * face.Area or bounds.ZLength > top - bottom + 1e-3:
-        notes.append(
-            tr(
-                "Panel {item} has pockets, ribs or bosses, which are not read. Cover them with keep-outs.",
-                item=name,
-            )
-        )
-    return face, top, top - bottom
-
-
-def _faces_along(face: Shape, direction: Any) -> bool:
-    normal = face_normal(face)
-    return normal is not None and parallel(normal, direction) and normal.dot(direction) > 0
+def _extruded(sketch: Occurrence, frame: Any, name: str, given: Data) -> Shape:
+    face, *others = flat_faces(in_frame(sketch, frame), name)
+    if others or not given.get("thickness", 0) > 0:
+        raise WorkbenchError(tr("{item}: a flat panel needs one outer contour and a thickness.", item=name))
+    return face.extrude(Z * -given["thickness"])

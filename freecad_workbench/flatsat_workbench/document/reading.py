@@ -1,33 +1,57 @@
 """A whole problem, read from a document's geometry and records."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from FreeCAD import Placement
+
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from ..engine.session import session
+from ..waiting import long_work
 from . import records
+from .axes import same_place
 from .components import Unit, pose_at, read_unit
 from .holds import find_holds
+from .model_files import frame_keys
+from .obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
 from .occurrence import has_geometry, locate
+from .panels import is_solid, parts_of
+from .strays import stray_solids
 from .structure import Structure, linked_values, read_heat_pipe, read_structure, zone_outlines
 
 FORMAT = 1
 
 
+class HeldError(WorkbenchError):
+    """The model cannot be laid out while its held parts stay where they are."""
+
+
 @dataclass(frozen=True)
 class Reading:
     document: Document
-    problem: Data
+    problem: Data  # the same wherever in the document the satellite is
     notes: list[str]  # what the user should know about how the model was read
     structure: Structure
     units: dict[str, Unit]
     held: dict[str, str]  # the components that cannot be moved, and why
+    obstacles: dict[str, Obstacle]
+
+    @property
+    def located_problem(self) -> Data:
+        """The problem, with where the satellite lies in the document."""
+        frame = self.structure.frame
+        return (
+            self.problem
+            if same_place(frame, Placement(), 1e-9)
+            else self.problem | {"document_frame": frame_keys(frame)}
+        )
 
     def pose_for(self, placement: Data) -> Any:
         """The global pose of a component's box at one of a result's placements."""
         area = next(a for a in self.structure.areas if a.data["name"] == placement["module"])
-        height = self.units[placement["name"]].box.size[2]
-        pose = pose_at(placement, area.data["side"], area.surface_z, height)
+        pose = pose_at(placement, area.data["side"], area.surface_z, self.units[placement["name"]].data)
         return self.structure.frame.multiply(pose)
 
 
@@ -35,29 +59,58 @@ def read_units(document: Document, structure: Structure, notes: list[str]) -> li
     return [read_unit(r, structure, notes) for r in records.find(document, records.COMPONENT)]
 
 
-def read_document(document: Document) -> Reading:
-    """Read the model as it stands. The document is not changed."""
-    notes: list[str] = []
-    structure = read_structure(document, notes)
-    units = read_units(document, structure, notes)
-    _require_complete(units)
-    held = find_holds(document, units)
-    _fix_held(units, held, notes)
+def read_document(document: Document, released: Collection[str] | bool = False) -> Reading:
+    """Read the model as it stands. The document is not changed.
+
+    The components in `released`, or all of them, are free to move even if they are held: they will be copied.
+    """
+    with session(), long_work(tr("Reading the model…")):
+        notes: list[str] = []
+        structure = read_structure(document, notes)
+        if not structure.areas:
+            raise WorkbenchError(tr("Every level is turned off. Turn one on under FlatSat > Levels and obstacles."))
+        units = read_units(document, structure, [])
+        _require_complete(units)
+        strays = [part for part, is_ignored in stray_solids(document).items() if not is_ignored]
+        fixtures = [part for plate in structure.plates.values() for part in parts_of(plate.record) if is_solid(part)]
+        held = find_holds(document, units, fixtures + strays)
+        held = {} if released is True else {name: why for name, why in held.items() if name not in (released or ())}
+        units = [_with_hold(unit, held.get(unit.data["name"]), structure, notes) for unit in units]
+        pipes = [read_heat_pipe(pipe, structure) for pipe in records.find(document, records.HEAT_PIPE)]
+        obstacles = read_obstacles(document, structure, near_panels(strays, structure, reach_of(units)), pipes)
+        if names := ", ".join(obstacle.data["name"] for obstacle in obstacles[:8]) + ", …" * (len(obstacles) > 8):
+            notes.append(tr("Obstacles: {items}.", items=names))
+        aloft = [unit for unit in units if unit.data.get("fixed") and "placement" not in unit.data]
+        obstacles += [as_obstacle(unit, structure) for unit in aloft]
+        by_name = {unit.data["name"]: unit for unit in units if unit not in aloft}
+        problem = _problem(document, structure, pipes, list(by_name.values()), obstacles)
+    _require_a_place(problem, [unit.data["name"] for unit in aloft])
+    return Reading(document, problem, notes, structure, by_name, held, {o.data["name"]: o for o in obstacles})
+
+
+def reach_of(units: list[Unit]) -> float | None:
+    """How far from a panel a solid can still be in the way."""
+    return max((unit.box.size[2] + unit.data.get("standoff", 0) for unit in units), default=None)
+
+
+def _problem(
+    document: Document, structure: Structure, pipes: list[Data], units: list[Unit], obstacles: list[Obstacle]
+) -> Data:
     project = records.project(document)
     tables = records.by_name(document, records.TABLE)
-    problem = {
+    return {
         "format": FORMAT,
         "name": records.name_of(project),
         **records.values(project),
         **{name: records.values(table) for name, table in tables.items()},
         "panels": [plate.data for plate in structure.plates.values()],
         "modules": [area.data for area in structure.areas],
-        "heat_pipes": [read_heat_pipe(pipe, structure.frame) for pipe in records.find(document, records.HEAT_PIPE)],
-        "components": [unit.data for unit in units],
+        "heat_pipes": pipes,
+        **({"obstacles": [obstacle.data for obstacle in obstacles]} if obstacles else {}),
+        "components": [unit.with_model() for unit in units],
         "connections": [linked_values(c) for c in records.find(document, records.CONNECTION)],
         "rules": [_read_rule(r, structure.frame) for r in records.find(document, records.RULE)],
     }
-    return Reading(document, problem, notes, structure, {unit.data["name"]: unit for unit in units}, held)
 
 
 def _require_complete(units: list[Unit]) -> None:
@@ -76,22 +129,48 @@ def _require_complete(units: list[Unit]) -> None:
         )
 
 
-def _fix_held(units: list[Unit], holds: dict[str, str], notes: list[str]) -> None:
-    for data in (unit.data for unit in units):
-        name, reason = data["name"], holds.get(data["name"])
-        if "placement" not in data:
-            if reason or data.get("fixed"):
-                raise WorkbenchError(
-                    tr(
-                        "{item} is held by {reason}, but does not stand on a panel. Release it, or put it there.",
-                        item=name,
-                        reason=reason or tr("a pin"),
-                    )
-                )
-            notes.append(tr("{item} is not on a panel yet.", item=name))
-        elif reason:
-            data["fixed"] = True
+def _with_hold(unit: Unit, reason: str | None, structure: Structure, notes: list[str]) -> Unit:
+    """The unit fixed if it is held, and notes on how it stands."""
+    if unit.gap is not None and (unit.gap > 0 or reason):
+        unit = read_unit(unit.record, structure, notes, is_held=bool(reason))
+    name, is_placed = unit.data["name"], "placement" in unit.data
+    if not reason and not is_placed and unit.data.get("fixed"):
+        if unit.gap is None:
+            text = tr("{item} is held by a pin, but does not stand on a panel. Release it, or put it there.", item=name)
+            raise WorkbenchError(text)
+        reason = tr("a pin")
+    if reason:
+        unit.data["fixed"] = True
+        if is_placed:
             notes.append(tr("{item} stays fixed: it is held by {reason}.", item=name, reason=reason))
+        else:
+            text = tr(
+                "{item} is on no panel and is held by {reason}. It counts as an obstacle, with its mass.",
+                item=name,
+                reason=reason,
+            )
+            notes.append(text)
+    elif not is_placed and unit.gap is not None:
+        notes.append(tr("{item} is not on a panel yet: it is {gap:.2f} mm off a face.", item=name, gap=abs(unit.gap)))
+    elif not is_placed:
+        notes.append(tr("{item} is not on a panel yet.", item=name))
+    return unit
+
+
+def _require_a_place(problem: Data, aloft: list[str]) -> None:
+    """Distances can be measured to a part that is on no panel, but it has no footprint."""
+    way_out = tr("Put it on a panel, release it, or choose to make copies before you optimize.")
+    if not problem["components"]:
+        raise HeldError(tr("Every component is held off the panels, as {item} is. {how}", item=aloft[0], how=way_out))
+    for rule in (rule for rule in problem["rules"] if "others" not in rule):
+        for name in (name for name in rule.get("components", ()) if name in aloft):
+            text = tr(
+                "{item} is held off the panels, so its {kind} rule cannot be met. {how}",
+                item=name,
+                kind=rule["kind"],
+                how=way_out,
+            )
+            raise HeldError(text)
 
 
 def _read_rule(record: DocumentObject, frame: Any) -> Data:

@@ -6,7 +6,7 @@ set has none. A record is either its own geometry, or points to the user's (see 
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..common import Data, Document, DocumentObject, WorkbenchError, tr
 
 PROJECT, TABLE, PANEL, MODULE, KEEP_OUT = "project", "table", "panel", "module", "keep-out"
 HEAT_PIPE, COMPONENT, CONNECTION, RULE = "heat pipe", "component", "connection", "rule"
+PANEL_PART, OBSTACLE, IGNORED = "panel part", "obstacle", "ignored solid"
 NO_GEOMETRY = "App::FeaturePython"
 
 _FOLDER, _GROUP = "folder", "App::DocumentObjectGroup"
@@ -76,8 +77,7 @@ def create(document: Document, role: str, name: str, kind: str = NO_GEOMETRY) ->
     return record
 
 
-def unused_name(document: Document, role: str, wanted: str) -> str:
-    taken = by_name(document, role)
+def unused_name(taken: Collection[str], wanted: str) -> str:
     name, number = wanted, 1
     while name in taken:
         number += 1

@@ -41,7 +41,7 @@ def add_relation(
 def edit_relation(record: DocumentObject, keys: Data, zone: Occurrence | None = None) -> None:
     """Replace its keys. Components are stored as links, so renaming one breaks nothing."""
     document = record.Document
-    known = records.by_name(document, records.COMPONENT)
+    known = records.by_name(document, records.OBSTACLE) | records.by_name(document, records.COMPONENT)
 
     def link(name: str) -> DocumentObject:
         return known.get(name) or records.named(document, records.COMPONENT, name)

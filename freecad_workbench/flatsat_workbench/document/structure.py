@@ -7,26 +7,31 @@ import Part
 from FreeCAD import Vector
 
 from ..common import Data, Document, DocumentObject, Outline, Shape, WorkbenchError, tr
+from ..engine.session import session
 from . import records
 from .axes import X, Z, tidy
 from .bodies import body_of
 from .boxes import Box
+from .measuring import measured
 from .occurrence import Occurrence, has_geometry, locate
 from .outlines import flat_faces, holes_of, is_straight, outline_from, rim_of, wire_from
-from .panels import SIDES, Plate, in_frame, is_solid, read_panel, satellite_frame
+from .panels import SAME_LEVEL, SIDES, Plate, in_frame, is_solid, parts_of, read_panel, satellite_frame
+
+_PANEL_GEOMETRY = ("name", "outline", "cutouts", "holes", "thickness", "z", "levels")
 
 
 @dataclass(frozen=True)
 class Area:
-    """A module in the satellite frame."""
+    """A module in the satellite frame. Where the user's `module` covers several levels, each is one of these."""
 
     data: Data
     face: Shape
     plate: Plate
+    module: str = ""
 
     @property
     def surface_z(self) -> float:
-        return self.plate.surface_z(self.data["side"])
+        return self.plate.surface_z(self.data["side"], self.data.get("offset", 0.0))
 
     def distance_to(self, x: float, y: float) -> float:
         point = Vector(x, y, self.face.Vertexes[0].Z)
@@ -48,11 +53,13 @@ class Structure:
             plate = self.plates[face[0]]
             above = Vector(point.x, point.y, plate.face.Vertexes[0].Z)
             aside = plate.face.distToShape(Part.Vertex(above))[0]
-            return round(float(aside + abs(point.z - plate.surface_z(face[1]))), 6)
+            heights = [plate.surface_z(face[1], offset) for offset in (0.0, *plate.offsets(face[1]))]
+            return round(float(aside + min(abs(point.z - z) for z in heights)), 6)
 
         return min(((name, side) for name in self.plates for side in SIDES), key=distance)
 
 
+@session()
 def read_structure(document: Document, notes: list[str]) -> Structure:
     frame = satellite_frame(document)
     panels = records.find(document, records.PANEL)
@@ -63,16 +70,35 @@ def read_structure(document: Document, notes: list[str]) -> Structure:
             Area({"name": f"{name} {side}", "panel": name, "side": side}, plate.face, plate)
             for name, plate in plates.items()
             for side in SIDES
+            if plate.offsets(side)
         ]
+    areas = [each for area in areas for each in _on_levels(area)]
     for keep_out in records.find(document, records.KEEP_OUT):
         _add_keep_out(keep_out, frame, areas, notes)
     return Structure(frame, plates, areas)
 
 
-def read_heat_pipe(record: DocumentObject, frame: Any) -> Data:
-    name, source = records.name_of(record), locate(record)
+def _on_levels(area: Area) -> list[Area]:
+    """One for each level that it covers, but for those that are turned off."""
+    data, plate = area.data, area.plate
+    family = [data]
+    if "offset" not in data and plate.data.get("levels"):
+        panel = {key: value for key, value in plate.data.items() if key in _PANEL_GEOMETRY}
+        first, *others = measured(data["name"], "split_module", panel=panel, module=data)["levels"]
+        family = [data | first, *(data | other | {"tags": [*data.get("tags", []), data["name"]]} for other in others)]
+    return [
+        Area(each, area.face, plate, data["name"])
+        for each in family
+        if not plate.is_off(each["side"], each.get("offset", 0.0))
+    ]
+
+
+def read_heat_pipe(record: DocumentObject, structure: Structure) -> Data:
+    name, source, frame = records.name_of(record), locate(record), structure.frame
     pipe = {"name": name, **linked_values(record)}
-    height_from_solid = pipe.pop("height_from_solid", False)
+    height_from_solid, plate = pipe.pop("height_from_solid", False), structure.plates[pipe["panel"]]
+    if not plate.is_prism:
+        pipe["channel"] = False
     if is_solid(source):
         pose, box = _upright_box(source, frame)
         length, width, height = box.size
@@ -83,6 +109,11 @@ def read_heat_pipe(record: DocumentObject, frame: Any) -> Data:
         pipe["width"] = width
         if height_from_solid:
             pipe["height"] = height
+        if (
+            source.object != record
+            and abs(pose.Base.z - plate.data["z"]) + height / 2 > plate.data["thickness"] / 2 + SAME_LEVEL
+        ):
+            pipe["channel"] = False  # it stands proud of the panel
     else:
         edges = in_frame(source, frame).Edges
         if len(edges) != 1 or not is_straight(edges[0]):
@@ -126,12 +157,18 @@ def _read_module(record: DocumentObject, frame: Any, plates: dict[str, Plate]) -
     plate = plates[data["panel"]]
     if not has_geometry(record):
         return Area(data, plate.face, plate)
-    face, *others = flat_faces(in_frame(locate(record), frame), data["name"])
+    source = locate(record)
+    face, *others = flat_faces(in_frame(source, frame), data["name"])
     if others:
         raise WorkbenchError(tr("{item} has several outer contours. Draw one for each module.", item=data["name"]))
     data["outline"] = outline_from(rim_of(face))
-    holes = [outline_from(wire) for wire in holes_of(face)]
-    data["keep_outs"] = [hole for hole in holes if hole not in plate.data["cutouts"]]
+    if not any(part.contains(source) for part in parts_of(plate.record)):
+        data["keep_outs"] = [outline_from(wire) for wire in holes_of(face)]
+        return Area(data, face, plate)
+    # One of the panel's own faces means its level, which knows the holes and ribs in it.
+    for offset in plate.offsets(data["side"]) if plate.data.get("levels") else ():
+        if abs(plate.surface_z(data["side"], offset) - face.Vertexes[0].Z) < SAME_LEVEL:
+            data["offset"] = offset
     return Area(data, face, plate)
 
 
@@ -139,7 +176,7 @@ def _add_keep_out(record: DocumentObject, frame: Any, areas: list[Area], notes: 
     given = linked_values(record)
     for outline in zone_outlines(locate(record), frame):
         if "module" in given:
-            covered = [area for area in areas if area.data["name"] == given["module"]]
+            covered = [area for area in areas if area.module == given["module"]]
         else:
             covered = [
                 area
@@ -150,7 +187,7 @@ def _add_keep_out(record: DocumentObject, frame: Any, areas: list[Area], notes: 
         if not covered:
             notes.append(tr("Keep-out {item} is in no module.", item=records.name_of(record)))
         for area in covered:
-            area.data.setdefault("keep_outs", []).append(outline)
+            area.data["keep_outs"] = [*area.data.get("keep_outs", []), outline]
 
 
 def _upright_box(source: Occurrence, frame: Any) -> tuple[Any, Box]:

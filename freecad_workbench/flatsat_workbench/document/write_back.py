@@ -2,19 +2,38 @@
 
 from typing import Any
 
-from ..common import Data, WorkbenchError, tr
+from ..common import Data, Document, WorkbenchError, tr
 from .axes import same_place
 from .bodies import body_of
 from .components import Unit, remember_placement
+from .dependencies import everything_under
 from .history import remember_run
 from .holds import mover_of
 from .reading import Reading, read_document
+from .strays import COPIES
 
 _EXACT = 1e-8  # mm: a move too small to see can still decide whether a clearance is met
 
 
-def apply_result(reading: Reading, result: Data, copies: bool = False) -> None:
+def reading_for(document: Document, result: Data, copies: bool) -> Reading:
+    """The model as this result needs it read. Copies can go where a held part cannot."""
+    free = [unit["name"] for unit in result["problem"]["components"] if not unit.get("fixed")]
+    reading = read_document(document, released=free if copies else False)
+    if name := min(reading.held.keys() & reading.obstacles.keys() & set(free), default=None):
+        raise _held(reading, name)
     _require_same_satellite(reading, result)
+    return reading
+
+
+def _held(reading: Reading, name: str) -> WorkbenchError:
+    how = tr("Apply the layout as copies.")
+    return WorkbenchError(
+        tr("{item} cannot be moved: it is held by {reason}. {how}", item=name, reason=reading.held[name], how=how)
+    )
+
+
+def apply_result(reading: Reading, result: Data, copies: bool = False) -> None:
+    """`reading` comes from `reading_for`."""
     if copies:
         _create_copies(reading, result)
     else:
@@ -56,17 +75,16 @@ def _move_parts(reading: Reading, result: Data) -> None:
     """Move the user's own parts. Only placements change, so nothing can be mirrored."""
     moving = {placement["name"] for placement in moves_in(reading, result["placements"])}
     if name := min(moving & reading.held.keys(), default=None):
-        raise WorkbenchError(
-            tr("{item} cannot be moved: it is held by {reason}.", item=name, reason=reading.held[name])
-        )
+        raise _held(reading, name)
     targets = {name: unit.pose() for name, unit in reading.units.items()}
     for placement in result["placements"]:
         unit = reading.units[placement["name"]]
         remember_placement(unit.record, placement)
         if placement["name"] in moving or not unit.data.get("fixed"):
             targets[placement["name"]] = reading.pose_for(placement)
-    # Twice, since a link may take on the placement of a source that is moved after it.
-    for name in [name for name in reading.units if name not in reading.held] * 2:
+    # A link may take on the placement of its source, so it is moved after all that it depends on.
+    free = {name: mover_of(unit.part) for name, unit in reading.units.items() if name not in reading.held}
+    for name in sorted(free, key=lambda name: len(everything_under([free[name]]))):
         if not same_place(reading.units[name].pose(), targets[name], _EXACT):
             _move(reading.units[name], targets[name])
     reading.document.recompute()
@@ -77,7 +95,7 @@ def _move_parts(reading: Reading, result: Data) -> None:
 def _create_copies(reading: Reading, result: Data) -> None:
     """Put copies of the parts in a new group, and leave the user's own alone."""
     document = reading.document
-    group = document.addObject("App::DocumentObjectGroup", "OptimizedLayout")
+    group = document.addObject("App::DocumentObjectGroup", COPIES)
     group.Label = tr("Optimized layout")
     for placement in result["placements"]:
         unit = reading.units[placement["name"]]
@@ -109,12 +127,17 @@ def _move(unit: Unit, target: Any) -> None:
         mover.PlacementList = placements
 
 
+def _holds_the_same_space(after: Unit, before: Unit, target: Any) -> bool:
+    """Measured anew, since a recompute can move a shape without changing its placement."""
+    return same_place(before.pose(), target) and bool(after.pose().Base.distanceToPoint(target.Base) < 1e-3)
+
+
 def _require_arrived(before: Reading, targets: dict[str, Any]) -> None:
     """Catch whatever else ties the model together, once FreeCAD has recomputed it."""
     after = read_document(before.document)
     for name, unit in before.units.items():
-        resized = abs(after.units[name].box.volume / unit.box.volume - 1) > 1e-6
-        if resized or not same_place(unit.pose(), targets[name]):
+        resized = name not in after.units or abs(after.units[name].box.volume / unit.box.volume - 1) > 1e-6
+        if resized or not _holds_the_same_space(after.units[name], unit, targets[name]):
             raise WorkbenchError(
                 tr(
                     "{item} did not stay where it was put, so nothing was changed. Pin it, or "
@@ -122,10 +145,10 @@ def _require_arrived(before: Reading, targets: dict[str, Any]) -> None:
                     item=name,
                 )
             )
-    if any(after.problem[key] != before.problem[key] for key in ("panels", "modules", "heat_pipes")):
+    if any(after.problem.get(k) != before.problem.get(k) for k in ("panels", "modules", "heat_pipes", "obstacles")):
         raise WorkbenchError(
             tr(
-                "Moving the parts would alter a panel, module or heat pipe that depends on them, "
+                "Moving the parts would alter a panel, module, heat pipe or obstacle that depends on them, "
                 "so nothing was changed. Apply the layout as copies."
             )
         )

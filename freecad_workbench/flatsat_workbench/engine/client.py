@@ -13,9 +13,10 @@ from contextlib import suppress
 from typing import IO, Any
 
 from ..common import Data, WorkbenchError, tr
+from ..waiting import keep_alive
 from .locating import EngineNotFoundError, engine_command, engine_environment
 
-PROTOCOL = 1
+PROTOCOL = 2
 _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies
 
 
@@ -92,7 +93,8 @@ class Engine:
         """Send a request and wait for its answer."""
         self.send(operation, **arguments)
         while True:
-            event = self.receive(wait=0.2)
+            event = self.receive(wait=0.02)
+            keep_alive()
             if event and event["event"] == "answer":
                 return event
             if event and on_progress:

@@ -1,4 +1,4 @@
-"""The live check. It is a dock, not a task panel, so that parts can be dragged while it is open."""
+"""The live check."""
 
 from typing import Any
 
@@ -8,46 +8,28 @@ from ..common import Data, Document, WorkbenchError, tr
 from ..document import records
 from ..document.history import old_placements
 from ..document.occurrence import locate
+from ..document.panels import parts_of
 from ..document.reading import Reading, read_document
 from ..document.write_back import moves_in
+from .docks import Dock
 from .figures import ObjectiveTable, verdict
 from .link import EngineLink, show_error
-from .overlay import Colour, Overlay, ghost_box, marker, solid_box
-from .qt import BAD, Qt, QtWidgets, button, column, label, main_window, row, say, text_list
-from .selection import active_document, select
-from .watching import Watcher
+from .overlay import Colour, ghost_box, marker, solid_box
+from .qt import BAD, QtWidgets, button, column, label, row, say, text_list
+from .selection import select
 
 _RED: Colour = (0.9, 0.1, 0.1)
 _SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
 _COLOUR_KEYS = (None, "power", "mass")
 
 
-class CheckDock(QtWidgets.QDockWidget):
-    current: "CheckDock | None" = None
-
-    @classmethod
-    def open(cls, description: Data) -> "CheckDock":
-        if cls.current is None or cls.current._document != active_document():
-            cls.close_current()
-            cls.current = cls(active_document(), description)
-            main_window().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, cls.current)
-        cls.current.show()
-        cls.current.check()
-        return cls.current
-
-    @classmethod
-    def close_current(cls) -> None:
-        if cls.current is not None:
-            cls.current._end()
-
+class CheckDock(Dock):
     def __init__(self, document: Document, description: Data) -> None:
-        super().__init__(tr("FlatSat check"), main_window(), objectName="FlatSatCheck")
-        self._document = document
+        super().__init__(document, tr("FlatSat check"), "FlatSatCheck")
         self._shown: tuple[Reading, Data] | None = None
         self._edited_meanwhile = False
         self._link = EngineLink(lambda error: show_error(error, self._fail))
-        self._overlay = Overlay(document, "FlatSatCheck")
-        self._watcher = Watcher(document, self.check, lambda: self._end(document_is_closing=True))
+        self._on_closing.callback(self._link.close)
 
         self._verdict, self._summary, self._legend = label(name="verdict"), label(name="summary"), label(name="legend")
         self._table, self._findings = ObjectiveTable(description["objectives"]), text_list("violations")
@@ -58,18 +40,15 @@ class CheckDock(QtWidgets.QDockWidget):
         self.ghosts = QtWidgets.QCheckBox(tr("Old positions"), objectName="ghosts")
         for signal in (self.colour.currentIndexChanged, self.centre.toggled, self.ghosts.toggled):
             signal.connect(lambda _: self._draw())
-        again = button(tr("Check again"), "again", self.check, tr("It also checks by itself after each edit."))
+        again = button(tr("Check again"), "again", self.refresh, tr("It also checks by itself after each edit."))
         views = (self.colour, self._legend, row(self.centre, self.ghosts))
-        content = column(self._verdict, self._findings, self._table, self._summary, *views, again)
-        content.layout().setContentsMargins(6, 6, 6, 6)
-        content.setMinimumWidth(300)
-        self.setWidget(content)
+        self.fill(column(self._verdict, self._findings, self._table, self._summary, *views, again))
 
     def toggle_colour(self, key: str) -> None:
         index = _COLOUR_KEYS.index(key)
         self.colour.setCurrentIndex(0 if self.colour.currentIndex() == index else index)
 
-    def check(self) -> None:
+    def refresh(self) -> None:
         say(self._verdict, tr("Checking…"))
         self._edited_meanwhile = self._link.busy
         if self._link.busy:
@@ -81,17 +60,6 @@ class CheckDock(QtWidgets.QDockWidget):
             return
         self._link.request("check", lambda answer: self._show(reading, answer), problem=reading.problem)
 
-    def closeEvent(self, event: Any) -> None:
-        self._end()
-
-    def _end(self, document_is_closing: bool = False) -> None:
-        self._watcher.stop()
-        self._link.close()
-        self._overlay.remove(document_is_closing)
-        CheckDock.current = None
-        self.hide()
-        self.deleteLater()
-
     def _fail(self, message: str) -> None:
         self._shown = None
         say(self._verdict, tr("The model cannot be checked."), BAD)
@@ -101,7 +69,7 @@ class CheckDock(QtWidgets.QDockWidget):
 
     def _show(self, reading: Reading, answer: Data) -> None:
         if self._edited_meanwhile:  # a verdict on the model as it was would mislead
-            self.check()
+            self.refresh()
             return
         result = answer["result"]
         self._shown = (reading, result)
@@ -123,9 +91,13 @@ class CheckDock(QtWidgets.QDockWidget):
         if self._shown is None or number >= len(self._shown[1]["violations"]):
             return
         reading, violation = self._shown[0], self._shown[1]["violations"][number]
-        units = [reading.units[name] for name in violation["components"]]
+        names = [*violation["components"], violation["subject"]]
+        units = [reading.units[name] for name in violation["components"] if name in reading.units]
+        others = [reading.obstacles[name].part for name in names if name in reading.obstacles]
+        if violation["kind"] == "clash" and (plate := reading.structure.plates.get(violation["subject"])):
+            others += parts_of(plate.record)
         pipe = records.by_name(self._document, records.HEAT_PIPE).get(violation["subject"])
-        select([unit.part for unit in units] + ([locate(pipe)] if pipe else []))
+        select([unit.part for unit in units] + others + ([locate(pipe)] if pipe else []))
         self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.15, grow=3) for unit in units))
 
     def _draw(self) -> None:

@@ -8,6 +8,7 @@ from . import define_dialogs as define
 from . import file_commands as files
 from .check_dock import CheckDock
 from .equipment_dialog import edit_equipment
+from .levels_dock import LevelsDock
 from .link import with_description
 from .optimize_panel import OptimizePanel
 from .qt import ICONS, reporting
@@ -75,6 +76,7 @@ def _file_commands() -> list[Command]:
 def _model_commands() -> list[Command]:
     return [
         Command("panel", tr("Panel…"), tr("Make the selected plate or sketch a panel"), define.define_panel),
+        Command("levels", tr("Levels and obstacles"), tr("Show what was read of the panels"), LevelsDock.open),
         Command("module", tr("Module…"), tr("Make the selected face or sketch a mounting area"), define.define_module),
         Command("heat-pipe", tr("Heat pipe…"), tr("Make heat pipes of lines or solids"), define.define_heat_pipes),
         Command("keep-out", tr("Keep-out…"), tr("Keep components off the selected area"), define.define_keep_out),

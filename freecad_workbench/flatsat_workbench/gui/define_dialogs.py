@@ -8,9 +8,10 @@ from ..document.occurrence import Occurrence, locate
 from ..document.panels import is_solid
 from ..document.records import one_undo_step
 from .equipment_dialog import edit_equipment
-from .fields import CHOICE, POSITIVE, TEXT, WORDS, Field
+from .fields import CHOICE, FLAG, POSITIVE, TEXT, WORDS, Field
 from .forms import Dialog, Form, given
-from .qt import column, label, show_dialog, show_message, show_status
+from .levels_dock import LevelsDock
+from .qt import column, label, reporting, show_dialog, show_message, show_status
 from .selection import active_document, require_selection
 
 _Define = Callable[[Document, Occurrence, Data], object]
@@ -21,11 +22,22 @@ def define_panel() -> None:
     fields = [
         Field("mass", tr("Mass (kg)"), tip=tr("Of the bare panel, with what is embedded in it.")),
         Field("density", tr("or density (kg/m³)"), POSITIVE),
+        Field("largest_hole", tr("Largest hole to cover (mm)"), tip=tr("Wider openings are cut-outs."), hint="13"),
     ]
     if not all(map(_is_solid, targets)):
         tip = tr("The sketch is the front face, and the panel lies behind it.")
         fields.insert(0, Field("thickness", tr("Thickness (mm)"), POSITIVE, tip, required=True))
-    _ask(tr("Panel"), records.PANEL, targets, fields, defining.define_panel)
+    elif len({defining.solid_or_flat(target) for target in targets}) > 1:
+        tip = tr("Otherwise they are one panel, as the layers of a sandwich are.")
+        fields.append(Field("apart", tr("Each solid is a panel of its own"), FLAG, tip))
+
+    def define(document: Document, target: Occurrence, keys: Data) -> None:
+        if keys.pop("apart", not all(map(_is_solid, targets))):
+            defining.define_panel(document, [target], keys)
+        elif target is targets[0]:
+            defining.define_panel(document, targets, keys)
+
+    _ask(tr("Panel"), records.PANEL, targets, fields, define).accepted.connect(reporting(LevelsDock.open))
 
 
 def define_module() -> None:
@@ -108,7 +120,7 @@ def _ask_area(title: str, role: str, targets: list[Occurrence], fields: list[Fie
     )
 
 
-def _ask(title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define) -> None:
+def _ask(title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define) -> Dialog:
     """Define each target; or, if what is selected has this role already, edit it."""
     document = active_document()
     existing: DocumentObject = targets[0].object if records.role_of(targets[0].object) == role else None
@@ -131,4 +143,6 @@ def _ask(title: str, role: str, targets: list[Occurrence], fields: list[Field], 
 
     subjects = ", ".join(f"{target.label} {target.element}".strip() for target in targets[:6])
     source = label(tr("From: {items}", items=subjects + (", …" if len(targets) > 6 else "")))
-    show_dialog(Dialog(title, form if existing else column(source, form), accept))
+    dialog = Dialog(title, form if existing else column(source, form), accept)
+    show_dialog(dialog)
+    return dialog

@@ -1,13 +1,12 @@
 """New from template, problem files in and out, and the exports."""
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import FreeCADGui
 
 from ..common import Data, tr
-from ..document import building, models
+from ..document import building, history
 from ..document.reading import read_document
 from .fields import CHOICE, FLAG, TEXT, Field
 from .forms import Dialog, Form
@@ -44,7 +43,7 @@ def import_problem() -> None:
 
 
 def export_problem() -> None:
-    problem = read_document(active_document()).problem
+    problem = read_document(active_document()).located_problem
 
     def save(path: str) -> None:
         done = tr("Wrote {path}", path=path)
@@ -65,16 +64,14 @@ def export(kind: str, title: str) -> None:
     def run() -> None:
         values = form.values()
         folder = _last_folder[document.Name] = str(Path(values["folder"]).expanduser().resolve())
-        scratch = tempfile.TemporaryDirectory()  # removes itself if the export is cancelled
 
         def report(answer: Data) -> None:
-            scratch.cleanup()
             names = [Path(path).name for path in answer["paths"]]
             lines = [*reading.notes, *answer["warnings"], tr("Wrote to {folder}:", folder=folder), *names]
             show_message("\n".join(lines))
 
-        request = models.export_request(reading, [kind], Path(scratch.name))
-        ask_engine(tr("Exporting…"), "export", report, folder=folder, force=values.get("force", False), **request)
+        request = history.export_request(reading, [kind], values.get("force", False), "document")
+        ask_engine(tr("Exporting…"), "export", report, folder=folder, **request)
 
     browse = button(tr("Browse…"), "browse", lambda: choose_folder(title, form.editor("folder").setText))
     dialog = Dialog(title, column(form, row(None, browse)), form.values)

@@ -7,6 +7,7 @@ from typing import Any
 from ..common import Data, WorkbenchError, tr
 from ..engine.client import Engine
 from ..engine.locating import EngineNotFoundError
+from ..waiting import is_working
 from .qt import Qt, QtCore, QtWidgets, front_window, reporting, show_dialog, show_message
 
 _POLL_MS = 30
@@ -52,6 +53,8 @@ class EngineLink:
             self._engine = None
 
     def _poll(self) -> None:
+        if is_working():
+            return
         try:
             while self._engine and self._waiting and (event := self._engine.receive()):
                 if event["event"] == "answer":

@@ -3,6 +3,7 @@
 import time
 
 from ..common import Data, tr
+from ..document import records
 from .fields import POSITIVE, Field, weight_fields
 from .figures import ConvergencePlot
 from .forms import Form, given, tick_list, ticked
@@ -63,6 +64,7 @@ class OptimizePanel(ProposalPanel):
 
     def _run(self) -> None:
         self.require_unchanged()
+        self.follow_mode()
         limits, pinned, units = self._limits.values(), ticked(self._pins), self.reading.units
         search = {"time_limit": limits.pop("time_limit"), "seed": self._runs}
         weights = checked_weights(self._weights)
@@ -72,7 +74,9 @@ class OptimizePanel(ProposalPanel):
             for name, unit in units.items()
             if (name in pinned) != bool(unit.data.get("fixed"))
         }
-        components = [{**unit.data, **self.chosen_pins.get(name, {})} for name, unit in units.items()]
+        components = [unit.with_model() | self.chosen_pins.get(name, {}) for name, unit in units.items()]
+        for component in (c for c in components if not c.get("fixed")):  # only a part that stays keeps its gap
+            component["standoff"] = records.values(units[component["name"]].record).get("standoff")
         problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": components})
         self._runs += 1
         self._plot.restart()

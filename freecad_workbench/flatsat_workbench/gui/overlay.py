@@ -6,7 +6,7 @@ from typing import Any
 import FreeCADGui
 from pivy import coin
 
-from ..common import Document
+from ..common import Document, Shape
 from ..document.occurrence import Occurrence
 
 Colour = tuple[float, float, float]
@@ -66,6 +66,40 @@ def solid_box(pose: Any, size: Iterable[float], colour: Colour, transparency: fl
 
 def ghost_box(pose: Any, size: Iterable[float]) -> Any:
     return _group(_transform(pose), _edges(list(size), _GHOST, 0xF0F0))
+
+
+def tinted(shape: Shape, placement: Any, colour: Colour) -> Any:
+    """A face in one flat colour."""
+    points, facets = shape.tessellate(0.2)
+    corners, mesh, hints = coin.SoCoordinate3(), coin.SoIndexedFaceSet(), coin.SoShapeHints()
+    corners.point.setValues(0, len(points), [tuple(point) for point in points])
+    indices = [index for facet in facets for index in (*facet, -1)]
+    mesh.coordIndex.setValues(0, len(indices), indices)
+    hints.vertexOrdering = coin.SoShapeHints.UNKNOWN_ORDERING  # seen from both sides
+    return _group(_transform(placement), _unlit(colour), hints, corners, mesh)
+
+
+def arrow(placement: Any, length: float, text: str, colour: Colour) -> Any:
+    """Along the placement's Z, with a word at its tip, seen through whatever is in front."""
+    barb = length / 6
+    points: list[tuple[float, ...]] = [
+        (0, 0, 0),
+        (0, 0, length),
+        (barb / 2, 0, length - barb),
+        (-barb / 2, 0, length - barb),
+    ]
+    points += [(0, barb / 2, length - barb), (0, -barb / 2, length - barb)]
+    corners, lines, style = coin.SoCoordinate3(), coin.SoIndexedLineSet(), coin.SoDrawStyle()
+    corners.point.setValues(0, len(points), points)
+    indices = [index for end in (0, 2, 3, 4, 5) for index in (1, end, -1)]
+    lines.coordIndex.setValues(0, len(indices), indices)
+    style.lineWidth = 3
+    tip, font, word = coin.SoTranslation(), coin.SoFont(), coin.SoText2()
+    tip.translation.setValue(0, 0, 1.1 * length)
+    font.size, word.string, word.justification = 16, text, coin.SoText2.CENTER
+    node = coin.SoAnnotation()
+    node.addChild(_group(_transform(placement), _unlit(colour), style, corners, lines, tip, font, word))
+    return node
 
 
 def marker(point: Any, colour: Colour) -> Any:

@@ -7,13 +7,13 @@ import FreeCADGui
 
 from ..common import Data, WorkbenchError, tr
 from ..document import equipment, settings, write_back
-from ..document.reading import read_document
+from ..document.reading import HeldError, Reading, read_document
 from ..document.records import one_undo_step
-from .check_dock import CheckDock
+from .docks import Dock
 from .figures import ObjectiveTable, verdict
 from .link import EngineLink, show_error
 from .overlay import Colour, Overlay, ghost_box, solid_box
-from .qt import BAD, Buttons, QtCore, QtWidgets, button, column, label, row, say, text_list
+from .qt import BAD, Buttons, QtCore, QtWidgets, button, column, label, reporting, row, say, text_list
 from .selection import active_document
 from .watching import Watcher
 
@@ -26,7 +26,8 @@ class ProposalPanel:
         if FreeCADGui.Control.activeDialog():
             raise WorkbenchError(tr("Close the open task panel first."))
         self.document = active_document()
-        self.reading = read_document(self.document)
+        self._releases_held = False
+        self.reading = self._first_reading()
         self.link = EngineLink(lambda error: show_error(error, self._abandon))
         self.result: Data | None = None
         self._warnings: list[str] = []
@@ -40,11 +41,33 @@ class ProposalPanel:
         self.starters: list[Any] = []
         self._copies = QtWidgets.QComboBox(objectName="mode")
         self._copies.addItems([tr("Move my parts"), tr("Make copies in a new group")])
+        self._copies.setToolTip(tr("Choose copies before a run, and it may move held parts too."))
+        self._copies.setCurrentIndex(self._releases_held)
+        self._copies.currentIndexChanged.connect(lambda _: reporting(self._mode_changed)())
         self._apply = button(tr("Apply"), "apply", self._apply_result, tr("One undo step."))
         self.ending = column(self._copies, row(self._apply, button(tr("Discard"), "discard", self.reject)))
 
+    def _first_reading(self) -> Reading:
+        try:
+            return read_document(self.document)
+        except HeldError:  # the way forward is copies
+            self._releases_held = True
+            return read_document(self.document, released=True)
+
+    def _mode_changed(self) -> None:
+        if not self.link.busy and self.result is None:
+            self.follow_mode()
+
+    def follow_mode(self) -> None:
+        """Before a run: copies may go where held parts cannot."""
+        wanted = self._copies.currentIndex() == 1
+        if wanted != self._releases_held:
+            self.reading, self._releases_held = read_document(self.document, wanted), wanted
+            self._drop_result()
+            self.on_model_edited()
+
     def show(self, title: str, *widgets: Any) -> None:
-        CheckDock.close_current()
+        Dock.close_current()
         self._overlay = Overlay(self.document, "FlatSatPreview")
         self._watcher = Watcher(self.document, self.require_unchanged, self._document_closing)
         self.form = column(*widgets)
@@ -112,12 +135,13 @@ class ProposalPanel:
         with one_undo_step(self.document, tr("Apply layout")):
             settings.write_settings(self.document, self.chosen_settings)
             equipment.update_components(self.document, self.chosen_pins)
-            write_back.apply_result(read_document(self.document), self.result, self._copies.currentIndex() == 1)
+            copies = self._copies.currentIndex() == 1
+            write_back.apply_result(write_back.reading_for(self.document, self.result, copies), self.result, copies)
         self.reject()
 
     def require_unchanged(self) -> bool:
         try:
-            reading = read_document(self.document)
+            reading = read_document(self.document, self._releases_held)
         except WorkbenchError as error:
             self._abandon(str(error))
             return False
@@ -145,6 +169,8 @@ class ProposalPanel:
 
     def _remark(self, lines: list[str]) -> None:
         self.remarks.clear()
+        if self.reading.held:
+            lines = [*lines, tr("To move the held parts too, choose to make copies, and then run.")]
         self.remarks.addItems(lines)
         self.remarks.setVisible(bool(lines))
 

@@ -37,8 +37,9 @@ class TradeoffsPanel(ProposalPanel):
 
     def _ask(self, operation: str, **arguments: object) -> None:
         self.require_unchanged()
+        self.follow_mode()
         self._list.clear()
-        self.start(operation, self._take, problem=self.reading.problem, **arguments)
+        self.start(operation, self._take, problem=self.reading.located_problem, **arguments)
 
     def _take(self, study: Data) -> None:
         self._study = study

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import FreeCAD
 
 from ..common import Document, DocumentObject
+from ..waiting import is_working
 from .qt import QtCore
 
 _SETTLE_MS = 150  # a drag or a recompute sends a burst of changes
@@ -16,7 +17,7 @@ class Watcher:
     def __init__(self, document: Document, on_edit: Callable[[], object], on_close: Callable[[], object]) -> None:
         self._name, self._on_close = document.Name, on_close
         self._timer = QtCore.QTimer(singleShot=True, interval=_SETTLE_MS)
-        self._timer.timeout.connect(lambda: on_edit())
+        self._timer.timeout.connect(lambda: self._edited() if is_working() else on_edit())
         self._stopped = False
         FreeCAD.addDocumentObserver(self)
 
@@ -28,8 +29,7 @@ class Watcher:
             QtCore.QTimer.singleShot(0, lambda: FreeCAD.removeDocumentObserver(self))
 
     def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
-        if name != "Visibility":
-            self._edited()
+        self._edited()  # even by being hidden: only what is visible is an obstacle
 
     slotRemoveDynamicProperty = slotChangedObject
 

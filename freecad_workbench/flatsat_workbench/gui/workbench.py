@@ -3,6 +3,7 @@
 import FreeCADGui
 
 from ..common import tr
+from . import busy
 from .preferences import PreferencesPage
 from .qt import ICONS
 
@@ -31,6 +32,7 @@ class FlatSatWorkbench(FreeCADGui.Workbench):
 
 
 def register() -> None:
+    busy.install()
     FreeCADGui.addLanguagePath(str(ICONS.with_name("translations")))
     FreeCADGui.updateLocale()
     FreeCADGui.addIconPath(str(ICONS))

@@ -1,0 +1,99 @@
+"""What FreeCAD's features are made of, and what they merely refer to."""
+
+from collections.abc import Iterable, Iterator
+
+import FreeCAD
+
+from ..common import DocumentObject
+
+_REFERENCES = ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder", "Part::SubShapeBinder")
+_OPERANDS = ("Base", "Tool", "Tools", "Shapes", "Links", "Objects", "Faces", "Sections", "Source", "baseObject")
+_TOOLS = ("Tool", "Tools")
+
+
+def is_reference(obj: DocumentObject) -> bool:
+    """It shows another's shape, to draw from. Draft's face binder is told by its properties."""
+    return any(map(obj.isDerivedFrom, _REFERENCES)) or {"Faces", "Extrusion"} <= set(obj.PropertiesList)
+
+
+def is_link(obj: DocumentObject) -> bool:
+    return bool(obj.isDerivedFrom("App::Link") or obj.isDerivedFrom("App::LinkElement"))
+
+
+def is_mirror(obj: DocumentObject) -> bool:
+    return bool(obj.isDerivedFrom("Part::Mirroring"))
+
+
+def copied_from(obj: DocumentObject) -> list[DocumentObject]:
+    """The originals of a mirror or a clone, which stay parts in their own right."""
+    if is_mirror(obj):
+        return linked(obj, "Source")
+    if obj.isDerivedFrom("PartDesign::Body"):
+        return copied_from(obj.Tip) if obj.Tip else []
+    if obj.isDerivedFrom("PartDesign::FeatureBase"):
+        return linked(obj, "BaseFeature")
+    return linked(obj, "Objects") if "Scale" in obj.PropertiesList else []
+
+
+def operands_of(obj: DocumentObject) -> list[DocumentObject]:
+    """What a boolean, fillet, compound or array stands in for."""
+    if not obj.isDerivedFrom("Part::Feature") or is_reference(obj) or copied_from(obj):
+        return []
+    if obj.isDerivedFrom("PartDesign::Body"):
+        return [base for base in linked(obj, "BaseFeature") if not base.Visibility]
+    operands = linked(obj, *_OPERANDS)
+    # FreeCAD's window hides every operand, and a script none. A tool shown on its own is wanted: an insert, say.
+    shown_again = [tool for tool in tools_of(obj) if tool.Visibility and not all(o.Visibility for o in operands)]
+    return [operand for operand in operands if operand not in shown_again]
+
+
+def tools_of(obj: DocumentObject) -> list[DocumentObject]:
+    """The operands that take matter away, and add none."""
+    return [] if obj.isDerivedFrom("Part::Fuse") else linked(obj, *_TOOLS)
+
+
+def linked(obj: DocumentObject, *names: str) -> list[DocumentObject]:
+    """The objects in these properties, or in all that hold links."""
+    present = obj.PropertiesList
+    wanted = (name for name in names or present if name in present and "Link" in obj.getTypeIdOfProperty(name))
+    return [found for name in wanted for found in _objects_in(obj.getPropertyByName(name))]
+
+
+def _objects_in(value: object) -> Iterator[DocumentObject]:
+    if isinstance(value, FreeCAD.DocumentObject):
+        yield value
+    for item in value if isinstance(value, list | tuple) else ():
+        yield from _objects_in(item)
+
+
+def everything_under(objects: Iterable[DocumentObject]) -> set[DocumentObject]:
+    """All that they depend on. FreeCAD's own list refuses the cycles that assembly joints make."""
+    found: set[DocumentObject] = set()
+    waiting = list(objects)
+    while waiting:
+        new = set(waiting.pop().OutList) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def shaping(objects: Iterable[DocumentObject]) -> set[DocumentObject]:
+    """The objects whose placement goes into the shapes of these."""
+    seen, found = set(objects), set()
+    waiting = list(seen)
+    while waiting:
+        obj = waiting.pop()
+        inputs = set(linked(obj, "LinkedObject") if is_link(obj) else linked(obj))
+        inputs &= set(obj.OutList)  # a feature's hidden link to its own body is no input
+        found |= inputs - set(_placed_anew(obj))
+        waiting += inputs - seen
+        seen |= inputs
+    return found
+
+
+def _placed_anew(obj: DocumentObject) -> list[DocumentObject]:
+    """The original of a link or a plain clone, whose placement is replaced by the copy's own."""
+    if is_link(obj):
+        return [] if obj.LinkTransform else linked(obj, "LinkedObject")
+    originals = [] if is_mirror(obj) else copied_from(obj)
+    return originals if len(originals) == 1 else []

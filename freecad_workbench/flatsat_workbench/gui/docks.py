@@ -1,0 +1,62 @@
+"""A dock that follows the model. It is no task panel, so that parts can be dragged while it is open."""
+
+from contextlib import ExitStack
+from typing import Any, ClassVar, TypeVar
+
+from ..common import Document
+from ..engine.session import session
+from .overlay import Overlay
+from .qt import Qt, QtWidgets, main_window
+from .selection import active_document
+from .watching import Watcher
+
+_Kind = TypeVar("_Kind", bound="Dock")
+
+
+class Dock(QtWidgets.QDockWidget):
+    """One is open at a time, since each draws over the same view."""
+
+    _current: ClassVar["Dock | None"] = None
+
+    @classmethod
+    def open(cls: type[_Kind], *arguments: Any) -> _Kind:
+        dock = Dock._current
+        if not isinstance(dock, cls) or dock._document != active_document():
+            Dock.close_current()
+            dock = Dock._current = cls(active_document(), *arguments)
+            main_window().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        dock.show()
+        dock.refresh()
+        return dock
+
+    @staticmethod
+    def close_current() -> None:
+        if Dock._current is not None:
+            Dock._current._end()
+
+    def __init__(self, document: Document, title: str, name: str) -> None:
+        super().__init__(title, main_window(), objectName=name)
+        self._document = document
+        self._overlay = Overlay(document, name)
+        self._watcher = Watcher(document, self.refresh, lambda: self._end(document_is_closing=True))
+        self._on_closing = ExitStack()
+        self._on_closing.enter_context(session())  # a dragged obstacle is measured by an engine that is warm
+
+    def fill(self, content: Any) -> None:
+        content.layout().setContentsMargins(6, 6, 6, 6)
+        content.setMinimumWidth(300)
+        self.setWidget(content)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def closeEvent(self, event: Any) -> None:
+        self._end()
+
+    def _end(self, document_is_closing: bool = False) -> None:
+        self._watcher.stop()
+        self._on_closing.close()
+        self._overlay.remove(document_is_closing)
+        Dock._current = None
+        self.hide()
+        self.deleteLater()
