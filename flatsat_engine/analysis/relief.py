@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.shapes import area_covering, area_within, patch_covering, plate, polygons, width_of
-from flatsat_engine.model import TOLERANCE, Block, Level, Module, Panel, Point, Problem, Side
+from flatsat_engine.model import Block, Level, Module, Panel, Point, Problem, Side
 from flatsat_engine.model.outline import CHORD_ERROR
-from flatsat_engine.model.structure import NORMALS
+from flatsat_engine.model.structure import NORMALS, SAME_LEVEL
 
 ON_CENTRE = 0.1
 """How far, in mm, a bolt may be from the centre of a hole that it uses."""
-_WIDEST_BLIND_BORE = 30.0
-"""In mm. A wider round recess is a pocket, and takes no bolt."""
+_WIDEST_SEAT = 30.0
+"""In mm. A wider blind bore, or a longer slot, takes no bolt."""
 _COUNTERBORE = 3.0
 """The recess round a hole is at most this many times as wide as the hole."""
 _SLIVER = 3 * CHORD_ERROR
@@ -84,11 +84,12 @@ class Ground:
         """The centres of the round holes that open at this height, through or blind, and the whole of each slot."""
         floors = self.level.floors if self.level else ()
         circles = [circle for floor in floors for cutout in floor.cutouts if (circle := cutout.as_circle())]
-        seats: list[BaseGeometry] = [shapely.Point(at) for at, radius in circles if 2 * radius <= _WIDEST_BLIND_BORE]
+        seats: list[BaseGeometry] = [shapely.Point(at) for at, radius in circles if 2 * radius <= _WIDEST_SEAT]
         holes = np.array(self._holes, object)
         for hole, void in self.void_tree.query(holes, "intersects").T.tolist():
-            if self.voids[void].area <= _COUNTERBORE**2 * holes[hole].area:
-                circle = self.panel.holes[hole].as_circle()
+            circle = self.panel.holes[hole].as_circle()
+            is_seam = not circle and 2 * shapely.minimum_bounding_radius(holes[hole]) > _WIDEST_SEAT
+            if not is_seam and self.voids[void].area <= _COUNTERBORE**2 * holes[hole].area:
                 seats.append(shapely.Point(circle[0]) if circle else holes[hole])
         return shapely.STRtree(seats)
 
@@ -164,4 +165,4 @@ def blocks_over(problem: Problem, panel: Panel, side: Side) -> list[tuple[str, B
 
 
 def shares_height(block: Block, z_range: tuple[float, float]) -> bool:
-    return min(z_range[1] - block.bottom, block.top - z_range[0]) > TOLERANCE
+    return min(z_range[1] - block.bottom, block.top - z_range[0]) > SAME_LEVEL

@@ -6,6 +6,7 @@ from typing import Any
 
 import shapely
 
+from flatsat_engine.analysis.shapes import area_covering, width_of
 from flatsat_engine.formats.contours import vertices_of
 from flatsat_engine.formats.outlines import Part
 from flatsat_engine.model import Level, Outline, Patch
@@ -16,13 +17,17 @@ Data = dict[str, Any]
 
 
 def opening_keys(part: Part, largest_hole: float | None) -> Data:
-    """Its openings as `holes`, which fit in a circle of that diameter, and `cutouts`."""
+    """Its openings as `holes`, which fit in a circle of that diameter, and `cutouts`.
+
+    A seam between two plates is a hole if it is no wider than that.
+    """
     if largest_hole is None:
         largest_hole = LARGEST_HOLE if part.plate else 0.0
     gaps = part.plate.shape.gaps if part.plate else ()
     keys: Data = {"cutouts": [], "holes": []}
     for opening in part.cutouts:
-        is_hole = largest_hole and opening not in gaps and _diameter(opening) <= largest_hole + 1e-4
+        size = width_of(area_covering(opening)) if opening in gaps else _diameter(opening)
+        is_hole = largest_hole and size <= largest_hole + 1e-4
         keys["holes" if is_hole else "cutouts"].append(vertices_of(opening))
     return keys
 

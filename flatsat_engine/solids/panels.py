@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -21,6 +22,7 @@ LEAST_FLOOR = 1 / 16
 MOST_LEVELS = 24
 """On one side. Those with the most floor are kept."""
 _MOST_HEIGHTS_TRIED = 60
+_GLUE_LINE = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,10 @@ def measure_panel(shape: Shape) -> PanelShape | None:
         return None
     (bottom, top), tracer = plans.z_range, Tracer(plans.circles)
     silhouette = without_slivers(without_cracks(shapely.union_all([face.plan for face in plans.faces])))
+    glue = _glue_lines(silhouette)
     gaps = _gaps(silhouette)
-    if not (patches := tracer.patches(without_cracks(shapely.union_all([silhouette, *gaps])) if gaps else silhouette)):
+    whole = without_cracks(shapely.union_all([silhouette, *gaps, *glue])) if gaps or glue else silhouette
+    if not (patches := tracer.patches(whole)):
         return None
     levels = [found for side in NORMALS for found in _levels(plans, side, silhouette, tracer)]
     is_flat = len(levels) == 2 and all(covers_all for _, covers_all in levels)
@@ -72,8 +76,19 @@ def _has_slopes(plans: Plans) -> bool:
     return any(not face.is_flat and not without_slivers(face.plan).is_empty for face in plans.faces)
 
 
+def _glue_lines(silhouette: BaseGeometry) -> list[BaseGeometry]:
+    """The thin rings round inserts that fill their bores without touching them."""
+    parts = shapely.get_parts(silhouette)
+    if len(parts) < 2:
+        return []
+    bores = np.array([shapely.Polygon(ring) for part in parts for ring in part.interiors], object)
+    inserts = shapely.polygons(shapely.get_exterior_ring(parts))
+    rings = (bores[b].difference(inserts[i]) for b, i in shapely.STRtree(inserts).query(bores, "contains").T)
+    return [ring for ring in rings if ring.buffer(-_GLUE_LINE / 2).is_empty]
+
+
 def _gaps(silhouette: BaseGeometry) -> list[BaseGeometry]:
-    """The spaces that join separate plates into one outline. An island in an opening is left out of the panel."""
+    """The spaces that join separate plates into one outline. An island in a wide opening is left out of the panel."""
     plates = shapely.get_parts(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(silhouette.geoms))))
     if len(plates) < 2:
         return []

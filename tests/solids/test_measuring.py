@@ -67,11 +67,19 @@ def test_part_still_chooses_one_solid(tmp_path):
 
 
 @pytest.mark.parametrize("gap", [0, 0.5, 40])
-def test_plates_side_by_side_are_one_panel_and_nothing_stands_on_the_gap(tmp_path, gap):
+def test_plates_side_by_side_are_one_panel_and_only_a_seam_is_bridged(tmp_path, gap):
     problem = load_panel(tmp_path, cq.Compound.makeCompound([block(200, 300, 5), block(200, 300, 5, 200 + gap)]))
     assert problem.extent == (0, 0, 400 + gap, 300)
     assert check(problem, {"Radio": Placement("front", 340, 100)}).feasible
-    assert check(problem, {"Radio": Placement("front", 200, 100)}).feasible == (gap == 0)
+    assert check(problem, {"Radio": Placement("front", 200, 100)}).feasible == (gap < 13)
+
+
+def test_an_insert_fills_its_bore_even_with_room_for_glue(tmp_path):
+    insert = bore(15.6, 20, 100, 100).cut(bore(4, 20, 100, 100))
+    (panel,) = load_panel(
+        tmp_path, cq.Compound.makeCompound([block(400, 300, 20).cut(bore(16, 20, 100, 100)), insert])
+    ).panels
+    assert (panel.cutouts, [hole.as_circle() for hole in panel.holes]) == ((), [((100, 100), 2)])
 
 
 def test_the_size_between_holes_and_cutouts_can_be_set(tmp_path):

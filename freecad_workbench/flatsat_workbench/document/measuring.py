@@ -11,7 +11,8 @@ from .model_files import frame_keys
 
 def solids_at(model: str, placement: Any, densities: list[float] | None = None) -> Data:
     """`placement` takes the model into the satellite's frame."""
-    return {"model": model, "model_frame": frame_keys(placement), "densities": densities}
+    is_mixed = len(set(densities or ())) > 1
+    return {"model": model, "model_frame": frame_keys(placement), "densities": densities if is_mixed else None}
 
 
 def measured(name: str, operation: str, **arguments: Any) -> Data:

@@ -101,7 +101,9 @@ class Occurrence:
         found = []
         for child in (self.child(name.rstrip(".")) for name in self.object.getSubObjects()):
             if child.object is None:
-                raise broken_link(self)
+                if is_link(self.object):
+                    raise broken_link(self)
+                continue
             if is_plain_group(child.object):
                 found += [Occurrence.of(member.root, member.path) for member in child.children()]
             else:

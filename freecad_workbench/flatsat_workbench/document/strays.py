@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from ..common import Document, DocumentObject, WorkbenchError, tr
 from . import records
-from .dependencies import operands_of
+from .dependencies import is_link, operands_of
 from .occurrence import Occurrence, attach, container_of, is_mesh, is_plain_group, locate
 from .panels import is_solid, parts_of
 
+_CONTAINER = "App::GeoFeatureGroupExtension"
 COPIES = "OptimizedLayout"  # the name of the groups that Apply makes its copies in
 
 
@@ -39,7 +40,9 @@ class _Search:
             message = tr("{item} is a broken link, and may be in the way. Restore, hide or delete it.", item=obj.Label)
             raise WorkbenchError(message)
         if not part.is_leaf:
-            yield from (leaf for child in part.children() for leaf in self.under(child))
+            # The members of any other kind of group are found on their own.
+            holds_places = is_link(obj) or obj.isDerivedFrom("App::LinkGroup") or obj.hasExtension(_CONTAINER)
+            yield from (leaf for child in (part.children() if holds_places else ()) for leaf in self.under(child))
         elif is_mesh(source := part.source()[0]):  # even in a panel, which is read from its solids alone
             yield from [part] * bool(source.Mesh.CountFacets)
         elif not of_a_panel and not source.Shape.isNull() and source.Shape.countElement("Solid"):

@@ -273,3 +273,51 @@ def test_copies_may_go_where_held_parts_cannot(with_held_parts):
         api.apply(document, result)
     api.apply(document, result_with(document, Held=("Plate rear", 99, 99, 0)), copies=True)
     assert component(document, "Held")["fixed"]
+
+
+def test_a_jointed_assembly_is_laid_out_as_copies(document):
+    joints = pytest.importorskip("JointObject", reason="assembly joints came with FreeCAD 1.0")
+    assembly = document.addObject("Assembly::AssemblyObject", "Assembly")
+    group = assembly.newObject("Assembly::JointGroup", "Joints")
+    sizes = {
+        "Plate": ((500, 300, 10), (0, 0, 0)),
+        "Radio": ((80, 50, 30), (0, 0, 10)),
+        "Boom": ((30, 30, 90), (470, 0, 60)),
+    }
+    parts = []
+    for name, (size, corner) in sizes.items():
+        (source := box(document, f"{name}Source", size)).Visibility = False
+        parts.append(link(document, name, source, at(*corner)))
+    assembly.addObjects(parts)
+    for part in parts:
+        joints.GroundedJoint(group.newObject("App::FeaturePython", "Grounded"), part)
+    api.define_panel(document, parts[0], mass=1)
+    api.define_components(document, parts[1:], mass=1)
+    assert [obstacle["name"] for obstacle in api.check(document)["problem"]["obstacles"]] == ["Boom"]
+    assert lay_out(document, copies=True)["placements"][0]["x"] > 150
+    assert_all_fit(parts[0], document.OptimizedLayout.Group)
+
+
+def test_what_has_no_solid_is_passed_over(satellite):
+    for kind in (
+        "Spreadsheet::Sheet",
+        "TechDraw::DrawPage",
+        "Part::Plane",
+        "PartDesign::Body",
+        "App::Part",
+        "App::LinkGroup",
+    ):
+        satellite.addObject(kind, "Other")
+    satellite.recompute()
+    read_as_component(satellite, box(satellite, "Unit", (50, 50, 20)))
+    assert "obstacles" not in api.read_problem(satellite)
+
+
+@pytest.mark.parametrize("use_link", [True, False])
+def test_a_draft_array_is_one_obstacle_without_its_base(satellite, use_link):
+    post = box(satellite, "Post", (10, 10, 30), (300, 300, 0))
+    Draft.make_ortho_array(post, Vector(100, 0, 0), n_x=3, n_y=1, n_z=1, use_link=use_link)
+    satellite.recompute()
+    read_as_component(satellite, box(satellite, "Unit", (50, 50, 20)))
+    blocks = [block for obstacle in api.read_problem(satellite)["obstacles"] for block in obstacle["blocks"]]
+    assert sorted(block["outline"][0] for block in blocks) == [[300, 300], [400, 300], [500, 300]]
