@@ -100,6 +100,10 @@ class Ground:
 _ground = lru_cache(maxsize=256)(Ground)
 
 
+def ground_at(panel: Panel, level: Level) -> Ground:
+    return _ground(panel, level.side, level.offset)
+
+
 def ground_of(module: Module, panel: Panel) -> Ground:
     return _ground(panel, module.side, module.offset)
 
@@ -135,7 +139,7 @@ def layers_of(panel: Panel) -> list[tuple[float, float, BaseGeometry]]:
             raised = [v for v in (front_levels if low >= front else rear_levels) if v not in beneath]
             shape = shape.intersection(shapely.union_all([patch_covering(f) for v in raised for f in v.floors]))
         elif beneath:
-            shape = shape.difference(shapely.union_all([*map(floors_of, beneath)]))
+            shape = shape.difference(shapely.union_all([ground_at(panel, v).open_area for v in beneath]))
         layers.append((low, high, polygons(shape)))
     return layers
 
@@ -145,8 +149,7 @@ def thickness_at(panel: Panel, side: Side, offset: float, point: Point) -> float
     if not panel.levels:
         return panel.thickness
     for level in (level for level in panel.levels if level.side != side):
-        ground = _ground(panel, level.side, level.offset)
-        if shapely.intersects_xy(ground.material, *point):
+        if shapely.intersects_xy(ground_at(panel, level).material, *point):
             return panel.thickness + offset + level.offset
     return None
 

@@ -89,10 +89,11 @@ class Packed:
 
     def _room(self, room: Room) -> int:
         if room not in self._rooms:
+            differs = room.at_home is not room.elsewhere or room.material is not None
             material = NO_AREA if room.material is None else self._area(room.material)
-            self._rooms[room] = self._add("rooms", [(self._area(room.at_home), self._area(room.elsewhere), material)])[
-                0
-            ]
+            self._rooms[room] = self._add(
+                "rooms", [(differs, self._area(room.at_home), self._area(room.elsewhere), material)]
+            )[0]
         return self._rooms[room]
 
     def _overhang(self, component: Component) -> float:

@@ -8,8 +8,9 @@ from pytest import approx
 
 from flatsat_engine import InputError, InputWarning, check, export
 from flatsat_engine.model import Frame
+from flatsat_engine.verdict import all_clashes
 from tests.exporters.designs import circles, entities, hole_rows, texts
-from tests.formats.samples import component, load
+from tests.formats.samples import RECTANGLE, component, load
 from tests.real_panels import load_panel, tray
 
 pytestmark = pytest.mark.filterwarnings("ignore::flatsat_engine.InputWarning")
@@ -88,3 +89,15 @@ def test_levels_written_by_hand_are_cut_into_the_plate(tmp_path):
     problem = load(modules=modules, components=[component(placement={"module": "front", "x": 80, "y": 50})])
     panel, radio = solids_in(export(check(problem), tmp_path, dxf=False)[0])
     assert (panel.Volume(), radio.BoundingBox().zmin) == approx((400 * 300 * 20 + 15_000 * (5 - 12 - 3), -2))
+
+
+def test_a_pocket_in_a_sunk_floor_is_not_taken_for_a_pillar(tmp_path):
+    bay, pocket = [[10, 10], [200, 10], [200, 200], [10, 200]], [[90, 100, 1], [110, 100, 1]]
+    levels = [
+        {"side": "front", "floors": [{"outline": RECTANGLE, "cutouts": [bay]}]},
+        {"side": "front", "offset": -12, "floors": [{"outline": bay, "cutouts": [pocket]}]},
+    ]
+    panels = [{"name": "main", "outline": RECTANGLE, "thickness": 20, "levels": levels}]
+    result = check(load(panels=panels, components=[component(placement={"module": "bay", "x": 100, "y": 100})]))
+    panel, radio = solids_in(export(result, tmp_path, dxf=False)[0])
+    assert (all_clashes(result), radio.BoundingBox().zmin, panel.intersect(radio).Volume()) == ([], approx(-2), 0)

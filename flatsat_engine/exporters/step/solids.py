@@ -7,7 +7,8 @@ import cadquery as cq
 import shapely
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.analysis.relief import ground_at
+from flatsat_engine.analysis.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import has_channel, pipe_height, split_openings
@@ -73,8 +74,11 @@ def _spaces_over_levels(panel: Panel) -> Iterator[cq.Shape]:
     low, high = panel.z_range
     for level in panel.levels:
         floor, ceiling = panel.surface_z(level.side, level.offset), high if level.side == "front" else low
-        if (height := abs(ceiling - floor)) > TOLERANCE:
-            yield from (_slab(patch.outline, patch.cutouts, (floor + ceiling) / 2, height) for patch in level.floors)
+        walls, height = ground_at(panel, level).walls, abs(ceiling - floor)
+        for patch in level.floors if height > TOLERANCE else ():
+            # A pocket that is no level has no known depth, so it is filled up to the floor round it.
+            pillars = [cutout for cutout in patch.cutouts if walls.intersects(area_within(cutout))]
+            yield _slab(patch.outline, pillars, (floor + ceiling) / 2, height)
 
 
 def _slab(outline: Outline, openings: Sequence[Outline], z: float, height: float) -> cq.Shape:

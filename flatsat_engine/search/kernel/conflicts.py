@@ -118,7 +118,8 @@ def _other_panels(w: World, i: int) -> None:
 @kernel
 def _own_place(w: World, i: int) -> None:
     unit, pose = w.units[i], w.poses[i]
-    room, at_home = w.rooms[w.indices[unit.rooms + pose.module]], _is_home(w, i)
+    room = w.rooms[w.indices[unit.rooms + pose.module]]
+    at_home = room.differs_at_home > 0 and _is_home(w, i)
     gap, x, y = depth_inside(w, room.at_home if at_home else room.elsewhere, pose, unit.clearance)
     _repel(w, WALL, i, unit.clearance - gap, x, y)
     if room.material.nodes.stop > room.material.nodes.first and not (at_home and unit.on_own_holes):

@@ -63,7 +63,7 @@ NODE = _record("left bottom right top x0 y0 x1 y1", "after closed")
 MODULE = _record("left bottom right top area z normal", "panel face outermost", drillable=AREA, pipes=SPAN)
 # Where one kind of unit may lie in a module, at its baseline placement and elsewhere. `material` has no edges where it
 # cannot lack support.
-ROOM = _record(at_home=AREA, elsewhere=AREA, material=AREA)
+ROOM = _record(ints="differs_at_home", at_home=AREA, elsewhere=AREA, material=AREA)
 LAYER = _record("low high", "panel", plan=AREA)
 FOOT = _record("x y half_length half_width")
 STANCE = _record("middle_x middle_y half_x half_y", feet=SPAN, needs=("f8", SUPPORT_DIRECTIONS))

@@ -30,6 +30,7 @@ class Plate:
     """A panel in the satellite frame. A prism is one flat solid, in which a pipe's channel can be cut."""
 
     record: DocumentObject
+    parts: list[Occurrence]
     data: Data
     is_prism: bool
 
@@ -151,7 +152,9 @@ def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
     ):
         notes.append(tr("The {side} of {item} has no flat level parallel to the panel.", side=side, item=name))
     data = {"name": name, "cutouts": [], **{key: value for key, value in geometry.items() if value != []}}
-    return Plate(record, data | mass_keys(moments, mass or 0) | (model_keys(solids) if has_model else {}), is_prism)
+    return Plate(
+        record, parts, data | mass_keys(moments, mass or 0) | (model_keys(solids) if has_model else {}), is_prism
+    )
 
 
 def _extruded(sketch: Occurrence, frame: Any, name: str, given: Data) -> Shape:

@@ -17,7 +17,7 @@ from .holds import find_holds
 from .model_files import frame_keys
 from .obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
 from .occurrence import has_geometry, locate
-from .panels import is_solid, parts_of
+from .panels import is_solid
 from .strays import stray_solids
 from .structure import Structure, linked_values, read_heat_pipe, read_structure, zone_outlines
 
@@ -72,7 +72,7 @@ def read_document(document: Document, released: Collection[str] | bool = False) 
         units = read_units(document, structure, [])
         _require_complete(units)
         strays = [part for part, is_ignored in stray_solids(document).items() if not is_ignored]
-        fixtures = [part for plate in structure.plates.values() for part in parts_of(plate.record) if is_solid(part)]
+        fixtures = [part for plate in structure.plates.values() for part in plate.parts if is_solid(part)]
         held = find_holds(document, units, fixtures + strays)
         held = {} if released is True else {name: why for name, why in held.items() if name not in (released or ())}
         units = [_with_hold(unit, held.get(unit.data["name"]), structure, notes) for unit in units]

@@ -15,7 +15,7 @@ from .boxes import Box
 from .measuring import measured
 from .occurrence import Occurrence, has_geometry, locate
 from .outlines import flat_faces, holes_of, is_straight, outline_from, rim_of, wire_from
-from .panels import SAME_LEVEL, SIDES, Plate, in_frame, is_solid, parts_of, read_panel, satellite_frame
+from .panels import SAME_LEVEL, SIDES, Plate, in_frame, is_solid, read_panel, satellite_frame
 
 _PANEL_GEOMETRY = ("name", "outline", "cutouts", "holes", "thickness", "z", "levels")
 
@@ -162,7 +162,7 @@ def _read_module(record: DocumentObject, frame: Any, plates: dict[str, Plate]) -
     if others:
         raise WorkbenchError(tr("{item} has several outer contours. Draw one for each module.", item=data["name"]))
     data["outline"] = outline_from(rim_of(face))
-    if not any(part.contains(source) for part in parts_of(plate.record)):
+    if not any(part.contains(source) for part in plate.parts):
         data["keep_outs"] = [outline_from(wire) for wire in holes_of(face)]
         return Area(data, face, plate)
     # One of the panel's own faces means its level, which knows the holes and ribs in it.

@@ -8,7 +8,6 @@ from ..common import Data, Document, WorkbenchError, tr
 from ..document import records
 from ..document.history import old_placements
 from ..document.occurrence import locate
-from ..document.panels import parts_of
 from ..document.reading import Reading, read_document
 from ..document.write_back import moves_in
 from .docks import Dock
@@ -95,7 +94,7 @@ class CheckDock(Dock):
         units = [reading.units[name] for name in violation["components"] if name in reading.units]
         others = [reading.obstacles[name].part for name in names if name in reading.obstacles]
         if violation["kind"] == "clash" and (plate := reading.structure.plates.get(violation["subject"])):
-            others += parts_of(plate.record)
+            others += plate.parts
         pipe = records.by_name(self._document, records.HEAT_PIPE).get(violation["subject"])
         select([unit.part for unit in units] + others + ([locate(pipe)] if pipe else []))
         self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.15, grow=3) for unit in units))
