@@ -269,7 +269,7 @@ def test_copies_may_go_where_held_parts_cannot(with_held_parts):
     assert_all_fit(document.Plate, copies)
     assert (len(copies), document.Held.Placement.Base) == (3, Vector())
     assert copies[0].Shape.BoundBox.Center.x > 200
-    with pytest.raises(api.WorkbenchError, match="cannot be moved.*as copies"):
+    with pytest.raises(api.WorkbenchError, match=r"cannot be moved.*as copies"):
         api.apply(document, result)
     api.apply(document, result_with(document, Held=("Plate rear", 99, 99, 0)), copies=True)
     assert component(document, "Held")["fixed"]
