@@ -16,6 +16,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 test-freecad-1.0: $(VENV)/installed-dev
 	tests/workbench/on-freecad-1.0.sh $(abspath $(BIN))/python

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from flatsat_engine.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from flatsat_engine.api import (
         InputError,
@@ -20,7 +22,6 @@ if TYPE_CHECKING:
         save_result,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "InputWarning",

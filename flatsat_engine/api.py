@@ -13,7 +13,7 @@ from flatsat_engine.formats.result import write_result
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model import Placement as Placement
 from flatsat_engine.search.settings import Progress, Settings
-from flatsat_engine.verdict import with_clashes
+from flatsat_engine.verdict import judge_file, with_clashes
 
 
 def load(path: str | PathLike[str]) -> Problem:
@@ -23,8 +23,7 @@ def load(path: str | PathLike[str]) -> Problem:
 
 def load_result(path: str | PathLike[str]) -> Result:
     """A saved result, or the baseline of a problem file or FreeCAD document, judged afresh."""
-    design = read_design(Path(path))
-    return with_clashes(judge(design.problem, design.layout, design.run))
+    return judge_file(Path(path))
 
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:

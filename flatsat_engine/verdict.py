@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.findings import Finding, figure
-from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.judge import Result, judge
 from flatsat_engine.analysis.relief import layers_of
 from flatsat_engine.analysis.shapes import footprint, patch_covering
 from flatsat_engine.errors import InputWarning
+from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.step_models import component_shape, load_shape, measuring, structure_shape
 from flatsat_engine.model import Obstacle, Panel, Problem
 from flatsat_engine.model.pose import Body, place
@@ -29,6 +31,11 @@ _INTRICATE = 300
 """A part with more faces is slow to test, so it is spared that where its box is at fault already."""
 
 Item = Body | Panel | Obstacle
+
+
+def judge_file(path: Path) -> Result:
+    design = read_design(path)
+    return with_clashes(judge(design.problem, design.layout, design.run))
 
 
 def with_clashes(result: Result) -> Result:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from flatsat_engine import __version__
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.fit import neighbour_findings, own_findings
 from flatsat_engine.analysis.inserts import insert_findings
@@ -14,6 +13,7 @@ from flatsat_engine.analysis.rules import Scene, rule_findings
 from flatsat_engine.analysis.thermal import Loads, capacity_findings, heat_loads, margin_findings
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model.pose import place
+from flatsat_engine.version import __version__
 
 
 @dataclass(frozen=True)

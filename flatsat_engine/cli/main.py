@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from flatsat_engine import __version__
 from flatsat_engine.cli import commands
 from flatsat_engine.cli.console import BAD_INPUT, show_error, show_warning
 from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.version import __version__
 
 
 def _print_version(wanted: bool) -> None:

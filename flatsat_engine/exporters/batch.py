@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from flatsat_engine.api import load_result
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.design import ExportOptions, IllegalLayoutError, export_design
 from flatsat_engine.exporters.inputs import Job
 from flatsat_engine.exporters.names import safe_name
+from flatsat_engine.verdict import judge_file
 
 _JOBS_WORTH_A_PROCESS = 3
 _MOST_WORKERS = 8
@@ -83,7 +83,7 @@ def _export(job: Job, options: ExportOptions, sources: frozenset[Path]) -> Outco
 
 
 def _attempt(job: Job, options: ExportOptions, sources: frozenset[Path]) -> Outcome:
-    result = load_result(job.source)
+    result = judge_file(job.source)
     name = safe_name(job.name or result.problem.name)
     document = job.folder / f"{name}.FCStd"
     if options.fcstd and document.exists() and any(source.exists() and document.samefile(source) for source in sources):

@@ -57,7 +57,7 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
         files |= _shop_files(result, bodies, stem)
     written = target.write(files)
     if options.fcstd:
-        from flatsat_engine.freecad.headless import write_document
+        from flatsat_engine.formats.documents import write_document
 
         written.append(folder / f"{stem}.FCStd")
         write_document(result, written[-1])

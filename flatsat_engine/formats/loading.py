@@ -53,7 +53,7 @@ class _RunRecord(Entry):
 def read_design(path: Path) -> Design:
     """A result's stored verdicts are left behind: judge the design again."""
     if path.suffix.lower() == ".fcstd":
-        from flatsat_engine.freecad.headless import read_document
+        from flatsat_engine.formats.documents import read_document
 
         data = read_document(path)
     elif path.suffix.lower() in (*TABLE_SUFFIXES, *OUTLINE_SUFFIXES):

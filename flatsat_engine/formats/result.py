@@ -4,7 +4,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from flatsat_engine import __version__
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.files import write_file
@@ -12,6 +11,7 @@ from flatsat_engine.formats.fields import FORMAT
 from flatsat_engine.formats.model_files import with_models_in
 from flatsat_engine.formats.problem import json_text, problem_to_data
 from flatsat_engine.model import Layout
+from flatsat_engine.version import __version__
 
 
 def placements_to_data(layout: Layout) -> list[dict[str, Any]]:

@@ -1,1 +1,1 @@
-"""The engine's side of the link to FreeCAD. FreeCAD is always another process, and never imported."""
+"""Finding and running FreeCAD, and installing the workbench in it. It is another process, and never imported."""

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,17 +10,14 @@ from matplotlib.figure import Figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.files import replacing
 from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.studies.outcomes import Cell, Tradeoff
 from flatsat_engine.studies.runner import weighted_objectives
 from flatsat_engine.studies.selection import longest_move
-
-if TYPE_CHECKING:
-    from flatsat_engine.studies.sensitivity import Cell
-    from flatsat_engine.studies.tradeoffs import Tradeoff
 
 _MAPS_IN_A_ROW = 3
 
 
-def plot_sensitivity(cells: Sequence["Cell"], method: str, path: Path) -> None:
+def plot_sensitivity(cells: Sequence[Cell], method: str, path: Path) -> None:
     """A map of the median score over F and CR for each randomness, on one colour scale."""
     mutations, crossovers = sorted({c.mutation for c in cells}), sorted({c.crossover for c in cells})
     levels = sorted({c.randomness for c in cells})
@@ -49,13 +45,13 @@ def plot_sensitivity(cells: Sequence["Cell"], method: str, path: Path) -> None:
     _save(figure, path)
 
 
-def _spread(cell: "Cell") -> str:
+def _spread(cell: Cell) -> str:
     if not cell.legal:
         return ""
     return f"{cell.best:.3f} to {cell.worst:.3f}" + f"\n{cell.legal} legal" * (cell.legal < cell.runs)
 
 
-def plot_tradeoffs(chosen: Sequence["Tradeoff"], tried: Sequence[Result], baseline: Result, path: Path) -> None:
+def plot_tradeoffs(chosen: Sequence[Tradeoff], tried: Sequence[Result], baseline: Result, path: Path) -> None:
     """Each layout across the objectives and, given a baseline, its score against how far it moves things."""
     problem, names = baseline.problem, weighted_objectives(baseline.problem)
     figure = Figure((11, 5 + 0.1 * len(chosen)), layout="constrained")

@@ -9,7 +9,6 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from flatsat_engine import __version__
 from flatsat_engine.analysis.judge import Result, Run, judge
 from flatsat_engine.api import optimize
 from flatsat_engine.errors import InputError
@@ -20,6 +19,7 @@ from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.studies.pools import RESUME, dask_pool, local_pool
 from flatsat_engine.verdict import with_clashes
+from flatsat_engine.version import __version__
 
 STATE_FOLDER = ".resume"
 _POLL_SECONDS = 0.2

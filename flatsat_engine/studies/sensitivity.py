@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import astuple, fields, replace
 from itertools import product
 from pathlib import Path
 
@@ -10,26 +10,13 @@ from flatsat_engine.formats.safe_csv import write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.search.settings import Settings
 from flatsat_engine.studies.defaults import CROSSOVERS, MUTATIONS, RANDOMNESSES, SENSITIVITY_SEEDS
+from flatsat_engine.studies.outcomes import Cell
 from flatsat_engine.studies.plots import plot_sensitivity
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded
 
 _EFFORT = 0.025
 _DE_POPULATION = 30
 """Runs this short leave the usual population too few generations to tell the cells apart."""
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One point of the grid. The scores are of its legal runs, and None if there was none."""
-
-    mutation: float
-    crossover: float
-    randomness: float
-    runs: int
-    legal: int
-    best: float | None
-    median: float | None
-    worst: float | None
 
 
 def study_sensitivity(

@@ -3,16 +3,16 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.safe_csv import Row, write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.settings import Settings
 from flatsat_engine.studies.defaults import TRADEOFFS
+from flatsat_engine.studies.outcomes import Tradeoff
 from flatsat_engine.studies.plots import plot_tradeoffs
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
 from flatsat_engine.studies.saving import save_layout
@@ -25,13 +25,6 @@ _OWN_WEIGHTS = "Your weights"
 _FAVOUR = 3.0
 """A favoured objective weighs this many times all the others together."""
 _OWN_FILE = re.compile(r"tradeoff-([1-9]\d*)\.(json|png|html)")
-
-
-@dataclass(frozen=True)
-class Tradeoff:
-    label: str
-    result: Result
-    path: Path
 
 
 def study_tradeoffs(

@@ -10,9 +10,10 @@ import pytest
 from pytest import approx
 
 from flatsat_engine import api
+from flatsat_engine.formats.documents import write_document, write_optimized_document
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
 from flatsat_engine.formats.step_models import load_model
-from flatsat_engine.freecad.headless import freecad_environment, write_document, write_optimized_document
+from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.resources import bundled
 from tests.builders import plate_problem, unit
 from tests.formats.samples import FROZEN

@@ -128,7 +128,7 @@ def _write(result: "Result", file: Path, out: Path) -> list[Path]:
         out / "report.html": write_report,
     }
     if file.suffix.lower() == ".fcstd":
-        from flatsat_engine.freecad.headless import write_optimized_document
+        from flatsat_engine.formats.documents import write_optimized_document
 
         writers[_optimized_document(file, out)] = lambda result, path: write_optimized_document(file, result, path)
     for path, write in writers.items():

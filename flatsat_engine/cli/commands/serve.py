@@ -7,6 +7,6 @@ def register(app: typer.Typer) -> None:
     @app.command(hidden=True)
     def serve() -> None:
         """Answer the FreeCAD workbench on standard input and output. The workbench starts this itself."""
-        from flatsat_engine.freecad import server
+        from flatsat_engine.server import serving
 
-        server.serve()
+        serving.serve()

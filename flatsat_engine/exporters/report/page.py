@@ -5,7 +5,6 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from flatsat_engine import __version__
 from flatsat_engine.analysis.changes import change_list
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
@@ -15,6 +14,7 @@ from flatsat_engine.exporters.report import content, convergence, numbers
 from flatsat_engine.files import write_file
 from flatsat_engine.model import Point
 from flatsat_engine.model.registry import OBJECTIVES, RULES
+from flatsat_engine.version import __version__
 
 
 def write_report(result: Result, path: Path) -> None:

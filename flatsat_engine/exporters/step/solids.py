@@ -10,9 +10,9 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.relief import ground_at
 from flatsat_engine.analysis.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.exporters.contours import sheet
 from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import has_channel, pipe_height, split_openings
-from flatsat_engine.exporters.step.contours import sheet
 from flatsat_engine.formats.step_models import component_shape, model_size, structure_shape
 from flatsat_engine.model import TOLERANCE, Component, Frame, HeatPipe, Obstacle, Outline, Panel
 from flatsat_engine.solids.shapes import copied, loose_faces_of, transform_of

@@ -1,4 +1,4 @@
-"""The engine as a child process. The protocol is described in flatsat_engine/freecad/server.py."""
+"""The engine as a child process. The protocol is described in flatsat_engine/server/serving.py."""
 
 import json
 import os

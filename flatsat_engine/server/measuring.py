@@ -13,8 +13,8 @@ from flatsat_engine.formats.problem import build, to_data
 from flatsat_engine.formats.step_models import load_shape, measuring
 from flatsat_engine.formats.structure_schema import FrameEntry, ModuleEntry, PanelEntry
 from flatsat_engine.formats.validation import validate
-from flatsat_engine.freecad.server import Request
 from flatsat_engine.model import Frame, Module, Panel
+from flatsat_engine.server.request import Request
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.moments import Moments

@@ -6,7 +6,7 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from flatsat_engine import __version__, api
+from flatsat_engine import api
 from flatsat_engine.analysis.judge import Result, judge
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
@@ -15,12 +15,13 @@ from flatsat_engine.formats.problem import problem_from_data, problem_to_data, w
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table_writing import write_table
-from flatsat_engine.freecad.measuring import measure_obstacle, measure_panel, split_module
-from flatsat_engine.freecad.server import Request
 from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
+from flatsat_engine.server.measuring import measure_obstacle, measure_panel, split_module
+from flatsat_engine.server.request import Request
 from flatsat_engine.verdict import all_clashes, with_clashes
+from flatsat_engine.version import __version__
 
 Data = dict[str, Any]
 

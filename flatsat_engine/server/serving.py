@@ -12,24 +12,13 @@ import queue
 import threading
 import traceback
 import warnings
-from dataclasses import dataclass, field
 from typing import IO, Any
 
-from flatsat_engine import __version__
 from flatsat_engine.errors import InputError, InputWarning
+from flatsat_engine.server.request import Request
+from flatsat_engine.version import __version__
 
 PROTOCOL = 2
-
-
-@dataclass
-class Request:
-    arguments: dict[str, Any]
-    output: IO[bytes]
-    stopped: threading.Event = field(default_factory=threading.Event)
-
-    def send(self, event: str, **content: Any) -> None:
-        self.output.write(json.dumps({"event": event, **content}).encode() + b"\n")
-        self.output.flush()
 
 
 def serve() -> None:
@@ -73,7 +62,7 @@ def _parse(line: bytes) -> dict[str, Any]:
 def _answer(request: Request) -> None:
     arguments = request.arguments
     try:
-        from flatsat_engine.freecad.operations import OPERATIONS
+        from flatsat_engine.server.operations import OPERATIONS
 
         operation = OPERATIONS.get(arguments.pop("operation", None))
         if operation is None:

@@ -1,0 +1,1 @@
+"""Serving the workbench, which starts the engine as a child process."""

@@ -1,0 +1,27 @@
+"""What the studies find, for their tables and plots."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from flatsat_engine.analysis.judge import Result
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the grid. The scores are of its legal runs, and None if there was none."""
+
+    mutation: float
+    crossover: float
+    randomness: float
+    runs: int
+    legal: int
+    best: float | None
+    median: float | None
+    worst: float | None
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    label: str
+    result: Result
+    path: Path
