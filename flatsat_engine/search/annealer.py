@@ -1,13 +1,19 @@
 """One run of the compiled local search."""
 
+from typing import Any
+
 import numpy as np
 
 from flatsat_engine.search.budget import MOVES_A_SLICE, Allowance
-from flatsat_engine.search.evaluator import Evaluator
+from flatsat_engine.search.evaluator import FAULT_STEP, Evaluator
 from flatsat_engine.search.kernel import anneal as kernel
+from flatsat_engine.search.kernel.records import PLAN
 from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.space import Poses
+
+SWEEP_A_COMPONENT, SHORTEST_SWEEP = 40, 400
+"""Moves between one adaptation of the penalty weights and the next."""
 
 
 def anneal(
@@ -15,13 +21,11 @@ def anneal(
 ) -> Candidate:
     """The best layout met. `phase` is where in the cooling to begin: 0 is hot enough to forget the layout."""
     world, unit = evaluator.world, evaluator.typical_change
-    plan, sweep = world["plan"], int(np.clip(40 * len(evaluator.space.movable), 400, MOVES_A_SLICE))
-    yardsticks = dict.fromkeys(("hot", "most_weight", "hope"), unit)
-    yardsticks |= dict.fromkeys(("cold", "least_weight"), evaluator.fine_change)
-    for name in set(plan.dtype.names or ()) & set(vars(recipe)):
-        plan[name] = getattr(recipe, name) * yardsticks.get(name, 1)
-    odds = np.cumsum(list(recipe.moves.values()))
-    plan["odds"], plan["sweep"] = odds / odds[-1], sweep
+    sweep = int(np.clip(SWEEP_A_COMPONENT * len(evaluator.space.movable), SHORTEST_SWEEP, MOVES_A_SLICE))
+    settings = _plan(recipe, unit, evaluator.fine_change, sweep)
+    # By the kernel's own names, so that one which is missing here is an error and not a zero.
+    for name in PLAN.names or ():
+        world["plan"][name] = settings[name]
     weight = recipe.first_weight * unit
     evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * unit), weight)
     best = evaluator.candidate(poses)
@@ -35,3 +39,18 @@ def anneal(
         allowance.monitor.offer(best)
     # Scored afresh, so that rounding in the running sums never passes for a gain.
     return evaluator.candidate(best.poses)
+
+
+def _plan(recipe: Recipe, typical_change: float, fine_change: float, sweep: int) -> dict[str, Any]:
+    """The recipe in the score's own units."""
+    odds = np.cumsum(list(recipe.moves.values()))
+    return vars(recipe) | {
+        "hot": recipe.hot * typical_change,
+        "most_weight": recipe.most_weight * typical_change,
+        "hope": recipe.hope * typical_change,
+        "cold": recipe.cold * fine_change,
+        "least_weight": recipe.least_weight * fine_change,
+        "odds": odds / odds[-1],
+        "sweep": sweep,
+        "step": FAULT_STEP,
+    }

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.search.kernel import anneal as kernel
+from flatsat_engine.search.kernel.records import OBJECTIVE_COUNT
 from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.packing import Packed
 from flatsat_engine.search.space import Poses
@@ -60,7 +61,7 @@ class Evaluator:
 
     def rows(self, layouts: Poses) -> NDArray[np.float64]:
         """A row of the kernel's columns for each layout."""
-        out = np.empty((len(layouts), kernel.VALUES + 8))
+        out = np.empty((len(layouts), kernel.VALUES + OBJECTIVE_COUNT))
         world = self.world
         world["smoothing"] = 0.0
         kernel.evaluate(world, np.ascontiguousarray(layouts), out)

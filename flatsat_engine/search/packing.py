@@ -28,6 +28,8 @@ HAIR = 1e-3
 ALIKE = 8
 Span = tuple[int, int]
 NO_AREA = (0, 0), (0, 0)
+_WITHOUT_LINKS = ("on_heat_pipe", "centre_of_mass")
+"""These are packed as a flag on each component, and as bounds in the setup."""
 
 
 class Packed:
@@ -177,6 +179,8 @@ class Packed:
             opposite = dict.fromkeys(rule.others)
             for name in subjects | opposite:
                 yield name, link | {"partners": across[name in subjects, name in opposite]}
+        elif rule.kind not in _WITHOUT_LINKS:
+            raise NotImplementedError(f"The search has no compiled counterpart of the rule '{rule.kind}'.")
 
     def _margin(self, component: Component, needs_pipe: bool) -> float:
         problem = self.problem

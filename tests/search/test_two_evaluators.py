@@ -8,7 +8,7 @@ import pytest
 
 from flatsat_engine import check
 from flatsat_engine.analysis.judge import judge
-from flatsat_engine.model import HeatPipe
+from flatsat_engine.model import HeatPipe, Rule
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.annealer import anneal
 from flatsat_engine.search.budget import Allowance
@@ -107,3 +107,9 @@ def test_they_agree_in_a_module_with_more_pipes_than_one_word_has_bits():
     problem = plate_problem(*units, heat_pipes=pipes, weights=dict.fromkeys(OBJECTIVES, 1))
     evaluator = evaluator_of(problem)
     assert assert_agree(evaluator, annealed(evaluator, 0).poses, check(problem).scales) == set()
+
+
+def test_a_rule_that_the_search_does_not_know_is_an_error():
+    baseline = check(plate_problem(unit("A")))
+    with pytest.raises(NotImplementedError, match="rule 'unheard_of'"):
+        build_evaluator(replace(baseline, problem=replace(baseline.problem, rules=(Rule("unheard_of"),))))

@@ -5,11 +5,11 @@ import math
 from flatsat_engine.search.kernel.chance import below, uniform
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.moves import propose
-from flatsat_engine.search.kernel.records import LIMITS, MOVES, Table, Tables, World, Worlds
+from flatsat_engine.search.kernel.records import LIMITS, MOVES, OBJECTIVE_COUNT, Table, Tables, World, Worlds
 from flatsat_engine.search.kernel.trial import appraise_trial, keep, recount, set_pose, undo
 
 SCORE, COST, EXCESS, ENERGY, VALUES = range(5)
-"""Columns of `evaluate`'s output; the eight objectives start at the last."""
+"""Columns of `evaluate`'s output; the objectives start at the last."""
 
 
 @kernel
@@ -33,7 +33,7 @@ def evaluate(worlds: Worlds, layouts: Tables, out: Table) -> None:
         recount(w)
         out[row, SCORE], out[row, COST], out[row, EXCESS] = w.now.score, _cost(w), _excess(w)
         out[row, ENERGY] = w.now.energy
-        for objective in range(8):
+        for objective in range(OBJECTIVE_COUNT):
             out[row, VALUES + objective] = w.values[objective]
 
 

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
+from flatsat_engine.model.registry import OBJECTIVES
+
 MAX_UNITS = 5120
 MAX_MODULES = 2000
 MAX_LOADS = 4000
@@ -16,11 +18,13 @@ SUPPORT_DIRECTIONS = 16
 SLACK = 0.99e-6
 """A shade under the judge's tolerance, so that what passes here passes there."""
 
-INERTIA, VOLUME, OFF_PIPE_POWER, PIPE_SPREAD, REGION_SPREAD, PIPE_PEAK, THICKNESS, HARNESS = range(8)
+OBJECTIVE_COUNT = len(OBJECTIVES)
+# In the registry's order. An objective that is added there and not here fails on import.
+INERTIA, VOLUME, OFF_PIPE_POWER, PIPE_SPREAD, REGION_SPREAD, PIPE_PEAK, THICKNESS, HARNESS = range(OBJECTIVE_COUNT)
 # Each component has a penalty weight for each of these groups of faults.
 OVERLAP, WALL, RULE, PIPE = range(4)
 # So has the satellite, for the cap on each objective and then for these.
-CENTRE_X, CAPACITY, LIMITS = 8, 11, 12
+CENTRE_X, CAPACITY, LIMITS = OBJECTIVE_COUNT, OBJECTIVE_COUNT + 3, OBJECTIVE_COUNT + 4
 INSIDE, AT_EDGE, MIN_DISTANCE, MAX_DISTANCE, OWN_PATH, OTHERS_PATH = range(6)
 NUDGE, RELOCATE, SWAP, TURN, SHOVE, EVACUATE, GO_HOME, MOVES = range(8)
 
@@ -89,9 +93,9 @@ SETUP = _record(
     "grid length total_mass own_inertia origin_x origin_y origin_z region_left region_width min_contact "
     "to_pipe to_edge to_insert typical_power price_of_moving lowest highest slab_x slab_y slab_width slab_height",
     "units words modules panels pipes regions movable layers facing stepped capacities",
-    factor=("f8", 8),
-    cap=("f8", 8),
-    scale=("f8", 8),
+    factor=("f8", OBJECTIVE_COUNT),
+    cap=("f8", OBJECTIVE_COUNT),
+    scale=("f8", OBJECTIVE_COUNT),
     centre_low=("f8", 3),
     centre_high=("f8", 3),
     fixed_moments=("f8", 4),
@@ -107,7 +111,7 @@ WORLD = _record(
     now=TOTALS,
     before=TOTALS,
     probe=POSE,
-    values=("f8", 8),
+    values=("f8", OBJECTIVE_COUNT),
     contact_reach=("f8", SUPPORT_DIRECTIONS),
     limit_weight=("f8", LIMITS),
     limit_at_fault=("i8", LIMITS),

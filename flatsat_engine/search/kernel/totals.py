@@ -16,6 +16,7 @@ from flatsat_engine.search.kernel.records import (
     HARNESS,
     INERTIA,
     LIMITS,
+    OBJECTIVE_COUNT,
     OFF_PIPE_POWER,
     PIPE,
     PIPE_PEAK,
@@ -170,7 +171,7 @@ def _check_limits(w: World) -> None:
     now.limit_faults, now.limit_excess = 0, 0.0
     for limit in range(LIMITS):
         w.limit_at_fault[limit] = 0
-    for objective in range(8):
+    for objective in range(OBJECTIVE_COUNT):
         if w.values[objective] > setup.cap[objective]:
             _exceed(w, objective, (w.values[objective] - setup.cap[objective]) / setup.scale[objective] * setup.units)
     for axis, moment in enumerate((now.moment_x, now.moment_y, now.moment_z)):
@@ -200,7 +201,7 @@ def appraise(w: World) -> None:
     softer += setup.factor[THICKNESS] * (now.soft_thickness - now.thickness)
     rounding += min(w.smoothing * w.plan.height_smoothing, 1.0) * softer
     score = 0.0
-    for objective in range(8):
+    for objective in range(OBJECTIVE_COUNT):
         score += setup.factor[objective] * w.values[objective]
     now.score = score
     now.energy = score + rounding + now.penalty + setup.price_of_moving * now.displacement
