@@ -24,6 +24,22 @@ THOROUGH = 250
 """An anneal of n components stops gaining much after about this times n² moves."""
 PLAN_SPEED = 15
 """How many moves of a pipe plan take the time of one move of a layout."""
+PLAN_SLICE, PLAN_SHARE, FITTING_SHARE, PLAN_TRIES = 30_000, 0.7, 0.3, 4
+"""Moves between two looks at the clock; the budget's shares for a pipe plan and for fitting to it; tries of each."""
+COOL_OPENING = 0.85
+"""The phase of the opening anneal that keeps what the engineer had."""
+COOLEST_SEEDING = 0.9
+"""The phase that seeds are annealed from at no randomness."""
+REPAIR_STAGES = ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.6))
+REPAIR_FINISH, REPAIR_TRIES = (0.5, 0.05), 4
+"""Each stage is a phase and a share of the budget."""
+POPULATION_RANGE, GENERATIONS_RANGE = (4, 24), (2, 12)
+ANNEALS_A_PAIR_SQUARED, GENERATIONS_SHARE = 2.5, 0.8
+"""A budget of n thorough anneals gives √(n / the first) pairs of members; the generations take the second times n."""
+MOST_SEEDING = 0.85
+"""Of a round's budget."""
+COOLER_STEP, COOLER_MOST = 0.2, 0.4
+"""Added to the reheating phase after a generation in which most trials were illegal."""
 
 
 class Memetic:
@@ -35,7 +51,7 @@ class Memetic:
     def run(self, start: Candidate) -> Candidate:
         rounds, weights = self.settings.rounds or 1, self.space.problem.weights
         # A quick full anneal gives something to show and to stop on; a cool one keeps what the engineer had.
-        best = _best(start, self._anneal([(start.poses, 0.85), (start.poses, self._seeding_phase)], OPENING))
+        best = _best(start, self._anneal([(start.poses, COOL_OPENING), (start.poses, self._seeding_phase)], OPENING))
         if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2:
             best = self._balance_pipes(best)
         for done in range(rounds):
@@ -44,19 +60,21 @@ class Memetic:
 
     def repair(self, start: Candidate) -> Candidate:
         """The nearest legal layout: cool anneals first, and warmer and longer ones only until one is legal."""
-        best, copies = start, self.budget.jobs(4)
-        for phase, share in ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.6)):
+        best, copies = start, self.budget.jobs(REPAIR_TRIES)
+        for phase, share in REPAIR_STAGES:
             if best.excess:
                 best = _best(best, self._anneal([(start.poses, phase)] * copies, share))
-        return best if best is start else _best(best, self._anneal([(best.poses, 0.5)] * copies, 0.05))
+        phase, share = REPAIR_FINISH
+        return best if best is start else _best(best, self._anneal([(best.poses, phase)] * copies, share))
 
     def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
         settings, recipe = self.settings, self.recipe
         anneals = max(self.budget.moves * share, 1.0) / (THOROUGH * len(self.space.movable) ** 2)
-        size = settings.population or self.budget.jobs(int(np.clip(2 * round(math.sqrt(anneals / 2.5)), 4, 24)))
-        generations = settings.iterations or int(np.clip(round(0.8 * anneals / size), 2, 12))
+        pairs = round(math.sqrt(anneals / ANNEALS_A_PAIR_SQUARED))
+        size = settings.population or self.budget.jobs(int(np.clip(2 * pairs, *POPULATION_RANGE)))
+        generations = settings.iterations or int(np.clip(round(GENERATIONS_SHARE * anneals / size), *GENERATIONS_RANGE))
         # On a short budget, seeds that are annealed thoroughly are worth more than generations.
-        seeding = max(recipe.seeding_share, min(0.85, size / anneals))
+        seeding = max(recipe.seeding_share, min(MOST_SEEDING, size / anneals))
         seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
         # One in four is strict, which does better where many components leave each few moves to adapt in.
         children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())
@@ -69,7 +87,7 @@ class Memetic:
             population = sorted(population, key=lambda candidate: candidate.rank)[: max(survivors, 2)]
             # Where little is legal, as round a baseline that is already good, heat only loses the way back.
             if not population[0].excess and sum(not child.excess for child in children) < len(children) / 2:
-                cooler = min(cooler + 0.2, 0.4)
+                cooler = min(cooler + COOLER_STEP, COOLER_MOST)
                 population = [population[0] if member.excess else member for member in population]
             phases = self.rng.uniform(*recipe.reheat, len(population)) + cooler
             trials = [(self._trial(population, index), phase) for index, phase in enumerate(phases.tolist())]
@@ -80,7 +98,7 @@ class Memetic:
     @property
     def _seeding_phase(self) -> float:
         """Little randomness also means little heat, or the scatter would be forgotten at once."""
-        return 0.9 * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_HEAT_RANDOMNESS)))
+        return COOLEST_SEEDING * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_HEAT_RANDOMNESS)))
 
     def _scatter(self, poses: Poses) -> Poses:
         thrown = self.rng.random((len(poses), 1)) < self.settings.randomness
@@ -111,22 +129,22 @@ class Memetic:
             plans = [] if self.budget.monitor.finished else plan_pipes(self.evaluator, best.poses, self._seed())
             if not plans:
                 break
-            tries = self.budget.jobs(4)
+            tries = self.budget.jobs(PLAN_TRIES)
             jobs = [partial(self._solve_plan, plan, self._seed()) for plan in plans for _ in range(tries)]
-            solved = self.budget.spend(0.7 * share, jobs)
+            solved = self.budget.spend(PLAN_SHARE * share, jobs)
             starts = [best.poses.copy() for _ in range(tries)]
             for index, plan in enumerate(plans):
                 ranked = sorted(solved[index * tries : (index + 1) * tries], key=lambda found: found[0])
                 for number, poses in enumerate(starts):
                     poses[plan.units] = ranked[number // 2][1]
-            fitted = self._anneal([(poses, 0.0) for poses in starts], 0.3 * share, self.recipe.fitting())
+            fitted = self._anneal([(poses, 0.0) for poses in starts], FITTING_SHARE * share, self.recipe.fitting())
             before, best = best, _best(best, fitted)
             if best is before and share > self.recipe.pipe_plan_shares[0]:
                 break
         return best
 
     def _solve_plan(self, plan: PipePlan, seed: int, allowance: Allowance) -> tuple[float, Poses]:
-        return plan.solve(self.evaluator, seed, allowance.slices(30_000, PLAN_SPEED))
+        return plan.solve(self.evaluator, seed, allowance.slices(PLAN_SLICE, PLAN_SPEED))
 
     def _seed(self) -> int:
         return int(self.rng.integers(2**63))

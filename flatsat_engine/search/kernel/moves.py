@@ -2,6 +2,7 @@
 
 import math
 
+from flatsat_engine.search.kernel import tuning
 from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
 from flatsat_engine.search.kernel.geometry import norm
 from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
@@ -27,7 +28,7 @@ def _settle(w: World, i: int) -> None:
 @kernel
 def _may_go(w: World, i: int, module: int, x: float, y: float) -> bool:
     unit = w.units[i]
-    in_range = norm(x - unit.home_x, y - unit.home_y) <= 1.5 * unit.max_move
+    in_range = norm(x - unit.home_x, y - unit.home_y) <= tuning.LEASH * unit.max_move
     return bool(w.indices[unit.permits + module]) and in_range
 
 
@@ -55,9 +56,9 @@ def _some_angle(w: World, i: int) -> float:
     if unit.angles.stop > unit.angles.first:
         return float(w.angles[unit.angles.first + below(w, unit.angles.stop - unit.angles.first)])
     choice = uniform(w)
-    if choice < 0.5:
+    if choice < tuning.RIGHT_ANGLE_BELOW:
         return 90.0 * below(w, 4)
-    if choice < 0.6:
+    if choice < tuning.HOME_ANGLE_BELOW:
         return float(unit.home_angle)
     return float((round(w.poses[i].angle) + round(either_way(w) ** 3 * 90) + 360) % 360)
 
@@ -65,15 +66,17 @@ def _some_angle(w: World, i: int) -> float:
 @kernel
 def _stride(w: World, i: int) -> float:
     """From a grid step to a few unit lengths, with each scale about as likely."""
-    longest = min(2 * w.setup.length, 2 * w.units[i].max_move)
-    return either_way(w) * max(longest / (1 << below(w, 9)), 1.5 * w.setup.grid)
+    longest = tuning.LONGEST_STRIDE * min(w.setup.length, w.units[i].max_move)
+    return either_way(w) * max(longest / (1 << below(w, tuning.STRIDE_SCALES)), tuning.SHORTEST_STRIDE * w.setup.grid)
 
 
 @kernel
 def _aim_nearby(w: World, i: int) -> None:
     pose, stride, choice = w.poses[i], _stride(w, i), uniform(w)
-    x = pose.x + (stride if choice < 0.7 else 0.0)
-    y = pose.y + (0.0 if choice < 0.35 else stride if choice >= 0.7 else stride * 2 * either_way(w))
+    x = pose.x + (stride if choice < tuning.SLANTING_BELOW else 0.0)
+    y = pose.y
+    if choice >= tuning.ALONG_X_BELOW:
+        y += stride if choice >= tuning.SLANTING_BELOW else stride * 2 * either_way(w)
     aim(w, i, pose.module if _covers(w, pose.module, x, y) else _module_at(w, i, x, y), x, y, pose.angle)
 
 
@@ -84,7 +87,7 @@ def aim_anywhere(w: World, i: int) -> None:
         x, y = unit.home_x + either_way(w) * unit.max_move, unit.home_y + either_way(w) * unit.max_move
         module = _module_at(w, i, x, y)
     else:
-        module = one_of(w, unit.modules) if uniform(w) < 0.7 else w.poses[i].module
+        module = one_of(w, unit.modules) if uniform(w) < tuning.RELOCATE_TO_ANY_MODULE else w.poses[i].module
         box = w.modules[module]
         x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
     aim(w, i, module, x, y, _some_angle(w, i))
@@ -121,7 +124,7 @@ def _aim_turned(w: World, i: int) -> None:
 def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
     """Take the place that another unit of this trial has left, centred on it or flush with a side."""
     was, pose = w.saved[slot], w.poses[i]
-    if uniform(w) < 0.5:
+    if uniform(w) < tuning.TURN_INTO_VACANCY:
         set_pose(w, i, pose.module, pose.x, pose.y, _some_angle(w, i))
     x = was.x + (below(w, 3) - 1) * (was.half_x - pose.half_x)
     aim(w, i, was.module, x, was.y + (below(w, 3) - 1) * (was.half_y - pose.half_y), pose.angle)
@@ -130,7 +133,8 @@ def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
 @kernel
 def _swap(w: World, i: int) -> None:
     alike = w.units[i].alike
-    j = one_of(w, alike) if alike.stop > alike.first and uniform(w) < 0.6 else w.movable[below(w, w.setup.movable)]
+    with_alike = alike.stop > alike.first and uniform(w) < tuning.SWAP_WITH_ALIKE
+    j = one_of(w, alike) if with_alike else w.movable[below(w, w.setup.movable)]
     a, b = w.poses[i], w.poses[j]
     if i != j and _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
         lift(w, i)
@@ -145,14 +149,14 @@ def _swap(w: World, i: int) -> None:
 def _make_way(w: World, evicting: bool) -> None:
     """Move the units that this trial has run into: aside, passing the push on, or else out altogether."""
     slot = 0
-    while slot < w.hit_count and w.moving < 4:
+    while slot < w.hit_count and w.moving < tuning.MOST_SHOVED:
         j, vacancy = w.hits[slot], w.saved[0]
         slot += 1
         if is_lifted(w, j) or w.units[j].modules.stop == w.units[j].modules.first:
             continue
         lift(w, j)
         if evicting:
-            if uniform(w) < 0.6 and _may_go(w, j, vacancy.module, vacancy.x, vacancy.y):
+            if uniform(w) < tuning.EVICT_TO_VACANCY and _may_go(w, j, vacancy.module, vacancy.x, vacancy.y):
                 _aim_at_vacancy(w, j, 0)
             else:
                 _aim_along_pipe(w, j)
@@ -162,7 +166,7 @@ def _make_way(w: World, evicting: bool) -> None:
 @kernel
 def _evacuate(w: World, module: int) -> None:
     """Send a module's tallest units away together, since none gains by leaving alone."""
-    least = w.stacks[module].tallest * (1 - 0.3 * uniform(w))
+    least = w.stacks[module].tallest * (1 - tuning.EVACUATED_BAND * uniform(w))
     for word in range(w.setup.words):
         bits = w.members[module, word]
         while bits and w.moving < MAX_MOVED:
@@ -171,7 +175,7 @@ def _evacuate(w: World, module: int) -> None:
                 lift(w, j)
     for slot in range(w.moving):
         j = w.moved[slot]
-        for _ in range(4):
+        for _ in range(tuning.EVACUATION_TRIES):
             _aim_along_pipe(w, j)
             if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.units[j].rise:
                 break
@@ -188,16 +192,16 @@ def propose(w: World, move: int, i: int) -> None:
     elif move == SHOVE:
         lift(w, i)
         choice = uniform(w)
-        if choice < 0.5:
+        if choice < tuning.SHOVE_NEARBY_BELOW:
             _aim_nearby(w, i)
-        elif choice < 0.6:
+        elif choice < tuning.SHOVE_TURNED_BELOW:
             _aim_turned(w, i)
-        elif choice < 0.8:
+        elif choice < tuning.SHOVE_ALONG_PIPE_BELOW:
             _aim_along_pipe(w, i)
         else:
             aim_anywhere(w, i)
         put(w, i, 1, False)
-        _make_way(w, choice >= 0.6 and uniform(w) < 0.7)
+        _make_way(w, choice >= tuning.SHOVE_TURNED_BELOW and uniform(w) < tuning.EVICTING)
     elif move <= TURN:
         lift(w, i)
         if move == NUDGE:
