@@ -11,7 +11,7 @@ from flatsat_engine.analysis import support
 from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
 from flatsat_engine.analysis.objectives import fixed_heights
 from flatsat_engine.model.registry import OBJECTIVES
-from flatsat_engine.search.kernel import records
+from flatsat_engine.search.kernel import codes
 from flatsat_engine.search.space import Space
 
 
@@ -52,8 +52,8 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "highest": max(surfaces),
         "slab_x": left,
         "slab_y": bottom,
-        "slab_width": (right - left) / records.SLABS,
-        "slab_height": (top - bottom) / records.SLABS,
+        "slab_width": (right - left) / codes.SLABS,
+        "slab_height": (top - bottom) / codes.SLABS,
         "units": len(components),
         "words": -(-len(components) // 64),
         "modules": len(problem.modules),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.search.kernel import anneal as kernel
-from flatsat_engine.search.kernel.records import OBJECTIVE_COUNT
+from flatsat_engine.search.kernel.codes import OBJECTIVE_COUNT
 from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.packing import Packed
 from flatsat_engine.search.space import Poses

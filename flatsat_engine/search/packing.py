@@ -19,7 +19,7 @@ from flatsat_engine.model import TOLERANCE, Component, Rule
 from flatsat_engine.model.pose import anchors, body_at, cos_sin
 from flatsat_engine.search.areas import convex_sides, edge_tree, rings_of
 from flatsat_engine.search.constants import setup_of
-from flatsat_engine.search.kernel import records
+from flatsat_engine.search.kernel import codes, records
 from flatsat_engine.search.rooms import Room
 from flatsat_engine.search.space import Space
 
@@ -153,9 +153,9 @@ class Packed:
 
         if rule.kind == "inside" and rule.outline:
             area = self._area(area_within(rule.outline))
-            yield from ((name, {"kind": records.INSIDE, "area": area}) for name in subjects)
+            yield from ((name, {"kind": codes.INSIDE, "area": area}) for name in subjects)
         elif rule.kind == "at_edge":
-            yield from ((name, {"kind": records.AT_EDGE, "distance": rule.distance}) for name in subjects)
+            yield from ((name, {"kind": codes.AT_EDGE, "distance": rule.distance}) for name in subjects)
         elif rule.kind == "clear_path":
             path = dict(
                 zip(
@@ -164,12 +164,12 @@ class Packed:
                     strict=True,
                 )
             )
-            own = path | {"kind": records.OWN_PATH, "partners": partners(*self.problem.component)}
-            others = path | {"kind": records.OTHERS_PATH, "partners": partners(*subjects)}
+            own = path | {"kind": codes.OWN_PATH, "partners": partners(*self.problem.component)}
+            others = path | {"kind": codes.OTHERS_PATH, "partners": partners(*subjects)}
             yield from ((name, own) for name in subjects)
             yield from ((name, others) for name in self.problem.component)
         elif rule.kind in ("min_distance", "max_distance"):
-            kind = records.MIN_DISTANCE if rule.kind == "min_distance" else records.MAX_DISTANCE
+            kind = codes.MIN_DISTANCE if rule.kind == "min_distance" else codes.MAX_DISTANCE
             link = {"kind": kind, "distance": rule.distance, "by_gap": rule.measure == "gap"}
             across = {
                 (True, False): partners(*rule.others),

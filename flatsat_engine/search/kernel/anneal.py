@@ -3,9 +3,10 @@
 import math
 
 from flatsat_engine.search.kernel.chance import below, uniform
+from flatsat_engine.search.kernel.codes import LIMITS, MOVES, OBJECTIVE_COUNT
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.moves import propose
-from flatsat_engine.search.kernel.records import LIMITS, MOVES, OBJECTIVE_COUNT, Table, Tables, World, Worlds
+from flatsat_engine.search.kernel.records import Table, Tables, World, Worlds
 from flatsat_engine.search.kernel.trial import appraise_trial, keep, recount, set_pose, undo
 
 SCORE, COST, EXCESS, ENERGY, VALUES = range(5)

@@ -3,11 +3,12 @@
 import math
 
 from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
+from flatsat_engine.search.kernel.codes import WALL
 from flatsat_engine.search.kernel.geometry import extent
 from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.moves import aim_anywhere
-from flatsat_engine.search.kernel.records import WALL, Counts, CountTable, Row, Table, World, Worlds
+from flatsat_engine.search.kernel.records import Counts, CountTable, Row, Table, World, Worlds
 from flatsat_engine.search.kernel.trial import aim, lift, put, undo
 
 

@@ -2,10 +2,7 @@
 
 import math
 
-from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, path_gap, probe_at
-from flatsat_engine.search.kernel.index import is_present, near, pop_lowest, slab_range
-from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import (
+from flatsat_engine.search.kernel.codes import (
     AT_EDGE,
     INSIDE,
     MAX_DISTANCE,
@@ -16,9 +13,11 @@ from flatsat_engine.search.kernel.records import (
     RULE,
     SLACK,
     WALL,
-    Link,
-    World,
 )
+from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, path_gap, probe_at
+from flatsat_engine.search.kernel.index import is_present, near, pop_lowest, slab_range
+from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.records import Link, World
 from flatsat_engine.search.kernel.support import support_margin
 
 

@@ -2,9 +2,10 @@
 
 import math
 
+from flatsat_engine.search.kernel.codes import PIPE, REGION_SPREAD
 from flatsat_engine.search.kernel.geometry import extent
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import PIPE, REGION_SPREAD, Pipe, Pose, World
+from flatsat_engine.search.kernel.records import Pipe, Pose, World
 
 ROUNDING = 1e-9
 REMEMBERED_PIPES = 63

@@ -7,8 +7,9 @@ and in Y; their intersection is the units near a box. Units lifted in the curren
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from flatsat_engine.search.kernel.codes import SLABS
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import SLABS, Bits, World
+from flatsat_engine.search.kernel.records import Bits, World
 
 
 @kernel

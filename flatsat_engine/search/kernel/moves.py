@@ -4,19 +4,11 @@ import math
 
 from flatsat_engine.search.kernel import tuning
 from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
+from flatsat_engine.search.kernel.codes import EVACUATE, MAX_MOVED, NUDGE, RELOCATE, SHOVE, SWAP, TURN
 from flatsat_engine.search.kernel.geometry import norm
 from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import (
-    EVACUATE,
-    MAX_MOVED,
-    NUDGE,
-    RELOCATE,
-    SHOVE,
-    SWAP,
-    TURN,
-    World,
-)
+from flatsat_engine.search.kernel.records import World
 from flatsat_engine.search.kernel.trial import aim, lift, put, set_pose
 
 

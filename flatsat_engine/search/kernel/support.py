@@ -1,8 +1,9 @@
 """How well the material under a unit's feet surrounds their middle."""
 
+from flatsat_engine.search.kernel.codes import SUPPORT_DIRECTIONS
 from flatsat_engine.search.kernel.geometry import holds_point
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import SUPPORT_DIRECTIONS, Area, Foot, Pose, Stance, World
+from flatsat_engine.search.kernel.records import Area, Foot, Pose, Stance, World
 
 
 @kernel

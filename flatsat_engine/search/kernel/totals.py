@@ -6,11 +6,7 @@ zero, rounds off the objectives that are maxima or deviations so that a step tow
 
 import math
 
-from flatsat_engine.search.kernel.geometry import norm
-from flatsat_engine.search.kernel.heat import spread_power
-from flatsat_engine.search.kernel.index import is_present, pop_lowest
-from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import (
+from flatsat_engine.search.kernel.codes import (
     CAPACITY,
     CENTRE_X,
     HARNESS,
@@ -25,9 +21,12 @@ from flatsat_engine.search.kernel.records import (
     SLACK,
     THICKNESS,
     VOLUME,
-    Pose,
-    World,
 )
+from flatsat_engine.search.kernel.geometry import norm
+from flatsat_engine.search.kernel.heat import spread_power
+from flatsat_engine.search.kernel.index import is_present, pop_lowest
+from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.records import Pose, World
 
 
 @kernel

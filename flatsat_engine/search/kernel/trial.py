@@ -2,11 +2,12 @@
 
 import math
 
+from flatsat_engine.search.kernel.codes import THICKNESS, VOLUME
 from flatsat_engine.search.kernel.conflicts import survey
 from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle_presence
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import THICKNESS, VOLUME, World
+from flatsat_engine.search.kernel.records import World
 from flatsat_engine.search.kernel.totals import appraise, contribute, displacement, measure_thickness, restack, wiring
 
 

@@ -1,0 +1,167 @@
+"""The records that describe a problem. Packing fills them once; lengths are in mm."""
+
+from typing import Any
+
+import numpy as np
+
+from flatsat_engine.search.kernel.codes import OBJECTIVE_COUNT, SUPPORT_DIRECTIONS
+
+REAL, WHOLE, FLAG = "f8", "i8", "i8"
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+SPAN = record(first=WHOLE, stop=WHOLE)
+"""A run of entries in one of the world's pools."""
+
+UNIT = record(
+    half_length=REAL,
+    half_width=REAL,
+    height=REAL,
+    rise=REAL,  # from its floor to its top
+    bulk=REAL,  # rise to the eighth: the root of a sum of these is a smooth stand-in for the tallest
+    mass=REAL,
+    power=REAL,
+    clearance=REAL,
+    reach=REAL,  # how far beyond its footprint it can trouble a neighbour
+    margin=REAL,  # the distance it keeps from gaining or losing a pipe
+    max_move=REAL,
+    cog_x=REAL,
+    cog_y=REAL,
+    cog_z=REAL,
+    home_x=REAL,  # home is the allowed pose nearest to its baseline placement
+    home_y=REAL,
+    home_angle=REAL,
+    home_module=WHOLE,  # -1 if it has no placement
+    home_is_baseline=FLAG,
+    needs_pipe=FLAG,
+    inserts_near_rim=FLAG,  # its clearance alone does not keep its inserts from the panel's edges
+    permits=WHOLE,  # where, in the indices, its flags start: one a module, set if it may go there
+    rooms=WHOLE,  # likewise for the number of its room in each module
+    on_own_holes=FLAG,  # at home, the panel has all its holes already
+    undrillable=FLAG,  # its own inserts are too close to each other
+    modules=SPAN,  # in the indices: those it may go to; none if it is fixed
+    angles=SPAN,  # none for any angle
+    holes=SPAN,
+    links=SPAN,
+    wires=SPAN,
+    alike=SPAN,  # in the indices: the units most worth swapping with
+    weight=(REAL, 4),  # the present price of each group of its faults; the search changes this
+    at_fault=("u1", 8),  # a flag for each group; the search changes this
+)
+
+SIDE = record(normal_x=REAL, normal_y=REAL, offset=REAL)
+"""Of a convex polygon. The normal points inwards."""
+NODE = record(
+    left=REAL,  # the bounds of all edges under it
+    bottom=REAL,
+    right=REAL,
+    top=REAL,
+    x0=REAL,  # a leaf's edge, with the area on its left
+    y0=REAL,
+    x1=REAL,
+    y1=REAL,
+    after=WHOLE,  # the first node that is not under it
+    closed=FLAG,  # its edges are whole rings, which cannot hold a point outside its bounds
+)
+AREA = record(sides=SPAN, nodes=SPAN)
+"""A bounding-box tree of its edges; and its sides, if it is a small convex polygon."""
+
+MODULE = record(
+    left=REAL,  # the bounds of where footprints may lie
+    bottom=REAL,
+    right=REAL,
+    top=REAL,
+    area=REAL,  # for the volume objective
+    z=REAL,  # of its floor
+    normal=REAL,  # 1 on the front, -1 on the rear
+    panel=WHOLE,
+    face=WHOLE,  # equal for modules on one side of one panel
+    outermost=FLAG,  # no panel reaches beyond its floor
+    drillable=AREA,  # all but the holes and pockets; no edges if there are none
+    pipes=SPAN,  # in the indices: those near enough to matter
+)
+ROOM = record(
+    differs_at_home=FLAG,
+    at_home=AREA,
+    elsewhere=AREA,  # less the pockets that are too wide to bridge
+    material=AREA,  # no edges where the unit cannot lack support
+)
+"""Where one kind of unit may lie in a module."""
+LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
+"""A prism of a panel, which the units on other panels must keep out of."""
+PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
+"""`plate` has the cut-outs, and `rim` has not."""
+HEAT_PIPE = record(
+    x=REAL,  # its start
+    y=REAL,
+    along_x=REAL,  # its direction
+    along_y=REAL,
+    length=REAL,
+    half_width=REAL,
+    offset=REAL,  # from its axis to the two lines that a footprint must hold
+    capacity=REAL,
+)
+
+FOOT = record(x=REAL, y=REAL, half_length=REAL, half_width=REAL)
+STANCE = record(middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=SPAN, needs=(REAL, SUPPORT_DIRECTIONS))
+"""As `Stance` in the judge."""
+HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
+"""The radius is that of its insert."""
+LINK = record(
+    distance=REAL,
+    ahead_x=REAL,  # the direction of a clear path
+    ahead_y=REAL,
+    cos=REAL,  # of its half angle
+    sin=REAL,
+    kind=WHOLE,
+    by_gap=FLAG,  # the distance is between boxes, not centres
+    area=AREA,  # to stay inside
+    partners=SPAN,  # in the indices
+)
+"""A rule, as one of the units that it binds sees it."""
+WIRE = record(weight=REAL, partner=WHOLE)
+
+SETUP = record(
+    grid=REAL,
+    length=REAL,  # a typical unit's side: the yardstick of faults and strides
+    total_mass=REAL,
+    own_inertia=REAL,  # the part of the objective that no move changes
+    origin_x=REAL,  # the point that moments are taken about
+    origin_y=REAL,
+    origin_z=REAL,
+    region_left=REAL,
+    region_width=REAL,
+    min_contact=REAL,
+    to_pipe=REAL,  # the gaps round inserts
+    to_edge=REAL,
+    to_insert=REAL,
+    typical_power=REAL,
+    price_of_moving=REAL,  # in score, for each 1 of displacement
+    lowest=REAL,  # Z of the structure
+    highest=REAL,
+    slab_x=REAL,  # the grid of the neighbour index
+    slab_y=REAL,
+    slab_width=REAL,
+    slab_height=REAL,
+    units=WHOLE,  # how many there are of each
+    words=WHOLE,  # in a bit set of units
+    modules=WHOLE,
+    panels=WHOLE,
+    pipes=WHOLE,
+    regions=WHOLE,
+    movable=WHOLE,
+    layers=WHOLE,
+    facing=FLAG,  # two panels are so close that the units on one can reach the other, or its units
+    stepped=FLAG,  # some module is off its panel's face
+    capacities=FLAG,  # some pipe has one
+    factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score
+    cap=(REAL, OBJECTIVE_COUNT),  # the most that it may be
+    scale=(REAL, OBJECTIVE_COUNT),  # the yardstick of an excess over that
+    centre_low=(REAL, 3),  # bounds on the centre of mass, from the origin
+    centre_high=(REAL, 3),
+    fixed_moments=(REAL, 4),  # the structure's first moments, then its second
+    support_directions=(REAL, (SUPPORT_DIRECTIONS, 2)),
+)
