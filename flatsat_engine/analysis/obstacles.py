@@ -14,7 +14,7 @@ from flatsat_engine.analysis.mass import mass_properties
 from flatsat_engine.analysis.objectives import fixed_heights
 from flatsat_engine.analysis.relief import mounting_area
 from flatsat_engine.analysis.rules import Scene, rule_findings
-from flatsat_engine.analysis.shapes import area_within, width_of
+from flatsat_engine.analysis.shapes import area_within, most_width
 from flatsat_engine.analysis.support import holes_to_drill
 from flatsat_engine.analysis.thermal import capacity_findings, heat_loads
 from flatsat_engine.model import TOLERANCE, Component, Module, Panel, Problem, Rule
@@ -64,7 +64,7 @@ def _room(module: Module, panel: Panel) -> tuple[float, tuple[float, float, floa
     if shape.is_empty:
         return 0.0, (0.0, 0.0, 0.0, 0.0), 0.0
     if panel.levels:  # Bays are parted by ribs, which a strip round them all would miss.
-        return shape.area, shape.bounds, 1.02 * width_of(shape)
+        return shape.area, shape.bounds, most_width(shape)
     corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     return shape.area, shape.bounds, float(np.hypot(*np.diff(corners[:3], axis=0).T).min()) + 1e-3
 

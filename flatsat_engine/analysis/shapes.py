@@ -70,6 +70,11 @@ def width_of(shape: BaseGeometry) -> float:
     return float(2 * shapely.maximum_inscribed_circle(shape, 0.01 * shape.area / shape.length).length)
 
 
+def most_width(shape: BaseGeometry) -> float:
+    """No circle in it is wider."""
+    return 1.02 * width_of(shape)
+
+
 def footprint(body: Body, grown_by: float = 0.0) -> Polygon:
     return Polygon(body.corners(grown_by))
 

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.relief import ground_of, mounting_area, shares_height
-from flatsat_engine.analysis.shapes import patch_covering, polygons, width_of
+from flatsat_engine.analysis.shapes import most_width, patch_covering, polygons
 from flatsat_engine.analysis.support import may_lack_support
 from flatsat_engine.model import Component, Module, Placement, Problem
 from flatsat_engine.model.pose import body_at
@@ -30,7 +30,7 @@ class Room:
 
     @cached_property
     def width(self) -> float:
-        return width_of(self.elsewhere)
+        return most_width(self.elsewhere)
 
 
 class ModuleRooms:

@@ -51,7 +51,7 @@ class Space:
         rooms = self.rooms[module.name]
         if rooms.is_plain or (component.placement and component.placement.module == module.name):
             return True
-        return 1.02 * rooms.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
+        return rooms.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
 
     def _nearest_allowed(self, i: int, placement: Placement) -> tuple[int, float, float, float]:
         component, module, angle = self.problem.components[i], self._module_number[placement.module], placement.angle
