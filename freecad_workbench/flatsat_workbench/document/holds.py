@@ -41,25 +41,32 @@ def find_holds(document: Document, units: list[Unit], fixtures: Iterable[Occurre
     for name, own in members.items():
         for obj in own:
             owners.setdefault(obj, []).append(name)
-    followers = [(unit.data["name"], unit.part, True) for unit in units] + [(f.label, f, False) for f in fixtures]
-    for follower, part, is_unit in followers:
-        leaders = {name for obj in _leaders(part, is_unit, owners.keys()) for name in owners[obj]}
-        for name in sorted(leaders - {follower} if is_unit else leaders):
+    for fixture in fixtures:
+        for name in sorted(name for obj in _leaders(fixture, owners.keys(), can_return=False) for name in owners[obj]):
+            holds.setdefault(name, tr("{item}, which follows it", item=fixture.label))
+    parts = {unit.data["name"]: unit.part for unit in units}
+    waiting = list(parts)
+    while waiting:
+        follower, held_before = waiting.pop(0), set(holds)
+        leaders = _leaders(parts[follower], owners.keys(), can_return=follower not in holds)
+        for name in sorted({name for obj in leaders for name in owners[obj]} - {follower}):
             holds.setdefault(name, tr("{item}, which follows it", item=follower))
             # A mirror keeps its shape when it is moved, but what is drawn from a binder may not.
-            if is_unit and not is_mirror(part.source()[0]):
+            if not is_mirror(parts[follower].source()[0]):
                 holds.setdefault(follower, tr("{item}, from which it takes its shape", item=name))
+        waiting += sorted(holds.keys() - held_before)  # a link that is held now holds its source in turn
     return holds
 
 
-def _leaders(part: Occurrence, is_unit: bool, among: Set[DocumentObject]) -> set[DocumentObject]:
-    """Those that it would follow if they were moved. A component that is a link can be put back afterwards."""
+def _leaders(part: Occurrence, among: Set[DocumentObject], can_return: bool) -> set[DocumentObject]:
+    """Those that it would follow if they were moved. A link that `can_return` is put back afterwards."""
     mover, sources = mover_of(part), {leaf.source()[0] for leaf in part.leaves()}
     own = {obj for obj, _ in _slots_in(part)}
     possible = (everything_under(own) - own).intersection(among)
-    if not possible or _driven(mover):
-        return set(possible - sources)
-    return set(possible & shaping(sources | (own - {mover} if is_unit else own)))
+    if not possible:
+        return possible
+    by_placement = possible - sources if _driven(mover) else set()
+    return by_placement | (possible & shaping(sources | (own - {mover} if can_return else own)))
 
 
 def _own_property(obj: DocumentObject, name: str) -> object:

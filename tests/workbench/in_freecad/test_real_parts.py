@@ -219,6 +219,17 @@ def test_a_chain_of_links_is_moved_from_its_source_outwards(satellite, order):
     assert_all_fit(satellite.Plate, chain)
 
 
+def test_a_held_link_holds_the_chain_that_it_hangs_on(satellite):
+    chain = [box(satellite, "Source", (80, 50, 30), (20, 20, 0))]
+    for name in ("First", "Second", "Third"):
+        chain.append(link(satellite, name, chain[-1], at(120, 0, 0)))
+        chain[-1].LinkTransform = True
+    satellite.Second.setPropertyStatus("Placement", "ReadOnly")
+    api.define_components(satellite, chain, mass=1)
+    assert set(read_document(satellite).held) == {"Source", "First", "Second"}
+    assert lay_out(satellite)["placements"] == api.check(satellite)["placements"]
+
+
 def test_a2plus_holds_what_it_has_fixed_or_constrained(satellite):
     parts = [box(satellite, name, (50, 50, 20), (100 * n, 0, 0)) for n, name in enumerate(("Fixed", "Tied", "Free"))]
     for part in parts:
