@@ -6,15 +6,12 @@ from contextlib import contextmanager
 from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.reading import BREP_SUFFIX, check_file, read_bytes
 from flatsat_engine.model import Component, Frame, Obstacle, Panel, Vector
-
-if TYPE_CHECKING:
-    import cadquery
 
 
 def silence_opencascade() -> None:
@@ -31,17 +28,6 @@ def load_shape(path: Path) -> Any:
     check_file(path, limits.STEP_BYTES)
     status = path.stat()
     return _load(path, status.st_mtime_ns, status.st_size)
-
-
-def load_model(path: Path) -> "cadquery.Shape":
-    return _as_cadquery(load_shape(path))
-
-
-@lru_cache(maxsize=64)
-def _as_cadquery(shape: Any) -> "cadquery.Shape":
-    import cadquery
-
-    return cadquery.Shape.cast(shape)
 
 
 @lru_cache(maxsize=1024)

@@ -8,7 +8,7 @@ import pytest
 
 from flatsat_engine.errors import InputWarning
 from flatsat_engine.formats.outlines import read_outlines
-from flatsat_engine.formats.step_models import load_model, model_size
+from flatsat_engine.formats.step_models import load_shape, model_size
 from tests.formats.samples import FROZEN, component, load, refusal
 
 AREA = 120_000 - (4 - math.pi) * 400
@@ -73,7 +73,7 @@ def test_a_model_gives_its_tight_box_and_checks_a_given_size(saved, tmp_path):
 
 def test_a_model_is_loaded_again_only_when_it_changes(saved):
     path = saved(cq.Workplane().box(1, 2, 3))
-    assert load_model(path) is load_model(path)
+    assert load_shape(path) is load_shape(path)
     assert model_size(saved(plate())) == [400, 300, 25]
 
 
@@ -83,7 +83,7 @@ def test_a_damaged_file_is_refused_and_standard_output_stays_clean(saved, capfd)
     capfd.readouterr()
     for damaged in (text[:3000], text.replace("DATA;", "DATA; ((("), text.replace(face, "")):
         path.write_text(damaged)
-        assert "is not a whole STEP file" in refusal(load_model, path)
+        assert "is not a whole STEP file" in refusal(load_shape, path)
     assert capfd.readouterr().out == ""
 
 

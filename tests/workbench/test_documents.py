@@ -6,13 +6,14 @@ import subprocess
 import zipfile
 from dataclasses import replace
 
+import cadquery as cq
 import pytest
 from pytest import approx
 
 from flatsat_engine import api
 from flatsat_engine.formats.documents import write_document, write_optimized_document
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
-from flatsat_engine.formats.step_models import load_model
+from flatsat_engine.formats.step_models import load_shape
 from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.resources import bundled
 from tests.builders import plate_problem, unit
@@ -204,7 +205,7 @@ def test_the_command_line_exports_a_documents_real_solids(freecad, flatsat, tmp_
     first, second = (
         sorted(
             (solid.Volume(), *solid.Center().toTuple())
-            for solid in load_model(next(tmp_path.glob(f"{folder}/*.step"))).Solids()
+            for solid in cq.Shape.cast(load_shape(next(tmp_path.glob(f"{folder}/*.step")))).Solids()
         )
         for folder in "ab"
     )
