@@ -26,13 +26,14 @@ def opening_keys(part: Part, largest_hole: float | None) -> Data:
     gaps = part.plate.shape.gaps if part.plate else ()
     keys: Data = {"cutouts": [], "holes": []}
     for opening in part.cutouts:
-        size = width_of(area_covering(opening)) if opening in gaps else _diameter(opening)
-        is_hole = largest_hole and size <= largest_hole + 1e-4
+        is_hole = largest_hole and _size(opening, gaps) <= largest_hole + 1e-4
         keys["holes" if is_hole else "cutouts"].append(vertices_of(opening))
     return keys
 
 
-def _diameter(opening: Outline) -> float:
+def _size(opening: Outline, gaps: Sequence[Outline]) -> float:
+    if opening in gaps:
+        return width_of(area_covering(opening))
     circle = opening.as_circle()
     return 2 * (circle[1] if circle else float(shapely.minimum_bounding_radius(shapely.MultiPoint(opening.points()))))
 

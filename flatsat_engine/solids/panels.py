@@ -50,11 +50,12 @@ def measure_panel(shape: Shape) -> PanelShape | None:
     (bottom, top), tracer = plans.z_range, Tracer(plans.circles)
     silhouette = without_slivers(without_cracks(shapely.union_all([face.plan for face in plans.faces])))
     glue = _glue_lines(silhouette)
-    gaps = _gaps(silhouette)
+    rims = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(silhouette))))
+    gaps = _gaps(rims)
     whole = without_cracks(shapely.union_all([silhouette, *gaps, *glue])) if gaps or glue else silhouette
     if not (patches := tracer.patches(whole)):
         return None
-    levels = [found for side in NORMALS for found in _levels(plans, side, silhouette, tracer)]
+    levels = [found for side in NORMALS for found in _levels(plans, side, silhouette, rims, tracer)]
     is_flat = len(levels) == 2 and all(covers_all for _, covers_all in levels)
     if not levels:
         return None
@@ -87,9 +88,9 @@ def _glue_lines(silhouette: BaseGeometry) -> list[BaseGeometry]:
     return [ring for ring in rings if ring.buffer(-_GLUE_LINE / 2).is_empty]
 
 
-def _gaps(silhouette: BaseGeometry) -> list[BaseGeometry]:
+def _gaps(rims: BaseGeometry) -> list[BaseGeometry]:
     """The spaces that join separate plates into one outline. An island in a wide opening is left out of the panel."""
-    plates = shapely.get_parts(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(silhouette.geoms))))
+    plates = shapely.get_parts(rims)
     if len(plates) < 2:
         return []
     whole = shapely.MultiPolygon(list(plates))
@@ -98,11 +99,12 @@ def _gaps(silhouette: BaseGeometry) -> list[BaseGeometry]:
     return [piece for space in between for piece in without_islands(space)]
 
 
-def _levels(plans: Plans, side: Side, silhouette: BaseGeometry, tracer: Tracer) -> Iterator[tuple[Level, bool]]:
+def _levels(
+    plans: Plans, side: Side, silhouette: BaseGeometry, rims: BaseGeometry, tracer: Tracer
+) -> Iterator[tuple[Level, bool]]:
     """From the outermost inwards, each with whether it is the whole face."""
     up = NORMALS[side]
     face_z = plans.z_range[up > 0]
-    rims = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(silhouette.geoms)))
     left, bottom, right, top = rims.bounds
     narrowest = min(NARROWEST_LEVEL, (right - left) / 3, (top - bottom) / 3)
     least_floor = LEAST_FLOOR * narrowest**2
