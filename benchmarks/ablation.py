@@ -36,7 +36,7 @@ PARTS = {
         "Sliding to contact": replace(FULL, settling=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),
-        "Evacuating tall units": without_move("evacuate"),
+        "Evacuating tall components": without_move("evacuate"),
     },
     "plan": {"The pipe plan": replace(FULL, pipe_plan_shares=())},
 }

@@ -22,7 +22,7 @@ TARGET_SECONDS = 45
 
 
 def write_results(folder: Path, count: int) -> int:
-    """Legal layouts of the 32-unit template, each with one unit nudged. Returns the number of holes in each."""
+    """Legal layouts of the 32-component template, each with one nudged. Returns the number of holes in each."""
     from flatsat_engine import check, load, save_result
 
     problem = load(TEMPLATE)
@@ -90,7 +90,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder, count = Path(scratch, "results"), options.results
         holes = write_results(folder, count)
-        print(f"{count} results of 32 units and {holes} holes; {os.cpu_count()} cores\n")
+        print(f"{count} results of 32 components and {holes} holes; {os.cpu_count()} cores\n")
         print("| Export | Files | Wall (s) | CPU (s) |\n|---|---|---|---|")
         ours = [
             "-m",

@@ -34,13 +34,13 @@ def problem(outline: object = SQUARE, components: object = None) -> str:
             "weights": {"inertia": 1},
             "panels": [{"name": "main", "thickness": 20, "outline": outline}],
             "modules": [{"name": "bay", "panel": "main", "side": "front"}],
-            "components": components or units(1),
+            "components": components or some_components(1),
         }
     )
 
 
-def units(count: int) -> list[dict[str, object]]:
-    return [{"name": f"Unit {number}", "size": [90, 60, 40], "mass": 0.5, "power": 2} for number in range(count)]
+def some_components(count: int) -> list[dict[str, object]]:
+    return [{"name": f"Component {number}", "size": [90, 60, 40], "mass": 0.5, "power": 2} for number in range(count)]
 
 
 def dxf(entities: Iterator[str]) -> str:
@@ -57,9 +57,9 @@ def ring(count: int) -> Iterator[str]:
 def cases(folder: Path) -> Iterator[tuple[str, str]]:
     """Each case's label and problem file, with the files it links to written in the folder."""
     most = limits.COMPONENTS
-    yield f"{most:,} components in JSON", problem(components=units(most))
+    yield f"{most:,} components in JSON", problem(components=some_components(most))
     for suffix in ("csv", "xlsx"):
-        write_table(units(most), folder / f"t.{suffix}")
+        write_table(some_components(most), folder / f"t.{suffix}")
         yield f"{most:,} components in {suffix.upper()}", problem(components=f"t.{suffix}")
     with zipfile.ZipFile(folder / "t.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(limits.UNPACKED_WORKBOOK_BYTES))
@@ -67,7 +67,7 @@ def cases(folder: Path) -> Iterator[tuple[str, str]]:
     (folder / "t.csv").write_text("name,size,mass,power\n" + "a,b,c,d\n" * (limits.TABLE_ROWS - 2))
     yield "Table with every row wrong", problem(components="t.csv")
     yield "Problem past the most values", problem([[]] * limits.PROBLEM_VALUES)
-    wrong = [{"name": "Unit", "mass": 1, "holes": [["x"] * 3] * limits.HOLES}] * (limits.PROBLEM_VALUES // 2100)
+    wrong = [{"name": "Component", "mass": 1, "holes": [["x"] * 3] * limits.HOLES}] * (limits.PROBLEM_VALUES // 2100)
     yield "Problem of the most values, all wrong", problem(components=wrong)
     yield "Outline of huge arcs", problem([[x, 0, 1e5] for x in range(limits.OUTLINE_VERTICES)])
     for count in (limits.OUTLINE_VERTICES, limits.DXF_RECORDS - 10, 8 * limits.DXF_RECORDS):

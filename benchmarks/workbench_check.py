@@ -79,7 +79,7 @@ def measure() -> None:
                 reading = read_document(document)
                 engine.call("check", problem=reading.problem)
                 seconds.append(time.perf_counter() - start)
-                next(iter(reading.units.values())).part.object.Placement.Base.x += 5
+                next(iter(reading.components.values())).part.object.Placement.Base.x += 5
         figures = f"first check {seconds[0]:.2f} s, after a drag {statistics.median(seconds[1:]):.2f} s"
         os.write(1, f"\n{name}: {figures}; FreeCAD's booleans {time_every_pair(document):.2f} s\n".encode())
     os._exit(0)

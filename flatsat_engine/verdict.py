@@ -20,7 +20,7 @@ from flatsat_engine.errors import InputWarning
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.step_models import component_shape, load_shape, measuring, structure_shape
 from flatsat_engine.model import Obstacle, Panel, Problem
-from flatsat_engine.model.pose import Body, place
+from flatsat_engine.model.pose import Box, place
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.interference import Solids
@@ -28,9 +28,9 @@ if TYPE_CHECKING:
 TOUCH = 0.002
 """Solids that overlap by less than this, in mm, only touch."""
 _INTRICATE = 300
-"""A part with more faces is slow to test, so it is spared that where its box is at fault already."""
+"""A component with more faces is slow to test, so it is spared that where its box is at fault already."""
 
-Item = Body | Panel | Obstacle
+Item = Box | Panel | Obstacle
 
 
 def judge_file(path: Path) -> Result:
@@ -66,15 +66,15 @@ class _Matter:
         return f"panel {self.item.name}" if isinstance(self.item, Panel) else self.item.name
 
 
-def _clashes(problem: Problem, bodies: list[Body], at_fault: set[str], ideal_too: bool) -> Iterator[Finding]:
+def _clashes(problem: Problem, boxes: list[Box], at_fault: set[str], ideal_too: bool) -> Iterator[Finding]:
     structure = [*map(_matter, problem.structure)]
-    plans = [footprint(body, -TOUCH) for body in bodies]
-    for i, j in sorted(shapely.STRtree(plans).query(plans, "intersects").T.tolist()) if bodies else ():
-        if i < j and _boxes_meet(bodies[i], _Matter(bodies[j], None)):
-            yield from _clash(_matter(bodies[i]), _matter(bodies[j]), at_fault, ideal_too)
-    for body, fixed in product(bodies, structure):
-        if _boxes_meet(body, fixed):
-            yield from _clash(_matter(body), fixed, at_fault, ideal_too)
+    plans = [footprint(box, -TOUCH) for box in boxes]
+    for i, j in sorted(shapely.STRtree(plans).query(plans, "intersects").T.tolist()) if boxes else ():
+        if i < j and _boxes_meet(boxes[i], _Matter(boxes[j], None)):
+            yield from _clash(_matter(boxes[i]), _matter(boxes[j]), at_fault, ideal_too)
+    for box, fixed in product(boxes, structure):
+        if _boxes_meet(box, fixed):
+            yield from _clash(_matter(box), fixed, at_fault, ideal_too)
     structure.sort(key=_is_equipment, reverse=True)
     for number, equipment in enumerate(filter(_is_equipment, structure), start=1):
         for other in structure[number:]:
@@ -86,7 +86,7 @@ def _is_equipment(matter: _Matter) -> bool:
 
 
 def _matter(item: Item) -> _Matter:
-    model = item.component.model if isinstance(item, Body) else item.model
+    model = item.component.model if isinstance(item, Box) else item.model
     if model and not model.exists():
         message = f"{model}: is missing, so {item.name} is judged by its outlines, and not by its solids."
         warnings.warn(message, InputWarning, stacklevel=2)
@@ -95,20 +95,20 @@ def _matter(item: Item) -> _Matter:
 
 
 def _prisms(item: Item) -> list[tuple[float, float, BaseGeometry]]:
-    if isinstance(item, Body):
+    if isinstance(item, Box):
         return [(item.z_range[0] + TOUCH, item.z_range[1] - TOUCH, footprint(item, -TOUCH))]
     if isinstance(item, Panel):
         return layers_of(item)
     return [(block.bottom, block.top, patch_covering(block)) for block in item.blocks]
 
 
-def _boxes_meet(body: Body, other: _Matter) -> bool:
-    return not _shared(_Matter(body, None), other) == 0  # noqa: SIM201 (true also of what is not a number)
+def _boxes_meet(box: Box, other: _Matter) -> bool:
+    return not _shared(_Matter(box, None), other) == 0  # noqa: SIM201 (true also of what is not a number)
 
 
 @lru_cache(maxsize=20_000)
 def _shared(first: _Matter, second: _Matter) -> float:
-    """After a drag, only the pairs with that part in them are new."""
+    """After a drag, only the pairs with that component in them are new."""
     if first.shape is None and second.shape is None:
         pairs = product(_prisms(first.item), _prisms(second.item))
         depths = ((min(a[1], b[1]) - max(a[0], b[0]), a[2], b[2]) for a, b in pairs)
@@ -126,7 +126,7 @@ def _solids(matter: _Matter) -> "Solids":
     item = matter.item
     if matter.shape is not None and not loose_faces_of(matter.shape):
         return Solids(
-            moved(component_shape(item.component), item.frame) if isinstance(item, Body) else structure_shape(item)
+            moved(component_shape(item.component), item.frame) if isinstance(item, Box) else structure_shape(item)
         )
     prisms = [(part, low, high) for low, high, plan in _prisms(item) for part in shapely.get_parts(plan) if high > low]
     return Solids(compound(prism(*each) for each in prisms))
@@ -141,14 +141,14 @@ def _is_intricate(matter: _Matter) -> bool:
 def _clash(first: _Matter, second: _Matter, at_fault: set[str], ideal_too: bool) -> Iterator[Finding]:
     if first.shape is None and second.shape is None and not ideal_too:
         return
-    parts = [matter for matter in (first, second) if isinstance(matter.item, Body)]
-    if any(part.shape is not None and part.item.name in at_fault and _is_intricate(part) for part in parts):
+    placed = [matter for matter in (first, second) if isinstance(matter.item, Box)]
+    if any(each.shape is not None and each.item.name in at_fault and _is_intricate(each) for each in placed):
         return
     volume = _shared(first, second)
-    names, subject = tuple(part.item.name for part in parts), "" if len(parts) == 2 else second.item.name
+    names, subject = tuple(each.item.name for each in placed), "" if len(placed) == 2 else second.item.name
     if math.isnan(volume):
         message = f"{first.label} cannot be shown to be clear of {second.label}; repair their solids"
         yield Finding("clash", names, -1.0, message, "", subject)
     elif volume:
         message = f"{first.label} cuts into {second.label}: their solids share {figure(volume, 0)} mm³ or more"
-        yield Finding("clash", names, -volume, message, "mm³", subject if parts else first.item.name)
+        yield Finding("clash", names, -volume, message, "mm³", subject if placed else first.item.name)

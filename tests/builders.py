@@ -7,7 +7,7 @@ def rectangle(left, bottom, right, top):
     return Outline(((left, bottom), (right, bottom), (right, top), (left, top)))
 
 
-def unit(name, x=None, y=None, angle=0.0, module="front", size=(100.0, 60.0, 40.0), mass=1.0, **options):
+def component_at(name, x=None, y=None, angle=0.0, module="front", size=(100.0, 60.0, 40.0), mass=1.0, **options):
     placement = None if x is None else Placement(module, x, y, angle)
     return Component(name, size, mass, placement=placement, **options)
 

@@ -22,7 +22,7 @@ from flatsat_engine.model import (
     Thermal,
 )
 from flatsat_engine.model.registry import OBJECTIVES
-from tests.builders import rectangle, unit
+from tests.builders import component_at, rectangle
 
 ROUNDED = Outline(((0, 0), (1000, 0), (1000, 600), (0, 600)), (0, 0.3, 0, -0.15))
 L_SHAPE = Outline(((20, 20), (520, 20), (520, 300), (300, 300), (300, 580), (20, 580)))
@@ -69,7 +69,7 @@ def random_problem(seed, count=8):
             "cog": pick((0, 0, 0), (5, -8, 3)),
             "holes": pick((), holes),
         }
-        components.append(unit(f"U{number}", size=size, mass=rng.uniform(0.2, 5), **options))
+        components.append(component_at(f"U{number}", size=size, mass=rng.uniform(0.2, 5), **options))
     names = [component.name for component in components]
 
     def some(count):

@@ -12,18 +12,18 @@ from flatsat_engine.analysis.relief import ground_of, layers_of, mounting_area, 
 from flatsat_engine.analysis.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
 from flatsat_engine.analysis.support import support_findings
 from flatsat_engine.model import TOLERANCE, Block, Problem
-from flatsat_engine.model.pose import Body, angle_between, same_place
+from flatsat_engine.model.pose import Box, angle_between, same_place
 
 
-def own_findings(problem: Problem, body: Body) -> Iterator[Finding]:
+def own_findings(problem: Problem, box: Box) -> Iterator[Finding]:
     """What can be judged of one component without the others."""
-    component, module, name = body.component, body.module, body.name
-    yield _wall(problem, body)
+    component, module, name = box.component, box.module, box.name
+    yield _wall(problem, box)
     if component.angles is not None:
-        turn = min(angle_between(body.placement.angle, allowed) for allowed in component.angles)
+        turn = min(angle_between(box.placement.angle, allowed) for allowed in component.angles)
         if turn > TOLERANCE:
             allowed = ", ".join(figure(angle) for angle in component.angles)
-            message = f"{name} is turned {figure(body.placement.angle)}°; it may be at {allowed}"
+            message = f"{name} is turned {figure(box.placement.angle)}°; it may be at {allowed}"
             yield Finding("angle", (name,), -turn, message, "°")
     if not component.may_use(module):
         message = f"{name} is in {module.name}; it may be in {', '.join(component.modules or ())}"
@@ -32,32 +32,32 @@ def own_findings(problem: Problem, body: Body) -> Iterator[Finding]:
         height = component.rise
         message = f"{name} is {figure(height)} mm tall; {module.name} allows {figure(module.max_height)}"
         yield Finding("max_height", (name,), module.max_height - height, message, subject=module.name)
-    yield from _moves(problem, body)
-    yield from _panel_collisions(problem, body)
-    yield from _obstacles(problem, body)
-    yield from support_findings(problem, body)
+    yield from _moves(problem, box)
+    yield from _panel_collisions(problem, box)
+    yield from _obstacles(problem, box)
+    yield from support_findings(problem, box)
 
 
-def _wall(problem: Problem, body: Body) -> Finding:
-    module, needed = body.module, problem.clearance_of(body.component)
+def _wall(problem: Problem, box: Box) -> Finding:
+    module, needed = box.module, problem.clearance_of(box.component)
     panel = problem.panel[module.panel]
-    depth = depth_inside(body, mounting_area(module, panel))
+    depth = depth_inside(box, mounting_area(module, panel))
     others = ["a wall or rib"] * (not ground_of(module, panel).walls.is_empty)
     others += ["a keep-out or cut-out"] * bool(module.keep_outs or panel.cutouts)
     edge = " or ".join([f"the edge of {module.name}", *others])
     if depth >= 0:
-        message = f"{body.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
+        message = f"{box.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
     else:
-        message = f"{body.name} reaches {figure(-depth, 0)} mm past {edge}; needs {figure(needed)} clear"
-    return Finding("wall", (body.name,), depth - needed, message, subject=module.name)
+        message = f"{box.name} reaches {figure(-depth, 0)} mm past {edge}; needs {figure(needed)} clear"
+    return Finding("wall", (box.name,), depth - needed, message, subject=module.name)
 
 
-def _moves(problem: Problem, body: Body) -> Iterator[Finding]:
-    name, now, home = body.name, body.placement, body.component.placement
+def _moves(problem: Problem, box: Box) -> Iterator[Finding]:
+    name, now, home = box.name, box.placement, box.component.placement
     if home is None:
         return
     moved = math.hypot(now.x - home.x, now.y - home.y)
-    if body.component.fixed and not same_place(now, home):
+    if box.component.fixed and not same_place(now, home):
         turned = angle_between(now.angle, home.angle)
         if moved > TOLERANCE:
             yield Finding("fixed", (name,), -moved, f"{name} is fixed but has moved {figure(moved, 0)} mm")
@@ -65,25 +65,25 @@ def _moves(problem: Problem, body: Body) -> Iterator[Finding]:
             yield Finding("fixed", (name,), -turned, f"{name} is fixed but has turned {figure(turned, 0)}°", "°")
         else:
             yield Finding("fixed", (name,), -1.0, f"{name} is fixed in {home.module} but is in {now.module}", "")
-    if (limit := problem.max_move_of(body.component)) is None:
+    if (limit := problem.max_move_of(box.component)) is None:
         return
-    if problem.module[home.module].face != body.module.face:
+    if problem.module[home.module].face != box.module.face:
         yield Finding("max_move", (name,), -1.0, f"{name} has left its face; max_move keeps it there", "")
     else:
         message = f"{name} has moved {figure(moved, limit)} mm; it may move {figure(limit)}"
         yield Finding("max_move", (name,), limit - moved, message)
 
 
-def _panel_collisions(problem: Problem, body: Body) -> Iterator[Finding]:
-    low, high = body.z_range
-    for panel in (panel for panel in problem.panels if panel.name != body.module.panel):
+def _panel_collisions(problem: Problem, box: Box) -> Iterator[Finding]:
+    low, high = box.z_range
+    for panel in (panel for panel in problem.panels if panel.name != box.module.panel):
         overlaps = [(min(high - bottom, top - low), plan) for bottom, top, plan in layers_of(panel)]
         depths = [
-            depth for depth, plan in overlaps if depth > TOLERANCE and footprint(body, -TOLERANCE).intersects(plan)
+            depth for depth, plan in overlaps if depth > TOLERANCE and footprint(box, -TOLERANCE).intersects(plan)
         ]
         if depths:
-            message = f"{body.name} runs {figure(max(depths), 0)} mm into panel {panel.name}"
-            yield Finding("collision", (body.name,), -max(depths), message, subject=panel.name)
+            message = f"{box.name} runs {figure(max(depths), 0)} mm into panel {panel.name}"
+            yield Finding("collision", (box.name,), -max(depths), message, subject=panel.name)
 
 
 @lru_cache(maxsize=4096)
@@ -91,33 +91,33 @@ def _clear_of(block: Block) -> BaseGeometry:
     return everywhere_but(patch_covering(block))
 
 
-def _obstacles(problem: Problem, body: Body) -> Iterator[Finding]:
+def _obstacles(problem: Problem, box: Box) -> Iterator[Finding]:
     """The clearance in plan from each near obstacle, at the heights that the box takes."""
-    needed = problem.clearance_of(body.component)
-    reach = math.hypot(*body.component.size[:2]) / 2 + 2 * needed + 10
-    x, y = body.placement.x, body.placement.y
+    needed = problem.clearance_of(box.component)
+    reach = math.hypot(*box.component.size[:2]) / 2 + 2 * needed + 10
+    x, y = box.placement.x, box.placement.y
     for obstacle in problem.obstacles:
         (left, bottom, _), (right, top, _) = obstacle.corners
         if max(left - x, x - right, bottom - y, y - top) > reach:
             continue
-        if gaps := [depth_inside(body, _clear_of(b)) for b in obstacle.blocks if shares_height(b, body.z_range)]:
+        if gaps := [depth_inside(box, _clear_of(b)) for b in obstacle.blocks if shares_height(b, box.z_range)]:
             gap = min(gaps)
             if gap >= 0:
-                message = f"{body.name} is {figure(gap, needed)} mm from {obstacle.name}; needs {figure(needed)}"
+                message = f"{box.name} is {figure(gap, needed)} mm from {obstacle.name}; needs {figure(needed)}"
             else:
-                message = f"{body.name} reaches {figure(-gap, 0)} mm into the space of {obstacle.name}"
-            yield Finding("obstacle", (body.name,), gap - needed, message, subject=obstacle.name)
+                message = f"{box.name} reaches {figure(-gap, 0)} mm into the space of {obstacle.name}"
+            yield Finding("obstacle", (box.name,), gap - needed, message, subject=obstacle.name)
 
 
-def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
+def neighbour_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
     """Clearance on a face, and collisions between panels, for the pairs close enough to matter."""
-    if not bodies:
+    if not boxes:
         return
-    shapes = [footprint(body) for body in bodies]
-    reach = [2 * problem.clearance_of(body.component) + 10 for body in bodies]
+    shapes = [footprint(box) for box in boxes]
+    reach = [2 * problem.clearance_of(box.component) + 10 for box in boxes]
     near = shapely.STRtree(shapes).query(shapes, "dwithin", reach).T.tolist()
     for i, j in sorted({(min(pair), max(pair)) for pair in near if pair[0] != pair[1]}):
-        first, second = bodies[i], bodies[j]
+        first, second = boxes[i], boxes[j]
         names = (first.name, second.name)
         if first.module is second.module or _on_two_levels(first, second):
             gap = signed_gap(shapes[i], shapes[j])
@@ -134,11 +134,11 @@ def neighbour_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding
                 yield Finding("collision", names, gap, message)
 
 
-def _on_two_levels(first: Body, second: Body) -> bool:
-    """Modules at one height are apart in plan, but a unit may bridge the pocket that another stands in."""
+def _on_two_levels(first: Box, second: Box) -> bool:
+    """Modules at one height are apart in plan, but a component may bridge the pocket that another stands in."""
     return first.module.face == second.module.face and first.module.offset != second.module.offset
 
 
-def z_gap(first: Body, second: Body) -> float:
+def z_gap(first: Box, second: Box) -> float:
     """Negative where the two share a range of Z."""
     return max(first.z_range[0] - second.z_range[1], second.z_range[0] - first.z_range[1])

@@ -12,7 +12,7 @@ from flatsat_engine.analysis.relief import ground_of
 from flatsat_engine.analysis.shapes import pipe_strip, plate
 from flatsat_engine.analysis.support import holes_to_drill
 from flatsat_engine.model import Component, Module, Panel, Point, Problem
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 
 @dataclass(frozen=True)
@@ -23,14 +23,14 @@ class _Insert:
     module: Module
 
 
-def insert_findings(problem: Problem, bodies: list[Body]) -> Iterator[Finding]:
+def insert_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
     """The tightest gap of each component to the panel's edges, to each near pipe and to each near component."""
     for panel in problem.panels:
         inserts = [
-            _Insert(body.name, body.hole_centre(hole), problem.inserts.potted_diameter(hole) / 2, body.module)
-            for body in bodies
-            if body.module.panel == panel.name
-            for hole in holes_to_drill(problem, body)
+            _Insert(box.name, box.hole_centre(hole), problem.inserts.potted_diameter(hole) / 2, box.module)
+            for box in boxes
+            if box.module.panel == panel.name
+            for hole in holes_to_drill(problem, box)
         ]
         tightest: dict[tuple[str, tuple[str, ...], str], Finding] = {}
         for finding in _gaps(problem, panel, inserts) if inserts else ():

@@ -61,18 +61,18 @@ def judge(
     problem: Problem, layout: Layout, run: Run | None = None, scales: Mapping[str, float] | None = None
 ) -> Result:
     """Pass the `scales` of an earlier result of the same problem to save scoring its baseline again."""
-    bodies = place(problem, layout)
-    mass, loads = mass_properties(problem, bodies), heat_loads(problem, bodies)
+    boxes = place(problem, layout)
+    mass, loads = mass_properties(problem, boxes), heat_loads(problem, boxes)
     unplaced = [name for name in problem.component if name not in layout]
     findings = (
         *(Finding("unplaced", (name,), -1.0, f"{name} has no placement", "") for name in unplaced),
-        *(finding for body in bodies for finding in own_findings(problem, body)),
-        *neighbour_findings(problem, bodies),
-        *insert_findings(problem, bodies),
+        *(finding for box in boxes for finding in own_findings(problem, box)),
+        *neighbour_findings(problem, boxes),
+        *insert_findings(problem, boxes),
         *capacity_findings(problem, loads),
-        *margin_findings(problem, bodies, loads),
-        *rule_findings(Scene(problem, {body.name: body for body in bodies}, mass, loads)),
+        *margin_findings(problem, boxes, loads),
+        *rule_findings(Scene(problem, {box.name: box for box in boxes}, mass, loads)),
     )
-    objectives = objective_values(problem, bodies, mass, loads)
-    ordered = {body.name: body.placement for body in bodies}
+    objectives = objective_values(problem, boxes, mass, loads)
+    ordered = {box.name: box.placement for box in boxes}
     return Result(problem, ordered, objectives, scales or score_scales(problem), mass, loads, findings, run)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.model import Obstacle, Panel, Problem
-from flatsat_engine.model.pose import Body, box_round
+from flatsat_engine.model.pose import Box, box_round
 
 Array = NDArray[np.float64]
 MM2_TO_M2 = 1e-6
@@ -24,9 +24,9 @@ class MassProperties:
     inertia: Array
 
 
-def mass_properties(problem: Problem, bodies: list[Body]) -> MassProperties:
+def mass_properties(problem: Problem, boxes: list[Box]) -> MassProperties:
     structure = [item for item in problem.structure if item.mass]
-    parts = [*map(_structure_moments, structure), *map(_box_moments, bodies)]
+    parts = [*map(_structure_moments, structure), *map(_box_moments, boxes)]
     total = sum(mass for mass, _, _ in parts)
     if total == 0:
         return MassProperties(0.0, np.zeros(3), np.zeros((3, 3)))
@@ -35,10 +35,10 @@ def mass_properties(problem: Problem, bodies: list[Body]) -> MassProperties:
     return MassProperties(total, centre, (np.trace(second) * np.eye(3) - second) * MM2_TO_M2)
 
 
-def _box_moments(body: Body) -> tuple[float, Array, Array]:
+def _box_moments(box: Box) -> tuple[float, Array, Array]:
     """Mass, where it acts, and its covariance about that point."""
-    spread = np.diag(np.square(body.component.size) / 12)
-    return body.component.mass, body.to_world(body.component.cog), body.rotation @ spread @ body.rotation.T
+    spread = np.diag(np.square(box.component.size) / 12)
+    return box.component.mass, box.to_world(box.component.cog), box.rotation @ spread @ box.rotation.T
 
 
 def _structure_moments(item: Panel | Obstacle) -> tuple[float, Array, Array]:

@@ -8,29 +8,29 @@ from flatsat_engine.analysis.mass import MM2_TO_M2, MassProperties, mass_propert
 from flatsat_engine.analysis.relief import module_area
 from flatsat_engine.analysis.thermal import Loads, heat_loads
 from flatsat_engine.model import Layout, Module, Problem
-from flatsat_engine.model.pose import Body, anchors, place
+from flatsat_engine.model.pose import Box, anchors, place
 
 MM3_TO_M3 = 1e-9
 MM_TO_M = 1e-3
 
 
-def objective_values(problem: Problem, bodies: list[Body], mass: MassProperties, loads: Loads) -> dict[str, float]:
+def objective_values(problem: Problem, boxes: list[Box], mass: MassProperties, loads: Loads) -> dict[str, float]:
     tallest: dict[str, float] = {}
-    for body in bodies:
-        tallest[body.module.name] = max(tallest.get(body.module.name, 0.0), body.component.rise)
+    for box in boxes:
+        tallest[box.module.name] = max(tallest.get(box.module.name, 0.0), box.component.rise)
     peaks: dict[str, float] = {}
     for pipe, load in zip(problem.heat_pipes, loads.pipes, strict=True):
         peaks[pipe.panel] = max(peaks.get(pipe.panel, 0.0), load)
-    centres = {body.name: body.centre for body in (*bodies, *anchors(problem).values())}
+    centres = {box.name: box.centre for box in (*boxes, *anchors(problem).values())}
     wired = [link for link in problem.connections if link.source in centres and link.target in centres]
     values = {
         "inertia": np.trace(mass.inertia),
         "volume": sum(_area(problem, problem.module[name]) * height for name, height in tallest.items()) * MM3_TO_M3,
-        "off_pipe_power": sum(body.component.power for body in bodies if not loads.contacts[body.name]),
+        "off_pipe_power": sum(box.component.power for box in boxes if not loads.contacts[box.name]),
         "pipe_spread": np.std(loads.pipes) if loads.pipes else 0.0,
         "region_spread": np.std(loads.regions),
         "pipe_peak": sum(peaks.values()),
-        "thickness": np.ptp(fixed_heights(problem) + [z for body in bodies for z in body.z_range]),
+        "thickness": np.ptp(fixed_heights(problem) + [z for box in boxes for z in box.z_range]),
         "harness": sum(c.weight * np.abs(centres[c.source] - centres[c.target]).sum() for c in wired) * MM_TO_M,
     }
     return {name: float(value) for name, value in values.items()}
@@ -47,8 +47,8 @@ def fixed_heights(problem: Problem) -> list[float]:
 
 
 def objectives_of(problem: Problem, layout: Layout) -> dict[str, float]:
-    bodies = place(problem, layout)
-    return objective_values(problem, bodies, mass_properties(problem, bodies), heat_loads(problem, bodies))
+    boxes = place(problem, layout)
+    return objective_values(problem, boxes, mass_properties(problem, boxes), heat_loads(problem, boxes))
 
 
 def natural_scales(problem: Problem) -> dict[str, float]:

@@ -12,18 +12,18 @@ from flatsat_engine.analysis.mass import MassProperties
 from flatsat_engine.analysis.shapes import area_covering, area_within, depth_inside, footprint, path_zone, signed_gap
 from flatsat_engine.analysis.thermal import Loads
 from flatsat_engine.model import Problem, Rule
-from flatsat_engine.model.pose import Body, anchors
+from flatsat_engine.model.pose import Box, anchors
 
 
 @dataclass(frozen=True)
 class Scene:
     problem: Problem
-    bodies: dict[str, Body]
+    boxes: dict[str, Box]
     mass: MassProperties
     loads: Loads
 
-    def subjects(self, rule: Rule) -> list[Body]:
-        return [self.bodies[name] for name in self.problem.subjects(rule) if name in self.bodies]
+    def subjects(self, rule: Rule) -> list[Box]:
+        return [self.boxes[name] for name in self.problem.subjects(rule) if name in self.boxes]
 
 
 def rule_findings(scene: Scene) -> Iterator[Finding]:
@@ -34,7 +34,7 @@ def rule_findings(scene: Scene) -> Iterator[Finding]:
 def _distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
     fixtures = anchors(scene.problem)
     for names in scene.problem.pairs(rule):
-        first, second = (scene.bodies.get(name) or fixtures.get(name) for name in names)
+        first, second = (scene.boxes.get(name) or fixtures.get(name) for name in names)
         if first is None or second is None:
             continue
         if rule.measure == "centres":
@@ -52,43 +52,43 @@ def _distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
 
 def _inside(scene: Scene, rule: Rule) -> Iterator[Finding]:
     assert rule.outline is not None
-    for body in scene.subjects(rule):
-        depth = depth_inside(body, area_within(rule.outline))
+    for box in scene.subjects(rule):
+        depth = depth_inside(box, area_within(rule.outline))
         where = "is {} mm inside" if depth >= 0 else "reaches {} mm outside"
-        message = f"{body.name} {where.format(figure(abs(depth), 0))} the outline it must stay in"
-        yield Finding(rule.kind, (body.name,), depth, message)
+        message = f"{box.name} {where.format(figure(abs(depth), 0))} the outline it must stay in"
+        yield Finding(rule.kind, (box.name,), depth, message)
 
 
 def _at_edge(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    for body in scene.subjects(rule):
-        panel = scene.problem.panel[body.module.panel]
-        distance = footprint(body).distance(area_covering(panel.outline).boundary)
+    for box in scene.subjects(rule):
+        panel = scene.problem.panel[box.module.panel]
+        distance = footprint(box).distance(area_covering(panel.outline).boundary)
         message = (
-            f"{body.name} is {figure(distance, rule.distance)} mm from the rim of {panel.name}; "
+            f"{box.name} is {figure(distance, rule.distance)} mm from the rim of {panel.name}; "
             f"needs at most {figure(rule.distance)}"
         )
-        yield Finding(rule.kind, (body.name,), rule.distance - distance, message, subject=panel.name)
+        yield Finding(rule.kind, (box.name,), rule.distance - distance, message, subject=panel.name)
 
 
 def _clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    for body in scene.subjects(rule):
-        others = [b for b in scene.bodies.values() if b.module.face == body.module.face and b is not body]
-        span = float(np.ptp(np.vstack([b.corners() for b in (body, *others)]), axis=0).sum())
-        zone = path_zone(body, rule, 3 * span)
+    for box in scene.subjects(rule):
+        others = [b for b in scene.boxes.values() if b.module.face == box.module.face and b is not box]
+        span = float(np.ptp(np.vstack([b.corners() for b in (box, *others)]), axis=0).sum())
+        zone = path_zone(box, rule, 3 * span)
         findings = []
         for other in others:
             gap = signed_gap(zone, footprint(other))
             where = f"is {figure(gap, 0)} mm clear of" if gap >= 0 else f"reaches {figure(-gap, 0)} mm into"
-            message = f"{other.name} {where} the {rule.direction} path of {body.name}"
-            findings.append(Finding(rule.kind, (body.name, other.name), gap, message))
+            message = f"{other.name} {where} the {rule.direction} path of {box.name}"
+            findings.append(Finding(rule.kind, (box.name, other.name), gap, message))
         yield from [f for f in findings if f.violated] or sorted(findings, key=lambda f: f.margin)[:1]
 
 
 def _on_heat_pipe(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    for body in scene.subjects(rule):
-        pipes = scene.loads.contacts[body.name]
-        message = f"{body.name} is on {', '.join(pipes) or 'no heat pipe'}; needs at least one"
-        yield Finding(rule.kind, (body.name,), len(pipes) - 1.0, message, "pipes")
+    for box in scene.subjects(rule):
+        pipes = scene.loads.contacts[box.name]
+        message = f"{box.name} is on {', '.join(pipes) or 'no heat pipe'}; needs at least one"
+        yield Finding(rule.kind, (box.name,), len(pipes) - 1.0, message, "pipes")
 
 
 def _centre_of_mass(scene: Scene, rule: Rule) -> Iterator[Finding]:

@@ -9,7 +9,7 @@ from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.model import TOLERANCE, Block, HeatPipe, Outline, Panel, Patch, Rule
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 DIRECTIONS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
 _FAR = 1e7
@@ -75,19 +75,19 @@ def most_width(shape: BaseGeometry) -> float:
     return 1.02 * width_of(shape)
 
 
-def footprint(body: Body, grown_by: float = 0.0) -> Polygon:
-    return Polygon(body.corners(grown_by))
+def footprint(box: Box, grown_by: float = 0.0) -> Polygon:
+    return Polygon(box.corners(grown_by))
 
 
 def pipe_strip(pipe: HeatPipe) -> Polygon:
     return LineString([pipe.start, pipe.end]).buffer(pipe.width / 2, cap_style="flat")
 
 
-def path_zone(body: Body, rule: Rule, length: float) -> Polygon:
+def path_zone(box: Box, rule: Rule, length: float) -> Polygon:
     """The zone that a `clear_path` rule keeps free, cut off after `length`."""
     ahead = np.array(DIRECTIONS[rule.direction])
     aside = np.array([-ahead[1], ahead[0]])
-    start, across = (body.corners() @ ahead).max(), body.corners() @ aside
+    start, across = (box.corners() @ ahead).max(), box.corners() @ aside
     flare = length * math.tan(math.radians(rule.half_angle))
     corners = [(0, across.min()), (length, across.min() - flare), (length, across.max() + flare), (0, across.max())]
     return Polygon([(start + forward) * ahead + sideways * aside for forward, sideways in corners])
@@ -101,14 +101,14 @@ def signed_gap(first: Polygon, second: Polygon) -> float:
     return -shapely.MultiPoint(differences.reshape(-1, 2)).convex_hull.exterior.distance(shapely.Point(0, 0))
 
 
-def depth_inside(body: Body, area: BaseGeometry) -> float:
+def depth_inside(box: Box, area: BaseGeometry) -> float:
     """The footprint's distance from the edges of the area or, negative, how far it reaches past them."""
-    shape = footprint(body)
-    if area.covers(footprint(body, -TOLERANCE)):
+    shape = footprint(box)
+    if area.covers(footprint(box, -TOLERANCE)):
         return shape.distance(area.boundary)
     outside = shape.difference(area)
     if area.is_empty or outside.is_empty:
-        return -min(body.component.size[:2])
+        return -min(box.component.size[:2])
     # The farthest point is a corner where the area is convex, but may be anywhere over a keep-out.
     rim = shapely.points(shapely.get_coordinates(outside.segmentize(shape.length / 64)))
     inner = shapely.point_on_surface(shapely.get_parts(outside))

@@ -12,7 +12,7 @@ from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.mass import Array
 from flatsat_engine.analysis.relief import Ground, ground_of
 from flatsat_engine.model import Component, Foot, Hole, Problem
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 BEARING = 1.0
 """A ledge counts once it reaches this far, in mm, under a foot."""
@@ -57,26 +57,26 @@ def may_lack_support(component: Component, ground: Ground) -> bool:
     return bool(ground.longest_void and ground.longest_void > 2 * MIDDLE * stance_of(component).feet[:, 2:].min())
 
 
-def holes_to_drill(problem: Problem, body: Body) -> list[Hole]:
+def holes_to_drill(problem: Problem, box: Box) -> list[Hole]:
     """The component's holes, but for those that the panel has already."""
-    ground = ground_of(body.module, problem.panel[body.module.panel])
+    ground = ground_of(box.module, problem.panel[box.module.panel])
     if not len(ground.voids):
-        return list(body.component.holes)
-    return [hole for hole in body.component.holes if not ground.has_hole_at(body.hole_centre(hole))]
+        return list(box.component.holes)
+    return [hole for hole in box.component.holes if not ground.has_hole_at(box.hole_centre(hole))]
 
 
-def is_on_own_holes(problem: Problem, body: Body) -> bool:
-    return bool(body.component.holes) and not holes_to_drill(problem, body)
+def is_on_own_holes(problem: Problem, box: Box) -> bool:
+    return bool(box.component.holes) and not holes_to_drill(problem, box)
 
 
-def support_findings(problem: Problem, body: Body) -> Iterator[Finding]:
-    ground = ground_of(body.module, problem.panel[body.module.panel])
-    if not may_lack_support(body.component, ground) or is_on_own_holes(problem, body):
+def support_findings(problem: Problem, box: Box) -> Iterator[Finding]:
+    ground = ground_of(box.module, problem.panel[box.module.panel])
+    if not may_lack_support(box.component, ground) or is_on_own_holes(problem, box):
         return
-    stance, turn, origin = stance_of(body.component), body.rotation[:2, :2], body.centre[:2]
+    stance, turn, origin = stance_of(box.component), box.rotation[:2, :2], box.centre[:2]
     feet = shapely.polygons((stance.feet[:, None, :2] + _CORNERS * stance.feet[:, None, 2:]) @ turn.T + origin)
     contact = (shapely.get_coordinates(shapely.intersection(feet, ground.material)) - origin) @ turn
     reach = ((contact - stance.middle) / stance.halves @ DIRECTIONS.T).max(axis=0, initial=-1.0)
     margin = float((reach - stance.needs).min() * stance.halves.min())
     how = "stands on material" if margin >= 0 else "has too little material under it; move it off the pocket or hole"
-    yield Finding("support", (body.name,), margin, f"{body.name} {how}", subject=body.module.name)
+    yield Finding("support", (box.name,), margin, f"{box.name} {how}", subject=box.module.name)

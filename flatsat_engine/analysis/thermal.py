@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from flatsat_engine.analysis.findings import Finding, figure
 from flatsat_engine.analysis.shapes import footprint
 from flatsat_engine.model import HeatPipe, Problem, Thermal
-from flatsat_engine.model.pose import Body, same_place
+from flatsat_engine.model.pose import Box, same_place
 
 ROUNDING = 1e-9
 """An edge drawn exactly on a line holds that line, whatever the arithmetic rounds to."""
@@ -26,11 +26,11 @@ class Loads:
     contacts: dict[str, tuple[str, ...]]
 
 
-def is_on(body: Body, pipe: HeatPipe, thermal: Thermal, shift: tuple[float, float] = (0.0, 0.0)) -> bool:
-    """Whether the body, moved by `shift` along and across the pipe, counts as on it."""
-    if body.module.panel != pipe.panel:
+def is_on(box: Box, pipe: HeatPipe, thermal: Thermal, shift: tuple[float, float] = (0.0, 0.0)) -> bool:
+    """Whether the box, moved by `shift` along and across the pipe, counts as on it."""
+    if box.module.panel != pipe.panel:
         return False
-    corners = _in_pipe_frame(body, pipe) + shift
+    corners = _in_pipe_frame(box, pipe) + shift
     offset = (thermal.coverage - 0.5) * pipe.width
     if corners[:, 1].min() > -offset + 2 * ROUNDING or corners[:, 1].max() < offset - 2 * ROUNDING:
         return False
@@ -42,34 +42,34 @@ def is_on(body: Body, pipe: HeatPipe, thermal: Thermal, shift: tuple[float, floa
     return bool(stretch > 4 * ROUNDING and stretch >= thermal.min_contact * np.ptp(corners[:, 0]) - 4 * ROUNDING)
 
 
-def _in_pipe_frame(body: Body, pipe: HeatPipe) -> NDArray[np.float64]:
+def _in_pipe_frame(box: Box, pipe: HeatPipe) -> NDArray[np.float64]:
     along = np.subtract(pipe.end, pipe.start) / math.dist(pipe.start, pipe.end)
-    return (body.corners(ROUNDING) - pipe.start) @ np.array([[along[0], -along[1]], [along[1], along[0]]])
+    return (box.corners(ROUNDING) - pipe.start) @ np.array([[along[0], -along[1]], [along[1], along[0]]])
 
 
-def _pipes_near(problem: Problem, body: Body) -> Iterator[HeatPipe]:
-    reach = math.hypot(*body.component.size[:2]) / 2 + 2 * problem.thermal.margin + 1
+def _pipes_near(problem: Problem, box: Box) -> Iterator[HeatPipe]:
+    reach = math.hypot(*box.component.size[:2]) / 2 + 2 * problem.thermal.margin + 1
     for pipe in problem.heat_pipes:
         (x0, y0), (x1, y1) = pipe.start, pipe.end
-        across = (body.placement.x - x0) * (y1 - y0) - (body.placement.y - y0) * (x1 - x0)
+        across = (box.placement.x - x0) * (y1 - y0) - (box.placement.y - y0) * (x1 - x0)
         if abs(across) <= reach * math.dist(pipe.start, pipe.end):
             yield pipe
 
 
-def heat_loads(problem: Problem, bodies: list[Body]) -> Loads:
+def heat_loads(problem: Problem, boxes: list[Box]) -> Loads:
     by_pipe = dict.fromkeys((pipe.name for pipe in problem.heat_pipes), 0.0)
     left, _, right, _ = problem.extent
     borders = np.linspace(left, right, problem.thermal.regions + 1)
     by_region = np.zeros(problem.thermal.regions)
     contacts = {}
-    for body in bodies:
-        pipes = tuple(pipe.name for pipe in _pipes_near(problem, body) if is_on(body, pipe, problem.thermal))
-        contacts[body.name] = pipes
+    for box in boxes:
+        pipes = tuple(pipe.name for pipe in _pipes_near(problem, box) if is_on(box, pipe, problem.thermal))
+        contacts[box.name] = pipes
         for name in pipes:
-            by_pipe[name] += body.component.power / len(pipes)
-        shape = footprint(body)
+            by_pipe[name] += box.component.power / len(pipes)
+        shape = footprint(box)
         strips = shapely.box(borders[:-1], shape.bounds[1] - 1, borders[1:], shape.bounds[3] + 1)
-        by_region += body.component.power * shapely.area(shapely.intersection(strips, shape)) / shape.area
+        by_region += box.component.power * shapely.area(shapely.intersection(strips, shape)) / shape.area
     return Loads(tuple(by_pipe.values()), tuple(by_region.tolist()), contacts)
 
 
@@ -81,19 +81,19 @@ def capacity_findings(problem: Problem, loads: Loads) -> Iterator[Finding]:
             yield Finding("capacity", users, pipe.capacity - load, message, "W", pipe.name)
 
 
-def margin_findings(problem: Problem, bodies: list[Body], loads: Loads) -> Iterator[Finding]:
+def margin_findings(problem: Problem, boxes: list[Box], loads: Loads) -> Iterator[Finding]:
     """Powered components that would gain or lose a pipe if mounted `thermal.margin` off.
 
     One left where the engineer put it is exempt: the margin guards the search's gains.
     """
     margin = problem.thermal.margin
     shifts = [(along, across) for along in (-margin, margin) for across in (-margin, margin)]
-    for body in bodies if margin else ():
-        if not body.component.power or same_place(body.placement, body.component.placement):
+    for box in boxes if margin else ():
+        if not box.component.power or same_place(box.placement, box.component.placement):
             continue
-        for pipe in _pipes_near(problem, body):
-            on = pipe.name in loads.contacts[body.name]
-            if any(is_on(body, pipe, problem.thermal, shift) != on for shift in shifts):
+        for pipe in _pipes_near(problem, box):
+            on = pipe.name in loads.contacts[box.name]
+            if any(is_on(box, pipe, problem.thermal, shift) != on for shift in shifts):
                 change = "losing" if on else "gaining"
-                message = f"{body.name} is within {figure(margin)} mm of {change} {pipe.name}; needs that margin"
-                yield Finding("pipe_margin", (body.name,), -margin, message, subject=pipe.name)
+                message = f"{box.name} is within {figure(margin)} mm of {change} {pipe.name}; needs that margin"
+                yield Finding("pipe_margin", (box.name,), -margin, message, subject=pipe.name)

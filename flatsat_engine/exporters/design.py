@@ -10,7 +10,7 @@ from flatsat_engine.exporters.face import Face, faces_of
 from flatsat_engine.exporters.folder import ExportFolder
 from flatsat_engine.exporters.names import distinct_names, safe_name
 from flatsat_engine.formats.safe_csv import csv_text
-from flatsat_engine.model.pose import Body, place
+from flatsat_engine.model.pose import Box, place
 
 FRAMES = ("satellite", "document")
 
@@ -45,16 +45,16 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
     target = ExportFolder(folder, safe_name(name), result)
     # A cutting file holds no text, so the warning has to be in its name.
     stem = target.name if result.feasible else f"{target.name}-NOT-FOR-MANUFACTURE"
-    bodies = place(result.problem, result.layout)
+    boxes = place(result.problem, result.layout)
     files: dict[str, bytes] = {}
     if options.step:
         from flatsat_engine.exporters.step.assembly import step_file
 
         title = result.problem.name + ("" if result.feasible else " (NOT FOR MANUFACTURE)")
         frame = result.problem.document_frame if options.frame == "document" else None
-        files[f"{stem}.step"] = step_file(result.problem, bodies, title, options.envelopes, options.force, frame)
+        files[f"{stem}.step"] = step_file(result.problem, boxes, title, options.envelopes, options.force, frame)
     if options.dxf:
-        files |= _shop_files(result, bodies, stem)
+        files |= _shop_files(result, boxes, stem)
     written = target.write(files)
     if options.fcstd:
         from flatsat_engine.formats.documents import write_document
@@ -65,7 +65,7 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
     return written
 
 
-def _shop_files(result: Result, bodies: list[Body], stem: str) -> Iterator[tuple[str, bytes]]:
+def _shop_files(result: Result, boxes: list[Box], stem: str) -> Iterator[tuple[str, bytes]]:
     from flatsat_engine.exporters.cutting import cutting_file
     from flatsat_engine.exporters.drawing.pages import sheets_of
     from flatsat_engine.exporters.drawing.pdf import pdf_file
@@ -73,7 +73,7 @@ def _shop_files(result: Result, bodies: list[Body], stem: str) -> Iterator[tuple
 
     problem = result.problem
     panel_names = dict(zip(problem.panel, distinct_names(problem.panel), strict=True))
-    for face in faces_of(problem, bodies):
+    for face in faces_of(problem, boxes):
         prefix = f"{stem}-{panel_names[face.panel.name]}-{face.side}"
         sheets = sheets_of(face, f"{prefix}-cut.dxf", [violation.message for violation in result.violations])
         yield f"{prefix}-cut.dxf", cutting_file(face)

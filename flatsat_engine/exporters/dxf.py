@@ -8,7 +8,7 @@ import ezdxf
 from ezdxf.document import Drawing
 from ezdxf.layouts import Modelspace
 
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.model import Outline
 
 
@@ -22,7 +22,7 @@ def _fixed_metadata() -> Iterator[None]:
         ezdxf.options.write_fixed_meta_data_for_testing = earlier
 
 
-def new_document(extent: Box) -> Drawing:
+def new_document(extent: Bounds) -> Drawing:
     """An empty file that opens zoomed to `extent`."""
     with _fixed_metadata():
         document = ezdxf.new("R2010", units=ezdxf.units.MM)

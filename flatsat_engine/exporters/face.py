@@ -9,7 +9,7 @@ from flatsat_engine.analysis.relief import blocks_over, thickness_at
 from flatsat_engine.analysis.support import holes_to_drill
 from flatsat_engine.exporters.profile import Profile, channel_axis, has_channel, profile_of
 from flatsat_engine.model import HeatPipe, Level, Outline, Panel, Point, Problem, Side
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Footprint:
     """`item` counts through the whole problem. `angle` is anticlockwise as seen."""
 
     item: int
-    body: Body
+    box: Box
     centre: Point
     angle: float
     outline: Outline
@@ -52,7 +52,7 @@ class Face:
     """
 
     problem: Problem
-    all_bodies: tuple[Body, ...]
+    all_boxes: tuple[Box, ...]
     panel: Panel
     side: Side
 
@@ -114,44 +114,44 @@ class Face:
         items = {name: item for item, name in enumerate(self.problem.component, start=1)}
         return tuple(
             Footprint(
-                items[body.name],
-                body,
-                self.seen((body.placement.x, body.placement.y)),
-                self.up * body.placement.angle % 360,
-                Outline(tuple(map(self.seen, body.corners().tolist()))),
+                items[box.name],
+                box,
+                self.seen((box.placement.x, box.placement.y)),
+                self.up * box.placement.angle % 360,
+                Outline(tuple(map(self.seen, box.corners().tolist()))),
             )
-            for body in self.all_bodies
-            if body.module.face == (self.panel.name, self.side)
+            for box in self.all_boxes
+            if box.module.face == (self.panel.name, self.side)
         )
 
     @cached_property
     def bores(self) -> tuple[Bore, ...]:
         inserts = self.problem.inserts
         bores: list[Bore] = []
-        for body in (footprint.body for footprint in self.footprints):
-            for hole in holes_to_drill(self.problem, body):
-                tag, at = f"{self.side[0].upper()}{len(bores) + 1}", body.hole_centre(hole)
-                diameter, level = inserts.potted_diameter(hole), body.module.offset
+        for box in (footprint.box for footprint in self.footprints):
+            for hole in holes_to_drill(self.problem, box):
+                tag, at = f"{self.side[0].upper()}{len(bores) + 1}", box.hole_centre(hole)
+                diameter, level = inserts.potted_diameter(hole), box.module.offset
                 thickness = thickness_at(self.panel, self.side, level, at)
                 is_blind = inserts.depth is not None and inserts.depth < (thickness or self.panel.thickness + level)
                 depth = inserts.depth if is_blind else None
-                bores.append(Bore(tag, self.seen(at), diameter, depth, hole.diameter, body.name, at, level))
+                bores.append(Bore(tag, self.seen(at), diameter, depth, hole.diameter, box.name, at, level))
         return tuple(bores)
 
     @property
     def on_existing_holes(self) -> list[str]:
         """The components that use holes which the panel has already."""
-        bodies = (footprint.body for footprint in self.footprints)
-        return [body.name for body in bodies if len(holes_to_drill(self.problem, body)) < len(body.component.holes)]
+        boxes = (footprint.box for footprint in self.footprints)
+        return [box.name for box in boxes if len(holes_to_drill(self.problem, box)) < len(box.component.holes)]
 
     @property
     def through_from_opposite(self) -> list[Bore]:
         return [bore for bore in self.opposite.bores if bore.depth is None]
 
 
-def faces_of(problem: Problem, bodies: list[Body]) -> Iterator[Face]:
+def faces_of(problem: Problem, boxes: list[Box]) -> Iterator[Face]:
     """Each face that has a module, and the front of a panel that has none."""
     for panel in problem.panels:
         sides: set[Side] = {module.side for module in problem.modules if module.panel == panel.name} or {"front"}
         for side in sorted(sides):
-            yield Face(problem, tuple(bodies), panel, side)
+            yield Face(problem, tuple(boxes), panel, side)

@@ -12,7 +12,7 @@ import shapely
 from flatsat_engine.analysis.shapes import area_covering, area_within, pipe_strip
 from flatsat_engine.model import TOLERANCE, HeatPipe, Outline, Panel, Point
 
-Box = tuple[float, float, float, float]
+Bounds = tuple[float, float, float, float]
 FACE_SHEET = 1.0
 """The cover, in mm, over each side of a pipe that has no `height`."""
 
@@ -29,7 +29,7 @@ class Profile:
     holes: tuple[Outline, ...] = ()
 
     @property
-    def bounds(self) -> Box:
+    def bounds(self) -> Bounds:
         return bounds(*self.rims)
 
 
@@ -69,7 +69,7 @@ def extremes(outline: Outline) -> list[Point]:
     return points
 
 
-def bounds(*outlines: Outline) -> Box:
+def bounds(*outlines: Outline) -> Bounds:
     """Exact, arcs included."""
     xs, ys = zip(*(point for outline in outlines for point in extremes(outline)), strict=True)
     return min(xs), min(ys), max(xs), max(ys)

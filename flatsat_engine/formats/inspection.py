@@ -40,7 +40,7 @@ def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
     try:
         return model | _outline(path, parsed)
     except InputError as error:
-        # A body that is no plate is still a good model.
+        # A part that is no plate is still a good model.
         warn(str(error))
         return model
 

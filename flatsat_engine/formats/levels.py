@@ -9,7 +9,7 @@ from flatsat_engine.analysis.shapes import area_within, footprint
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.model import TOLERANCE, Component, Level, Module, Panel, Patch, Problem
-from flatsat_engine.model.pose import body_at
+from flatsat_engine.model.pose import box_at
 from flatsat_engine.model.structure import NORMALS
 
 _LEAST_FLOOR = 1.0
@@ -98,7 +98,7 @@ def _resting(problem: Problem, component: Component, families: dict[str, list[Mo
     """On the highest of its module's levels that is under its footprint."""
     if component.placement is None or len(family := families[component.placement.module]) == 1:
         return component
-    shape = footprint(body_at(problem, component, component.placement), -TOLERANCE)
+    shape = footprint(box_at(problem, component, component.placement), -TOLERANCE)
     beneath = [module for module in family if ground_of(module, problem.panel[module.panel]).material.intersects(shape)]
     module = max(beneath or family[:1], key=lambda module: module.offset)
     return replace(component, placement=replace(component.placement, module=module.name))

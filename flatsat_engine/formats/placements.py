@@ -12,7 +12,7 @@ _HEADER = ("name", "module", "panel", "side", "x (mm)", "y (mm)", "z (mm)", "ang
 def write_placements_csv(result: Result, path: Path) -> None:
     """One row for each placed component; x, y and z are the box centre."""
     rows: list[Row] = [
-        (body.name, body.module.name, *body.module.face, *body.centre.tolist(), body.placement.angle)
-        for body in place(result.problem, result.layout)
+        (box.name, box.module.name, *box.module.face, *box.centre.tolist(), box.placement.angle)
+        for box in place(result.problem, result.layout)
     ]
     write_csv(path, _HEADER, rows)

@@ -37,9 +37,9 @@ def _load(path: Path, _modified: int, _size: int) -> Any:
 
     from flatsat_engine.solids.shapes import compound, loose_faces_of, solids_of
 
-    if not (bodies := solids_of(whole) + loose_faces_of(whole)):
-        raise InputError(f"{path}: holds no solid or surface; export the body itself.")
-    return bodies[0] if len(bodies) == 1 else compound(bodies)
+    if not (pieces := solids_of(whole) + loose_faces_of(whole)):
+        raise InputError(f"{path}: holds no solid or surface; export the part itself.")
+    return pieces[0] if len(pieces) == 1 else compound(pieces)
 
 
 def _read_brep(path: Path, content: bytes) -> Any:
@@ -80,7 +80,7 @@ def _read_step(path: Path, content: bytes) -> Any:
 
 
 def _is_damaged(reader: Any) -> bool:
-    """OpenCascade reads on past broken syntax and lost entities, and returns what is left of the body."""
+    """OpenCascade reads on past broken syntax and lost entities, and returns what is left of the part."""
     model = reader.StepModel()
     # Faults in names, colours and the like are common and harmless; one in the geometry can crash the transfer.
     return model.GlobalCheck(True).HasFailed() or any(

@@ -35,8 +35,8 @@ def same_place(first: Placement, second: Placement | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Body:
-    """A placed component. Its own frame has the origin at the box centre and the base at -Z."""
+class Box:
+    """A component's box at a placement. Its own frame has the origin at the centre and the base at -Z."""
 
     component: Component
     placement: Placement
@@ -49,7 +49,7 @@ class Body:
 
     @cached_property
     def rotation(self) -> NDArray[np.float64]:
-        """On the rear face the body is first turned over about its own X axis, so it is never mirrored."""
+        """On the rear face the box is first turned over about its own X axis, so it is never mirrored."""
         (cos, sin), up = cos_sin(self.placement.angle), self.module.normal
         return np.array([[cos, -sin * up, 0.0], [sin, cos * up, 0.0], [0.0, 0.0, up]])
 
@@ -81,27 +81,27 @@ class Body:
         return float(x), float(y)
 
 
-def place(problem: Problem, layout: Layout) -> list[Body]:
+def place(problem: Problem, layout: Layout) -> list[Box]:
     """The placed components, in the problem's order."""
-    bodies = []
+    boxes = []
     for component in problem.components:
         if placement := layout.get(component.name):
-            bodies.append(body_at(problem, component, placement))
-    return bodies
+            boxes.append(box_at(problem, component, placement))
+    return boxes
 
 
-def body_at(problem: Problem, component: Component, placement: Placement) -> Body:
+def box_at(problem: Problem, component: Component, placement: Placement) -> Box:
     module = problem.module[placement.module]
-    return Body(component, placement, module, problem.surface_z(module) + module.normal * component.standoff)
+    return Box(component, placement, module, problem.surface_z(module) + module.normal * component.standoff)
 
 
-def box_round(obstacle: Obstacle) -> Body:
+def box_round(obstacle: Obstacle) -> Box:
     (left, bottom, low), (right, top, high) = obstacle.corners
-    box = Component(obstacle.name, (right - left, top - bottom, high - low), obstacle.mass)
-    return Body(box, Placement("", (left + right) / 2, (bottom + top) / 2), _ON_NO_PANEL, low)
+    block = Component(obstacle.name, (right - left, top - bottom, high - low), obstacle.mass)
+    return Box(block, Placement("", (left + right) / 2, (bottom + top) / 2), _ON_NO_PANEL, low)
 
 
-def anchors(problem: Problem) -> dict[str, Body]:
+def anchors(problem: Problem) -> dict[str, Box]:
     """The boxes of the obstacles that distance rules and connections name."""
     if not problem.obstacles:
         return {}

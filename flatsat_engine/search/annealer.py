@@ -20,14 +20,14 @@ def anneal(
     evaluator: Evaluator, recipe: Recipe, poses: Poses, phase: float, seed: int, allowance: Allowance
 ) -> Candidate:
     """The best layout met. `phase` is where in the cooling to begin: 0 is hot enough to forget the layout."""
-    world, unit = evaluator.world, evaluator.typical_change
+    world, change = evaluator.world, evaluator.typical_change
     sweep = int(np.clip(SWEEP_A_COMPONENT * len(evaluator.space.movable), SHORTEST_SWEEP, MOVES_A_SLICE))
-    settings = _plan(recipe, unit, evaluator.fine_change, sweep)
+    settings = _plan(recipe, change, evaluator.fine_change, sweep)
     # By the kernel's own names, so that one which is missing here is an error and not a zero.
     for name in PLAN.names or ():
         world["plan"][name] = settings[name]
-    weight = recipe.first_weight * unit
-    evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * unit), weight)
+    weight = recipe.first_weight * change
+    evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * change), weight)
     best = evaluator.candidate(poses)
     world["random"] = seed
     world["best"][0, : len(poses)] = poses

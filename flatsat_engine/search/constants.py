@@ -54,7 +54,7 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "slab_y": bottom,
         "slab_width": (right - left) / codes.SLABS,
         "slab_height": (top - bottom) / codes.SLABS,
-        "units": len(components),
+        "components": len(components),
         "words": -(-len(components) // 64),
         "modules": len(problem.modules),
         "panels": len(problem.panels),

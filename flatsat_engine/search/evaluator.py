@@ -54,9 +54,9 @@ class Evaluator:
         self._local.world["setup"]["price_of_moving"] = self.price_of_moving
         return self._local.world  # type: ignore[no-any-return]
 
-    def set_weights(self, units: ArrayLike, limits: float) -> None:
+    def set_weights(self, components: ArrayLike, limits: float) -> None:
         """This thread's penalty weights: one for each group of a component's faults, and one for the satellite's."""
-        self.world["units"]["weight"][0, : len(self.space.home)] = units
+        self.world["components"]["weight"][0, : len(self.space.home)] = components
         self.world["limit_weight"] = limits
 
     def rows(self, layouts: Poses) -> NDArray[np.float64]:

@@ -54,9 +54,9 @@ class Genes:
 
     def cost(self, vectors: Vectors) -> NDArray[np.float64]:
         """Score plus penalties. The monitor hears of the best layout among them."""
-        unit = PENALTY * self.evaluator.typical_change
+        price = PENALTY * self.evaluator.typical_change
         overlap, wall, rules, balance = (
-            unit * self.penalties.get(n, 1.0) for n in ("overlap", "wall", "rules", "balance")
+            price * self.penalties.get(n, 1.0) for n in ("overlap", "wall", "rules", "balance")
         )
         self.evaluator.set_weights((overlap, wall, rules, rules), balance)
         layouts = self.decode(vectors)

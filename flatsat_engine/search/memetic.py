@@ -136,7 +136,7 @@ class Memetic:
             for index, plan in enumerate(plans):
                 ranked = sorted(solved[index * tries : (index + 1) * tries], key=lambda found: found[0])
                 for number, poses in enumerate(starts):
-                    poses[plan.units] = ranked[number // 2][1]
+                    poses[plan.components] = ranked[number // 2][1]
             fitted = self._anneal([(poses, 0.0) for poses in starts], FITTING_SHARE * share, self.recipe.fitting())
             before, best = best, _best(best, fitted)
             if best is before and share > self.recipe.pipe_plan_shares[0]:

@@ -16,7 +16,7 @@ from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_withi
 from flatsat_engine.analysis.support import holes_to_drill, stance_of
 from flatsat_engine.errors import InputError
 from flatsat_engine.model import TOLERANCE, Component, Rule
-from flatsat_engine.model.pose import anchors, body_at, cos_sin
+from flatsat_engine.model.pose import anchors, box_at, cos_sin
 from flatsat_engine.search.areas import convex_sides, edge_tree, rings_of
 from flatsat_engine.search.constants import setup_of
 from flatsat_engine.search.kernel import codes, records
@@ -45,7 +45,7 @@ class Packed:
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
         self._pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
         self._add_structure()
-        self._add_units()
+        self._add_components()
         self._add_anchors()
         self.setup = setup_of(space, scales, caps) | {"layers": sum(len(layers_of(p)) for p in self.problem.panels)}
         self._arrays = {name: self._as_array(name, rows) for name, rows in self._pools.items()}
@@ -190,7 +190,7 @@ class Packed:
         only_just_covers = any(abs(side - span) <= 2 * HAIR for side in component.size[:2] for span in spans)
         return HAIR if (component.power or needs_pipe) and not only_just_covers else 0.0
 
-    def _add_units(self) -> None:
+    def _add_components(self) -> None:
         problem, space = self.problem, self.space
         links, wires = defaultdict(list), defaultdict(list)
         for rule in problem.rules:
@@ -203,7 +203,7 @@ class Packed:
         alike = space.alike(ALIKE)
         for i, c in enumerate(problem.components):
             clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
-            new = holes_to_drill(problem, body_at(problem, c, c.placement)) if c.placement else c.holes
+            new = holes_to_drill(problem, box_at(problem, c, c.placement)) if c.placement else c.holes
             holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2, hole not in new) for hole in c.holes]
             row = {
                 "half_length": c.size[0] / 2,
@@ -233,17 +233,17 @@ class Packed:
             }
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
-            self._add("units", [row])
+            self._add("components", [row])
             stance = stance_of(c)
             feet = self._add("feet", map(tuple, stance.feet.tolist()))
             self._add("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
         self._add("movable", space.movable.tolist())
 
     def _add_anchors(self) -> None:
-        """As units beyond the last, which have a pose and nothing else."""
+        """As components beyond the last, which have a pose and nothing else."""
         self._add("poses", [{}] * len(self.problem.components))
         for box in self._anchors.values():
             (x, y, z), (length, width, height) = box.centre, box.component.size
             halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
             self._add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "square": True, **halves}])
-            self._add("units", [{"height": height}])
+            self._add("components", [{"height": height}])

@@ -1,4 +1,4 @@
-"""Lowering a panel's peak pipe load by choosing each unit's pipes first, and leaving its exact place for later."""
+"""Lowering a panel's peak pipe load by choosing each component's pipes first, and leaving its exact place for later."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,14 +13,14 @@ from flatsat_engine.search.space import MODULE, Poses
 
 SAMPLES = 600
 HOT, COLD = 0.05, 0.012
-"""In shares of the power that one unit puts on one pipe."""
+"""In shares of the power that one component puts on one pipe."""
 
 
 @dataclass(frozen=True, eq=False)
 class PipePlan:
-    """The arrays of the `balance` kernel for one panel's `units`, and a pose that gives each option."""
+    """The arrays of the `balance` kernel for one panel's `components`, and a pose that gives each option."""
 
-    units: list[int]
+    components: list[int]
     places: Poses
     shares: NDArray[np.float64]
     first: NDArray[np.int64]
@@ -31,7 +31,7 @@ class PipePlan:
     capacity: NDArray[np.float64]
 
     def solve(self, evaluator: Evaluator, seed: int, slices: Iterator[tuple[float, float, int]]) -> tuple[float, Poses]:
-        """The lowest peak found, and the units' poses for it, which may overlap."""
+        """The lowest peak found, and the components' poses for it, which may overlap."""
         world = evaluator.world
         world["random"] = seed
         chosen, loads = np.tile(self.start, (2, 1)), np.tile(self.loads, (2, 1))
@@ -44,7 +44,7 @@ class PipePlan:
 
 
 def plan_pipes(evaluator: Evaluator, poses: Poses, seed: int) -> list[PipePlan]:
-    """A plan for each panel where there is a choice. Units keep their panel, and those on no pipe stay so."""
+    """A plan for each panel where there is a choice. Components keep their panel, and those on no pipe stay so."""
     evaluator.candidate(poses)
     evaluator.world["random"] = seed
     plans = (_plan_panel(evaluator, poses, panel) for panel in range(len(evaluator.space.problem.panels)))
@@ -64,7 +64,7 @@ def _plan_panel(evaluator: Evaluator, poses: Poses, panel: int) -> PipePlan | No
         own = state["indices"][slice(*modules["pipes"][module].tolist())]
         decode[module, np.arange(len(own)), own - low] = True
 
-    units, places, shares, middles, start = [], [], [], [], []
+    components, places, shares, middles, start = [], [], [], [], []
     samples, bits = np.empty((SAMPLES, 5)), np.empty(SAMPLES, dtype=np.int64)
     for i in space.movable.tolist():
         power = space.problem.components[i].power
@@ -81,17 +81,17 @@ def _plan_panel(evaluator: Evaluator, poses: Poses, panel: int) -> PipePlan | No
         if len(rows) > 1 and on[0].any():
             middle = 2 * on[rows] @ across / on[rows].sum(axis=1)
             rows, middle = rows[middle.argsort(kind="stable")], np.sort(middle)
-            units.append(i)
+            components.append(i)
             start.append(int(np.flatnonzero(rows == 0)[0]))
             places.append(samples[order[rows], :4])
             shares.append(power * on[rows] / on[rows].sum(axis=1, keepdims=True))
             middles.append(middle)
-    if not units:
+    if not components:
         return None
     first = np.cumsum([0, *map(len, places)], dtype=np.int64)
     nearest = np.array([np.abs(middle - np.arange(2 * (high - low))[:, None]).argmin(axis=1) for middle in middles])
     return PipePlan(
-        units=units,
+        components=components,
         places=np.vstack(places),
         shares=np.vstack(shares),
         first=first,

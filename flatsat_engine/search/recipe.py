@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 @dataclass(frozen=True)
 class Recipe:
-    """Temperatures, weights and `hope` are in units of the score's typical change when one component is moved."""
+    """Temperatures, weights and `hope` are multiples of the score's typical change when one component is moved."""
 
     # Cooling runs from phase 0 to phase 1.
     hot: float = 0.8
@@ -23,7 +23,7 @@ class Recipe:
     first_pipe_weight: float = 2.0
     least_weight: float = 0.3
     most_weight: float = 1e4
-    # The share of moves given to units at fault, and of moves that slide clear of what they hit.
+    # The share of moves given to components at fault, and of moves that slide clear of what they hit.
     focus: float = 0.1
     settling: float = 0.9
     pushes: int = 1
@@ -64,7 +64,7 @@ class Recipe:
         return cooler.strict()
 
     def fitting(self) -> "Recipe":
-        """Clear a layout's faults while giving up as little of its score as possible, and no pipe that a unit needs."""
+        """Clear a layout's faults while giving up as little of its score as possible, and no pipe that is needed."""
         cooler = replace(self.unsmoothed(), hot=self.hot / 1000, cold=self.cold / 100)
         lenient = replace(cooler, first_weight=self.first_weight / 1000, least_weight=self.least_weight / 1000)
         return replace(lenient, first_pipe_weight=self.most_weight, tolerated=0.0)

@@ -11,12 +11,12 @@ from flatsat_engine.analysis.relief import ground_of, mounting_area, shares_heig
 from flatsat_engine.analysis.shapes import most_width, patch_covering, polygons
 from flatsat_engine.analysis.support import may_lack_support
 from flatsat_engine.model import Component, Module, Placement, Problem
-from flatsat_engine.model.pose import body_at
+from flatsat_engine.model.pose import box_at
 
 SPAN = 1.0
 """The search moves a component over a pocket only if that is at most this many times as wide as it is long.
 
-The judge asks only for support, which a small unit balanced on a crossing of two walls would have.
+The judge asks only for support, which a small component balanced on a crossing of two walls would have.
 """
 
 
@@ -49,7 +49,7 @@ class ModuleRooms:
     def of(self, component: Component) -> Room:
         if self.is_plain:
             return self._plain
-        z_range = body_at(self._problem, component, Placement(self._module.name, 0.0, 0.0)).z_range
+        z_range = box_at(self._problem, component, Placement(self._module.name, 0.0, 0.0)).z_range
         in_the_way = tuple(n for n, (block, _) in enumerate(self._blocks) if shares_height(block, z_range))
         too_wide = self.ground.void_widths > SPAN * max(component.size[:2])
         key = in_the_way, int(np.sum(too_wide)), may_lack_support(component, self.ground)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from flatsat_engine.analysis.impossible import why_impossible
 from flatsat_engine.analysis.judge import Result, Run, judge
-from flatsat_engine.analysis.obstacles import find_obstacles
 from flatsat_engine.model import Problem
 from flatsat_engine.search.budget import Budget
 from flatsat_engine.search.evaluator import Evaluator
@@ -43,16 +43,16 @@ def solve(
     baseline = judge(problem, problem.baseline)
     judging = monitor.elapsed
     baseline = with_clashes(baseline)
-    obstacles = () if baseline.feasible else tuple(find_obstacles(problem))
-    for obstacle in obstacles:
-        report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {obstacle}"))
+    proofs = () if baseline.feasible else tuple(why_impossible(problem))
+    for proof in proofs:
+        report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {proof}"))
     before_compiling = time.monotonic()
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
         reserve = max(5 * judging, FINISHING * len(problem.components))
-        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if obstacles else 1)
-    in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if obstacles else settings
+        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
+    in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
 
     evaluator = build_evaluator(baseline, repair=settings.method == "repair")
     space = evaluator.space
@@ -61,7 +61,7 @@ def solve(
     monitor.mark()
 
     def announce(fraction: float, best: Candidate) -> None:
-        legal = not best.excess and not obstacles
+        legal = not best.excess and not proofs
         score = None if settings.method == "repair" else best.score
         report(Progress(fraction, monitor.elapsed, score, legal, space.to_layout(best.poses)))
 
@@ -81,7 +81,7 @@ def solve(
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
     steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
     history = (*steps, (monitor.evaluations, result.score)) if result.feasible else ()
-    run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, obstacles=obstacles)
+    run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, obstacles=proofs)
     return replace(result, run=run)
 
 

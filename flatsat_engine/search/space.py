@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from flatsat_engine.analysis.obstacles import usable_modules
+from flatsat_engine.analysis.impossible import usable_modules
 from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.model import TOLERANCE, Component, Layout, Module, Placement, Problem
 from flatsat_engine.model.pose import angle_between, same_place

@@ -11,13 +11,13 @@ from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.space import ANGLE, MODULE, Poses, Space, X, Y
 
 PARTNERS = 4
-"""How many exchanges to try for each of a set of identical units, the most promising first."""
+"""How many exchanges to try for each of a set of identical components, the most promising first."""
 
 
 def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
     """Keep each change that lowers the cost, which includes a small price for every move and turn."""
     space = evaluator.space
-    groups = _identical_units(space)
+    groups = _identical_components(space)
     while True:
         before, poses = best, best.poses.copy()
         for rows, replacement in _reversals(space, groups, poses):
@@ -32,7 +32,7 @@ def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool])
             return best
 
 
-def _identical_units(space: Space) -> list[list[int]]:
+def _identical_components(space: Space) -> list[list[int]]:
     groups = defaultdict(list)
     for i in space.movable.tolist():
         c = space.problem.components[i]

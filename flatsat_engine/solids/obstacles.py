@@ -12,7 +12,7 @@ from flatsat_engine.solids.shapes import Shape
 from flatsat_engine.solids.tracing import Tracer, without_slivers
 
 MOST_STEPS = 8
-"""An obstacle is sliced at this many of its flat faces, so that a unit may stand under an arch or a flange."""
+"""An obstacle is sliced at this many of its flat faces, so that a component may stand under an arch or a flange."""
 _THINNEST_FOIL = 0.001
 
 

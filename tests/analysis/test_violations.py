@@ -4,7 +4,7 @@ import pytest
 
 from flatsat_engine import InputError, check
 from flatsat_engine.model import HeatPipe, Hole, Inserts, Module, Outline, Panel, Placement, Rule, Thermal
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 
 FACE = rectangle(0, 0, 1000, 600)
 PIPE = HeatPipe("HP", "main", (100, 200), (900, 200), 20, 25)
@@ -16,12 +16,14 @@ def faults(problem, layout=None):
 
 
 def test_a_violation_is_put_in_words_with_its_size():
-    problem = plate_problem(unit("Battery 1", 300, 300), unit("Gyro", 404.2, 300, clearance=20))
+    problem = plate_problem(component_at("Battery 1", 300, 300), component_at("Gyro", 404.2, 300, clearance=20))
     assert [v.message for v in check(problem).violations] == ["Battery 1 is 4.2 mm from Gyro; needs 20"]
 
 
 def test_a_near_miss_is_not_rounded_to_its_limit():
-    (violation,) = check(plate_problem(unit("A", 300, 300), unit("B", 419.996, 300), clearance=20)).violations
+    (violation,) = check(
+        plate_problem(component_at("A", 300, 300), component_at("B", 419.996, 300), clearance=20)
+    ).violations
     assert "19.996 mm" in violation.message
 
 
@@ -30,7 +32,7 @@ def test_a_near_miss_is_not_rounded_to_its_limit():
     [(400, 300, 0, None), (399, 300, 0, 1), (300, 300, 0, 60), (412, 376, 20, None), (406, 368, 20, 10)],
 )
 def test_clearance_is_euclidean_and_touching_is_allowed(x, y, clearance, expected):
-    problem = plate_problem(unit("A", 300, 300), unit("B", x, y), clearance=clearance)
+    problem = plate_problem(component_at("A", 300, 300), component_at("B", x, y), clearance=clearance)
     assert faults(problem) == ([("clearance", ("A", "B"), expected)] if expected else [])
 
 
@@ -39,14 +41,14 @@ def test_clearance_is_euclidean_and_touching_is_allowed(x, y, clearance, expecte
 )
 def test_a_keep_out_under_equal_to_or_round_a_footprint_is_a_fault(keep_out):
     problem = plate_problem(
-        unit("A", 500, 300), modules=(Module("front", "main", "front", FACE, keep_outs=(keep_out,)),)
+        component_at("A", 500, 300), modules=(Module("front", "main", "front", FACE, keep_outs=(keep_out,)),)
     )
     assert [fault[:2] for fault in faults(problem)] == [("wall", ("A",))]
 
 
 def test_a_footprint_cannot_bridge_a_notch_with_its_corners_inside():
     notched = Outline(((0, 0), (490, 0), (500, 400), (510, 0), (1000, 0), (1000, 600), (0, 600)))
-    assert faults(plate_problem(unit("A", 500, 200), modules=(Module("front", "main", "front", notched),)))
+    assert faults(plate_problem(component_at("A", 500, 200), modules=(Module("front", "main", "front", notched),)))
 
 
 def test_a_round_cutout_keeps_its_clearance_at_every_bearing():
@@ -58,7 +60,9 @@ def test_a_round_cutout_keeps_its_clearance_at_every_bearing():
                 for centre, turn in ((500, math.cos), (300, math.sin))
             )
             assert (
-                check(plate_problem(unit("A", x, y, degrees, angles=None), panels=panels, clearance=10)).feasible
+                check(
+                    plate_problem(component_at("A", x, y, degrees, angles=None), panels=panels, clearance=10)
+                ).feasible
                 == legal
             )
 
@@ -79,13 +83,13 @@ def test_a_round_cutout_keeps_its_clearance_at_every_bearing():
     ],
 )
 def test_a_components_own_limits(options, placement, expected):
-    found = faults(plate_problem(unit("A", 500, 300, **options)), {"A": Placement(*placement)})
+    found = faults(plate_problem(component_at("A", 500, 300, **options)), {"A": Placement(*placement)})
     assert [(kind, amount) for kind, _, amount in found] == expected
 
 
 def test_height_capacity_and_a_missing_placement():
     low = (Module("front", "main", "front", FACE, max_height=35),)
-    problem = plate_problem(unit("A", 500, 200, power=30), unit("B"), modules=low, heat_pipes=(PIPE,))
+    problem = plate_problem(component_at("A", 500, 200, power=30), component_at("B"), modules=low, heat_pipes=(PIPE,))
     assert faults(problem) == [("unplaced", ("B",), 1), ("max_height", ("A",), 5), ("capacity", ("A",), 5)]
 
 
@@ -106,23 +110,25 @@ def test_height_capacity_and_a_missing_placement():
     ],
 )
 def test_each_rule(rule, expected):
-    units = unit("A", 200, 300), unit("B", 500, 300), unit("C", 200, 300, module="rear")
-    assert faults(plate_problem(*units, rules=(rule,))) == [(rule.kind, *fault) for fault in expected]
+    components = component_at("A", 200, 300), component_at("B", 500, 300), component_at("C", 200, 300, module="rear")
+    assert faults(plate_problem(*components, rules=(rule,))) == [(rule.kind, *fault) for fault in expected]
 
 
 @pytest.mark.parametrize(("half_angle", "legal"), [(5, True), (6, False)])
 def test_a_path_widens_by_its_half_angle(half_angle, legal):
     rule = Rule("clear_path", ("A",), direction="+x", half_angle=half_angle)
-    assert check(plate_problem(unit("A", 200, 300), unit("B", 600, 400), rules=(rule,))).feasible == legal
+    assert (
+        check(plate_problem(component_at("A", 200, 300), component_at("B", 600, 400), rules=(rule,))).feasible == legal
+    )
 
 
 def test_inserts_keep_off_pipes_edges_and_those_of_the_other_face():
     inserts = Inserts(diameter=14, to_pipe=3, to_edge=15, to_insert=5)
     problem = plate_problem(
-        unit("over pipe", 300, 162, holes=HOLES),
-        unit("at rim", 940, 400, holes=HOLES),
-        unit("front", 500, 400, holes=HOLES),
-        unit("rear", 510, 440, module="rear", holes=HOLES),
+        component_at("over pipe", 300, 162, holes=HOLES),
+        component_at("at rim", 940, 400, holes=HOLES),
+        component_at("front", 500, 400, holes=HOLES),
+        component_at("rear", 510, 440, module="rear", holes=HOLES),
         heat_pipes=(PIPE,),
         inserts=inserts,
     )
@@ -134,14 +140,16 @@ def test_inserts_keep_off_pipes_edges_and_those_of_the_other_face():
 
 
 def test_a_hole_through_a_pipe_is_a_fault_even_with_no_inserts_table():
-    assert faults(plate_problem(unit("A", 300, 180, holes=HOLES), heat_pipes=(PIPE,))) == [("insert_pipe", ("A",), 12)]
+    assert faults(plate_problem(component_at("A", 300, 180, holes=HOLES), heat_pipes=(PIPE,))) == [
+        ("insert_pipe", ("A",), 12)
+    ]
 
 
 def test_components_and_panels_that_face_each_other_cannot_collide():
     problem = plate_problem(
-        unit("A", 200, 300),
-        unit("B", 200, 300, module="under"),
-        unit("tall", 600, 300, size=(100, 60, 75)),
+        component_at("A", 200, 300),
+        component_at("B", 200, 300, module="under"),
+        component_at("tall", 600, 300, size=(100, 60, 75)),
         panels=(Panel("main", FACE, 20), Panel("upper", FACE, 20, z=90)),
         modules=(Module("front", "main", "front", FACE), Module("under", "upper", "rear", FACE)),
     )
@@ -150,7 +158,7 @@ def test_components_and_panels_that_face_each_other_cannot_collide():
 
 @pytest.mark.parametrize(("y", "legal"), [(184, True), (182, False), (180.5, True), (178, False), (176, True)])
 def test_the_thermal_margin_binds_all_but_the_baselines_own_place(y, legal):
-    problem = plate_problem(unit("A", 500, 180.5, power=5), heat_pipes=(PIPE,), thermal=Thermal(margin=3))
+    problem = plate_problem(component_at("A", 500, 180.5, power=5), heat_pipes=(PIPE,), thermal=Thermal(margin=3))
     assert check(problem, {"A": Placement("front", 500, y)}).feasible == legal
 
 
@@ -159,4 +167,4 @@ def test_the_thermal_margin_binds_all_but_the_baselines_own_place(y, legal):
 )
 def test_a_layout_that_makes_no_sense_is_bad_input(layout):
     with pytest.raises(InputError, match=r"'Z'|number"):
-        check(plate_problem(unit("A")), layout)
+        check(plate_problem(component_at("A")), layout)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import ezdxf
 
 from flatsat_engine.model import Drawing, HeatPipe, Hole, Inserts, Module, Outline, Panel
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 
 # No mirror or turn maps this pattern onto itself.
 PATTERN = (Hole(-40, -20, 4), Hole(40, -20, 4), Hole(-30, 20, 14))
@@ -35,12 +35,12 @@ def six():
     )
     cutouts = (Outline.circle((950, 430), 40), Outline.circle((600, -50), 30), rectangle(160, 180, 220, 210))
     return plate_problem(
-        unit("Battery", 300, 70, holes=PATTERN),
-        unit("Gyro", 550, 430, 30, holes=PATTERN, angles=None),
-        unit("Radio", 900, 100, 90, holes=PATTERN),
-        unit("Sensor", 700, 50, size=(10.0, 8.0, 5.0)),
-        unit("Antenna", 350, 400, module="rear", holes=PATTERN),
-        unit("Thruster", 780, 130, 90, module="rear", holes=PATTERN),
+        component_at("Battery", 300, 70, holes=PATTERN),
+        component_at("Gyro", 550, 430, 30, holes=PATTERN, angles=None),
+        component_at("Radio", 900, 100, 90, holes=PATTERN),
+        component_at("Sensor", 700, 50, size=(10.0, 8.0, 5.0)),
+        component_at("Antenna", 350, 400, module="rear", holes=PATTERN),
+        component_at("Thruster", 780, 130, 90, module="rear", holes=PATTERN),
         name="six",
         panels=(Panel("main", rim, 20.0, z=5.0, cutouts=cutouts),),
         modules=(Module("front", "main", "front", rim), Module("rear", "main", "rear", rim)),
@@ -56,8 +56,8 @@ def six():
 
 def awkwardly_named():
     spots = [(120 + 190 * (index % 5), 100 + 180 * (index // 5)) for index in range(len(AWKWARD_NAMES))]
-    units = [unit(name, *spot, holes=PATTERN[:1]) for name, spot in zip(AWKWARD_NAMES, spots, strict=True)]
-    return plate_problem(*units, name="卫星 <1>/a")
+    components = [component_at(name, *spot, holes=PATTERN[:1]) for name, spot in zip(AWKWARD_NAMES, spots, strict=True)]
+    return plate_problem(*components, name="卫星 <1>/a")
 
 
 def with_corner_holes(problem):

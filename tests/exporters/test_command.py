@@ -13,12 +13,12 @@ from flatsat_engine import InputError, InputWarning, check, export, load_result,
 from flatsat_engine.exporters.inputs import find_inputs
 from flatsat_engine.exporters.names import distinct_names, safe_name
 from flatsat_engine.model import Hole, Module, Panel
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN, circles, six
 
 
 def save(path, x=200):
-    save_result(check(plate_problem(unit("Battery", x, 100, holes=PATTERN[:1]))), path)
+    save_result(check(plate_problem(component_at("Battery", x, 100, holes=PATTERN[:1]))), path)
     return path
 
 
@@ -109,13 +109,13 @@ def test_equal_input_gives_equal_bytes_in_any_process(tmp_path):
 
 def test_files_of_an_earlier_layout_do_not_stay_looking_current(tmp_path):
     holes = tuple(Hole(x, y, 3) for x in range(-350, 351, 100) for y in range(-200, 201, 50))
-    many = check(plate_problem(unit("a", 500, 300, size=(800.0, 500.0, 9.0), holes=holes)))
+    many = check(plate_problem(component_at("a", 500, 300, size=(800.0, 500.0, 9.0), holes=holes)))
     export(many, tmp_path, step=False)
     export(many, tmp_path, dxf=False)
     assert {"plate.step", "plate-main-front-sheet2.dxf"} <= visible(tmp_path)
     (tmp_path / "plate-notes.dxf").write_text("the user's")
     with pytest.warns(InputWarning, match="Out of date"):
-        current = export(check(plate_problem(unit("a", 200, 100))), tmp_path, step=False)
+        current = export(check(plate_problem(component_at("a", 200, 100))), tmp_path, step=False)
     set_aside = {"plate.step.superseded", "plate-main-front-sheet2.dxf.superseded"}
     assert visible(tmp_path) == {path.name for path in current} | set_aside | {"plate-notes.dxf"}
 
@@ -126,12 +126,12 @@ def test_a_damaged_ledger_moves_nothing(tmp_path, ledger):
     (tmp_path / "out" / ".plate.exported").write_text(ledger)
     for kept in ("keep.txt", "out/other.txt"):
         (tmp_path / kept).write_text("kept")
-    export(check(plate_problem(unit("a", 200, 100))), tmp_path / "out", dxf=False)
+    export(check(plate_problem(component_at("a", 200, 100))), tmp_path / "out", dxf=False)
     assert not list(tmp_path.rglob("*.superseded"))
 
 
 def test_a_failed_export_leaves_the_earlier_files_whole(tmp_path):
-    problem = plate_problem(unit("a", 200, 100))
+    problem = plate_problem(component_at("a", 200, 100))
     before = {path: path.read_bytes() for path in export(check(problem), tmp_path)}
     broken = replace(problem, clearance=1.0, drawing=replace(problem.drawing, sheet=tmp_path / "missing.dxf"))
     with pytest.raises(InputError, match="no such file"):

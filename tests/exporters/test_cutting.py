@@ -10,7 +10,7 @@ from flatsat_engine import check, export
 from flatsat_engine.analysis.shapes import plate
 from flatsat_engine.exporters.profile import bounds, profile_of
 from flatsat_engine.model import HeatPipe, Inserts, Outline, Panel
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN, circles, entities, hole_rows
 
 
@@ -54,7 +54,9 @@ def test_arcs_stay_arcs_and_bulge_the_right_way_on_each_face(six_folder, side, n
 
 def test_a_channel_ends_at_the_rim_and_blind_inserts_name_their_depth(tmp_path):
     pipes = (HeatPipe("out", "main", (-400, 300), (500, 300), 20), HeatPipe("off", "main", (0, 900), (90, 900), 20))
-    problem = plate_problem(unit("a", 200, 100, holes=PATTERN[:1]), heat_pipes=pipes, inserts=Inserts(9.5, depth=8))
+    problem = plate_problem(
+        component_at("a", 200, 100, holes=PATTERN[:1]), heat_pipes=pipes, inserts=Inserts(9.5, depth=8)
+    )
     export(check(problem), tmp_path, step=False)
     path = tmp_path / "plate-main-front-cut.dxf"
     (channel,) = polylines(path, "PIPE_CHANNELS")

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flatsat_engine import InputError, InputWarning, check, export, load
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.template import lines_of
 from flatsat_engine.model import Drawing, Hole, Panel
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import AWKWARD_NAMES, awkwardly_named, entities, hole_rows, six, texts, with_corner_holes
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
@@ -24,9 +24,9 @@ DESIGNS = {
     "6": six,
     "32": lambda: with_corner_holes(load(BENCHMARKS / "flatsat-32.toml")),
     "320": lambda: with_corner_holes(load(BENCHMARKS / "scatter-320.toml")),
-    "tiny": lambda: plate_problem(unit("tiny", 100, 100, **TINY), unit("long name " * 20, 500, 300)),
+    "tiny": lambda: plate_problem(component_at("tiny", 100, 100, **TINY), component_at("long name " * 20, 500, 300)),
     "tall": lambda: plate_problem(
-        unit("a", 30, 40, **TINY), panels=(Panel("main", rectangle(0, 0, 61.125, 590), 9.0),)
+        component_at("a", 30, 40, **TINY), panels=(Panel("main", rectangle(0, 0, 61.125, 590), 9.0),)
     ),
 }
 
@@ -38,7 +38,7 @@ def draw(problem, folder):
 def text_boxes(space):
     for entity in recursive_decompose(space):
         for words in lines_of(entity) if entity.dxftype() in ("TEXT", "MTEXT") else ():
-            width = lettering.width(words.text, words.height)
+            width = dxf_text.width(words.text, words.height)
             box = shapely.box(-width * words.align / 2, 0, width * (1 - words.align / 2), words.height)
             yield (
                 words.text,
@@ -102,7 +102,9 @@ def test_the_rear_sheet_says_how_it_is_seen_and_fills_the_title_block(six_folder
 
 
 def test_a_forced_layout_is_marked_everywhere_and_lists_what_it_could_not_label(tmp_path):
-    paths = draw(plate_problem(*(unit(f"u{n}", 100, 100, **TINY) for n in range(12)), unit("unplaced")), tmp_path)
+    paths = draw(
+        plate_problem(*(component_at(f"u{n}", 100, 100, **TINY) for n in range(12)), component_at("unplaced")), tmp_path
+    )
     assert all("NOT-FOR-MANUFACTURE" in path.name for path in paths)
     sheets = [texts(path) for path in paths if "-front-sheet" in path.name]
     assert len(sheets) > 1
@@ -116,28 +118,28 @@ def test_names_stay_text(tmp_path):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No installed font", InputWarning)
         draw(awkwardly_named(), tmp_path)
-    written = "".join(map(lettering.unescape, texts(*sorted(tmp_path.glob("x-main-front-sheet*.dxf")))))
+    written = "".join(map(dxf_text.unescape, texts(*sorted(tmp_path.glob("x-main-front-sheet*.dxf")))))
     assert all(name.replace(" ", "") in written.replace(" ", "") for name in AWKWARD_NAMES)
     assert "'=SUM(A1) $x$" in [row["component"] for row in hole_rows(tmp_path / "x-main-front-holes.csv")]
 
 
 def test_a_letter_that_no_font_has_is_reported(tmp_path):
     with pytest.warns(InputWarning, match="No installed font has all the letters"):
-        draw(plate_problem(unit("\U000e1234", 200, 100)), tmp_path)
+        draw(plate_problem(component_at("\U000e1234", 200, 100)), tmp_path)
 
 
 @given(st.text("%^\\{}cduPU+04J a", min_size=1, max_size=12))
 def test_escaped_text_reads_back_and_holds_no_code(text):
-    entity = ezdxf.entities.Text.new(dxfattribs={"text": lettering.escape(text)})
-    assert lettering.unescape(entity.plain_text()) == text
+    entity = ezdxf.entities.Text.new(dxfattribs={"text": dxf_text.escape(text)})
+    assert dxf_text.unescape(entity.plain_text()) == text
     assert not re.search(r"%%|\\U\+|\\P|\^[^ ]", entity.dxf.text)
 
 
 @given(st.text("ab W电\n", max_size=80), st.floats(8, 60))
 def test_wrapping_keeps_every_letter_within_the_room(text, room):
-    lines = lettering.wrap(text, room)
+    lines = dxf_text.wrap(text, room)
     assert "".join("".join(lines).split()) == "".join(text.split())
-    assert all(lettering.width(line.strip()) <= room for line in lines)
+    assert all(dxf_text.width(line.strip()) <= room for line in lines)
 
 
 def own_sheet(path, field="<title:80>", free=((10, 40), (200, 40), (200, 287), (10, 287)), edge=True):

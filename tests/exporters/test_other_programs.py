@@ -14,7 +14,7 @@ from PIL import Image
 from flatsat_engine import check, export, load_result
 from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.model import HeatPipe
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.exporters.designs import AWKWARD_NAMES, awkwardly_named, circles, hole_rows, six
 from tests.workbench.conftest import require_program
 
@@ -96,7 +96,9 @@ def test_freecad_reads_the_cutting_file_full_size_with_its_arcs(six_folder, in_f
 
 
 def test_a_freecad_document_is_written_and_never_over_its_source(tmp_path, flatsat, freecad):
-    (document,) = export(check(plate_problem(unit("Gyro", 550, 100))), tmp_path, step=False, dxf=False, fcstd=True)
+    (document,) = export(
+        check(plate_problem(component_at("Gyro", 550, 100))), tmp_path, step=False, dxf=False, fcstd=True
+    )
     assert load_result(document).layout["Gyro"].x == pytest.approx(550)
     before = document.read_bytes()
     status, _, errors = flatsat("export", document, "--fcstd", "--out", tmp_path)

@@ -11,7 +11,7 @@ from OCP.GProp import GProp_GProps
 
 from flatsat_engine import InputError, InputWarning, check, export
 from flatsat_engine.model import HeatPipe, Inserts, Module, Outline, Panel
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN
 
 
@@ -39,9 +39,9 @@ def assert_apart(solids):
 def test_inertia_agrees_with_opencascade_for_the_exported_solids(tmp_path):
     rim = Outline(((0, 0), (1000, 0), (1000, 600), (300, 600), (0, 350)))
     problem = plate_problem(
-        unit("a", 200, 150, 30, mass=3.0, angles=None),
-        unit("b", 700, 400, 115, module="rear", size=(200.0, 50.0, 90.0), mass=7.0, angles=None),
-        unit("c", 800, 100, 90, mass=0.5),
+        component_at("a", 200, 150, 30, mass=3.0, angles=None),
+        component_at("b", 700, 400, 115, module="rear", size=(200.0, 50.0, 90.0), mass=7.0, angles=None),
+        component_at("c", 800, 100, 90, mass=0.5),
         panels=(Panel("main", rim, 20.0, z=40.0, mass=11.0, cutouts=(rectangle(400, 100, 550, 300),)),),
     )
     masses = {"main plate": 11.0, "a": 3.0, "b": 7.0, "c": 0.5}
@@ -70,7 +70,7 @@ def test_no_two_solids_overlap_and_each_kind_has_its_colour(six_folder):
 
 def test_blind_bores_and_channels_take_their_volume_from_the_right_side(tmp_path):
     problem = plate_problem(
-        unit("a", 200, 100, module="rear", holes=PATTERN[:1]),
+        component_at("a", 200, 100, module="rear", holes=PATTERN[:1]),
         inserts=Inserts(10, depth=8),
         heat_pipes=(HeatPipe("pipe", "main", (100, 300), (900, 300), 30),),
     )
@@ -81,8 +81,8 @@ def test_blind_bores_and_channels_take_their_volume_from_the_right_side(tmp_path
 
 def test_openings_that_meet_in_a_forced_layout_still_give_a_valid_plate(tmp_path):
     spots = {"alone": (540, 320), "one": (240, 120), "other": (245, 120), "on the rim": (40, 320)}
-    units = (unit(name, *spot, holes=PATTERN[:1]) for name, spot in spots.items())
-    plate = solids_of(plate_problem(*units, inserts=Inserts(10)), tmp_path, force=True)["main plate"]
+    components = (component_at(name, *spot, holes=PATTERN[:1]) for name, spot in spots.items())
+    plate = solids_of(plate_problem(*components, inserts=Inserts(10)), tmp_path, force=True)["main plate"]
     lens = 25 * (2 * math.pi / 3 - math.sqrt(3) / 2)
     assert plate.isValid()
     assert plate.Volume() == pytest.approx(20 * (600_000 - 3.5 * 25 * math.pi + lens), abs=0.01)
@@ -103,7 +103,7 @@ def test_pipes_and_panels_give_way_where_they_run_into_other_things(tmp_path):
 
 
 def test_envelopes_come_on_request(tmp_path):
-    problem = plate_problem(unit("a", 200, 100, clearance=10.0), unit("none", 500, 100))
+    problem = plate_problem(component_at("a", 200, 100, clearance=10.0), component_at("none", 500, 100))
     assert "a clearance" not in solids_of(problem, tmp_path)
     solids = solids_of(problem, tmp_path, envelopes=True)
     assert set(solids) == {"main plate", "a", "none", "a clearance"}
@@ -120,7 +120,9 @@ def model(tmp_path):
 
 
 def test_a_model_is_centred_stood_on_its_base_and_turned_over_not_mirrored(tmp_path, model):
-    problem = plate_problem(unit("up", 200, 100, model=model), unit("down", 200, 100, module="rear", model=model))
+    problem = plate_problem(
+        component_at("up", 200, 100, model=model), component_at("down", 200, 100, module="rear", model=model)
+    )
     solids = solids_of(problem, tmp_path / "out")
     assert extent(solids["up"]) == (160, 80, 10, 240, 120, 40)
     posts = {name: min(solids[name].Solids(), key=cq.Solid.Volume) for name in ("up", "down")}
@@ -129,7 +131,7 @@ def test_a_model_is_centred_stood_on_its_base_and_turned_over_not_mirrored(tmp_p
 
 
 def test_a_model_larger_than_its_size_is_refused_unless_forced(tmp_path, model):
-    problem = plate_problem(unit("a", 200, 100, size=(80.0, 40.0, 29.9), model=model))
+    problem = plate_problem(component_at("a", 200, 100, size=(80.0, 40.0, 29.9), model=model))
     with pytest.raises(InputError, match=r"'a' is 80 × 40 × 30 mm, larger than .* 80 × 40 × 29\.9"):
         export(check(problem), tmp_path / "out")
     assert not list((tmp_path / "out").iterdir())
@@ -140,7 +142,7 @@ def test_a_model_larger_than_its_size_is_refused_unless_forced(tmp_path, model):
 def test_a_step_file_from_elsewhere_is_not_overwritten(tmp_path, model):
     before = model.read_bytes()
     with pytest.raises(InputError, match="from another program"):
-        export(check(replace(plate_problem(unit("a", 200, 100)), name="model")), tmp_path)
+        export(check(replace(plate_problem(component_at("a", 200, 100)), name="model")), tmp_path)
     assert model.read_bytes() == before
 
 

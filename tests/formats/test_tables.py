@@ -9,7 +9,7 @@ from flatsat_engine.errors import InputWarning
 from flatsat_engine.formats.placements import write_placements_csv
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table import read_table
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.formats.samples import load, ods_cell, refusal, write_ods, write_xlsx
 
 RADIO = {"name": "Radio", "size": [300, 160, 30], "mass": 1.5, "power": 12}
@@ -267,7 +267,7 @@ def test_hidden_rows_are_read_and_said(tmp_path):
 
 
 def test_placements_are_safe_in_a_spreadsheet(tmp_path):
-    problem = plate_problem(unit("=1+1", -100.25, 50, 90), unit("飞轮; -2", 300, 50, module="rear"))
+    problem = plate_problem(component_at("=1+1", -100.25, 50, 90), component_at("飞轮; -2", 300, 50, module="rear"))
     write_placements_csv(judge(problem, problem.baseline), path := tmp_path / "placements.csv")
     assert path.read_bytes().startswith(b"\xef\xbb\xbf")
     assert list(csv.reader(path.read_text(encoding="utf-8").splitlines()))[1:] == [

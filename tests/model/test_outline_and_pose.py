@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from flatsat_engine.model import Hole, Outline
 from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.model.pose import place
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 
 
 def test_a_circle_has_its_exact_area_centre_and_radius():
@@ -38,8 +38,8 @@ def test_flattening_brackets_the_true_shape_in_either_winding(bulges, clockwise)
     [("front", 0, (530, 310)), ("front", 90, (490, 330)), ("rear", 0, (530, 290)), ("rear", 90, (510, 330))],
 )
 def test_a_rear_component_is_turned_over_and_never_mirrored(module, angle, expected):
-    problem = plate_problem(unit("A", 500, 300, angle, module))
-    (body,) = place(problem, problem.baseline)
-    assert body.hole_centre(Hole(30, 10, 4)) == expected
-    assert np.linalg.det(body.rotation) == pytest.approx(1)
-    assert body.to_world((0, 0, -20))[2] == (10 if module == "front" else -10)
+    problem = plate_problem(component_at("A", 500, 300, angle, module))
+    (box,) = place(problem, problem.baseline)
+    assert box.hole_centre(Hole(30, 10, 4)) == expected
+    assert np.linalg.det(box.rotation) == pytest.approx(1)
+    assert box.to_world((0, 0, -20))[2] == (10 if module == "front" else -10)

@@ -7,7 +7,7 @@ from flatsat_engine.analysis.judge import Run, judge
 from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Panel, Placement, Rule
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.settings import Settings
-from tests.builders import plate_problem, rectangle, unit
+from tests.builders import component_at, plate_problem, rectangle
 
 
 def shaken_result(seed, count=10):
@@ -18,8 +18,8 @@ def shaken_result(seed, count=10):
         return Placement(module, rng.uniform(60, 940), rng.uniform(60, 540), rng.choice([0.0, 90.0, 33.0]))
 
     names = [f"U{number}" for number in range(count)]
-    units = [
-        unit(
+    components = [
+        component_at(
             name,
             size=(rng.uniform(80, 260), rng.uniform(60, 160), rng.uniform(20, 90)),
             mass=rng.uniform(1, 9),
@@ -32,7 +32,7 @@ def shaken_result(seed, count=10):
     ]
     outline = rectangle(0.0, 0.0, 1000.0, 600.0)
     problem = plate_problem(
-        *units,
+        *components,
         clearance=15.0,
         weights=dict.fromkeys(OBJECTIVES, 1.0),
         panels=(Panel("main", outline, 20.0, mass=8.0), Panel("lid", outline, 10.0, z=115.0, mass=3.0)),

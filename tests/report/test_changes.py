@@ -3,7 +3,7 @@ import pytest
 from flatsat_engine.analysis.changes import change_list
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.model import Placement
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.random_problems import with_relief
 from tests.report.scenes import shaken_result
 
@@ -14,7 +14,7 @@ def identity(finding):
 
 def test_worth_and_blocker_of_two_moves_by_hand():
     # Two 1 kg boxes d metres apart add d² kg·m² to the trace of the inertia tensor.
-    problem = plate_problem(unit("A", 100, 300), unit("B", 500, 300), scales={"inertia": 1.0})
+    problem = plate_problem(component_at("A", 100, 300), component_at("B", 500, 300), scales={"inertia": 1.0})
     result = judge(problem, {"A": Placement("front", 520, 300), "B": Placement("front", 720, 300)})
     first, second = change_list(result)
     assert (first.component, first.blockers) == ("A", ())
@@ -24,7 +24,7 @@ def test_worth_and_blocker_of_two_moves_by_hand():
 
 
 def test_only_moves_from_a_baseline_placement_are_listed():
-    problem = plate_problem(unit("still", 100, 100), unit("turned", 500, 300), unit("new"))
+    problem = plate_problem(component_at("still", 100, 100), component_at("turned", 500, 300), component_at("new"))
     layout = problem.baseline | {"turned": Placement("front", 500, 300, 90), "new": Placement("rear", 200, 200)}
     assert [change.component for change in change_list(judge(problem, layout))] == ["turned"]
 

@@ -7,11 +7,12 @@ from PIL import Image, ImageColor
 
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks, write_picture
 from flatsat_engine.exporters.picture.comparison import compare, verdict
-from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT, fit, one_line, text_width
+from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, fit, text_width
 from flatsat_engine.model import Placement
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.report.scenes import shaken_result
 
 HOT = marks.component_style(1).fill
@@ -35,7 +36,7 @@ def in_millimetres(plan, kind):
 
 @given(st.floats(150, 850), st.floats(150, 450), st.floats(0, 360), st.sampled_from(["front", "rear"]))
 def test_footprints_are_drawn_where_they_are_on_their_own_face(x, y, angle, side):
-    problem = plate_problem(unit("A", x, y, angle, side, size=(200, 100, 10)))
+    problem = plate_problem(component_at("A", x, y, angle, side, size=(200, 100, 10)))
     [front], [rear] = compare(judge(problem, problem.baseline)).faces
     drawn, other = (front, rear) if side == "front" else (rear, front)
     expected = shapely.affinity.rotate(shapely.box(x - 100, y - 50, x + 100, y + 50), angle)
@@ -45,13 +46,13 @@ def test_footprints_are_drawn_where_they_are_on_their_own_face(x, y, angle, side
 
 @pytest.mark.parametrize(("x", "tail", "head"), [(800, 200, 750), (230, 150, 180)])
 def test_an_arrow_ends_on_the_footprint_and_a_short_one_keeps_its_length(x, tail, head):
-    result = judge(plate_problem(unit("A", 200, 300)), {"A": Placement("front", x, 300)})
+    result = judge(plate_problem(component_at("A", 200, 300)), {"A": Placement("front", x, 300)})
     points = in_millimetres(compare(result).faces[0][1], "move")
     assert (points[0][0], *points[3]) == pytest.approx((tail, head, 300))
 
 
 def test_before_is_painted_on_the_left_and_the_rear_below(tmp_path):
-    problem = plate_problem(unit("A", 500, 300, size=(300, 200, 10), power=5))
+    problem = plate_problem(component_at("A", 500, 300, size=(300, 200, 10), power=5))
     columns, rows = pixels_of(judge(problem, {"A": Placement("rear", 500, 300)}), HOT, tmp_path)
     with Image.open(tmp_path / "layout.png") as picture:
         right, below = columns > picture.width / 2, rows > picture.height / 2
@@ -62,7 +63,7 @@ def test_before_is_painted_on_the_left_and_the_rear_below(tmp_path):
 
 
 def test_only_an_illegal_layout_shows_red(tmp_path):
-    problem = plate_problem(unit("A", 200, 300), unit("B", 500, 300))
+    problem = plate_problem(component_at("A", 200, 300), component_at("B", 500, 300))
     overlapping = judge(problem, problem.baseline | {"B": Placement("front", 220, 300)})
     assert len(pixels_of(judge(problem, problem.baseline), marks.RED, tmp_path)[0]) == 0
     assert len(pixels_of(overlapping, marks.RED, tmp_path)[0]) > 500
@@ -72,7 +73,9 @@ def test_only_an_illegal_layout_shows_red(tmp_path):
 @pytest.mark.parametrize(("placed", "plans_a_face"), [((), 1), (("A",), 2)])
 def test_missing_and_partial_baselines(placed, plans_a_face, tmp_path):
     layout = {"A": Placement("front", 200, 300), "B": Placement("rear", 500, 300)}
-    problem = plate_problem(unit("A", power=1), unit("B")).with_baseline({name: layout[name] for name in placed})
+    problem = plate_problem(component_at("A", power=1), component_at("B")).with_baseline(
+        {name: layout[name] for name in placed}
+    )
     result = judge(problem, layout)
     assert len(pixels_of(result, HOT, tmp_path)[0]) > 3000 * plans_a_face
     assert [len(plans) for plans in compare(result).faces] == [plans_a_face] * 2
@@ -85,20 +88,20 @@ def test_every_face_with_a_module_is_shown():
 
 
 def test_a_stray_component_is_counted_and_does_not_shrink_the_panel(tmp_path):
-    problem = plate_problem(unit("A", 5e6, 300), unit("B", 500, 300, power=1))
+    problem = plate_problem(component_at("A", 5e6, 300), component_at("B", 500, 300, power=1))
     result = judge(problem, problem.baseline)
     assert len(pixels_of(result, HOT, tmp_path)[0]) > 2000
     assert compare(result).faces[0][0].caption == "main, front (1 outside the picture)"
 
 
 def test_a_name_that_does_not_fit_goes_to_the_key():
-    problem = plate_problem(unit("Big", 200, 300), unit("Magnetometer", 500, 300, size=(14, 14, 5)))
+    problem = plate_problem(component_at("Big", 200, 300), component_at("Magnetometer", 500, 300, size=(14, 14, 5)))
     assert compare(judge(problem, problem.baseline)).key == {2: "Magnetometer"}
 
 
 @pytest.mark.parametrize("name", ["$\\frac{$", "电池 1", "two\nlines\x00", "\u200b", "W" * 300])
 def test_awkward_names_are_painted(name, tmp_path):
-    problem = plate_problem(unit(name, 500, 300, power=1), name=name)
+    problem = plate_problem(component_at(name, 500, 300, power=1), name=name)
     assert len(pixels_of(judge(problem, problem.baseline), HOT, tmp_path)[0]) > 2000
 
 

@@ -14,7 +14,7 @@ from flatsat_engine.exporters.report import write_report
 from flatsat_engine.model import HeatPipe
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.resources import bundled
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.report.scenes import shaken_result
 
 
@@ -109,7 +109,9 @@ def test_every_number_matches_check(make, flatsat, show, tmp_path):
 def test_pointing_at_a_component_gives_its_details_and_its_arrow(reported):
     page = reported(nudged_satellite())
     gyro, camera = (page.locator(".component", has_text=name).last for name in ("Gyro", "Camera"))
-    arrows = [page.locator(f'.move[data-part="{part.get_attribute("data-part")}"]') for part in (gyro, camera)]
+    arrows = [
+        page.locator(f'.move[data-component="{part.get_attribute("data-component")}"]') for part in (gyro, camera)
+    ]
     assert [arrow.is_visible() for arrow in arrows] == [True, True]
     page.uncheck("#arrows")
     gyro.hover()
@@ -134,7 +136,7 @@ def test_the_search_is_recorded(reported):
 def test_names_stay_text(reported):
     name = '</title></style></svg><script>alert(1)</script><img src="x"> & {{ 7*7 }} 电池'
     pipes = (HeatPipe(name, "main", (0, 300), (1000, 300), 10, 1.0),)
-    problem = plate_problem(unit(name, 200, 300, size=(400, 300, 10), power=2), name=name, heat_pipes=pipes)
+    problem = plate_problem(component_at(name, 200, 300, size=(400, 300, 10), power=2), name=name, heat_pipes=pipes)
     page = reported(check(problem, {name: Placement("front", 600, 300)}))
     assert page.locator("script, img").count() == 0
     assert page.text_content("h1") == table(page, "#changes")[0][0] == table(page, "#pipes")[0][0] == name
@@ -146,7 +148,7 @@ def test_names_stay_text(reported):
 )
 def test_nothing_is_compared_with_a_missing_partial_or_identical_baseline(placed, plans, sentence, reported):
     layout = {"A": Placement("front", 200, 300), "B": Placement("rear", 500, 300)}
-    problem = plate_problem(unit("A"), unit("B")).with_baseline({name: layout[name] for name in placed})
+    problem = plate_problem(component_at("A"), component_at("B")).with_baseline({name: layout[name] for name in placed})
     page = reported(check(problem, layout))
     assert sentence in page.inner_text("#objectives")
     assert page.locator("figure").count() == plans
@@ -154,7 +156,7 @@ def test_nothing_is_compared_with_a_missing_partial_or_identical_baseline(placed
 
 
 def test_a_problem_with_nothing_placed_is_reported_as_illegal(reported):
-    page = reported(check(plate_problem(unit("A"), unit("B"))))
+    page = reported(check(plate_problem(component_at("A"), component_at("B"))))
     assert page.text_content("#verdict") == "illegal (2 not placed)"
 
 

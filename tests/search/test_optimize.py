@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.generated import tight_packing
 from flatsat_engine import InputError, Placement, Settings, check, load, optimize
-from flatsat_engine.analysis.obstacles import find_obstacles
+from flatsat_engine.analysis.impossible import why_impossible
 from flatsat_engine.model import HeatPipe, Rule, Thermal
 from flatsat_engine.resources import bundled
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.random_problems import anchored, random_problem
 
 QUICK = Settings(effort=0.02)
@@ -89,7 +89,7 @@ def test_problems_with_every_feature_are_solved_then_improved_on_a_leash(seed):
     first = optimize(problem, QUICK)
     assert first.feasible, first.violations
     leashed = anchored(problem, first.layout, max_move=60)
-    assert find_obstacles(leashed) == []
+    assert why_impossible(leashed) == []
     second = optimize(leashed, replace(QUICK, seed=1))
     assert second.feasible
     assert max(distances(second).values()) <= 60 + 1e-6
@@ -111,15 +111,19 @@ def test_repair_moves_one_unit_by_the_depth_of_its_fault(satellite):
 
 
 def test_with_nothing_to_gain_an_illegal_baseline_is_only_mended():
-    units = (unit(f"U{n}", 100 + 130 * (n % 6), 100 + 200 * (n // 6), modules=("front",)) for n in range(12))
-    result = optimize(shifted(plate_problem(*units, weights={"thickness": 1}), "U1", -38), Settings(effort=0.1))
+    components = (
+        component_at(f"U{n}", 100 + 130 * (n % 6), 100 + 200 * (n // 6), modules=("front",)) for n in range(12)
+    )
+    result = optimize(shifted(plate_problem(*components, weights={"thickness": 1}), "U1", -38), Settings(effort=0.1))
     assert result.feasible
     assert sum(distances(result).values()) == pytest.approx(8, abs=0.5)
 
 
 def test_a_unit_whose_move_gains_next_to_nothing_stays():
     problem = plate_problem(
-        unit("A", 100, 100, mass=9), unit("B", 900, 500, mass=9), unit("Tag", 100.03, 500, 90, mass=1e-5)
+        component_at("A", 100, 100, mass=9),
+        component_at("B", 900, 500, mass=9),
+        component_at("Tag", 100.03, 500, 90, mass=1e-5),
     )
     result = optimize(problem, Settings(effort=0.3))
     assert result.score < 0.1
@@ -128,8 +132,8 @@ def test_a_unit_whose_move_gains_next_to_nothing_stays():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_identical_units_are_not_swapped(seed):
-    twins = (unit(name, x, 300, angles=(0,), modules=("front",)) for name, x in (("West", 100), ("East", 900)))
-    middle = unit("Wall", 500, 300, size=(60, 600, 40), fixed=True)
+    twins = (component_at(name, x, 300, angles=(0,), modules=("front",)) for name, x in (("West", 100), ("East", 900)))
+    middle = component_at("Wall", 500, 300, size=(60, 600, 40), fixed=True)
     problem = plate_problem(*twins, middle, rules=(Rule("min_distance", ("West",), ("East",), 560),))
     layout = optimize(problem, Settings(effort=0.3, seed=seed)).layout
     assert layout["West"].x < 500 < layout["East"].x
@@ -145,8 +149,8 @@ def test_moved_units_land_on_the_grid(grid):
 
 def test_objectives_are_traded_only_when_allowed():
     pipes = (HeatPipe("HP", "main", (0, 550), (1000, 550), 20),)
-    units = unit("Anchor", 500, 100, fixed=True), unit("Hot", 500, 200, power=10)
-    problem = plate_problem(*units, heat_pipes=pipes, weights={"inertia": 0.01, "off_pipe_power": 1})
+    components = component_at("Anchor", 500, 100, fixed=True), component_at("Hot", 500, 200, power=10)
+    problem = plate_problem(*components, heat_pipes=pipes, weights={"inertia": 0.01, "off_pipe_power": 1})
     assert optimize(problem, Settings(effort=0.3)).objectives["off_pipe_power"] == 10
     assert optimize(replace(problem, allow_tradeoffs=True), Settings(effort=0.3)).objectives["off_pipe_power"] == 0
 
@@ -154,9 +158,9 @@ def test_objectives_are_traded_only_when_allowed():
 def test_a_known_perfect_share_of_the_pipes_is_found():
     pipes = tuple(HeatPipe(f"P{n}", "main", (100 + 160 * n, 0), (100 + 160 * n, 600), 20) for n in range(6))
     powers = [41, 37, 22, 53, 29, 18, 47, 34, 19, 59, 27, 14, 43, 31, 26, 61, 23, 16]
-    units = (unit(f"U{n}", power=power, modules=("front",)) for n, power in enumerate(powers))
+    components = (component_at(f"U{n}", power=power, modules=("front",)) for n, power in enumerate(powers))
     problem = plate_problem(
-        *units,
+        *components,
         heat_pipes=pipes,
         weights={"pipe_peak": 1},
         rules=(Rule("on_heat_pipe"),),
@@ -169,7 +173,9 @@ def test_a_known_perfect_share_of_the_pipes_is_found():
 
 def test_an_impossible_problem_is_named_before_the_search_and_gives_the_least_bad():
     heard = []
-    result = optimize(plate_problem(unit("Boom", size=(1100, 50, 20)), unit("B")), QUICK, on_progress=heard.append)
+    result = optimize(
+        plate_problem(component_at("Boom", size=(1100, 50, 20)), component_at("B")), QUICK, on_progress=heard.append
+    )
     assert "Boom" in heard[0].message
     assert not any(progress.feasible for progress in heard)
     assert [violation.components for violation in result.violations] == [("Boom",)]
@@ -177,7 +183,7 @@ def test_an_impossible_problem_is_named_before_the_search_and_gives_the_least_ba
 
 
 def test_with_everything_fixed_the_baseline_comes_back():
-    problem = plate_problem(unit("A", 100, 100, fixed=True))
+    problem = plate_problem(component_at("A", 100, 100, fixed=True))
     assert optimize(problem).layout == problem.baseline
 
 

@@ -18,7 +18,7 @@ from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.monitor import Monitor
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.solve import build_evaluator
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.random_problems import anchored, random_problem, with_relief
 
 WHOLE_SATELLITE = {"capacity", "centre_of_mass"}
@@ -46,7 +46,9 @@ def assert_agree(evaluator, poses, scales):
     assert row[SCORE] == pytest.approx(result.score, rel=1e-8)
     assert (row[EXCESS] == 0) == result.feasible, result.violations
     world = evaluator.world[0]
-    blamed = {name for name, flags in zip(problem.component, world["units"]["at_fault"], strict=False) if flags.any()}
+    blamed = {
+        name for name, flags in zip(problem.component, world["components"]["at_fault"], strict=False) if flags.any()
+    }
     assert blamed == {name for v in result.violations if v.kind not in WHOLE_SATELLITE for name in v.components} - {
         "Boom"
     }
@@ -58,7 +60,7 @@ def assert_agree(evaluator, poses, scales):
 def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
     # The search also shuns edges that lie exactly on a pipe's line, which the judge has no reason to.
     monkeypatch.setattr("flatsat_engine.search.packing.HAIR", 0.0)
-    # Nor does the judge mind a unit over a wide pocket, so long as it is supported.
+    # Nor does the judge mind a component over a wide pocket, so long as it is supported.
     monkeypatch.setattr("flatsat_engine.search.rooms.SPAN", math.inf)
     seen, legal = set(), 0
     for seed in range(40):
@@ -103,13 +105,13 @@ def test_running_sums_equal_a_recount(seed):
 
 def test_they_agree_in_a_module_with_more_pipes_than_one_word_has_bits():
     pipes = tuple(HeatPipe(f"P{n}", "main", (10 + 12.3 * n, 0), (10 + 12.3 * n, 600), 5) for n in range(80))
-    units = (unit(f"U{n}", power=3 + n) for n in range(10))
-    problem = plate_problem(*units, heat_pipes=pipes, weights=dict.fromkeys(OBJECTIVES, 1))
+    components = (component_at(f"U{n}", power=3 + n) for n in range(10))
+    problem = plate_problem(*components, heat_pipes=pipes, weights=dict.fromkeys(OBJECTIVES, 1))
     evaluator = evaluator_of(problem)
     assert assert_agree(evaluator, annealed(evaluator, 0).poses, check(problem).scales) == set()
 
 
 def test_a_rule_that_the_search_does_not_know_is_an_error():
-    baseline = check(plate_problem(unit("A")))
+    baseline = check(plate_problem(component_at("A")))
     with pytest.raises(NotImplementedError, match="rule 'unheard_of'"):
         build_evaluator(replace(baseline, problem=replace(baseline.problem, rules=(Rule("unheard_of"),))))

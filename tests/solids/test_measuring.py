@@ -44,8 +44,8 @@ def test_a_tray_has_a_module_at_each_level(tmp_path):
 
 def test_a_placement_finds_the_level_under_it(tmp_path):
     spots = {"Deep": (150, 150), "Shallow": (320, 150), "Rib": (242, 150)}
-    units = [component(name=n, placement={"module": "front", "x": x, "y": y}) for n, (x, y) in spots.items()]
-    result = check(load_panel(tmp_path, tray(), components=units))
+    entries = [component(name=n, placement={"module": "front", "x": x, "y": y}) for n, (x, y) in spots.items()]
+    result = check(load_panel(tmp_path, tray(), components=entries))
     assert [at.module for at in result.layout.values()] == ["front", "front at z = 0", "front at z = 15"]
     assert ("support", ("Rib",)) in [(v.kind, v.components) for v in result.violations]
 

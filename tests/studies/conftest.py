@@ -3,20 +3,20 @@ import pytest
 from flatsat_engine import Settings
 from flatsat_engine.formats.problem import write_problem
 from flatsat_engine.model import Connection, HeatPipe
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 
 QUICK = Settings(effort=0.02, workers=2)
 
 
 def small_problem(**options):
-    """Six scattered units whose objectives pull against each other: the harness draws one to the fixed corner unit."""
-    units = (
-        unit("Port", 80, 60, fixed=True),
-        unit("Battery", 880, 520, mass=6.0, power=10),
-        unit("Radio", 880, 80, mass=2.0, power=60),
-        unit("Computer", 720, 80, power=30),
-        unit("Wheel", 120, 520, mass=3.0, power=15),
-        unit("Camera", 880, 300, module="rear", power=5),
+    """Six scattered components whose objectives pull against each other: the harness draws one to the corner."""
+    components = (
+        component_at("Port", 80, 60, fixed=True),
+        component_at("Battery", 880, 520, mass=6.0, power=10),
+        component_at("Radio", 880, 80, mass=2.0, power=60),
+        component_at("Computer", 720, 80, power=30),
+        component_at("Wheel", 120, 520, mass=3.0, power=15),
+        component_at("Camera", 880, 300, module="rear", power=5),
     )
     defaults = {
         "clearance": 10.0,
@@ -24,7 +24,7 @@ def small_problem(**options):
         "heat_pipes": tuple(HeatPipe(f"HP{y}", "main", (0, y), (1000, y), 20.0) for y in (80, 300, 520)),
         "connections": (Connection("Port", "Battery"), Connection("Radio", "Computer")),
     }
-    return plate_problem(*units, **defaults | options)
+    return plate_problem(*components, **defaults | options)
 
 
 def outputs(folder):

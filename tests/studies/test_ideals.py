@@ -7,7 +7,7 @@ from flatsat_engine import load_result
 from flatsat_engine.formats.problem import write_problem
 from flatsat_engine.studies.ideals import Span, study_ideals
 from flatsat_engine.studies.runner import Control
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.studies.conftest import QUICK, small_problem
 
 
@@ -31,8 +31,12 @@ def test_the_command_prints_baseline_ideal_and_result(flatsat, problem_file, tmp
 
 
 def test_an_ideal_is_free_of_max_move_but_not_of_fixed_components(tmp_path):
-    units = unit("P", 100, 300, fixed=True), unit("Q", 900, 300, fixed=True), unit("free", 500, 50, mass=2.0)
-    problem = plate_problem(*units, max_move=50.0)
+    components = (
+        component_at("P", 100, 300, fixed=True),
+        component_at("Q", 900, 300, fixed=True),
+        component_at("free", 500, 50, mass=2.0),
+    )
+    problem = plate_problem(*components, max_move=50.0)
     study = study_ideals(problem, tmp_path, QUICK, Control(), seeds=1)
     # At best the free box sits midway between the fixed ones, which leaves their 0.4 m arms and each box's own inertia.
     own = 4 * (0.1**2 + 0.06**2 + 0.04**2) / 6
@@ -65,7 +69,7 @@ def test_penalties_reach_the_plain_method_and_are_refused_by_the_other(flatsat, 
 
 @pytest.mark.parametrize(("study", "more"), [("ideals", ()), ("tradeoffs", ()), ("sensitivity", ("--seeds", 1))])
 def test_a_problem_with_no_legal_layout_exits_1(study, more, flatsat, tmp_path):
-    problem = plate_problem(unit("A", 500, 300), unit("B", 200, 300))
+    problem = plate_problem(component_at("A", 500, 300), component_at("B", 200, 300))
     low = tuple(replace(module, max_height=10.0) for module in problem.modules)
     write_problem(replace(problem, modules=low), tmp_path / "low.toml")
     status, *said = flatsat("study", study, tmp_path / "low.toml", "--out", tmp_path / "out", "--effort", 0.005, *more)

@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 
 from flatsat_engine import Placement, check
 from flatsat_engine.studies.selection import choose, longest_move, visibly_different
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 
-PROBLEM = plate_problem(unit("A", 100, 300), weights={"inertia": 1, "harness": 1}, scales={"inertia": 1, "harness": 1})
+PROBLEM = plate_problem(
+    component_at("A", 100, 300), weights={"inertia": 1, "harness": 1}, scales={"inertia": 1, "harness": 1}
+)
 LIMITS = (150, math.inf)
 
 

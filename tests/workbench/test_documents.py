@@ -16,7 +16,7 @@ from flatsat_engine.formats.problem import problem_from_data, problem_to_data
 from flatsat_engine.formats.step_models import load_shape
 from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.resources import bundled
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 from tests.formats.samples import FROZEN
 from tests.formats.test_frozen import holds
 from tests.random_problems import random_problem, with_relief
@@ -133,7 +133,7 @@ def test_round_trip_gives_the_objectives_the_engine_reported(freecad, flatsat, t
 
 def test_what_is_read_is_the_geometry(freecad, tmp_path):
     path = tmp_path / "plate.FCStd"
-    write_document(api.check(plate_problem(unit("Gyro", 200, 100), unit("Radio", 500, 300))), path)
+    write_document(api.check(plate_problem(component_at("Gyro", 200, 100), component_at("Radio", 500, 300))), path)
     gyro, radio = (f"d.getObjectsByLabel({name!r})[0]" for name in ("Gyro", "Radio"))
     edit(freecad, path, f"{gyro}.Length = 140; {radio}.Placement.Base.z = -50; {radio}.Label = 'Modem'")
     problem = api.load(path)
@@ -142,11 +142,11 @@ def test_what_is_read_is_the_geometry(freecad, tmp_path):
 
 
 def test_the_users_document_is_never_replaced(freecad, tmp_path):
-    path, result = tmp_path / "plate.FCStd", api.check(plate_problem(unit("Gyro", 200, 100)))
+    path, result = tmp_path / "plate.FCStd", api.check(plate_problem(component_at("Gyro", 200, 100)))
     write_document(result, path)
     with pytest.raises(api.InputError, match="would replace your document"):
         write_optimized_document(path, result, path)
-    other = api.check(replace(result.problem, components=(unit("Radio", 200, 100),)))
+    other = api.check(replace(result.problem, components=(component_at("Radio", 200, 100),)))
     with pytest.raises(api.InputError, match="another model"):
         write_optimized_document(path, other, tmp_path / "copy.FCStd")
     assert sorted(entry.name for entry in tmp_path.iterdir()) == ["plate.FCStd", "profile"]
@@ -164,7 +164,7 @@ def test_files_that_hold_no_satellite(freecad, flatsat, tmp_path):
 def test_missing_freecad_is_explained(flatsat, tmp_path, monkeypatch):
     monkeypatch.setenv("FLATSAT_FREECAD", str(tmp_path / "nowhere"))
     with pytest.raises(api.InputError, match=r"FLATSAT_FREECAD .* not a program"):
-        write_document(api.check(plate_problem(unit("Gyro", 200, 100))), tmp_path / "plate.FCStd")
+        write_document(api.check(plate_problem(component_at("Gyro", 200, 100))), tmp_path / "plate.FCStd")
 
 
 @pytest.mark.filterwarnings("ignore::flatsat_engine.errors.InputWarning")

@@ -15,7 +15,7 @@ from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.freecad.installing import install
 from flatsat_engine.freecad.locating import mod_folders
 from flatsat_engine.resources import bundled
-from tests.builders import plate_problem, unit
+from tests.builders import component_at, plate_problem
 
 from .conftest import missing
 
@@ -30,7 +30,7 @@ SWALLOWED_ERRORS = ("Traceback", "During initialization", "Exception while", "ou
 @pytest.fixture(scope="module")
 def compiled_search():
     """The first search on a machine compiles for longer than the tests in the window wait."""
-    api.optimize(plate_problem(unit("Gyro")), api.Settings(effort=0.01))
+    api.optimize(plate_problem(component_at("Gyro")), api.Settings(effort=0.01))
 
 
 def lend_pytest(folder):

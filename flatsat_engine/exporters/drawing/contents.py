@@ -92,12 +92,12 @@ def _parts(face: Face) -> Table:
     rows = [
         (
             str(footprint.item),
-            footprint.body.name,
+            footprint.box.name,
             *map(place, footprint.centre),
             f"{figure(footprint.angle)}°",
-            "×".join(map(figure, footprint.body.component.size)),
-            figure(footprint.body.component.mass),
-            *[relief.level_tag(face, footprint.body.module.offset)] * bool(face.levels),
+            "×".join(map(figure, footprint.box.component.size)),
+            figure(footprint.box.component.mass),
+            *[relief.level_tag(face, footprint.box.module.offset)] * bool(face.levels),
         )
         for footprint in face.footprints
     ]

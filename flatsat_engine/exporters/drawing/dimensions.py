@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from ezdxf.math import Vec2
 
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.sheet import STYLE, Sheet
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Box, bounds, extremes
+from flatsat_engine.exporters.profile import Bounds, bounds, extremes
 from flatsat_engine.model import Point
 
 MARGINS = (25.0, 25.0, 28.0, 30.0)
@@ -68,7 +68,7 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
         _DIMENSION_STYLE,
         dxfattribs={
             **{"dimscale": sheet.scale, "dimlfac": 1, "dimdec": 3, "dimzin": 8, "dimdsep": ord(".")},
-            **{"dimtxsty": STYLE, "dimtxt": lettering.HEIGHT, "dimtad": 1, "dimgap": 0.8},
+            **{"dimtxsty": STYLE, "dimtxt": dxf_text.HEIGHT, "dimtad": 1, "dimgap": 0.8},
             **{"dimasz": 2.5, "dimexo": 1.0, "dimexe": 1.5},
         },
     )
@@ -89,7 +89,7 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
         sheet.text("AXIS", (x + 3, y - 3.5), "DIMENSIONS")
 
 
-def margins(face: Face, scale: float) -> Box:
+def margins(face: Face, scale: float) -> Bounds:
     """As MARGINS, for this face."""
     chosen = ordinates(face, scale)
     return *MARGINS[:2], _overall_offset(face, chosen, 1) + 3, _overall_offset(face, chosen, 0) + 5

@@ -8,8 +8,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.exporters.drawing import lettering
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.drawing import dxf_text
+from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.model import Point
 
 _AIR = 0.35
@@ -34,8 +34,8 @@ class Callout:
 
     @property
     def half_size(self) -> Point:
-        half_width = lettering.width(self.text) / 2
-        return (max(half_width + 0.9, 2.8),) * 2 if self.balloon else (half_width, lettering.HEIGHT / 2)
+        half_width = dxf_text.width(self.text) / 2
+        return (max(half_width + 0.9, 2.8),) * 2 if self.balloon else (half_width, dxf_text.HEIGHT / 2)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Placer:
 
     def __init__(
         self,
-        area: Box,
+        area: Bounds,
         holes: NDArray[np.float64],
         faint_holes: NDArray[np.float64],
         edges: Sequence[BaseGeometry],

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import shapely
 
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.contents import tables_of
 from flatsat_engine.exporters.drawing.dimensions import add_dimensions, margins
 from flatsat_engine.exporters.drawing.planning import BANNER, CAPTION, Plan, plan_drawing, scale_text
@@ -12,7 +12,7 @@ from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.drawing.tables import TALL_COLUMN, add_tables, free_columns
 from flatsat_engine.exporters.drawing.view import View
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.profile import Bounds
 
 NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
 
@@ -30,7 +30,7 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Shee
         sheets.append(sheet)
     with_views = len(sheets)
 
-    def columns() -> Iterator[tuple[Sheet, Box]]:
+    def columns() -> Iterator[tuple[Sheet, Bounds]]:
         beside = plan.free.difference(shapely.box(*used).buffer(2, join_style="mitre"))
         yield from ((first, column) for column in free_columns(beside, plan.free.bounds))
         whole = free_columns(plan.free, plan.free.bounds)
@@ -50,16 +50,16 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str]) -> list[Shee
     return sheets
 
 
-def _view_sheet(plan: Plan, view: View, caption: str, border: Box) -> tuple[Sheet, Box]:
+def _view_sheet(plan: Plan, view: View, caption: str, border: Bounds) -> tuple[Sheet, Bounds]:
     """The view goes at the top left of its room. Also returns the paper that it takes."""
     left, _, right, top = plan.room
     x0, y0, x1, y1 = (value / view.scale for value in view.shown.bounds)
     sheet = Sheet(plan.template, view.scale, (left + border[0] - x0, top - CAPTION - border[3] - y1))
     caption = f"{caption} ({scale_text(view.scale)})"
-    height = min(5.0, (right - left) / lettering.width(caption, 1))
+    height = min(5.0, (right - left) / dxf_text.width(caption, 1))
     sheet.text(caption, (left, top - 6), "LABELS", height)
     view.draw(sheet)
-    width = max(border[0] + x1 - x0 + border[2], lettering.width(caption, height))
+    width = max(border[0] + x1 - x0 + border[2], dxf_text.width(caption, height))
     return sheet, (left, sheet.origin[1] + y0 - border[1], left + width, top)
 
 

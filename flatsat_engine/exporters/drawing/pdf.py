@@ -14,7 +14,7 @@ from ezdxf.math import Vec2
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.sheet import DASHES, Sheet
 from flatsat_engine.exporters.drawing.template import Words, lines_of
 
@@ -24,7 +24,7 @@ Pen = tuple[int, int, str]
 def pdf_file(sheets: Sequence[Sheet], title: str) -> bytes:
     stream = io.BytesIO()
     # Otherwise the file names Helvetica without embedding it. The stubs have this argument's type wrong.
-    font: Any = lettering.font().fontName
+    font: Any = dxf_text.font().fontName
     canvas = Canvas(stream, invariant=True, pageCompression=True, initialFontName=font)
     canvas.setTitle(title)
     canvas.setAuthor("")
@@ -38,7 +38,7 @@ def pdf_file(sheets: Sequence[Sheet], title: str) -> bytes:
 
 @cache
 def _is_simple(letter: str) -> bool:
-    known = ord(letter) in lettering.font().face.charToGlyph and ord(letter) <= 0xFFFF
+    known = ord(letter) in dxf_text.font().face.charToGlyph and ord(letter) <= 0xFFFF
     return known and unicodedata.bidirectional(letter) not in ("R", "AL", "AN", "NSM")
 
 
@@ -102,21 +102,19 @@ class _Page:
                 self.canvas.drawPath(path, stroke=not filled, fill=filled)
 
     def _write(self, words: Words) -> None:
-        text, height = lettering.unescape(words.text), words.height / self.sheet.scale
-        size = height / lettering.CAPITAL_SHARE
+        text, height = dxf_text.unescape(words.text), words.height / self.sheet.scale
+        size = height / dxf_text.CAPITAL_SHARE
         direction = Vec2.from_deg_angle(words.rotation)
-        along, across = direction * size * lettering.NARROWING, direction.orthogonal() * size
+        along, across = direction * size * dxf_text.NARROWING, direction.orthogonal() * size
         at = Vec2(self.sheet.paper(words.at))
         if all(map(_is_simple, text)):
             line = self.canvas.beginText()
-            line.setFont(lettering.font().fontName, 1)
-            line.setTextTransform(
-                *along, *across, *at - along * lettering.font().stringWidth(text, 1) * words.align / 2
-            )
+            line.setFont(dxf_text.font().fontName, 1)
+            line.setTextTransform(*along, *across, *at - along * dxf_text.font().stringWidth(text, 1) * words.align / 2)
             line.textOut(text)
             self.canvas.drawText(line)
         else:
-            room = lettering.width(text, height) / along.magnitude
+            room = dxf_text.width(text, height) / along.magnitude
             self.canvas.saveState()
             self.canvas.transform(*along, *across, *at - along * room * words.align / 2)
             self._fill_outlines(text, room)

@@ -13,7 +13,7 @@ from flatsat_engine.exporters.drawing.dimensions import MARGINS
 from flatsat_engine.exporters.drawing.template import FREE_LAYER, Template, templates_for
 from flatsat_engine.exporters.drawing.view import OVERLAP, View, holds
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.profile import Bounds
 
 SCALES = tuple(step * 10.0**power for power in range(-2, 7) for step in (1, 2, 5))
 """ISO 5455's series, as the mm of part in a mm of paper."""
@@ -29,7 +29,7 @@ class Plan:
 
     template: Template
     free: BaseGeometry
-    room: Box
+    room: Bounds
     overview: View
     details: tuple[View, ...] = ()
 
@@ -64,7 +64,7 @@ def scale_text(scale: float) -> str:
     return f"1:{scale:.0f}" if scale >= 1 else f"{1 / scale:.0f}:1"
 
 
-def _rooms(free: BaseGeometry) -> Iterable[Box]:
+def _rooms(free: BaseGeometry) -> Iterable[Bounds]:
     xs, ys = (sorted(set(values)) for values in shapely.get_coordinates(free).T.tolist())
     for (left, right), (bottom, top) in product(combinations(xs, 2), combinations(ys, 2)):
         large = right - left >= _SMALLEST_ROOM[0] and top - bottom >= _SMALLEST_ROOM[1]
@@ -72,7 +72,7 @@ def _rooms(free: BaseGeometry) -> Iterable[Box]:
             yield left, bottom, right, top
 
 
-def _scale_for(face: Face, room: Box) -> float:
+def _scale_for(face: Face, room: Bounds) -> float:
     width = room[2] - room[0] - MARGINS[0] - MARGINS[2]
     height = room[3] - room[1] - MARGINS[1] - MARGINS[3] - CAPTION
     return next(scale for scale in SCALES if face.size[0] <= width * scale and face.size[1] <= height * scale)
@@ -91,7 +91,7 @@ def _with_details(plan: Plan) -> Plan:
     return replace(plan, overview=replace(overview, details=windows), details=tuple(details))
 
 
-def _tiles(face: Face, room: Box, scale: float) -> Iterable[Box]:
+def _tiles(face: Face, room: Bounds, scale: float) -> Iterable[Bounds]:
     """Equal windows that cover the face, in reading order."""
     columns = math.ceil(face.size[0] / scale / (room[2] - room[0] - 2 * OVERLAP))
     rows = math.ceil(face.size[1] / scale / (room[3] - room[1] - 2 * OVERLAP - CAPTION))

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Mapping
 
 from ezdxf.math import Matrix44
 
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.template import FIELD, Template, Words
 from flatsat_engine.exporters.dxf import new_document
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.lettering import one_line
+from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.model import Point
 
 STYLE = "unicode"
@@ -66,7 +67,7 @@ class Sheet:
     def line(self, start: Point, end: Point, layer: str) -> None:
         self.space.add_line(self.model(start), self.model(end), dxfattribs={"layer": layer})
 
-    def box(self, box: Box, layer: str) -> None:
+    def box(self, box: Bounds, layer: str) -> None:
         left, bottom, right, top = box
         corners = map(self.model, ((left, bottom), (right, bottom), (right, top), (left, top)))
         self.space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
@@ -78,17 +79,17 @@ class Sheet:
         self.space.add_solid(list(map(self.model, corners)), dxfattribs={"layer": layer})
 
     def text(
-        self, text: str, at: Point, layer: str, height: float = lettering.HEIGHT, align: int = 0, rotation: float = 0.0
+        self, text: str, at: Point, layer: str, height: float = dxf_text.HEIGHT, align: int = 0, rotation: float = 0.0
     ) -> None:
         """`at` and `align` are as in `Words`."""
         if not text:
             return
         where = self.model(at)
-        attributes = {"layer": layer, "style": STYLE, "width": lettering.NARROWING, "insert": where}
+        attributes = {"layer": layer, "style": STYLE, "width": dxf_text.NARROWING, "insert": where}
         if align:
             attributes |= {"halign": align, "align_point": where}
         self.space.add_text(
-            lettering.escape(text), height=height * self.scale, rotation=rotation or None, dxfattribs=attributes
+            dxf_text.escape(text), height=height * self.scale, rotation=rotation or None, dxfattribs=attributes
         )
 
     def add_frame(self, fields: Mapping[str, str]) -> None:
@@ -100,12 +101,12 @@ class Sheet:
 
     def _add_filled(self, words: Words, fields: Mapping[str, str]) -> None:
         """An entry too long for its field is set smaller, then on two lines, then cut short."""
-        text = lettering.one_line(FIELD.sub(lambda field: fields[field[1]], words.text))
+        text = one_line(FIELD.sub(lambda field: fields[field[1]], words.text))
         room = sum(int(width) for _, width in FIELD.findall(words.text) if width)
         lines, height = [text], words.height
-        if room and lettering.width(text, height) > room:
-            height = max(0.999 * room / lettering.width(text, 1), min(height, _SMALLEST_TEXT))
-            lines = lettering.wrap(text, room, height)
+        if room and dxf_text.width(text, height) > room:
+            height = max(0.999 * room / dxf_text.width(text, 1), min(height, _SMALLEST_TEXT))
+            lines = dxf_text.wrap(text, room, height)
             if len(lines) > 2:
                 lines[1:] = [lines[1][:-2] + "…"]
         for row, line in enumerate(reversed(lines)):

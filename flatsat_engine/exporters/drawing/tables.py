@@ -7,9 +7,9 @@ from itertools import accumulate
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.exporters.drawing import lettering
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.sheet import Sheet
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.profile import Bounds
 
 _NARROWEST, _GUTTER = 115.0, 5.0
 _LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5
@@ -30,7 +30,7 @@ class Table:
     prose: tuple[int, ...]
 
 
-def free_columns(free: BaseGeometry, area: Box) -> list[Box]:
+def free_columns(free: BaseGeometry, area: Bounds) -> list[Bounds]:
     """Columns of one width across `area`, cut to the stretches where their whole width is free."""
     left, bottom, right, top = area
     count = max(1, int((right - left + _GUTTER) // (_NARROWEST + _GUTTER)))
@@ -46,7 +46,7 @@ def free_columns(free: BaseGeometry, area: Box) -> list[Box]:
     return columns
 
 
-def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, Box]]) -> None:
+def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, Bounds]]) -> None:
     sheet, (left, bottom, right, top) = next_column()
     for table in (table for table in tables if table.rows):
         edges = list(accumulate(_widths(table, right - left), initial=0.0))
@@ -67,7 +67,7 @@ def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, B
 
 def _widths(table: Table, total: float) -> list[float]:
     columns: Iterator[tuple[str, ...]] = zip(table.headings, *table.rows, strict=True)
-    needs = [max(map(lettering.width, column)) + 2 * _PADDING + 0.5 for column in columns]
+    needs = [max(map(dxf_text.width, column)) + 2 * _PADDING + 0.5 for column in columns]
     if sum(needs) <= total:
         return [need + (total - sum(needs)) * (i in table.prose) / len(table.prose) for i, need in enumerate(needs)]
     spare = total - sum(need for index, need in enumerate(needs) if index not in table.prose)
@@ -79,7 +79,7 @@ def _widths(table: Table, total: float) -> list[float]:
 
 
 def _wrapped(row: Sequence[str], edges: list[float]) -> Cells:
-    cells = [lettering.wrap(text, edges[i + 1] - edges[i] - 2 * _PADDING) for i, text in enumerate(row)]
+    cells = [dxf_text.wrap(text, edges[i + 1] - edges[i] - 2 * _PADDING) for i, text in enumerate(row)]
     return [lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"] for lines in cells]
 
 

@@ -18,7 +18,7 @@ from ezdxf.path import make_path
 from ezdxf.upright import upright
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.profile import Box
+from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.reading import check_file
 from flatsat_engine.model import Point
@@ -43,7 +43,7 @@ class Words:
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    paper: Box
+    paper: Bounds
     free: shapely.Polygon
     figures: tuple[DXFGraphic, ...]
     words: tuple[Words, ...]

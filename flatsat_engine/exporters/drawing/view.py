@@ -9,13 +9,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.shapes import pipe_strip
-from flatsat_engine.exporters.drawing import lettering, relief
+from flatsat_engine.exporters.drawing import dxf_text, relief
 from flatsat_engine.exporters.drawing.dimensions import ordinates
 from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.dxf import add_contour
 from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Box, bounds
+from flatsat_engine.exporters.profile import Bounds, bounds
 from flatsat_engine.model import Outline, Point
 
 OVERLAP = 15.0
@@ -33,8 +33,8 @@ class View:
 
     face: Face
     scale: float
-    window: Box | None = None
-    details: tuple[tuple[str, Box], ...] = ()
+    window: Bounds | None = None
+    details: tuple[tuple[str, Bounds], ...] = ()
 
     @cached_property
     def shown(self) -> shapely.Polygon:
@@ -51,7 +51,7 @@ class View:
         wanted = [
             (f"DETAIL {name}", (box[0] + self.scale, box[3] - 4 * self.scale), 0.0, False) for name, box in self.details
         ]
-        wanted += [(str(f.item), f.centre, min(f.body.component.size[:2]) / 2, True) for f in face.footprints]
+        wanted += [(str(f.item), f.centre, min(f.box.component.size[:2]) / 2, True) for f in face.footprints]
         wanted += [
             (bore.tag, bore.centre, bore.diameter / 2, False)
             for bore in face.bores
@@ -148,7 +148,7 @@ class View:
             _add_label(sheet, label)
 
 
-def holds(box: Box, point: Point) -> bool:
+def holds(box: Bounds, point: Point) -> bool:
     return box[0] - 1e-6 <= point[0] <= box[2] + 1e-6 and box[1] - 1e-6 <= point[1] <= box[3] + 1e-6
 
 
@@ -163,7 +163,7 @@ def _add_label(sheet: Sheet, label: Label) -> None:
         return point[0] + sheet.origin[0], point[1] + sheet.origin[1]
 
     x, y = placed(label.centre)
-    sheet.text(label.callout.text, (x, y - lettering.HEIGHT / 2), "LABELS", align=1)
+    sheet.text(label.callout.text, (x, y - dxf_text.HEIGHT / 2), "LABELS", align=1)
     if label.leader:
         sheet.line(placed(label.leader[0]), placed(label.leader[1]), "LABELS")
     if label.callout.balloon:

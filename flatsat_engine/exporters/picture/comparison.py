@@ -8,12 +8,12 @@ import numpy as np
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label
-from flatsat_engine.exporters.picture.lettering import one_line
 from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, component_style, swatch
 from flatsat_engine.model import Panel, Problem
-from flatsat_engine.model.pose import Body, place, same_place
+from flatsat_engine.model.pose import Box, place, same_place
 from flatsat_engine.model.structure import NORMALS
 from flatsat_engine.verdict import with_clashes
 
@@ -54,8 +54,8 @@ def compare(result: Result) -> Comparison:
     differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
     before = with_clashes(judge(problem, problem.baseline, scales=result.scales)) if differs else None
     stages = [(" · before", before), (" · after", result)] if before else [("", result)]
-    bodies = {shown: place(problem, shown.layout) for _, shown in stages}
-    frames = _frames(problem, [body for placed in bodies.values() for body in placed])
+    boxes = {shown: place(problem, shown.layout) for _, shown in stages}
+    frames = _frames(problem, [box for placed in boxes.values() for box in placed])
     used = {module.face for module in problem.modules}
     key: dict[int, str] = {}
     faces = []
@@ -63,8 +63,8 @@ def compare(result: Result) -> Comparison:
         if face in used:
             frame, plans = frames[face[0]], []
             for suffix, shown in stages:
-                here = [body for body in bodies[shown] if body.module.face == face]
-                visible = [body for body in here if frame.shows(body.placement.x, body.placement.y)]
+                here = [box for box in boxes[shown] if box.module.face == face]
+                visible = [box for box in here if frame.shows(box.placement.x, box.placement.y)]
                 hidden = f" ({len(here) - len(visible)} outside the picture)" * (len(here) > len(visible))
                 plans.append(empty_face(problem, face, frame, f"{one_line(face[0], 40)}, {face[1]}{suffix}{hidden}"))
                 _add_components(plans[-1], shown, visible, frame, key)
@@ -75,43 +75,43 @@ def compare(result: Result) -> Comparison:
     return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded)
 
 
-def _frames(problem: Problem, bodies: list[Body]) -> dict[str, Frame]:
-    bounds = {panel.name: _bounds(panel, bodies) for panel in problem.panels}
+def _frames(problem: Problem, boxes: list[Box]) -> dict[str, Frame]:
+    bounds = {panel.name: _bounds(panel, boxes) for panel in problem.panels}
     sizes = np.array([(right - left, top - bottom) for left, bottom, right, top in bounds.values()])
     scale = float((_PLAN_SIZE / sizes).min())
     if problem.components:
         small_side = float(np.percentile([min(component.size[:2]) for component in problem.components], 25))
         scale = min(max(scale, _LEGIBLE_SIDE / small_side), _MOST_ZOOM * scale)
     scale = min(scale, math.sqrt(_MOST_PIXELS / sizes.prod(axis=1).sum()))
-    return {name: Frame(box, scale) for name, box in bounds.items()}
+    return {name: Frame(shown, scale) for name, shown in bounds.items()}
 
 
-def _bounds(panel: Panel, bodies: list[Body]) -> tuple[float, float, float, float]:
+def _bounds(panel: Panel, boxes: list[Box]) -> tuple[float, float, float, float]:
     """The panel and what overhangs it, though not so far that one stray component shrinks the rest."""
     rim = np.array(panel.outline.points())
     reach = np.ptp(rim, axis=0).max() / 4
-    points = np.vstack([rim, *(body.corners() for body in bodies if body.module.panel == panel.name)])
+    points = np.vstack([rim, *(box.corners() for box in boxes if box.module.panel == panel.name)])
     points = points.clip(rim.min(axis=0) - reach, rim.max(axis=0) + reach)
     (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     return left, bottom, right, top
 
 
-def _add_components(plan: Plan, result: Result, bodies: list[Body], frame: Frame, key: dict[int, str]) -> None:
+def _add_components(plan: Plan, result: Result, boxes: list[Box], frame: Frame, key: dict[int, str]) -> None:
     problem = result.problem
     at_fault = {name for violation in result.violations for name in violation.components}
     numbers = {name: number for number, name in enumerate(problem.component, 1)}
     top_power = _top_power(problem) or 1.0
     # Large ones first, so that an overlap hides nothing.
-    for body in sorted(bodies, key=lambda body: -body.component.size[0] * body.component.size[1]):
-        style = component_style(body.component.power / top_power, body.component.fixed, body.name in at_fault)
-        plan.shapes.append(Shape(frame.pixels(body.corners()), style, "component", body.name))
-        if (label := name_label(body, frame)) is None:
-            key[numbers[body.name]] = one_line(body.name, 40)
-            label = Label((str(numbers[body.name]),), frame.pixels([body.centre])[0], 10)
+    for box in sorted(boxes, key=lambda box: -box.component.size[0] * box.component.size[1]):
+        style = component_style(box.component.power / top_power, box.component.fixed, box.name in at_fault)
+        plan.shapes.append(Shape(frame.pixels(box.corners()), style, "component", box.name))
+        if (label := name_label(box, frame)) is None:
+            key[numbers[box.name]] = one_line(box.name, 40)
+            label = Label((str(numbers[box.name]),), frame.pixels([box.centre])[0], 10)
         plan.labels.append(label)
-    for body in bodies:
-        if not same_place(body.placement, body.component.placement):
-            plan.shapes.extend(move_shapes(problem, body, frame))
+    for box in boxes:
+        if not same_place(box.placement, box.component.placement):
+            plan.shapes.extend(move_shapes(problem, box, frame))
     if result.mass.mass and frame.shows(*result.mass.centre[:2]):
         plan.shapes.extend(marks.balance_mark(frame.pixels([result.mass.centre])[0]))
 

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from flatsat_engine.analysis.relief import blocks_over
 from flatsat_engine.analysis.shapes import patch_covering, pipe_strip, polygons, without_islands
+from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
-from flatsat_engine.exporters.picture.lettering import fit, one_line
+from flatsat_engine.exporters.picture.fonts import fit
 from flatsat_engine.exporters.picture.marks import Label, Plan, Shape
 from flatsat_engine.model import Panel, Point, Problem, Side
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 26, 18, 18, 26
 
@@ -98,35 +99,35 @@ def _add_rulers(plan: Plan, frame: Frame) -> None:
         plan.labels.append(Label((f"{value:g}",), (x - 17, y), 11, 90, marks.MUTED))
 
 
-def name_label(body: Body, frame: Frame) -> Label | None:
+def name_label(box: Box, frame: Frame) -> Label | None:
     """The component's name along whichever side takes it larger, if it fits at all."""
-    length, width = (side * frame.scale for side in body.component.size[:2])
-    [centre] = frame.pixels([body.centre])
+    length, width = (side * frame.scale for side in box.component.size[:2])
+    [centre] = frame.pixels([box.centre])
     labels = [
-        Label(fitted[0], centre, fitted[1], 90 - (90 - body.placement.angle - turn) % 180)
-        for turn, box in ((0, (length, width)), (90, (width, length)))
-        if (fitted := fit(one_line(body.name), *box))
+        Label(fitted[0], centre, fitted[1], 90 - (90 - box.placement.angle - turn) % 180)
+        for turn, room in ((0, (length, width)), (90, (width, length)))
+        if (fitted := fit(one_line(box.name, 80), *room))
     ]
     # Level text is worth a slightly smaller size.
     return max(labels, key=lambda label: label.size - abs(label.angle) / 25, default=None)
 
 
-def move_shapes(problem: Problem, body: Body, frame: Frame) -> list[Shape]:
+def move_shapes(problem: Problem, box: Box, frame: Frame) -> list[Shape]:
     """An arrow from the baseline's place, with a ring at its tail if that was on another face."""
-    home = body.component.placement
+    home = box.component.placement
     if home is None or not frame.shows(home.x, home.y):
         return []
-    move = np.array([body.placement.x - home.x, body.placement.y - home.y, 0.0])
+    move = np.array([box.placement.x - home.x, box.placement.y - home.y, 0.0])
     length = float(np.linalg.norm(move)) * frame.scale
     shapes = []
     [tail] = frame.pixels([(home.x, home.y)])
     if length >= 2:
         # The head stops at the footprint's edge, clear of the name. A short move is drawn as that edge's own.
-        covered = 1 / (2 * np.abs(move @ body.rotation) / body.component.size).max()
-        edge = body.centre - covered * move
+        covered = 1 / (2 * np.abs(move @ box.rotation) / box.component.size).max()
+        edge = box.centre - covered * move
         head, edge_before = frame.pixels([edge, edge - move])
         tail = tail if (1 - covered) * length >= 14 else edge_before
-        shapes.append(Shape(marks.arrow(tail, head), marks.MOVE, "move", body.name))
-    if problem.module[home.module].face != body.module.face:
-        shapes.append(Shape(marks.arc(tail, 4), marks.FACE_CHANGE, "move", body.name))
+        shapes.append(Shape(marks.arrow(tail, head), marks.MOVE, "move", box.name))
+    if problem.module[home.module].face != box.module.face:
+        shapes.append(Shape(marks.arc(tail, 4), marks.FACE_CHANGE, "move", box.name))
     return shapes

@@ -6,8 +6,9 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 from flatsat_engine.analysis.judge import Result
+from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
-from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT, font_for, one_line, text_width
+from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, font_for, text_width
 from flatsat_engine.exporters.picture.marks import INK, MUTED, RED, Plan
 from flatsat_engine.files import replacing
 
@@ -25,7 +26,7 @@ class _Page:
         self._pieces: list[tuple[Image.Image | str, Image.Image | None, tuple[int, int]]] = []
 
     def text(self, x: int, text: str, size: int, colour: str = INK) -> None:
-        self._pieces.append((colour, _lettering((text,), size), (x, self.y)))
+        self._pieces.append((colour, _text_mask((text,), size), (x, self.y)))
 
     def image(self, x: int, image: Image.Image) -> None:
         self._pieces.append((image, None, (x, self.y)))
@@ -105,13 +106,13 @@ def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
             draw.line(points, shape.style.stroke, round(shape.style.width * _OVERSAMPLING))
     image = image.reduce(_OVERSAMPLING)
     for label in plan.labels:
-        mask = _lettering(label.lines, label.size).rotate(label.angle, Image.Resampling.BICUBIC, expand=True)
+        mask = _text_mask(label.lines, label.size).rotate(label.angle, Image.Resampling.BICUBIC, expand=True)
         image.paste(label.colour, (round(label.at[0] - mask.width / 2), round(label.at[1] - mask.height / 2)), mask)
     return image
 
 
 @lru_cache(maxsize=2048)
-def _lettering(lines: tuple[str, ...], size: int) -> Image.Image:
+def _text_mask(lines: tuple[str, ...], size: int) -> Image.Image:
     """A mask of the centred lines."""
     font, pitch = font_for("".join(lines), size), size * LINE_HEIGHT
     width = round(max(map(font.getlength, lines))) + 2

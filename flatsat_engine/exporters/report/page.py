@@ -9,7 +9,7 @@ from flatsat_engine.analysis.changes import change_list
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
-from flatsat_engine.exporters.picture.lettering import LINE_HEIGHT
+from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT
 from flatsat_engine.exporters.report import content, convergence, numbers
 from flatsat_engine.files import write_file
 from flatsat_engine.model import Point
@@ -33,7 +33,7 @@ def write_report(result: Result, path: Path) -> None:
         comparison=comparison,
         hovers=[*hovers, content.hover_texts(result, changes)],
         changes=changes,
-        parts={name: number for number, name in enumerate(result.problem.component)},
+        numbers={name: number for number, name in enumerate(result.problem.component)},
         overloaded={violation.subject for violation in result.violations if violation.kind == "capacity"},
         newly_placed=[name for name in result.layout if name not in result.problem.baseline],
         pipes=content.pipe_loads(result, before),

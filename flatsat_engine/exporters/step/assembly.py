@@ -12,7 +12,7 @@ from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
 from flatsat_engine.formats.step_models import silence_opencascade
 from flatsat_engine.model import Frame, Problem
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 _PANEL, _PIPE, _ENVELOPE = (0.78, 0.79, 0.81), (0.80, 0.42, 0.18), (1.0, 0.85, 0.2, 0.25)
 _OBSTACLE = (0.55, 0.52, 0.6)
@@ -20,20 +20,20 @@ _MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2
 
 
 def step_file(
-    problem: Problem, bodies: list[Body], title: str, envelopes: bool, force: bool, frame: Frame | None
+    problem: Problem, boxes: list[Box], title: str, envelopes: bool, force: bool, frame: Frame | None
 ) -> bytes:
     """`frame` is where the satellite lies in the file."""
     names, whole = Names(), solids.location(frame) if frame else None
     root = cq.Assembly(name=names.stand_in(title))
-    structure = structure_parts(problem, bodies)
+    structure = structure_parts(problem, boxes)
     colours = dict(zip(problem.module, cycle(_MODULES), strict=False))
     for panel in problem.panels:
         branch = cq.Assembly(name=names.stand_in(panel.name))
         for part in (part for part in structure if part.panel == panel.name):
             branch.add(part.solid, name=names.stand_in(part.name), color=cq.Color(*(_PIPE if part.is_pipe else _PANEL)))
         for module in problem.modules:
-            if module.panel == panel.name and (held := [body for body in bodies if body.module is module]):
-                parts = [(body.name, body, solids.component_solid(body.component, force)) for body in held]
+            if module.panel == panel.name and (held := [box for box in boxes if box.module is module]):
+                parts = [(box.name, box, solids.component_solid(box.component, force)) for box in held]
                 branch.add(_group(names, module.name, parts, colours[module.name]))
         root.add(branch, loc=whole)
     if problem.obstacles:
@@ -42,19 +42,19 @@ def step_file(
             branch.add(solids.obstacle_solid(obstacle), name=names.stand_in(obstacle.name), color=cq.Color(*_OBSTACLE))
         root.add(branch, loc=whole)
     zones = [
-        (f"{body.name} clearance", body, solids.envelope_solid(body.component, clearance))
-        for body in bodies
-        if envelopes and (clearance := problem.clearance_of(body.component)) > 0.001
+        (f"{box.name} clearance", box, solids.envelope_solid(box.component, clearance))
+        for box in boxes
+        if envelopes and (clearance := problem.clearance_of(box.component)) > 0.001
     ]
     if zones:
         root.add(_group(names, "Clearance envelopes", zones, _ENVELOPE), loc=whole)
     return reproducible(_written(root), names, title).encode("ascii")
 
 
-def _group(names: Names, name: str, parts: list[tuple[str, Body, cq.Shape]], colour: tuple[float, ...]) -> cq.Assembly:
+def _group(names: Names, name: str, parts: list[tuple[str, Box, cq.Shape]], colour: tuple[float, ...]) -> cq.Assembly:
     group = cq.Assembly(name=names.stand_in(name))
-    for label, body, solid in parts:
-        group.add(solid, name=names.stand_in(label), loc=solids.location(body.frame), color=cq.Color(*colour))
+    for label, box, solid in parts:
+        group.add(solid, name=names.stand_in(label), loc=solids.location(box.frame), color=cq.Color(*colour))
     return group
 
 

@@ -14,7 +14,7 @@ from flatsat_engine.exporters.profile import has_channel
 from flatsat_engine.exporters.step import solids
 from flatsat_engine.formats.complaints import listed
 from flatsat_engine.model import TOLERANCE, Panel, Problem
-from flatsat_engine.model.pose import Body
+from flatsat_engine.model.pose import Box
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,15 @@ class _Space:
     solid: Callable[[], cq.Shape]
 
 
-def structure_parts(problem: Problem, bodies: list[Body]) -> list[Part]:
+def structure_parts(problem: Problem, boxes: list[Box]) -> list[Part]:
     parts: list[Part] = []
     plates: dict[str, _Space] = {}
     for panel in problem.panels:
-        solid = solids.panel_solid(Face(problem, tuple(bodies), panel, "front"))
+        solid = solids.panel_solid(Face(problem, tuple(boxes), panel, "front"))
         earlier = [] if panel.model else [*plates.values()]  # What the user modelled is left as it is.
         plates[panel.name] = _fitted(f"panel '{panel.name}'", solid, plate(panel), panel, earlier)
         parts.append(Part(f"{panel.name} plate", panel.name, plates[panel.name].solid(), is_pipe=False))
-    taken = [_space_of(body) for body in bodies]
+    taken = [_space_of(box) for box in boxes]
     for pipe in problem.heat_pipes:
         panel = problem.panel[pipe.panel]
         if not has_channel(pipe, panel):
@@ -63,11 +63,11 @@ def structure_parts(problem: Problem, bodies: list[Body]) -> list[Part]:
     return [part for part in parts if part.solid.Faces()]
 
 
-def _space_of(body: Body) -> _Space:
+def _space_of(box: Box) -> _Space:
     def solid() -> cq.Shape:
-        return solids.box_solid(body.component).moved(solids.location(body.frame))
+        return solids.box_solid(box.component).moved(solids.location(box.frame))
 
-    return _Space(f"'{body.name}'", footprint(body), body.z_range, solid)
+    return _Space(f"'{box.name}'", footprint(box), box.z_range, solid)
 
 
 def _fitted(label: str, solid: cq.Shape, plan: BaseGeometry, panel: Panel, others: list[_Space]) -> _Space:

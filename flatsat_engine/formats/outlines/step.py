@@ -45,8 +45,8 @@ def _parts(model: Shape, offset: Point, each_solid: bool) -> list[Part]:
     return sorted(filter(None, found), key=lambda part: -round(part.outline.area, 3))
 
 
-def _part(body: Shape, offset: Point, solid: int | None) -> Part | None:
-    if (normal := _main_normal(body)) is None:
+def _part(solids: Shape, offset: Point, solid: int | None) -> Part | None:
+    if (normal := _main_normal(solids)) is None:
         return None
     frame, doubts = Frame((*offset, 0.0)), []
     if (sine := np.linalg.norm(axis := np.cross(normal, (0, 0, 1)))) > 1e-7:
@@ -55,9 +55,9 @@ def _part(body: Shape, offset: Point, solid: int | None) -> Part | None:
         frame = replace(frame, x_axis=x_axis, z_axis=z_axis)
         how = f"{math.degrees(turn):.4g}° about ({', '.join(f'{round(value, 3) + 0.0:g}' for value in axis)})"
         doubts.append(f"the plate is not parallel to XY, so it was turned {how}; check its axes.")
-    if (shape := measure_panel(laid_flat := copied(body, frame))) is None:
+    if (shape := measure_panel(laid_flat := copied(solids, frame))) is None:
         return None
-    doubts += _remarks(shape, len(solids_of(body)))
+    doubts += _remarks(shape, len(solids_of(solids)))
     thickness = shape.thickness if shape.thickness >= limits.SMALLEST_LENGTH else None
     plate = Plate(shape, moments_of(laid_flat), frame, solid)
     return Part(shape.outline, shape.openings + shape.gaps, False, thickness, shape.z, tuple(doubts), plate)
@@ -78,11 +78,11 @@ def _remarks(shape: PanelShape, solids: int) -> list[str]:
     return remarks
 
 
-def _main_normal(body: Shape) -> Array | None:
+def _main_normal(solids: Shape) -> Array | None:
     """That of the plane which holds the most flat face. Of equal ones, the nearest to Z."""
     areas: Counter[tuple[float, ...]] = Counter()
     normals = {}
-    for face in faces_of(compound(solids_of(body) or [body])):
+    for face in faces_of(compound(solids_of(solids) or [solids])):
         test = GeomLib_IsPlanarSurface(BRepAdaptor_Surface(face).Surface().Surface())
         if not test.IsPlanar():
             continue

@@ -132,7 +132,7 @@ class RowReader:
             self._fault("qty", f"is not a whole number from 0 to {limits.COMPONENTS:,}; correct it")
             return 1
         if quantity > 1 and "x" in found:
-            self._fault("qty", "puts several units at one placement; give each its own row")
+            self._fault("qty", "puts several components at one placement; give each its own row")
         return int(quantity)
 
     def _validate(self, component: dict[str, Any], whole: bool) -> None:

@@ -29,7 +29,7 @@ def evaluate(worlds: Worlds, layouts: Tables, out: Table) -> None:
     """Score layouts whose rows are module, x, y and angle. The world is left holding the last."""
     w = worlds[0]
     for row in range(len(layouts)):
-        for i in range(w.setup.units):
+        for i in range(w.setup.components):
             set_pose(w, i, int(layouts[row, i, 0]), layouts[row, i, 1], layouts[row, i, 2], layouts[row, i, 3])
         recount(w)
         out[row, SCORE], out[row, COST], out[row, EXCESS] = w.now.score, _cost(w), _excess(w)
@@ -43,7 +43,7 @@ def _remember_if_best(w: World) -> None:
     excess = _excess(w)
     if excess < w.best_excess - 1e-12 or (excess <= w.best_excess and _cost(w) < w.best_cost - 1e-13):
         w.best_excess, w.best_cost, w.best_score = excess, _cost(w), w.now.score
-        for i in range(w.setup.units):
+        for i in range(w.setup.components):
             pose = w.poses[i]
             w.best[i, 0], w.best[i, 1], w.best[i, 2], w.best[i, 3] = pose.module, pose.x, pose.y, pose.angle
 
@@ -61,11 +61,11 @@ def _adapt_weights(w: World, phase: float) -> None:
     least = plan.least_weight * (plan.most_weight / plan.least_weight / 10) ** strictness
     w.culprit_count = 0
     for slot in range(w.setup.movable):
-        unit, at_fault = w.units[w.movable[slot]], False
+        component, at_fault = w.components[w.movable[slot]], False
         for group in range(4):
-            weight = unit.weight[group] * (up if unit.at_fault[group] else down)
-            unit.weight[group] = min(max(weight, least), plan.most_weight)
-            at_fault |= unit.at_fault[group] > 0
+            weight = component.weight[group] * (up if component.at_fault[group] else down)
+            component.weight[group] = min(max(weight, least), plan.most_weight)
+            at_fault |= component.at_fault[group] > 0
         w.culprits[w.culprit_count] = w.movable[slot]
         w.culprit_count += at_fault
     for limit in range(LIMITS):

@@ -1,4 +1,4 @@
-"""Choosing each unit's pipes with the geometry left out, which is some twenty times quicker a move."""
+"""Choosing each component's pipes with the geometry left out, which is some twenty times quicker a move."""
 
 import math
 
@@ -20,7 +20,7 @@ def _aim_at_pipe(w: World, i: int) -> None:
         return
     pipe = w.pipes[one_of(w, span)]
     edge = extent(pose, -pipe.along_y, pipe.along_x) - pipe.offset
-    clear, choice = w.units[i].margin + 0.75 * w.setup.grid, uniform(w)
+    clear, choice = w.components[i].margin + 0.75 * w.setup.grid, uniform(w)
     wanted = edge - clear if choice < 0.4 else edge + clear if choice < 0.7 else edge * uniform(w)
     shift = math.copysign(wanted, either_way(w)) - (pose.y - pipe.y) * pipe.along_x + (pose.x - pipe.x) * pipe.along_y
     aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
@@ -28,9 +28,9 @@ def _aim_at_pipe(w: World, i: int) -> None:
 
 @entry
 def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
-    """Rows of module, x, y, angle and excess for one unit, its present place first, and each row's pipes as bits.
+    """Rows of module, x, y, angle and excess for one component, its present place first, and each row's pipes as bits.
 
-    A place that breaks the unit's own limits has no pipes.
+    A place that breaks the component's own limits has no pipes.
     """
     w = worlds[0]
     pose = w.poses[i]
@@ -40,12 +40,12 @@ def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
             aim_anywhere(w, i)
         if row & 1:
             _aim_at_pipe(w, i)
-        w.units[i].at_fault[WALL] = 0
+        w.components[i].at_fault[WALL] = 0
         put(w, i, 0, False)
         find_pipes(w, i, row == 0)
         places[row, 0], places[row, 1], places[row, 2], places[row, 3] = pose.module, pose.x, pose.y, pose.angle
         places[row, 4] = w.bill.excess
-        pipes[row] = 0 if row and (w.units[i].at_fault[WALL] or pose.heat_excess > 0) else pose.pipes
+        pipes[row] = 0 if row and (w.components[i].at_fault[WALL] or pose.heat_excess > 0) else pose.pipes
         undo(w)
 
 
@@ -69,12 +69,12 @@ def balance(
 ) -> None:
     """Anneal the power above a target that lies halfway from the mean load to the lowest peak yet.
 
-    Option k puts `shares[k]` watts on the pipes. Unit i has options `first[i]` up to `first[i + 1]`, in order across
-    the pipes; `nearest[i, middle[k]]` is the one most like option k. Row 0 of `chosen` and of `loads` is the present
-    state and row 1 the best.
+    Option k puts `shares[k]` watts on the pipes. Component i has options `first[i]` up to `first[i + 1]`, in order
+    across the pipes; `nearest[i, middle[k]]` is the one most like option k. Row 0 of `chosen` and of `loads` is the
+    present state and row 1 the best.
     """
     w = worlds[0]
-    units, pipes = chosen.shape[1], loads.shape[1]
+    components, pipes = chosen.shape[1], loads.shape[1]
     mean = lowest_peak = 0.0
     for pipe in range(pipes):
         mean, lowest_peak = mean + loads[0, pipe] / pipes, max(lowest_peak, loads[1, pipe])
@@ -82,7 +82,7 @@ def balance(
     for pipe in range(pipes):
         energy += max(loads[0, pipe] - min(target, capacity[pipe]), 0.0)
     for _ in range(moves):
-        i, j, kind = below(w, units), below(w, units), uniform(w)
+        i, j, kind = below(w, components), below(w, components), uniform(w)
         old_i, old_j = chosen[0, i], chosen[0, j]
         if kind > 0.16 and i != j:
             new_i = _beside(w, first, i, nearest[i, middle[old_j]], 1)
@@ -106,7 +106,7 @@ def balance(
             peak, fits = max(peak, loads[0, pipe]), fits and loads[0, pipe] <= capacity[pipe] + 1e-9
         if fits and peak < lowest_peak - 1e-7:
             lowest_peak = peak
-            for unit in range(units):
-                chosen[1, unit] = chosen[0, unit]
+            for component in range(components):
+                chosen[1, component] = chosen[0, component]
             for pipe in range(pipes):
                 loads[1, pipe] = loads[0, pipe]

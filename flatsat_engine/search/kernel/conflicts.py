@@ -1,4 +1,4 @@
-"""The faults that one unit has with its module, its rules and the units present, added up on `w.bill`."""
+"""The faults that one component has with its module, its rules and the components present, added up on `w.bill`."""
 
 import math
 
@@ -27,8 +27,8 @@ def _charge(w: World, group: int, i: int, j: int, depth: float) -> None:
     excess = depth / w.setup.length + w.plan.step
     w.bill.faults += 1
     w.bill.excess += excess
-    w.bill.penalty += excess * (w.units[i].weight[group] + w.units[j].weight[group]) / 2
-    w.units[i].at_fault[group] = w.units[j].at_fault[group] = 1
+    w.bill.penalty += excess * (w.components[i].weight[group] + w.components[j].weight[group]) / 2
+    w.components[i].at_fault[group] = w.components[j].at_fault[group] = 1
     if i != j:
         if w.hit_count + w.bill.hits < MAX_HITS:
             w.hits[w.hit_count + w.bill.hits] = j
@@ -54,9 +54,14 @@ def _repel(w: World, group: int, i: int, depth: float, x: float, y: float) -> No
 
 @kernel
 def _is_home(w: World, i: int) -> bool:
-    unit, pose = w.units[i], w.poses[i]
-    in_place = abs(pose.x - unit.home_x) < SLACK and abs(pose.y - unit.home_y) < SLACK
-    return in_place and pose.module == unit.home_module and pose.angle == unit.home_angle and unit.home_is_baseline > 0
+    component, pose = w.components[i], w.poses[i]
+    in_place = abs(pose.x - component.home_x) < SLACK and abs(pose.y - component.home_y) < SLACK
+    return (
+        in_place
+        and pose.module == component.home_module
+        and pose.angle == component.home_angle
+        and component.home_is_baseline > 0
+    )
 
 
 @kernel
@@ -73,10 +78,10 @@ def _hole_centre(w: World, i: int, hole: int) -> tuple[float, float]:
 
 @kernel
 def _own_inserts(w: World, i: int) -> None:
-    unit, module = w.units[i], w.modules[w.poses[i].module]
-    if unit.undrillable and not (unit.on_own_holes and _is_home(w, i)):
+    component, module = w.components[i], w.modules[w.poses[i].module]
+    if component.undrillable and not (component.on_own_holes and _is_home(w, i)):
         _charge(w, WALL, i, i, w.setup.length)
-    for hole in range(unit.holes.first, unit.holes.stop):
+    for hole in range(component.holes.first, component.holes.stop):
         if not _is_drilled(w, i, hole):
             continue
         x, y = _hole_centre(w, i, hole)
@@ -96,7 +101,7 @@ def _own_inserts(w: World, i: int) -> None:
                 gap = norm(beside, beyond) if beside > 0 and beyond > 0 else max(beside, beyond)
                 side = math.copysign(1.0, across)
                 _repel(w, WALL, i, needed - gap, -side * pipe.along_y, side * pipe.along_x)
-        if unit.inserts_near_rim:
+        if component.inserts_near_rim:
             needed = w.holes[hole].radius + w.setup.to_edge
             gap, away_x, away_y = depth_inside(w, w.panels[module.panel].plate, probe_at(w, x, y), needed)
             _repel(w, WALL, i, needed - gap, away_x, away_y)
@@ -104,7 +109,7 @@ def _own_inserts(w: World, i: int) -> None:
 
 @kernel
 def _other_panels(w: World, i: int) -> None:
-    pose, half_height = w.poses[i], w.units[i].height / 2
+    pose, half_height = w.poses[i], w.components[i].height / 2
     for index in range(w.setup.layers):
         layer = w.layers[index]
         depth = min(pose.z + half_height - layer.low, layer.high - pose.z + half_height)
@@ -116,17 +121,24 @@ def _other_panels(w: World, i: int) -> None:
 
 @kernel
 def _own_place(w: World, i: int) -> None:
-    unit, pose = w.units[i], w.poses[i]
-    room = w.rooms[w.indices[unit.rooms + pose.module]]
+    component, pose = w.components[i], w.poses[i]
+    room = w.rooms[w.indices[component.rooms + pose.module]]
     at_home = room.differs_at_home > 0 and _is_home(w, i)
-    gap, x, y = depth_inside(w, room.at_home if at_home else room.elsewhere, pose, unit.clearance)
-    _repel(w, WALL, i, unit.clearance - gap, x, y)
-    if room.material.nodes.stop > room.material.nodes.first and not (at_home and unit.on_own_holes):
+    gap, x, y = depth_inside(w, room.at_home if at_home else room.elsewhere, pose, component.clearance)
+    _repel(w, WALL, i, component.clearance - gap, x, y)
+    if room.material.nodes.stop > room.material.nodes.first and not (at_home and component.on_own_holes):
         _repel(w, WALL, i, -support_margin(w, room.material, pose, w.stances[i]), 0.0, 0.0)
-    if unit.max_move < math.inf:
-        moved = norm(unit.home_x - pose.x, unit.home_y - pose.y)
-        _repel(w, WALL, i, moved - unit.max_move, (unit.home_x - pose.x) / moved, (unit.home_y - pose.y) / moved)
-    if unit.holes.stop > unit.holes.first:
+    if component.max_move < math.inf:
+        moved = norm(component.home_x - pose.x, component.home_y - pose.y)
+        _repel(
+            w,
+            WALL,
+            i,
+            moved - component.max_move,
+            (component.home_x - pose.x) / moved,
+            (component.home_y - pose.y) / moved,
+        )
+    if component.holes.stop > component.holes.first:
         _own_inserts(w, i)
     if w.setup.facing:
         _other_panels(w, i)
@@ -134,7 +146,7 @@ def _own_place(w: World, i: int) -> None:
 
 @kernel
 def _z_gap(w: World, i: int, j: int) -> float:
-    return abs(w.poses[i].z - w.poses[j].z) - (w.units[i].height + w.units[j].height) / 2
+    return abs(w.poses[i].z - w.poses[j].z) - (w.components[i].height + w.components[j].height) / 2
 
 
 @kernel
@@ -160,7 +172,7 @@ def _pair_rule(w: World, link: Link, i: int, j: int) -> None:
 @kernel
 def _rules(w: World, i: int) -> None:
     pose = w.poses[i]
-    for index in range(w.units[i].links.first, w.units[i].links.stop):
+    for index in range(w.components[i].links.first, w.components[i].links.stop):
         link = w.links[index]
         if link.kind == INSIDE:
             gap, x, y = depth_inside(w, link.area, pose, 0.0)
@@ -177,10 +189,10 @@ def _rules(w: World, i: int) -> None:
 @kernel
 def _insert_depth(w: World, i: int, j: int) -> float:
     depth = 0.0
-    for mine in range(w.units[i].holes.first, w.units[i].holes.stop):
+    for mine in range(w.components[i].holes.first, w.components[i].holes.stop):
         x, y = _hole_centre(w, i, mine)
         reach = w.holes[mine].radius + w.setup.to_insert
-        for theirs in range(w.units[j].holes.first, w.units[j].holes.stop):
+        for theirs in range(w.components[j].holes.first, w.components[j].holes.stop):
             other_x, other_y = _hole_centre(w, j, theirs)
             needed, squared = reach + w.holes[theirs].radius, (x - other_x) ** 2 + (y - other_y) ** 2
             if squared < needed * needed and _is_drilled(w, i, mine) and _is_drilled(w, j, theirs):
@@ -190,8 +202,8 @@ def _insert_depth(w: World, i: int, j: int) -> float:
 
 @kernel
 def _neighbours(w: World, i: int, yielding: bool) -> None:
-    unit, pose = w.units[i], w.poses[i]
-    drilled = unit.holes.stop > unit.holes.first
+    component, pose = w.components[i], w.poses[i]
+    drilled = component.holes.stop > component.holes.first
     left, right, bottom, top = slab_range(w, i)
     for word in range(w.setup.words):
         among = w.present[word] if drilled or w.setup.facing or w.setup.stepped else w.members[pose.module, word]
@@ -201,7 +213,7 @@ def _neighbours(w: World, i: int, yielding: bool) -> None:
             other = w.poses[j]
             here, there = w.modules[pose.module], w.modules[other.module]
             if other.module == pose.module or (here.face == there.face and here.z != there.z):
-                needed = max(unit.clearance, w.units[j].clearance)
+                needed = max(component.clearance, w.components[j].clearance)
                 gap, x, y = box_gap(pose, other, needed)
                 if needed - gap > SLACK:
                     _charge(w, OVERLAP, i, j, needed - gap)
@@ -217,11 +229,11 @@ def _neighbours(w: World, i: int, yielding: bool) -> None:
 
 @kernel
 def survey(w: World, i: int, yielding: bool) -> None:
-    """Bill a unit that is not itself present. Only a `yielding` one is pushed by its neighbours."""
+    """Bill a component that is not itself present. Only a `yielding` one is pushed by its neighbours."""
     bill = w.bill
     bill.penalty = bill.excess = bill.left = bill.right = bill.down = bill.up = 0.0
     bill.faults = bill.hits = 0
     _own_place(w, i)
     _neighbours(w, i, yielding)
-    if w.units[i].links.stop > w.units[i].links.first:
+    if w.components[i].links.stop > w.components[i].links.first:
         _rules(w, i)

@@ -15,7 +15,7 @@ def norm(x: float, y: float) -> float:
 
 @kernel
 def extent(pose: Pose, x: float, y: float) -> float:
-    """Half the footprint's width along a unit direction."""
+    """Half the footprint's width along a direction of length 1."""
     return pose.half_length * abs(pose.cos * x + pose.sin * y) + pose.half_width * abs(pose.cos * y - pose.sin * x)
 
 

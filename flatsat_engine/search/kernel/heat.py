@@ -45,7 +45,7 @@ def _on_a_hair(w: World, pose: Pose, pipe: Pipe, slack: float, margin: float) ->
 @kernel
 def find_pipes(w: World, i: int, at_home: bool) -> None:
     """Fill in the pose's pipes, and its excess for missing a pipe it needs or for being on a hair."""
-    unit, pose = w.units[i], w.poses[i]
+    component, pose = w.components[i], w.poses[i]
     span = w.modules[pose.module].pipes
     pose.pipes = pose.pipe_count = 0
     pose.heat_excess = 0.0
@@ -54,7 +54,7 @@ def find_pipes(w: World, i: int, at_home: bool) -> None:
         pipe = w.pipes[w.indices[slot]]
         across = abs((pose.y - pipe.y) * pipe.along_x - (pose.x - pipe.x) * pipe.along_y)
         short = across + pipe.offset - pose.half_x * abs(pipe.along_y) - pose.half_y * abs(pipe.along_x)
-        if short > unit.margin + 2 * ROUNDING:
+        if short > component.margin + 2 * ROUNDING:
             miss = min(miss, short)
             continue
         slack = _slack(w, pose, pipe, 0.0, 0.0)
@@ -63,12 +63,12 @@ def find_pipes(w: World, i: int, at_home: bool) -> None:
             pose.pipe_count += 1
             if slot - span.first < REMEMBERED_PIPES:
                 pose.pipes |= 1 << (slot - span.first)
-        if unit.margin > 0 and not at_home and _on_a_hair(w, pose, pipe, slack, unit.margin):
-            pose.heat_excess += unit.margin / w.setup.length + w.plan.step
-    if unit.needs_pipe and pose.pipe_count == 0:
+        if component.margin > 0 and not at_home and _on_a_hair(w, pose, pipe, slack, component.margin):
+            pose.heat_excess += component.margin / w.setup.length + w.plan.step
+    if component.needs_pipe and pose.pipe_count == 0:
         pose.heat_excess += miss / w.setup.length + 0.25
     if pose.heat_excess > 0:
-        unit.at_fault[PIPE] = 1
+        component.at_fault[PIPE] = 1
 
 
 @kernel

@@ -1,7 +1,7 @@
-"""Finding a unit's neighbours, 64 candidates at a time.
+"""Finding a component's neighbours, 64 candidates at a time.
 
-Each axis is cut into slabs. Four bit sets a slab say which units start at or before it and end at or after it, in X
-and in Y; their intersection is the units near a box. Units lifted in the current trial always count as near.
+Each axis is cut into slabs. Four bit sets a slab say which components start at or before it and end at or after it, in
+X and in Y; their intersection is those near a box. Components lifted in the current trial always count as near.
 """
 
 import numpy as np
@@ -19,15 +19,15 @@ def bit(i: int) -> Bits:
 
 @kernel
 def pop_lowest(word: int, bits: Bits) -> tuple[int, Bits]:
-    """The first unit in one word of a set, and the word without it."""
+    """The first component in one word of a set, and the word without it."""
     lowest: int = trailing_zeros(bits)  # type: ignore[call-arg]
     return word * 64 + int(np.int64(lowest)), bits & (bits - np.uint64(1))
 
 
 @kernel
 def is_present(w: World, i: int) -> bool:
-    """Obstacles that rules name follow the units, and are never lifted."""
-    return bool(w.present[i >> 6] & bit(i)) or i >= w.setup.units
+    """Obstacles that rules name follow the components, and are never lifted."""
+    return bool(w.present[i >> 6] & bit(i)) or i >= w.setup.components
 
 
 @kernel
@@ -49,7 +49,7 @@ def _slab(position: float) -> int:
 @kernel
 def slab_range(w: World, i: int) -> tuple[int, int, int, int]:
     """The first slab in X, the last counted from the far end, and the same in Y."""
-    pose, reach, setup = w.poses[i], w.units[i].reach, w.setup
+    pose, reach, setup = w.poses[i], w.components[i].reach, w.setup
     x, half_x = (pose.x - setup.slab_x) / setup.slab_width, (pose.half_x + reach) / setup.slab_width
     y, half_y = (pose.y - setup.slab_y) / setup.slab_height, (pose.half_y + reach) / setup.slab_height
     return _slab(x - half_x), SLABS - 1 - _slab(x + half_x), _slab(y - half_y), SLABS - 1 - _slab(y + half_y)
@@ -80,6 +80,6 @@ def clear_index(w: World) -> None:
         for side in range(4):
             for slab in range(SLABS):
                 w.slabs[word, side, slab] = 0
-    for i in range(w.setup.units):
+    for i in range(w.setup.components):
         for side in range(4):
             w.indexed_slabs[i, side] = SLABS

@@ -1,4 +1,4 @@
-"""The local search's moves. Each lifts a few units and puts them down elsewhere, or does nothing."""
+"""The local search's moves. Each lifts a few components and puts them down elsewhere, or does nothing."""
 
 import math
 
@@ -19,9 +19,9 @@ def _settle(w: World, i: int) -> None:
 
 @kernel
 def _may_go(w: World, i: int, module: int, x: float, y: float) -> bool:
-    unit = w.units[i]
-    in_range = norm(x - unit.home_x, y - unit.home_y) <= tuning.LEASH * unit.max_move
-    return bool(w.indices[unit.permits + module]) and in_range
+    component = w.components[i]
+    in_range = norm(x - component.home_x, y - component.home_y) <= tuning.LEASH * component.max_move
+    return bool(w.indices[component.permits + module]) and in_range
 
 
 @kernel
@@ -32,8 +32,8 @@ def _covers(w: World, module: int, x: float, y: float) -> bool:
 
 @kernel
 def _module_at(w: World, i: int, x: float, y: float) -> int:
-    """One of the unit's modules over a point, else the one it is in."""
-    span = w.units[i].modules
+    """One of the component's modules over a point, else the one it is in."""
+    span = w.components[i].modules
     slot = span.first + below(w, span.stop - span.first)
     for _ in range(span.stop - span.first):
         if _covers(w, w.indices[slot], x, y):
@@ -44,21 +44,21 @@ def _module_at(w: World, i: int, x: float, y: float) -> int:
 
 @kernel
 def _some_angle(w: World, i: int) -> float:
-    unit = w.units[i]
-    if unit.angles.stop > unit.angles.first:
-        return float(w.angles[unit.angles.first + below(w, unit.angles.stop - unit.angles.first)])
+    component = w.components[i]
+    if component.angles.stop > component.angles.first:
+        return float(w.angles[component.angles.first + below(w, component.angles.stop - component.angles.first)])
     choice = uniform(w)
     if choice < tuning.RIGHT_ANGLE_BELOW:
         return 90.0 * below(w, 4)
     if choice < tuning.HOME_ANGLE_BELOW:
-        return float(unit.home_angle)
+        return float(component.home_angle)
     return float((round(w.poses[i].angle) + round(either_way(w) ** 3 * 90) + 360) % 360)
 
 
 @kernel
 def _stride(w: World, i: int) -> float:
-    """From a grid step to a few unit lengths, with each scale about as likely."""
-    longest = tuning.LONGEST_STRIDE * min(w.setup.length, w.units[i].max_move)
+    """From a grid step to a few component lengths, with each scale about as likely."""
+    longest = tuning.LONGEST_STRIDE * min(w.setup.length, w.components[i].max_move)
     return either_way(w) * max(longest / (1 << below(w, tuning.STRIDE_SCALES)), tuning.SHORTEST_STRIDE * w.setup.grid)
 
 
@@ -74,12 +74,15 @@ def _aim_nearby(w: World, i: int) -> None:
 
 @kernel
 def aim_anywhere(w: World, i: int) -> None:
-    unit = w.units[i]
-    if unit.max_move < math.inf:
-        x, y = unit.home_x + either_way(w) * unit.max_move, unit.home_y + either_way(w) * unit.max_move
+    component = w.components[i]
+    if component.max_move < math.inf:
+        x, y = (
+            component.home_x + either_way(w) * component.max_move,
+            component.home_y + either_way(w) * component.max_move,
+        )
         module = _module_at(w, i, x, y)
     else:
-        module = one_of(w, unit.modules) if uniform(w) < tuning.RELOCATE_TO_ANY_MODULE else w.poses[i].module
+        module = one_of(w, component.modules) if uniform(w) < tuning.RELOCATE_TO_ANY_MODULE else w.poses[i].module
         box = w.modules[module]
         x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
     aim(w, i, module, x, y, _some_angle(w, i))
@@ -87,17 +90,17 @@ def aim_anywhere(w: World, i: int) -> None:
 
 @kernel
 def _aim_along_pipe(w: World, i: int) -> None:
-    """Far along the line of the pipes, which tends to keep the unit on the ones it has."""
+    """Far along the line of the pipes, which tends to keep the component on the ones it has."""
     pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
     along_x, along_y = (1.0, 0.0) if uniform(w) < 0.5 else (0.0, 1.0)
     if span.stop > span.first:
         pipe = w.pipes[one_of(w, span)]
         along_x, along_y = pipe.along_x, pipe.along_y
-    box = w.modules[one_of(w, w.units[i].modules)]
+    box = w.modules[one_of(w, w.components[i].modules)]
     x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
     distance = (x - pose.x) * along_x + (y - pose.y) * along_y
-    if w.units[i].max_move < math.inf:
-        distance = either_way(w) * w.units[i].max_move
+    if w.components[i].max_move < math.inf:
+        distance = either_way(w) * w.components[i].max_move
     x, y = pose.x + distance * along_x, pose.y + distance * along_y
     aim(w, i, _module_at(w, i, x, y), x, y, pose.angle)
 
@@ -114,7 +117,7 @@ def _aim_turned(w: World, i: int) -> None:
 
 @kernel
 def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
-    """Take the place that another unit of this trial has left, centred on it or flush with a side."""
+    """Take the place that another component of this trial has left, centred on it or flush with a side."""
     was, pose = w.saved[slot], w.poses[i]
     if uniform(w) < tuning.TURN_INTO_VACANCY:
         set_pose(w, i, pose.module, pose.x, pose.y, _some_angle(w, i))
@@ -124,7 +127,7 @@ def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
 
 @kernel
 def _swap(w: World, i: int) -> None:
-    alike = w.units[i].alike
+    alike = w.components[i].alike
     with_alike = alike.stop > alike.first and uniform(w) < tuning.SWAP_WITH_ALIKE
     j = one_of(w, alike) if with_alike else w.movable[below(w, w.setup.movable)]
     a, b = w.poses[i], w.poses[j]
@@ -139,12 +142,12 @@ def _swap(w: World, i: int) -> None:
 
 @kernel
 def _make_way(w: World, evicting: bool) -> None:
-    """Move the units that this trial has run into: aside, passing the push on, or else out altogether."""
+    """Move the components that this trial has run into: aside, passing the push on, or else out altogether."""
     slot = 0
     while slot < w.hit_count and w.moving < tuning.MOST_SHOVED:
         j, vacancy = w.hits[slot], w.saved[0]
         slot += 1
-        if is_lifted(w, j) or w.units[j].modules.stop == w.units[j].modules.first:
+        if is_lifted(w, j) or w.components[j].modules.stop == w.components[j].modules.first:
             continue
         lift(w, j)
         if evicting:
@@ -157,26 +160,26 @@ def _make_way(w: World, evicting: bool) -> None:
 
 @kernel
 def _evacuate(w: World, module: int) -> None:
-    """Send a module's tallest units away together, since none gains by leaving alone."""
+    """Send a module's tallest components away together, since none gains by leaving alone."""
     least = w.stacks[module].tallest * (1 - tuning.EVACUATED_BAND * uniform(w))
     for word in range(w.setup.words):
         bits = w.members[module, word]
         while bits and w.moving < MAX_MOVED:
             j, bits = pop_lowest(word, bits)
-            if w.units[j].rise >= least and w.units[j].modules.stop - w.units[j].modules.first > 1:
+            if w.components[j].rise >= least and w.components[j].modules.stop - w.components[j].modules.first > 1:
                 lift(w, j)
     for slot in range(w.moving):
         j = w.moved[slot]
         for _ in range(tuning.EVACUATION_TRIES):
             _aim_along_pipe(w, j)
-            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.units[j].rise:
+            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.components[j].rise:
                 break
         put(w, j, w.plan.pushes, True)
 
 
 @kernel
 def propose(w: World, move: int, i: int) -> None:
-    unit = w.units[i]
+    component = w.components[i]
     if move == SWAP:
         _swap(w, i)
     elif move == EVACUATE:
@@ -203,8 +206,8 @@ def propose(w: World, move: int, i: int) -> None:
         else:
             _aim_turned(w, i)
         _settle(w, i)
-    elif unit.home_module >= 0:
+    elif component.home_module >= 0:
         lift(w, i)
-        set_pose(w, i, unit.home_module, unit.home_x, unit.home_y, unit.home_angle)
+        set_pose(w, i, component.home_module, component.home_x, component.home_y, component.home_angle)
         put(w, i, w.plan.pushes * below(w, 2), True)
         _make_way(w, False)

@@ -16,7 +16,7 @@ def record(**fields: Any) -> np.dtype[Any]:
 SPAN = record(first=WHOLE, stop=WHOLE)
 """A run of entries in one of the world's pools."""
 
-UNIT = record(
+COMPONENT = record(
     half_length=REAL,
     half_width=REAL,
     height=REAL,
@@ -47,7 +47,7 @@ UNIT = record(
     holes=SPAN,
     links=SPAN,
     wires=SPAN,
-    alike=SPAN,  # in the indices: the units most worth swapping with
+    alike=SPAN,  # in the indices: the components most worth swapping with
     weight=(REAL, 4),  # the present price of each group of its faults; the search changes this
     at_fault=("u1", 8),  # a flag for each group; the search changes this
 )
@@ -87,11 +87,11 @@ ROOM = record(
     differs_at_home=FLAG,
     at_home=AREA,
     elsewhere=AREA,  # less the pockets that are too wide to bridge
-    material=AREA,  # no edges where the unit cannot lack support
+    material=AREA,  # no edges where the component cannot lack support
 )
-"""Where one kind of unit may lie in a module."""
+"""Where one kind of component may lie in a module."""
 LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
-"""A prism of a panel, which the units on other panels must keep out of."""
+"""A prism of a panel, which the components on other panels must keep out of."""
 PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
 """`plate` has the cut-outs, and `rim` has not."""
 HEAT_PIPE = record(
@@ -121,12 +121,12 @@ LINK = record(
     area=AREA,  # to stay inside
     partners=SPAN,  # in the indices
 )
-"""A rule, as one of the units that it binds sees it."""
+"""A rule, as one of the components that it binds sees it."""
 WIRE = record(weight=REAL, partner=WHOLE)
 
 SETUP = record(
     grid=REAL,
-    length=REAL,  # a typical unit's side: the yardstick of faults and strides
+    length=REAL,  # a typical component's side: the yardstick of faults and strides
     total_mass=REAL,
     own_inertia=REAL,  # the part of the objective that no move changes
     origin_x=REAL,  # the point that moments are taken about
@@ -146,15 +146,15 @@ SETUP = record(
     slab_y=REAL,
     slab_width=REAL,
     slab_height=REAL,
-    units=WHOLE,  # how many there are of each
-    words=WHOLE,  # in a bit set of units
+    components=WHOLE,  # how many there are of each
+    words=WHOLE,  # in a bit set of components
     modules=WHOLE,
     panels=WHOLE,
     pipes=WHOLE,
     regions=WHOLE,
     movable=WHOLE,
     layers=WHOLE,
-    facing=FLAG,  # two panels are so close that the units on one can reach the other, or its units
+    facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
     stepped=FLAG,  # some module is off its panel's face
     capacities=FLAG,  # some pipe has one
     factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score

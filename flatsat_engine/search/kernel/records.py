@@ -7,11 +7,11 @@ import numba
 from flatsat_engine.search.kernel import problem_records as given
 from flatsat_engine.search.kernel.codes import (
     LIMITS,
+    MAX_COMPONENTS,
     MAX_HITS,
     MAX_LOADS,
     MAX_MODULES,
     MAX_MOVED,
-    MAX_UNITS,
     MOVES,
     OBJECTIVE_COUNT,
     SLABS,
@@ -39,7 +39,7 @@ POSE = record(
     troubled=FLAG,  # set wherever it may be party to a fault
 )
 STACK = record(tallest=REAL, bulk=REAL, soft=REAL)
-"""Of the units in a module: the greatest rise, the sum of their bulks, and the smooth height that this gives."""
+"""Of the components in a module: the greatest rise, the sum of their bulks, and the smooth height that this gives."""
 BILL = record(
     penalty=REAL,  # excess times its price
     excess=REAL,  # the size of the faults, in typical lengths
@@ -48,9 +48,9 @@ BILL = record(
     down=REAL,
     up=REAL,
     faults=WHOLE,
-    hits=WHOLE,  # how many other units they involve
+    hits=WHOLE,  # how many other components they involve
 )
-"""The faults of the one unit last surveyed."""
+"""The faults of the one component last surveyed."""
 TOTALS = record(
     penalty=REAL,  # the sum of the bills
     excess=REAL,
@@ -64,7 +64,7 @@ TOTALS = record(
     soft_volume=REAL,  # with smooth heights
     thickness=REAL,
     soft_thickness=REAL,
-    displacement=REAL,  # about 1 for each unit that is not at home
+    displacement=REAL,  # about 1 for each component that is not at home
     score=REAL,
     energy=REAL,  # what annealing lowers: the score, smoothed, with the penalties and the price of moving
     limit_excess=REAL,  # of the limits that bind the whole satellite
@@ -114,25 +114,25 @@ WORLD = record(
     contact_reach=(REAL, SUPPORT_DIRECTIONS),  # scratch for the support check
     limit_weight=(REAL, LIMITS),
     limit_at_fault=(FLAG, LIMITS),
-    moved=(WHOLE, MAX_MOVED),  # the units lifted in this trial
+    moved=(WHOLE, MAX_MOVED),  # the components lifted in this trial
     saved=(POSE, MAX_MOVED),  # and where they were
-    hits=(WHOLE, MAX_HITS),  # the units that they have run into
+    hits=(WHOLE, MAX_HITS),  # the components that they have run into
     restacked_modules=(WHOLE, 2 * MAX_MOVED),  # the modules that they have left or entered
     saved_stacks=(STACK, 2 * MAX_MOVED),  # and what those held
-    present=("u8", WORDS),  # bit sets of units: those that are down
+    present=("u8", WORDS),  # bit sets of components: those that are down
     lifted=("u8", WORDS),  # those that this trial has touched
     slabs=("u8", (WORDS, 4, SLABS)),  # the neighbour index
     members=("u8", (MAX_MODULES, WORDS)),  # those in each module
     loads=(REAL, MAX_LOADS),  # watts in each pipe, then in each region
     kept_loads=(REAL, MAX_LOADS),  # before this trial
-    poses=(POSE, MAX_UNITS),
-    indexed_slabs=(WHOLE, (MAX_UNITS, 4)),  # where the index has each unit
-    best=(REAL, (MAX_UNITS, 4)),  # module, x, y and angle
+    poses=(POSE, MAX_COMPONENTS),
+    indexed_slabs=(WHOLE, (MAX_COMPONENTS, 4)),  # where the index has each component
+    best=(REAL, (MAX_COMPONENTS, 4)),  # module, x, y and angle
     stacks=(STACK, MAX_MODULES),
-    units=(given.UNIT, MAX_UNITS),
-    stances=(given.STANCE, MAX_UNITS),
-    culprits=(WHOLE, MAX_UNITS),  # the movable units at fault when this sweep began
-    movable=(WHOLE, MAX_UNITS),
+    components=(given.COMPONENT, MAX_COMPONENTS),
+    stances=(given.STANCE, MAX_COMPONENTS),
+    culprits=(WHOLE, MAX_COMPONENTS),  # the movable components at fault when this sweep began
+    movable=(WHOLE, MAX_COMPONENTS),
     modules=(given.MODULE, MAX_MODULES),
     panels=(given.PANEL, MAX_MODULES),
     # The pools that spans point into.

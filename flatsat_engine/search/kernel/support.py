@@ -1,4 +1,4 @@
-"""How well the material under a unit's feet surrounds their middle."""
+"""How well the material under a component's feet surrounds their middle."""
 
 from flatsat_engine.search.kernel.codes import SUPPORT_DIRECTIONS
 from flatsat_engine.search.kernel.geometry import holds_point

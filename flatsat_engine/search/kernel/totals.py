@@ -32,40 +32,40 @@ from flatsat_engine.search.kernel.records import Pose, World
 @kernel
 def displacement(w: World, i: int, pose: Pose) -> float:
     """0 at the baseline's placement; 1 for any change at all, and more for a turn, a long way or another module."""
-    unit = w.units[i]
-    if unit.home_module < 0:
+    component = w.components[i]
+    if component.home_module < 0:
         return 0.0
-    moved = norm(pose.x - unit.home_x, pose.y - unit.home_y)
-    change = 0.5 * (pose.angle != unit.home_angle) + 0.25 * (pose.module != unit.home_module)
+    moved = norm(pose.x - component.home_x, pose.y - component.home_y)
+    change = 0.5 * (pose.angle != component.home_angle) + 0.25 * (pose.module != component.home_module)
     return 0.0 if change == 0 and moved < SLACK else 0.5 + change + moved / (moved + w.setup.length)
 
 
 @kernel
 def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
-    """Add or remove what one unit gives to the sums that depend on no other."""
-    unit, now, up = w.units[i], w.now, w.modules[pose.module].normal
-    x = pose.x + unit.cog_x * pose.cos - unit.cog_y * up * pose.sin - w.setup.origin_x
-    y = pose.y + unit.cog_x * pose.sin + unit.cog_y * up * pose.cos - w.setup.origin_y
-    z = pose.z + unit.cog_z * up - w.setup.origin_z
-    mass = sign * unit.mass
+    """Add or remove what one component gives to the sums that depend on no other."""
+    component, now, up = w.components[i], w.now, w.modules[pose.module].normal
+    x = pose.x + component.cog_x * pose.cos - component.cog_y * up * pose.sin - w.setup.origin_x
+    y = pose.y + component.cog_x * pose.sin + component.cog_y * up * pose.cos - w.setup.origin_y
+    z = pose.z + component.cog_z * up - w.setup.origin_z
+    mass = sign * component.mass
     now.moment_x += mass * x
     now.moment_y += mass * y
     now.moment_z += mass * z
     now.second_moment += mass * (x * x + y * y + z * z)
     now.displacement += sign * displacement(w, i, pose)
-    if unit.power > 0:
-        spread_power(w, pose, sign * unit.power)
+    if component.power > 0:
+        spread_power(w, pose, sign * component.power)
     if pose.heat_excess > 0:
         now.faults += sign
         now.excess += sign * pose.heat_excess
-        now.penalty += sign * pose.heat_excess * unit.weight[PIPE]
+        now.penalty += sign * pose.heat_excess * component.weight[PIPE]
 
 
 @kernel
 def wiring(w: World, i: int) -> float:
-    """The harness between one unit and those present."""
+    """The harness between one component and those present."""
     total, pose = 0.0, w.poses[i]
-    for index in range(w.units[i].wires.first, w.units[i].wires.stop):
+    for index in range(w.components[i].wires.first, w.components[i].wires.stop):
         wire = w.wires[index]
         if is_present(w, wire.partner):
             other = w.poses[wire.partner]
@@ -75,25 +75,25 @@ def wiring(w: World, i: int) -> float:
 
 @kernel
 def _soft_height(bulk: float) -> float:
-    """A unit's bulk is its height to the eighth, so this is a little above the tallest of a group."""
+    """A component's bulk is its height to the eighth, so this is a little above the tallest of a group."""
     return math.sqrt(math.sqrt(math.sqrt(max(bulk, 0.0))))
 
 
 @kernel
 def restack(w: World, module: int, i: int, sign: int) -> None:
-    """Follow a unit into or out of a module whose members are already up to date."""
-    stack, unit = w.stacks[module], w.units[i]
+    """Follow a component into or out of a module whose members are already up to date."""
+    stack, component = w.stacks[module], w.components[i]
     tallest, soft = stack.tallest, stack.soft
-    if sign < 0 and unit.rise >= tallest:
+    if sign < 0 and component.rise >= tallest:
         stack.tallest = 0.0
         for word in range(w.setup.words):
             bits = w.members[module, word]
             while bits:
                 j, bits = pop_lowest(word, bits)
-                stack.tallest = max(stack.tallest, w.units[j].rise)
+                stack.tallest = max(stack.tallest, w.components[j].rise)
     elif sign > 0:
-        stack.tallest = max(tallest, unit.rise)
-    stack.bulk += sign * unit.bulk
+        stack.tallest = max(tallest, component.rise)
+    stack.bulk += sign * component.bulk
     stack.soft = _soft_height(stack.bulk) if stack.tallest > 0 else 0.0
     w.now.volume += w.modules[module].area * (stack.tallest - tallest)
     w.now.soft_volume += w.modules[module].area * (stack.soft - soft)
@@ -165,19 +165,21 @@ def _exceed(w: World, limit: int, excess: float) -> None:
 
 @kernel
 def _check_limits(w: World) -> None:
-    """Excesses are in rough numbers of units that would have to move."""
+    """Excesses are in rough numbers of components that would have to move."""
     setup, now = w.setup, w.now
     now.limit_faults, now.limit_excess = 0, 0.0
     for limit in range(LIMITS):
         w.limit_at_fault[limit] = 0
     for objective in range(OBJECTIVE_COUNT):
         if w.values[objective] > setup.cap[objective]:
-            _exceed(w, objective, (w.values[objective] - setup.cap[objective]) / setup.scale[objective] * setup.units)
+            _exceed(
+                w, objective, (w.values[objective] - setup.cap[objective]) / setup.scale[objective] * setup.components
+            )
     for axis, moment in enumerate((now.moment_x, now.moment_y, now.moment_z)):
         centre = moment / setup.total_mass
         off = max(setup.centre_low[axis] - centre, centre - setup.centre_high[axis])
         if off > SLACK:
-            _exceed(w, CENTRE_X + axis, off / setup.length * setup.units)
+            _exceed(w, CENTRE_X + axis, off / setup.length * setup.components)
     for pipe in range(setup.pipes if setup.capacities else 0):
         if w.loads[pipe] - w.pipes[pipe].capacity > SLACK:
             _exceed(w, CAPACITY, (w.loads[pipe] - w.pipes[pipe].capacity) / setup.typical_power)

@@ -1,4 +1,4 @@
-"""Changing a layout a few units at a time: lift, aim, put down, appraise, then keep or undo."""
+"""Changing a layout a few components at a time: lift, aim, put down, appraise, then keep or undo."""
 
 import math
 
@@ -13,19 +13,19 @@ from flatsat_engine.search.kernel.totals import appraise, contribute, displaceme
 
 @kernel
 def set_pose(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
-    unit, pose = w.units[i], w.poses[i]
+    component, pose = w.components[i], w.poses[i]
     pose.module, pose.x, pose.y = module, x, y
-    pose.z = w.modules[module].z + w.modules[module].normal * (unit.rise - unit.height / 2)
+    pose.z = w.modules[module].z + w.modules[module].normal * (component.rise - component.height / 2)
     if angle != pose.angle or pose.half_length == 0:
-        pose.angle, pose.half_length, pose.half_width = angle, unit.half_length, unit.half_width
+        pose.angle, pose.half_length, pose.half_width = angle, component.half_length, component.half_width
         quarters = int(angle / 90)
         pose.square = quarters * 90 == angle
         if pose.square:
             pose.cos, pose.sin = (1.0, 0.0, -1.0, 0.0)[quarters & 3], (0.0, 1.0, 0.0, -1.0)[quarters & 3]
         else:
             pose.cos, pose.sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-        pose.half_x = unit.half_length * abs(pose.cos) + unit.half_width * abs(pose.sin)
-        pose.half_y = unit.half_length * abs(pose.sin) + unit.half_width * abs(pose.cos)
+        pose.half_x = component.half_length * abs(pose.cos) + component.half_width * abs(pose.sin)
+        pose.half_y = component.half_length * abs(pose.sin) + component.half_width * abs(pose.cos)
 
 
 @kernel
@@ -35,9 +35,9 @@ def on_grid(w: World, position: float) -> float:
 
 @kernel
 def aim(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
-    """Point a lifted unit at the nearest grid position within the module's bounding box."""
+    """Point a lifted component at the nearest grid position within the module's bounding box."""
     set_pose(w, i, module, x, y, angle)
-    pose, box, clearance = w.poses[i], w.modules[module], w.units[i].clearance
+    pose, box, clearance = w.poses[i], w.modules[module], w.components[i].clearance
     pose.x = on_grid(w, max(min(x, box.right - pose.half_x - clearance), box.left + pose.half_x + clearance))
     pose.y = on_grid(w, max(min(y, box.top - pose.half_y - clearance), box.bottom + pose.half_y + clearance))
 
@@ -70,7 +70,7 @@ def _steps(w: World, push: float) -> float:
 
 @kernel
 def put(w: World, i: int, pushes: int, yielding: bool) -> None:
-    """Put a lifted unit down, after sliding it up to `pushes` times out of what it runs into."""
+    """Put a lifted component down, after sliding it up to `pushes` times out of what it runs into."""
     pose, bill = w.poses[i], w.bill
     while True:
         survey(w, i, yielding)
@@ -104,7 +104,7 @@ def appraise_trial(w: World) -> None:
         i, was = w.moved[slot], w.saved[slot]
         pose = w.poses[i]
         contribute(w, i, was, -1)
-        find_pipes(w, i, w.units[i].home_is_baseline > 0 and displacement(w, i, pose) == 0)
+        find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, pose) == 0)
         contribute(w, i, pose, 1)
         if heights_count and pose.module != was.module:
             _restack_undoably(w, was.module, i, -1)
@@ -160,13 +160,13 @@ def recount(w: World) -> None:
         w.loads[index] = 0.0
     for index in range(setup.modules):
         w.stacks[index].tallest = w.stacks[index].bulk = w.stacks[index].soft = 0.0
-    for i in range(setup.units):
+    for i in range(setup.components):
         for group in range(4):
-            w.units[i].at_fault[group] = 0
+            w.components[i].at_fault[group] = 0
         put(w, i, 0, False)
         _mark_hits(w)
         reindex(w, i)
-        find_pipes(w, i, w.units[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
+        find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
         contribute(w, i, w.poses[i], 1)
         restack(w, w.poses[i].module, i, 1)
     measure_thickness(w)

@@ -11,8 +11,8 @@ from ..common import Data, DocumentObject, tr
 from ..waiting import long_work
 from . import records
 from .axes import X, Z, parallel, tidy
-from .bodies import body_of, weigh
 from .boxes import Box
+from .matter import matter_of, weigh
 from .measuring import model_keys, solids_at
 from .occurrence import Occurrence, locate
 from .panels import SIDES
@@ -25,7 +25,7 @@ _WORKBENCH_KEYS = ("density", "mounting")
 
 
 @dataclass(frozen=True)
-class Unit:
+class Component:
     record: DocumentObject
     part: Occurrence
     box: Box  # the component's own frame, base at −Z, in the part's coordinates
@@ -38,10 +38,10 @@ class Unit:
 
     def with_model(self) -> Data:
         """Its data, with its real shape if that is more than a box or a mesh."""
-        body = body_of(self.part)
-        if body.meshes or not body.volume or abs(body.volume / self.box.volume - 1) < 1e-9:
+        matter = matter_of(self.part)
+        if matter.meshes or not matter.volume or abs(matter.volume / self.box.volume - 1) < 1e-9:
             return self.data
-        return self.data | model_keys(solids_at(body.model, self.box.placement.inverse()))
+        return self.data | model_keys(solids_at(matter.model, self.box.placement.inverse()))
 
 
 def pose_at(placement: Data, side: str, surface_z: float, component: Data) -> Any:
@@ -58,7 +58,7 @@ def remember_placement(record: DocumentObject, placement: Data) -> None:
     records.set_internal(record, "LastPlacement", "String", json.dumps(kept))
 
 
-def read_unit(record: DocumentObject, structure: Structure, notes: list[str], is_held: bool = False) -> Unit:
+def read_component(record: DocumentObject, structure: Structure, notes: list[str], is_held: bool = False) -> Component:
     name, given, part = records.name_of(record), records.values(record), locate(record)
     into_frame = structure.frame.inverse().multiply(part.placement())
     with long_work(tr("Measuring {item}…", item=name)):
@@ -83,19 +83,19 @@ def read_unit(record: DocumentObject, structure: Structure, notes: list[str], is
     offset = [round(value, 6) + 0.0 for value in box.placement.inverse().multVec(weight.centre)]
     if any(offset):
         data.setdefault("cog", offset)
-    return Unit(record, part, box, data, gap)
+    return Component(record, part, box, data, gap)
 
 
 def _possible_boxes(part: Occurrence, given: Data, into_frame: Any) -> list[Box]:
     """The ways the part may be standing. The last is for a part that is on no panel."""
-    body = body_of(part)
+    matter = matter_of(part)
     if "mounting" in given:
-        return [body.box_standing_on(Vector(*given["mounting"]).normalize())]
+        return [matter.box_standing_on(Vector(*given["mounting"]).normalize())]
     up = into_frame.Rotation.inverted().multVec(Z)
-    upright = [box for way in (-1, 1) if (box := body.box.standing_on(up * way))]
+    upright = [box for way in (-1, 1) if (box := matter.box.standing_on(up * way))]
     # Between two panels both ends may touch: the part's own base then comes first.
     upright.sort(key=lambda box: -box.placement.Rotation.multVec(Z).z)
-    return [*upright, body.box]
+    return [*upright, matter.box]
 
 
 def _seats(

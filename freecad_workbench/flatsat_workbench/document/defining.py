@@ -5,9 +5,9 @@ from typing import Any
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
 from ..waiting import long_work
 from . import records, settings
-from .bodies import body_of
 from .boxes import face_normal
-from .components import read_unit
+from .components import read_component
+from .matter import matter_of
 from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from .panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
 from .structure import Structure, read_heat_pipe, read_structure
@@ -130,7 +130,7 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
                 )
             )
         record = taken[part] = _add(document, records.COMPONENT, part, keys)
-        placement = read_unit(record, structure, []).data.get("placement", {"angle": 0})
+        placement = read_component(record, structure, []).data.get("placement", {"angle": 0})
         if "angles" not in keys:  # the angle the engineer chose is one they allow
             records.update(record, {"angles": sorted({*_RIGHT_ANGLES, placement["angle"]})})
         added.append(record)
@@ -169,6 +169,6 @@ def _face_under(document: Document, target: Occurrence, structure: Structure) ->
 
 def _centre(target: Occurrence, frame: Any) -> Any:
     if is_solid(target):
-        centre = target.placement().multVec(body_of(target).box.placement.Base)
+        centre = target.placement().multVec(matter_of(target).box.placement.Base)
         return frame.inverse().multVec(centre)
     return in_frame(target, frame).BoundBox.Center

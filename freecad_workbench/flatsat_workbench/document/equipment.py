@@ -4,17 +4,17 @@ import unicodedata
 
 from ..common import Data, Document, WorkbenchError, tr
 from . import records
-from .components import Unit
+from .components import Component
 from .mounting import keep_mounting
-from .reading import read_units
+from .reading import read_components
 from .structure import read_structure
 
 _MEASURED = ("size", "placement", "model")  # a table may hold these, but the model has the last word
 
 
-def list_units(document: Document) -> list[Unit]:
+def list_components(document: Document) -> list[Component]:
     """The components, even while some still lack a mass."""
-    return read_units(document, read_structure(document, []), [])
+    return read_components(document, read_structure(document, []), [])
 
 
 def update_components(document: Document, changes: dict[str, Data]) -> None:
@@ -34,12 +34,12 @@ def update_components(document: Document, changes: dict[str, Data]) -> None:
         raise WorkbenchError(tr("Each component needs a name of its own."))
 
 
-def match_rows(units: list[Unit], rows: list[Data]) -> tuple[dict[str, Data], list[str]]:
+def match_rows(components: list[Component], rows: list[Data]) -> tuple[dict[str, Data], list[str]]:
     """The keys that a spreadsheet's rows give each component, and notes on what did not match."""
-    exact = {unit.data["name"]: unit for unit in units}
-    loose: dict[str, list[Unit]] = {}
-    for name, unit in exact.items():
-        loose.setdefault(_loosely(name), []).append(unit)
+    exact = {component.data["name"]: component for component in components}
+    loose: dict[str, list[Component]] = {}
+    for name, component in exact.items():
+        loose.setdefault(_loosely(name), []).append(component)
     matched, notes = {}, []
     for row in rows:
         candidates = [exact[row["name"]]] if row["name"] in exact else loose.get(_loosely(row["name"]), [])

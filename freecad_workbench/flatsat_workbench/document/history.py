@@ -10,7 +10,7 @@ _RUN_KEYS = ("seed", "settings", "version", "history", "interrupted")
 
 
 def placements_in(reading: Reading) -> list[Data]:
-    return [{"name": name, **u.data["placement"]} for name, u in reading.units.items() if "placement" in u.data]
+    return [{"name": name, **c.data["placement"]} for name, c in reading.components.items() if "placement" in c.data]
 
 
 def remember_run(reading: Reading, result: Data) -> None:
@@ -23,7 +23,7 @@ def old_placements(reading: Reading) -> list[Data]:
     """Where the components stood before, as far as they and their modules still exist."""
     modules = {area.data["name"] for area in reading.structure.areas}
     earlier = _stored(reading).get("placements", [])
-    return [p for p in earlier if p["name"] in reading.units and p["module"] in modules]
+    return [p for p in earlier if p["name"] in reading.components and p["module"] in modules]
 
 
 def last_run(reading: Reading) -> Data | None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Set
 
 from ..common import Document, DocumentObject, tr
-from .components import Unit
+from .components import Component
 from .dependencies import everything_under, is_link, is_mirror, shaping
 from .occurrence import Occurrence
 
@@ -18,18 +18,18 @@ def mover_of(part: Occurrence) -> DocumentObject:
     return part.object
 
 
-def find_holds(document: Document, units: list[Unit], fixtures: Iterable[Occurrence] = ()) -> dict[str, str]:
+def find_holds(document: Document, components: list[Component], fixtures: Iterable[Occurrence] = ()) -> dict[str, str]:
     """What holds each component that cannot be moved on its own. `fixtures` must not move with any of them."""
     joints, constrained = _joints(document), _constrained_by_a2plus(document)
-    slots = {unit.data["name"]: _slots_in(unit.part) for unit in units}
+    slots = {component.data["name"]: _slots_in(component.part) for component in components}
     members = {name: {obj for obj, _ in own} for name, own in slots.items()}
     uses = Counter(slot for own in slots.values() for slot in own)
     holds = {}
-    for unit in units:
-        name, mover = unit.data["name"], mover_of(unit.part)
+    for component in components:
+        name, mover = component.data["name"], mover_of(component.part)
         if mover.Document != document:
             holds[name] = tr("the other document that it is in")
-        elif uses[mover, unit.part.array_index] > 1:
+        elif uses[mover, component.part.array_index] > 1:
             holds[name] = tr("a link that repeats it in another component")
         elif _tied_from_outside(mover, members[name], joints):
             holds[name] = tr("an assembly joint")
@@ -44,7 +44,7 @@ def find_holds(document: Document, units: list[Unit], fixtures: Iterable[Occurre
     for fixture in fixtures:
         for name in sorted(name for obj in _leaders(fixture, owners.keys(), can_return=False) for name in owners[obj]):
             holds.setdefault(name, tr("{item}, which follows it", item=fixture.label))
-    parts = {unit.data["name"]: unit.part for unit in units}
+    parts = {component.data["name"]: component.part for component in components}
     waiting = list(parts)
     while waiting:
         follower, held_before = waiting.pop(0), set(holds)

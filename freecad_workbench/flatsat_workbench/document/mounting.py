@@ -5,9 +5,9 @@ import Part
 from ..common import Document, DocumentObject, Shape, WorkbenchError, tr
 from . import records
 from .axes import Z
-from .bodies import body_of
 from .boxes import face_normal
-from .components import Unit, read_unit
+from .components import Component, read_component
+from .matter import matter_of
 from .occurrence import Occurrence, locate
 from .outlines import holes_of
 from .structure import read_structure
@@ -34,7 +34,7 @@ def set_mounting_face(document: Document, face: Occurrence) -> None:
     if normal is None:
         raise WorkbenchError(tr("Select the flat face by which the component is mounted."))
     down = locate(record).placement().Rotation.inverted().multVec(normal)
-    if down.dot(_down(_unit(record))) < 1 - 1e-9:
+    if down.dot(_down(_component(record))) < 1 - 1e-9:
         # Both were measured from the old base.
         records.update(record, {"holes": None, "cog": None})
     records.update(record, {"mounting": list(down)})
@@ -42,14 +42,14 @@ def set_mounting_face(document: Document, face: Occurrence) -> None:
 
 def keep_mounting(record: DocumentObject) -> None:
     """Settle which side is the base, once something is measured from it."""
-    records.update(record, {"mounting": list(_down(_unit(record)))})
+    records.update(record, {"mounting": list(_down(_component(record)))})
 
 
 def take_hole_pattern(record: DocumentObject, largest: float) -> list[list[float]]:
     """Store the round holes in the part's base as its `holes`."""
-    unit = _unit(record)
-    shape = body_of(unit.part).shape.transformed(unit.box.placement.inverse().toMatrix())
-    base = -unit.box.size[2] / 2
+    component = _component(record)
+    shape = matter_of(component.part).shape.transformed(component.box.placement.inverse().toMatrix())
+    base = -component.box.size[2] / 2
     faces = (face for face in shape.Faces if abs(face.BoundBox.ZMax - base) < _IN_BASE)
     circles = (_circle(wire) for face in faces for wire in holes_of(face))
     holes = sorted(circle for circle in circles if circle and circle[2] <= largest)
@@ -58,7 +58,7 @@ def take_hole_pattern(record: DocumentObject, largest: float) -> list[list[float
             tr(
                 "{item} has no round hole of up to {size:g} mm in its base. "
                 "If that is the wrong side, pick its mounting face first.",
-                item=unit.data["name"],
+                item=component.data["name"],
                 size=largest,
             )
         )
@@ -67,12 +67,12 @@ def take_hole_pattern(record: DocumentObject, largest: float) -> list[list[float
     return holes
 
 
-def _unit(record: DocumentObject) -> Unit:
-    return read_unit(record, read_structure(record.Document, []), [])
+def _component(record: DocumentObject) -> Component:
+    return read_component(record, read_structure(record.Document, []), [])
 
 
-def _down(unit: Unit) -> Shape:
-    return unit.box.placement.Rotation.multVec(Z * -1)
+def _down(component: Component) -> Shape:
+    return component.box.placement.Rotation.multVec(Z * -1)
 
 
 def _circle(wire: Shape) -> list[float] | None:

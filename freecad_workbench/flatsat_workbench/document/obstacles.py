@@ -9,8 +9,8 @@ from FreeCAD import Placement, Vector
 from ..common import Data, Document
 from . import as_built, records
 from .axes import tidy
-from .bodies import body_of, weigh
-from .components import Unit
+from .components import Component
+from .matter import matter_of, weigh
 from .measuring import mass_keys, measured, model_keys, solids_at
 from .occurrence import Occurrence, is_mesh, locate
 from .panels import is_solid
@@ -61,11 +61,11 @@ def read_obstacles(
 
 
 def _read(name: str, part: Occurrence, structure: Structure) -> Data:
-    body, into_frame = body_of(part), structure.frame.inverse().multiply(part.placement())
-    solids = solids_at(body.model, into_frame)
+    matter, into_frame = matter_of(part), structure.frame.inverse().multiply(part.placement())
+    solids = solids_at(matter.model, into_frame)
     is_ours = records.role_of(part.object) == records.OBSTACLE
     given = records.values(part.object) if is_ours else {}
-    if is_ours and (built := as_built.recall(part.object, body.shape, into_frame)):
+    if is_ours and (built := as_built.recall(part.object, matter.shape, into_frame)):
         blocks, moments, has_model = built["geometry"]["blocks"], built["moments"], built["has_model"]
     else:
         found = measured(name, "measure_obstacle", solids=solids)
@@ -74,13 +74,13 @@ def _read(name: str, part: Occurrence, structure: Structure) -> Data:
     return data | model_keys(solids) if has_model else data
 
 
-def as_obstacle(unit: Unit, structure: Structure) -> Obstacle:
+def as_obstacle(component: Component, structure: Structure) -> Obstacle:
     """It keeps its mass, and distances and cables can still be measured to it."""
-    name, body, into_frame = unit.data["name"], body_of(unit.part), structure.frame.inverse()
-    densities = None if body.meshes else weigh([unit.part], records.values(unit.record)).densities
-    solids = solids_at(body.model, into_frame.multiply(unit.part.placement()), densities)
+    name, matter, into_frame = component.data["name"], matter_of(component.part), structure.frame.inverse()
+    densities = None if matter.meshes else weigh([component.part], records.values(component.record)).densities
+    solids = solids_at(matter.model, into_frame.multiply(component.part.placement()), densities)
     found = measured(name, "measure_obstacle", solids=solids)
-    centre = into_frame.multiply(unit.pose()).multVec(Vector(*unit.data.get("cog", (0, 0, 0))))
+    centre = into_frame.multiply(component.pose()).multVec(Vector(*component.data.get("cog", (0, 0, 0))))
     moments = {**(found["moments"] or {}), "centre_of_mass": [*map(tidy, centre)]}
     data = {"name": name, "blocks": found["blocks"], "equipment": True}
-    return Obstacle(unit.part, data | mass_keys(moments, unit.data["mass"]) | model_keys(solids))
+    return Obstacle(component.part, data | mass_keys(moments, component.data["mass"]) | model_keys(solids))

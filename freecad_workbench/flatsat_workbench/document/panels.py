@@ -12,9 +12,9 @@ from ..common import Data, Document, DocumentObject, Shape, WorkbenchError, tr
 from ..waiting import keep_alive
 from . import as_built, records
 from .axes import X, Y, Z, axes_of, parallel, rotation_from, same_place
-from .bodies import body_of, weigh
 from .boxes import face_normal, tight_box
 from .materials import CUBIC_METRES_PER_MM3
+from .matter import matter_of, weigh
 from .measuring import mass_keys, measured, model_keys, solids_at
 from .model_files import write_model
 from .occurrence import Occurrence, locate
@@ -78,7 +78,7 @@ def satellite_frame(document: Document) -> Any:
 def frame_for(panel: Occurrence, others: list[Occurrence], clicked: Occurrence) -> Any:
     """A satellite frame with X along this panel's long side and Z through it."""
     own = panel.placement()
-    shape = body_of(panel, *others, meshes=False).shape if is_solid(panel) else in_frame(panel, own)
+    shape = matter_of(panel, *others, meshes=False).shape if is_solid(panel) else in_frame(panel, own)
     hint = face_normal(in_frame(clicked, own).Faces[0]) if clicked.element.startswith("Face") else None
     up, faces = _main_plane(faces_of(shape, panel.label), hint, panel.label)
     # A prism has side faces, from which a turn baked into the outline can be told.
@@ -130,9 +130,9 @@ def in_frame(target: Occurrence, frame: Any) -> Shape:
 def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
     name, given, parts = records.name_of(record), records.values(record), parts_of(record)
     if is_solid(parts[0]):
-        body, weight = body_of(*parts, meshes=False), weigh(parts, given, meshes=False)
-        shape, mass, into_frame = body.shape, weight.mass, frame.inverse().multiply(parts[0].placement())
-        solids = solids_at(body.model, into_frame, weight.densities)
+        matter, weight = matter_of(*parts, meshes=False), weigh(parts, given, meshes=False)
+        shape, mass, into_frame = matter.shape, weight.mass, frame.inverse().multiply(parts[0].placement())
+        solids = solids_at(matter.model, into_frame, weight.densities)
     else:
         shape, into_frame = _extruded(parts[0], frame, name, given), Placement()
         from_density = given["density"] * shape.Volume * CUBIC_METRES_PER_MM3 if "density" in given else None

@@ -12,7 +12,7 @@ from ..engine.session import session
 from ..waiting import long_work
 from . import records
 from .axes import same_place
-from .components import Unit, pose_at, read_unit
+from .components import Component, pose_at, read_component
 from .holds import find_holds
 from .model_files import frame_keys
 from .obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
@@ -34,7 +34,7 @@ class Reading:
     problem: Data  # the same wherever in the document the satellite is
     notes: list[str]  # what the user should know about how the model was read
     structure: Structure
-    units: dict[str, Unit]
+    components: dict[str, Component]
     held: dict[str, str]  # the components that cannot be moved, and why
     obstacles: dict[str, Obstacle]
 
@@ -51,12 +51,12 @@ class Reading:
     def pose_for(self, placement: Data) -> Any:
         """The global pose of a component's box at one of a result's placements."""
         area = next(a for a in self.structure.areas if a.data["name"] == placement["module"])
-        pose = pose_at(placement, area.data["side"], area.surface_z, self.units[placement["name"]].data)
+        pose = pose_at(placement, area.data["side"], area.surface_z, self.components[placement["name"]].data)
         return self.structure.frame.multiply(pose)
 
 
-def read_units(document: Document, structure: Structure, notes: list[str]) -> list[Unit]:
-    return [read_unit(r, structure, notes) for r in records.find(document, records.COMPONENT)]
+def read_components(document: Document, structure: Structure, notes: list[str]) -> list[Component]:
+    return [read_component(r, structure, notes) for r in records.find(document, records.COMPONENT)]
 
 
 def read_document(document: Document, released: Collection[str] | bool = False) -> Reading:
@@ -69,32 +69,36 @@ def read_document(document: Document, released: Collection[str] | bool = False) 
         structure = read_structure(document, notes)
         if not structure.areas:
             raise WorkbenchError(tr("Every level is turned off. Turn one on under FlatSat > Levels and obstacles."))
-        units = read_units(document, structure, [])
-        _require_complete(units)
+        components = read_components(document, structure, [])
+        _require_complete(components)
         strays = [part for part, is_ignored in stray_solids(document).items() if not is_ignored]
         fixtures = [part for plate in structure.plates.values() for part in plate.parts if is_solid(part)]
-        held = find_holds(document, units, fixtures + strays)
+        held = find_holds(document, components, fixtures + strays)
         held = {} if released is True else {name: why for name, why in held.items() if name not in (released or ())}
-        units = [_with_hold(unit, held.get(unit.data["name"]), structure, notes) for unit in units]
+        components = [
+            _with_hold(component, held.get(component.data["name"]), structure, notes) for component in components
+        ]
         pipes = [read_heat_pipe(pipe, structure) for pipe in records.find(document, records.HEAT_PIPE)]
-        obstacles = read_obstacles(document, structure, near_panels(strays, structure, reach_of(units)), pipes)
+        obstacles = read_obstacles(document, structure, near_panels(strays, structure, reach_of(components)), pipes)
         if names := ", ".join(obstacle.data["name"] for obstacle in obstacles[:8]) + ", …" * (len(obstacles) > 8):
             notes.append(tr("Obstacles: {items}.", items=names))
-        aloft = [unit for unit in units if unit.data.get("fixed") and "placement" not in unit.data]
-        obstacles += [as_obstacle(unit, structure) for unit in aloft]
-        by_name = {unit.data["name"]: unit for unit in units if unit not in aloft}
+        aloft = [
+            component for component in components if component.data.get("fixed") and "placement" not in component.data
+        ]
+        obstacles += [as_obstacle(component, structure) for component in aloft]
+        by_name = {component.data["name"]: component for component in components if component not in aloft}
         problem = _problem(document, structure, pipes, list(by_name.values()), obstacles)
-    _require_a_place(problem, [unit.data["name"] for unit in aloft])
+    _require_a_place(problem, [component.data["name"] for component in aloft])
     return Reading(document, problem, notes, structure, by_name, held, {o.data["name"]: o for o in obstacles})
 
 
-def reach_of(units: list[Unit]) -> float | None:
+def reach_of(components: list[Component]) -> float | None:
     """How far from a panel a solid can still be in the way."""
-    return max((unit.box.size[2] + unit.data.get("standoff", 0) for unit in units), default=None)
+    return max((component.box.size[2] + component.data.get("standoff", 0) for component in components), default=None)
 
 
 def _problem(
-    document: Document, structure: Structure, pipes: list[Data], units: list[Unit], obstacles: list[Obstacle]
+    document: Document, structure: Structure, pipes: list[Data], components: list[Component], obstacles: list[Obstacle]
 ) -> Data:
     project = records.project(document)
     tables = records.by_name(document, records.TABLE)
@@ -107,19 +111,19 @@ def _problem(
         "modules": [area.data for area in structure.areas],
         "heat_pipes": pipes,
         **({"obstacles": [obstacle.data for obstacle in obstacles]} if obstacles else {}),
-        "components": [unit.with_model() for unit in units],
+        "components": [component.with_model() for component in components],
         "connections": [linked_values(c) for c in records.find(document, records.CONNECTION)],
         "rules": [_read_rule(r, structure.frame) for r in records.find(document, records.RULE)],
     }
 
 
-def _require_complete(units: list[Unit]) -> None:
-    if not units:
+def _require_complete(components: list[Component]) -> None:
+    if not components:
         raise WorkbenchError(tr("There are no components yet. Select parts and use FlatSat > Components."))
-    twice = [name for name, count in Counter(u.data["name"] for u in units).items() if count > 1]
+    twice = [name for name, count in Counter(c.data["name"] for c in components).items() if count > 1]
     if twice:
         raise WorkbenchError(tr("Two components are called {item}. Rename one.", item=twice[0]))
-    missing = [unit.data["name"] for unit in units if "mass" not in unit.data]
+    missing = [component.data["name"] for component in components if "mass" not in component.data]
     if missing:
         raise WorkbenchError(
             tr(
@@ -129,18 +133,18 @@ def _require_complete(units: list[Unit]) -> None:
         )
 
 
-def _with_hold(unit: Unit, reason: str | None, structure: Structure, notes: list[str]) -> Unit:
-    """The unit fixed if it is held, and notes on how it stands."""
-    if unit.gap is not None and (unit.gap > 0 or reason):
-        unit = read_unit(unit.record, structure, notes, is_held=bool(reason))
-    name, is_placed = unit.data["name"], "placement" in unit.data
-    if not reason and not is_placed and unit.data.get("fixed"):
-        if unit.gap is None:
+def _with_hold(component: Component, reason: str | None, structure: Structure, notes: list[str]) -> Component:
+    """The component fixed if it is held, and notes on how it stands."""
+    if component.gap is not None and (component.gap > 0 or reason):
+        component = read_component(component.record, structure, notes, is_held=bool(reason))
+    name, is_placed = component.data["name"], "placement" in component.data
+    if not reason and not is_placed and component.data.get("fixed"):
+        if component.gap is None:
             text = tr("{item} is held by a pin, but does not stand on a panel. Release it, or put it there.", item=name)
             raise WorkbenchError(text)
         reason = tr("a pin")
     if reason:
-        unit.data["fixed"] = True
+        component.data["fixed"] = True
         if is_placed:
             notes.append(tr("{item} stays fixed: it is held by {reason}.", item=name, reason=reason))
         else:
@@ -150,11 +154,13 @@ def _with_hold(unit: Unit, reason: str | None, structure: Structure, notes: list
                 reason=reason,
             )
             notes.append(text)
-    elif not is_placed and unit.gap is not None:
-        notes.append(tr("{item} is not on a panel yet: it is {gap:.2f} mm off a face.", item=name, gap=abs(unit.gap)))
+    elif not is_placed and component.gap is not None:
+        notes.append(
+            tr("{item} is not on a panel yet: it is {gap:.2f} mm off a face.", item=name, gap=abs(component.gap))
+        )
     elif not is_placed:
         notes.append(tr("{item} is not on a panel yet.", item=name))
-    return unit
+    return component
 
 
 def _require_a_place(problem: Data, aloft: list[str]) -> None:

@@ -10,8 +10,8 @@ from ..common import Data, Document, DocumentObject, Outline, Shape, WorkbenchEr
 from ..engine.session import session
 from . import records
 from .axes import X, Z, tidy
-from .bodies import body_of
 from .boxes import Box
+from .matter import matter_of
 from .measuring import measured
 from .occurrence import Occurrence, has_geometry, locate
 from .outlines import flat_faces, holes_of, is_straight, outline_from, rim_of, wire_from
@@ -192,7 +192,7 @@ def _add_keep_out(record: DocumentObject, frame: Any, areas: list[Area], notes: 
 
 def _upright_box(source: Occurrence, frame: Any) -> tuple[Any, Box]:
     into_frame = frame.inverse().multiply(source.placement())
-    box = body_of(source).box_standing_on(into_frame.Rotation.inverted().multVec(Z * -1))
+    box = matter_of(source).box_standing_on(into_frame.Rotation.inverted().multVec(Z * -1))
     return into_frame.multiply(box.placement), box
 
 

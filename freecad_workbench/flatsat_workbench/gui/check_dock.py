@@ -91,13 +91,16 @@ class CheckDock(Dock):
             return
         reading, violation = self._shown[0], self._shown[1]["violations"][number]
         names = [*violation["components"], violation["subject"]]
-        units = [reading.units[name] for name in violation["components"] if name in reading.units]
+        components = [reading.components[name] for name in violation["components"] if name in reading.components]
         others = [reading.obstacles[name].part for name in names if name in reading.obstacles]
         if violation["kind"] == "clash" and (plate := reading.structure.plates.get(violation["subject"])):
             others += plate.parts
         pipe = records.by_name(self._document, records.HEAT_PIPE).get(violation["subject"])
-        select([unit.part for unit in units] + others + ([locate(pipe)] if pipe else []))
-        self._overlay.draw("culprits", (solid_box(unit.pose(), unit.box.size, _RED, 0.15, grow=3) for unit in units))
+        select([component.part for component in components] + others + ([locate(pipe)] if pipe else []))
+        self._overlay.draw(
+            "culprits",
+            (solid_box(component.pose(), component.box.size, _RED, 0.15, grow=3) for component in components),
+        )
 
     def _draw(self) -> None:
         layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": []}
@@ -110,18 +113,20 @@ class CheckDock(Dock):
                 layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), _RED)]
             if self.ghosts.isChecked():
                 earlier = moves_in(reading, old_placements(reading))
-                layers["ghosts"] = [ghost_box(reading.pose_for(p), reading.units[p["name"]].box.size) for p in earlier]
+                layers["ghosts"] = [
+                    ghost_box(reading.pose_for(p), reading.components[p["name"]].box.size) for p in earlier
+                ]
         for name, nodes in layers.items():
             self._overlay.draw(name, nodes)
 
     def _coloured(self, reading: Reading, key: str) -> list[Any]:
-        most = max(unit.data.get(key, 0) for unit in reading.units.values())
+        most = max(component.data.get(key, 0) for component in reading.components.values())
         stops = ", ".join(f"stop:{n / 2} rgb{tuple(round(255 * c) for c in colour)}" for n, colour in enumerate(_SCALE))
         say(self._legend, tr("0 to {most:.4g} {unit}", most=most, unit="W" if key == "power" else "kg"))
         self._legend.setStyleSheet(f"color: black; padding: 3px; background: qlineargradient(x1:0, x2:1, {stops})")
         return [
-            solid_box(unit.pose(), unit.box.size, _shade(unit.data.get(key, 0) / (most or 1)), grow=1)
-            for unit in reading.units.values()
+            solid_box(component.pose(), component.box.size, _shade(component.data.get(key, 0) / (most or 1)), grow=1)
+            for component in reading.components.values()
         ]
 
 

@@ -36,16 +36,18 @@ def edit_equipment() -> None:
 class EquipmentDialog(Dialog):
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._units = equipment.list_units(document)
-        if not self._units:
+        self._components = equipment.list_components(document)
+        if not self._components:
             raise WorkbenchError(tr("There are no components yet. Select parts and use FlatSat > Components."))
         self._fields = [
             Field("name", tr("Name"), TEXT, required=True),
             *component_fields(),
             Field("fixed", tr("Fixed"), FLAG, tr("It stays where it stands.")),
         ]
-        self._stored = [{"name": unit.data["name"], **records.values(unit.record)} for unit in self._units]
-        self._imported: list[Data] = [{} for _ in self._units]
+        self._stored = [
+            {"name": component.data["name"], **records.values(component.record)} for component in self._components
+        ]
+        self._imported: list[Data] = [{} for _ in self._components]
         self._table = self._build_table()
         self._status = label(name="status")
         tools = row(
@@ -57,19 +59,19 @@ class EquipmentDialog(Dialog):
         super().__init__(tr("Equipment"), column(self._table, self._status, tools), self._save)
         self._mark_missing_masses()
         self._table.itemChanged.connect(lambda _: self._mark_missing_masses())
-        self.resize(self._table.horizontalHeader().length() + 60, min(680, 190 + 30 * len(self._units)))
+        self.resize(self._table.horizontalHeader().length() + 60, min(680, 190 + 30 * len(self._components)))
 
     def _build_table(self) -> Any:
         measured = [tr("Size (mm)"), tr("Holes")]
-        table = QtWidgets.QTableWidget(len(self._units), len(self._fields) + len(measured), objectName="equipment")
+        table = QtWidgets.QTableWidget(len(self._components), len(self._fields) + len(measured), objectName="equipment")
         table.setHorizontalHeaderLabels([field.label.replace(" (", "\n(") for field in self._fields] + measured)
         table.verticalHeader().hide()
         for place, field in enumerate(self._fields):
             table.horizontalHeaderItem(place).setToolTip(field.tip)
-        for number, (unit, stored) in enumerate(zip(self._units, self._stored, strict=True)):
+        for number, (component, stored) in enumerate(zip(self._components, self._stored, strict=True)):
             for place, field in enumerate(self._fields):
                 table.setItem(number, place, _cell(field, stored.get(field.key)))
-            texts = (" × ".join(f"{side:.5g}" for side in unit.box.size), _count(stored.get("holes")))
+            texts = (" × ".join(f"{side:.5g}" for side in component.box.size), _count(stored.get("holes")))
             for place, text in enumerate(texts, start=len(self._fields)):
                 table.setItem(number, place, QtWidgets.QTableWidgetItem(text))
                 table.item(number, place).setFlags(Qt.ItemFlag.ItemIsEnabled)
@@ -100,9 +102,9 @@ class EquipmentDialog(Dialog):
     def _mark_missing_masses(self) -> None:
         missing = 0
         self._table.blockSignals(True)
-        for number, (unit, stored) in enumerate(zip(self._units, self._stored, strict=True)):
+        for number, (component, stored) in enumerate(zip(self._components, self._stored, strict=True)):
             mass, density = self._table.item(number, 1), self._table.item(number, 2)
-            has_material = "mass" in unit.data and not {"mass", "density"} & stored.keys()
+            has_material = "mass" in component.data and not {"mass", "density"} & stored.keys()
             known = bool(mass.text().strip() or density.text().strip() or has_material)
             mass.setBackground(QtGui.QBrush() if known else QtGui.QBrush(_MISSING))
             missing += not known
@@ -123,7 +125,7 @@ class EquipmentDialog(Dialog):
         choose_file(tr("Import equipment"), tr("Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"), read)
 
     def _take_rows(self, answer: Data) -> None:
-        matched, notes = equipment.match_rows(self._units, answer["rows"])
+        matched, notes = equipment.match_rows(self._components, answer["rows"])
         for number, stored in enumerate(self._stored):
             keys = dict(matched.get(stored["name"], {}))
             for place, field in enumerate(self._fields):
@@ -132,15 +134,15 @@ class EquipmentDialog(Dialog):
             self._imported[number] |= keys
             if "holes" in keys:
                 self._table.item(number, len(self._fields) + 1).setText(_count(keys["holes"]))
-        summary = tr("Matched {count} of {total} components.", count=len(matched), total=len(self._units))
+        summary = tr("Matched {count} of {total} components.", count=len(matched), total=len(self._components))
         show_message(
             "\n".join([summary, *answer["faults"], *notes, *answer["warnings"]]), details="\n".join(answer["skipped"])
         )
 
     def _choose_export(self) -> None:
         rows = []
-        for number, unit in enumerate(self._units):
-            keys = given({**unit.data, **self._changes(number)})
+        for number, component in enumerate(self._components):
+            keys = given({**component.data, **self._changes(number)})
             rows.append({key: value for key, value in keys.items() if key != "density"})
 
         def write(path: str) -> None:

@@ -13,7 +13,7 @@ from ..document.obstacles import near_panels, quick_bounds
 from ..document.occurrence import Occurrence
 from ..document.outlines import face_from
 from ..document.panels import SIDES, Plate
-from ..document.reading import reach_of, read_units
+from ..document.reading import reach_of, read_components
 from ..document.records import one_undo_step
 from ..document.structure import Structure, read_structure
 from ..waiting import keep_alive, long_work
@@ -114,7 +114,10 @@ class LevelsDock(Dock):
         """They are not measured for this: most will be made components next."""
         document, frame = self._document, structure.frame
         is_ignored = strays.stray_solids(document)
-        self._parts, tints = near_panels([*is_ignored], structure, reach_of(read_units(document, structure, []))), []
+        self._parts, tints = (
+            near_panels([*is_ignored], structure, reach_of(read_components(document, structure, []))),
+            [],
+        )
         for part in self._parts:
             bounds = quick_bounds(part, frame)
             low, high = (round(z, 1) + 0.0 for z in (bounds.ZMin, bounds.ZMax))

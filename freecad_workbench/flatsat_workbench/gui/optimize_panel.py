@@ -55,29 +55,29 @@ class OptimizePanel(ProposalPanel):
     def _list_pins(self) -> None:
         """Only a part that stands on a panel can be pinned."""
         self._pins.clear()
-        for name, unit in self.reading.units.items():
-            if "placement" in unit.data:
+        for name, component in self.reading.components.items():
+            if "placement" in component.data:
                 item = QtWidgets.QListWidgetItem(name, self._pins)
-                item.setCheckState(check_state(unit.data.get("fixed")))
+                item.setCheckState(check_state(component.data.get("fixed")))
                 if name in self.reading.held:
                     item.setFlags(Qt.ItemFlag.NoItemFlags)
 
     def _run(self) -> None:
         self.require_unchanged()
         self.follow_mode()
-        limits, pinned, units = self._limits.values(), ticked(self._pins), self.reading.units
+        limits, pinned, components = self._limits.values(), ticked(self._pins), self.reading.components
         search = {"time_limit": limits.pop("time_limit"), "seed": self._runs}
         weights = checked_weights(self._weights)
         self.chosen_settings = {"weights": weights, **limits}
         self.chosen_pins = {
             name: {"fixed": name in pinned}
-            for name, unit in units.items()
-            if (name in pinned) != bool(unit.data.get("fixed"))
+            for name, component in components.items()
+            if (name in pinned) != bool(component.data.get("fixed"))
         }
-        components = [unit.with_model() | self.chosen_pins.get(name, {}) for name, unit in units.items()]
-        for component in (c for c in components if not c.get("fixed")):  # only a part that stays keeps its gap
-            component["standoff"] = records.values(units[component["name"]].record).get("standoff")
-        problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": components})
+        entries = [component.with_model() | self.chosen_pins.get(name, {}) for name, component in components.items()]
+        for entry in (entry for entry in entries if not entry.get("fixed")):  # only a part that stays keeps its gap
+            entry["standoff"] = records.values(components[entry["name"]].record).get("standoff")
+        problem = given({**self.reading.problem, **limits, "weights": given(weights), "components": entries})
         self._runs += 1
         self._plot.restart()
         self.start("optimize", self._finish, problem=problem, settings=search)

@@ -106,11 +106,11 @@ class ProposalPanel:
 
     def preview(self, placements: list[Data], legal: bool) -> int:
         """Show the parts that would move as boxes, with ghosts where they stand. Returns how many."""
-        moves = [(self.reading.units[p["name"]], p) for p in write_back.moves_in(self.reading, placements)]
+        moves = [(self.reading.components[p["name"]], p) for p in write_back.moves_in(self.reading, placements)]
         colour = _LEGAL if legal else _ILLEGAL
-        self._overlay.hide(unit.part for unit, _ in moves)
-        self._overlay.draw("proposed", (solid_box(self.reading.pose_for(p), u.box.size, colour) for u, p in moves))
-        self._overlay.draw("ghosts", (ghost_box(unit.pose(), unit.box.size) for unit, _ in moves))
+        self._overlay.hide(component.part for component, _ in moves)
+        self._overlay.draw("proposed", (solid_box(self.reading.pose_for(p), c.box.size, colour) for c, p in moves))
+        self._overlay.draw("ghosts", (ghost_box(component.pose(), component.box.size) for component, _ in moves))
         return len(moves)
 
     # FreeCAD's task panel interface.

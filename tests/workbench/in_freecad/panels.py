@@ -37,7 +37,7 @@ def tray(rng):
 
 
 def orthogrid(rng):
-    """Pockets that units must bridge, in both faces."""
+    """Pockets that components must bridge, in both faces."""
     pitch = rng.choice([40, 50, 62.5])
     cells = itertools.product(range(int(500 / pitch)), range(int(250 / pitch)), (-1, 11))
     return [
@@ -86,9 +86,9 @@ def generated_panel(document, kind, seed):
     return container(document, "Panel", [feature(document, "Layer", solid) for solid in solids], pose)
 
 
-def assorted_units(document, seed, count=8, scale=1.0):
+def assorted_parts(document, seed, count=8, scale=1.0):
     """Boxes, brackets, wheels and cases on feet, far from the panel."""
-    rng, units = random.Random(seed), []
+    rng, parts = random.Random(seed), []
     for number in range(count):
         length, width, height = rng.uniform(65, 95), rng.uniform(50, 70), rng.uniform(15, 50)
         feet = [block(12, 12, 3, x, y, -3) for x in (0, length - 12) for y in (0, width - 12)]
@@ -100,19 +100,19 @@ def assorted_units(document, seed, count=8, scale=1.0):
         ]
         shape = shapes[number % 4]
         shape.scale(scale)
-        units.append(feature(document, "Unit", shape))
-        units[-1].Placement.Base = Vector(3000 + 200 * number, 0, 0)
+        parts.append(feature(document, "Unit", shape))
+        parts[-1].Placement.Base = Vector(3000 + 200 * number, 0, 0)
     document.recompute()
-    return units
+    return parts
 
 
-def assert_all_fit(panel, units):
-    """Each unit touches the panel, and no two solids share a volume."""
-    layers, shapes = Part.getShape(panel).Solids, [Part.getShape(unit) for unit in units]
-    for unit, shape in zip(units, shapes, strict=True):
+def assert_all_fit(panel, parts):
+    """Each component touches the panel, and no two solids share a volume."""
+    layers, shapes = Part.getShape(panel).Solids, [Part.getShape(part) for part in parts]
+    for part, shape in zip(parts, shapes, strict=True):
         near = [layer for layer in layers if enlarged(shape.BoundBox).intersect(layer.BoundBox)]
-        assert min((shape.distToShape(layer)[0] for layer in near), default=math.inf) < 1e-3, unit.Label
-        assert sum(shape.common(layer).Volume for layer in near) < 1e-3, unit.Label
+        assert min((shape.distToShape(layer)[0] for layer in near), default=math.inf) < 1e-3, part.Label
+        assert sum(shape.common(layer).Volume for layer in near) < 1e-3, part.Label
     assert all(
         a.common(b).Volume < 1e-3 for a, b in itertools.combinations(shapes, 2) if a.BoundBox.intersect(b.BoundBox)
     )

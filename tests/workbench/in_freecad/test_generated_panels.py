@@ -5,7 +5,7 @@ import os
 import Part
 import pytest
 from flatsat_workbench import api
-from panels import KINDS, assert_all_fit, assorted_units, generated_panel, lay_out
+from panels import KINDS, assert_all_fit, assorted_parts, generated_panel, lay_out
 from pytest import approx
 
 SEEDS = range(int(os.environ.get("FLATSAT_PANEL_SEEDS", 2)))
@@ -14,14 +14,14 @@ SEEDS = range(int(os.environ.get("FLATSAT_PANEL_SEEDS", 2)))
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_unit_ends_on_the_panel_and_nothing_clashes(document, kind, seed, tmp_path):
-    panel, units = generated_panel(document, kind, seed), assorted_units(document, seed)
+    panel, parts = generated_panel(document, kind, seed), assorted_parts(document, seed)
     api.define_panel(document, panel, density=2700)
-    api.define_components(document, units, density=1500)
+    api.define_components(document, parts, density=1500)
     api.set_settings(document, clearance=seed % 2 * 2)
     result = lay_out(document)
-    assert_all_fit(panel, units)
+    assert_all_fit(panel, parts)
 
-    solids = [(solid, 2700) for solid in Part.getShape(panel).Solids] + [(unit.Shape.Solids[0], 1500) for unit in units]
+    solids = [(solid, 2700) for solid in Part.getShape(panel).Solids] + [(part.Shape.Solids[0], 1500) for part in parts]
     assert result["objectives"]["inertia"] == approx(inertia_with_units_as_boxes(solids, result), rel=1e-6)
     (path,) = api.export(document, tmp_path, ["step"], frame="document")
     exported = Part.read(path).Solids
@@ -43,5 +43,7 @@ def inertia_with_units_as_boxes(solids, result):
     )
     own = [(solid.MatrixOfInertia, density) for solid, density in solids if density == 2700]
     total += sum((tensor.A11 + tensor.A22 + tensor.A33) * density * 1e-9 for tensor, density in own)
-    total += sum(unit["mass"] * sum(side**2 for side in unit["size"]) / 6 for unit in result["problem"]["components"])
+    total += sum(
+        entry["mass"] * sum(side**2 for side in entry["size"]) / 6 for entry in result["problem"]["components"]
+    )
     return total * 1e-6

@@ -1,4 +1,4 @@
-"""Check, Optimize and Trade-offs on the 32-unit satellite, by clicks."""
+"""Check, Optimize and Trade-offs on the 32-component satellite, by clicks."""
 
 import json
 import os
@@ -152,8 +152,8 @@ def test_an_abandoned_run_leaves_the_document_as_it_was_and_no_process(model, mi
 
 def test_tradeoffs_are_listed_previewed_and_applied(window, satellite, tmp_path):
     for number, name in enumerate(("Gyro", "Radio", "Tank", "Laser")):
-        unit = box(satellite, name, (100, 80, 30 + 20 * number), (50 + 260 * number, 100 + 100 * number, 0))
-        api.define_components(satellite, [unit], mass=1 + number, power=40 - 10 * number)
+        part = box(satellite, name, (100, 80, 30 + 20 * number), (50 + 260 * number, 100 + 100 * number, 0))
+        api.define_components(satellite, [part], mass=1 + number, power=40 - 10 * number)
     api.set_settings(satellite, weights={"region_spread": 1}, clearance=10)
     FreeCADGui.ActiveDocument.ActiveView.fitAll()
     before = snapshot(satellite)

@@ -10,7 +10,7 @@ import Mesh
 import Part
 import pytest
 from flatsat_workbench import api
-from flatsat_workbench.document.bodies import body_of
+from flatsat_workbench.document.matter import matter_of
 from flatsat_workbench.document.occurrence import Occurrence
 from FreeCAD import Placement, Rotation, Vector
 from modelling import (
@@ -65,10 +65,10 @@ def test_box_turned_30_degrees(satellite, turn):
         obj.Placement = pose
     else:
         obj = feature(satellite, "Unit", baked(shape.toNurbs() if "nurbs" in turn else shape, pose))
-    unit = read_as_component(satellite, obj)
-    assert unit["size"] == approx([100, 40, 20], abs=1e-3)
-    assert [unit["placement"][key] for key in ("x", "y", "angle")] == approx([400, 300, 30], abs=1e-3)
-    assert unit["placement"]["angle"] in unit["angles"]
+    entry = read_as_component(satellite, obj)
+    assert entry["size"] == approx([100, 40, 20], abs=1e-3)
+    assert [entry["placement"][key] for key in ("x", "y", "angle")] == approx([400, 300, 30], abs=1e-3)
+    assert entry["placement"]["angle"] in entry["angles"]
 
 
 def test_any_baked_turn_is_undone(satellite):
@@ -76,20 +76,20 @@ def test_any_baked_turn_is_undone(satellite):
     for _ in range(15):
         turn = Rotation(*(rng.gauss(0, 1) for _ in range(4)))
         obj = feature(satellite, "Unit", baked(bracket(), Placement(Vector(), turn)))
-        assert sorted(body_of(Occurrence.of(obj)).box.size) == approx([30, 50, 80], abs=1e-5)
+        assert sorted(matter_of(Occurrence.of(obj)).box.size) == approx([30, 50, 80], abs=1e-5)
 
 
 def test_nested_containers(satellite):
-    unit = box(satellite, "Unit", (40, 20, 10), (10, 0, 0))
-    container(satellite, "Outer", [container(satellite, "Inner", [unit], at(300, 0, 0, 90))], at(500, 0, 0))
-    placement = read_as_component(satellite, unit)["placement"]
+    part = box(satellite, "Unit", (40, 20, 10), (10, 0, 0))
+    container(satellite, "Outer", [container(satellite, "Inner", [part], at(300, 0, 0, 90))], at(500, 0, 0))
+    placement = read_as_component(satellite, part)["placement"]
     assert placement == {"module": "Plate front", "x": 790, "y": 30, "angle": 90}
 
 
 def test_part_seen_through_a_link(satellite):
-    unit = box(satellite, "Unit", (40, 20, 10), (10, 0, 0))
-    twin = link(satellite, "Twin", container(satellite, "Inner", [unit], at(800, 0, 500)), at(0, 200, 0))
-    assert unit.getGlobalPlacement().Base == Vector(810, 0, 500)
+    part = box(satellite, "Unit", (40, 20, 10), (10, 0, 0))
+    twin = link(satellite, "Twin", container(satellite, "Inner", [part], at(800, 0, 500)), at(0, 200, 0))
+    assert part.getGlobalPlacement().Base == Vector(810, 0, 500)
     placement = read_as_component(satellite, (twin, "Unit."))["placement"]
     assert (placement["x"], placement["y"]) == (30, 210)
 
@@ -97,8 +97,8 @@ def test_part_seen_through_a_link(satellite):
 def test_scaled_link(satellite):
     large = link(satellite, "Large", box(satellite, "Unit", (40, 20, 10), (0, 0, 900)), at(100, 100, 0))
     large.Scale = 2
-    unit = read_as_component(satellite, large)
-    assert (unit["size"], unit["placement"]["x"]) == ([80, 40, 20], 140)
+    entry = read_as_component(satellite, large)
+    assert (entry["size"], entry["placement"]["x"]) == ([80, 40, 20], 140)
 
 
 def test_container_with_a_datum_plane(satellite):
@@ -115,9 +115,9 @@ def test_link_array_is_three_components(satellite, element_objects):
         array.ShowElement = True
     satellite.recompute()
     api.define_components(satellite, [array], mass=1)
-    units = api.read_problem(satellite)["components"]
-    assert [(u["name"], u["placement"]["x"]) for u in units] == [("Cell 1", 120), ("Cell 2", 220), ("Cell 3", 320)]
-    assert all(unit["size"] == [40, 20, 10] and "fixed" not in unit for unit in units)
+    entries = api.read_problem(satellite)["components"]
+    assert [(u["name"], u["placement"]["x"]) for u in entries] == [("Cell 1", 120), ("Cell 2", 220), ("Cell 3", 320)]
+    assert all(entry["size"] == [40, 20, 10] and "fixed" not in entry for entry in entries)
 
 
 def test_hidden_children_and_meshes_count_but_boolean_operands_do_not(satellite):
@@ -156,8 +156,8 @@ def test_a_click_on_a_part_design_feature_means_its_body(satellite):
     pad = body.newObject("PartDesign::Pad", "Pad")
     pad.Profile, pad.Length, body.Placement = satellite.Profile, 25, at(100, 100, 0)
     satellite.recompute()
-    unit = read_as_component(satellite, (pad, "Face1"))
-    assert (unit["name"], unit["size"], unit["placement"]["x"]) == ("Housing", [60, 30, 25], 130)
+    entry = read_as_component(satellite, (pad, "Face1"))
+    assert (entry["name"], entry["size"], entry["placement"]["x"]) == ("Housing", [60, 30, 25], 130)
 
 
 @pytest.mark.parametrize("link_groups", [False, True])
@@ -167,9 +167,9 @@ def test_imported_step_assembly(satellite, tmp_path, link_groups):
     members = [box(vendor, "Base", (100, 50, 5)), container(vendor, "Mast", [post], at(20, 25, 5))]
     Import.export([container(vendor, "Radio", members)], str(tmp_path / "radio.step"))
     Import.insert(str(tmp_path / "radio.step"), satellite.Name, merge=False, useLinkGroup=link_groups)
-    unit = read_as_component(satellite, satellite.getObjectsByLabel("Radio")[0], mass=None, density=2700)
-    assert unit["size"] == approx([100, 50, 65], abs=1e-4)
-    assert unit["mass"] == approx((25000 + math.pi * 6000) * 2700e-9)
+    entry = read_as_component(satellite, satellite.getObjectsByLabel("Radio")[0], mass=None, density=2700)
+    assert entry["size"] == approx([100, 50, 65], abs=1e-4)
+    assert entry["mass"] == approx((25000 + math.pi * 6000) * 2700e-9)
 
 
 @pytest.mark.parametrize("as_mesh", [False, True])
@@ -178,8 +178,8 @@ def test_mass_from_density_and_centre_of_gravity_from_the_solid(satellite, as_me
     obj = satellite.addObject("Mesh::Feature", "Unit") if as_mesh else feature(satellite, "Unit", shape)
     if as_mesh:
         obj.Mesh = Mesh.Mesh(shape.tessellate(1))
-    unit = read_as_component(satellite, obj, mass=None, density=1000)
-    assert (unit["mass"], unit["cog"]) == (approx(0.006), approx([-5, 0, -5], abs=1e-5))
+    entry = read_as_component(satellite, obj, mass=None, density=1000)
+    assert (entry["mass"], entry["cog"]) == (approx(0.006), approx([-5, 0, -5], abs=1e-5))
     api.set_component(satellite, "Unit", mass=2, cog=[1, 2, 3])
     assert [component(satellite, "Unit")[key] for key in ("mass", "cog")] == [2, [1, 2, 3]]
 
@@ -193,9 +193,9 @@ def test_missing_mass_is_reported_even_with_the_default_material(satellite):
 def test_mass_from_an_assigned_material(satellite):
     materials = pytest.importorskip("Materials", reason="materials came with FreeCAD 1.0")
     steel = next(m for m in materials.MaterialManager().Materials.values() if m.Name == "Steel-Generic")
-    unit = box(satellite, "Unit", (100, 100, 100))
-    unit.ShapeMaterial = steel
-    assert read_as_component(satellite, unit, mass=None)["mass"] == approx(7.9)
+    part = box(satellite, "Unit", (100, 100, 100))
+    part.ShapeMaterial = steel
+    assert read_as_component(satellite, part, mass=None)["mass"] == approx(7.9)
 
 
 def test_reading_changes_nothing(satellite):
@@ -223,10 +223,10 @@ def test_unit_schema_changes_nothing(satellite):
 
 
 def test_satellite_in_any_orientation(document):
-    plate, unit = box(document, "Plate", (1000, 600, 20)), box(document, "Unit", (100, 40, 20), (200, 100, 20))
-    whole = container(document, "Satellite", [plate, unit], ASKEW)
+    plate, part = box(document, "Plate", (1000, 600, 20)), box(document, "Unit", (100, 40, 20), (200, 100, 20))
+    whole = container(document, "Satellite", [plate, part], ASKEW)
     api.define_panel(document, plate, mass=5)
-    assert read_as_component(document, unit)["placement"] == {"module": "Plate front", "x": 250, "y": 120, "angle": 0}
+    assert read_as_component(document, part)["placement"] == {"module": "Plate front", "x": 250, "y": 120, "angle": 0}
     before = api.read_problem(document)
     whole.Placement = at(5, 6, 7, 123, (0, 1, 1))
     assert api.read_problem(document) == before
@@ -234,8 +234,8 @@ def test_satellite_in_any_orientation(document):
 
 def test_panel_standing_upright_with_its_turn_baked_in(document):
     api.define_panel(document, feature(document, "Plate", baked(Part.makeBox(20, 600, 1000), ASKEW)), mass=5)
-    unit = feature(document, "Unit", baked(Part.makeBox(30, 40, 100, Vector(20, 280, 450)), ASKEW))
-    placement = read_as_component(document, unit)["placement"]
+    part = feature(document, "Unit", baked(Part.makeBox(30, 40, 100, Vector(20, 280, 450)), ASKEW))
+    placement = read_as_component(document, part)["placement"]
     (panel,) = api.read_problem(document)["panels"]
     assert sorted(panel["outline"]) == [[0, 0], [0, 600], [1000, 0], [1000, 600]]
     assert (panel["thickness"], placement["x"], placement["y"]) == approx((20, 500, 300))
@@ -250,8 +250,8 @@ def test_part_off_the_panel_takes_the_picked_mounting_face(satellite):
 
 
 def test_part_hung_under_the_panel_is_on_the_rear(satellite):
-    unit = read_as_component(satellite, box(satellite, "Unit", (100, 40, 30), (100, 100, -50)))
-    assert (unit["placement"]["module"], unit["size"]) == ("Plate rear", [100, 40, 30])
+    entry = read_as_component(satellite, box(satellite, "Unit", (100, 40, 30), (100, 100, -50)))
+    assert (entry["placement"]["module"], entry["size"]) == ("Plate rear", [100, 40, 30])
 
 
 def test_hole_pattern_from_the_base(satellite):
@@ -285,9 +285,9 @@ def test_a_deleted_part_is_reported_not_replaced_by_its_namesake(satellite):
 
 def test_moving_a_part_does_not_measure_it_again(satellite):
     obj = feature(satellite, "Wheel", Part.makeTorus(50, 10))
-    body = body_of(Occurrence.of(obj))
+    body = matter_of(Occurrence.of(obj))
     obj.Placement = ASKEW
     satellite.recompute()
-    assert body_of(Occurrence.of(obj)) is body
+    assert matter_of(Occurrence.of(obj)) is body
     obj.Shape = Part.makeTorus(60, 10)
-    assert body_of(Occurrence.of(obj)).box.size[0] == approx(140)
+    assert matter_of(Occurrence.of(obj)).box.size[0] == approx(140)

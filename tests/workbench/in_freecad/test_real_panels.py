@@ -108,10 +108,10 @@ def test_a_click_on_the_slanting_floor_of_a_wedge_makes_that_its_level(document)
     wedge = feature(document, "Wedge", block(440, 290, 40).cut(bay))
     floor = next(n for n, face in enumerate(wedge.Shape.Faces, 1) if face.Area == approx(100_000))
     api.define_panel(document, (wedge, f"Face{floor}"), mass=1)
-    api.define_components(document, [unit := box(document, "Unit", (90, 70, 30), (0, 0, 500))], mass=1)
+    api.define_components(document, [part := box(document, "Unit", (90, 70, 30), (0, 0, 500))], mass=1)
     assert "The rear of Wedge has no flat level parallel to the panel." in read_document(document).notes
     lay_out(document)
-    assert_all_fit(wedge, [unit])
+    assert_all_fit(wedge, [part])
 
 
 @pytest.mark.parametrize("how", ["list", "group", "compound"])
@@ -240,4 +240,4 @@ def test_dragging_a_unit_measures_nothing_again(tray, monkeypatch):
     read_document(tray)
     monkeypatch.setenv("FLATSAT_PYTHON", "there is no such Python")
     tray.Unit.Placement.Base.x += 5
-    assert read_document(tray).units["Unit"].data["placement"]["x"] == 70
+    assert read_document(tray).components["Unit"].data["placement"]["x"] == 70

@@ -33,9 +33,9 @@ def by_link(document, lid, case):
 @pytest.mark.parametrize("refer", [by_expression, by_attachment, by_binder, by_link])
 def test_a_hidden_part_counts_whatever_refers_to_it(satellite, refer):
     case, lid = box(satellite, "Case", (80, 60, 10)), box(satellite, "Lid", (80, 60, 40), (0, 0, 10))
-    unit = container(satellite, "Unit", [case, lid, *filter(None, [refer(satellite, lid, case)])])
+    part = container(satellite, "Unit", [case, lid, *filter(None, [refer(satellite, lid, case)])])
     lid.Visibility = False
-    read = read_as_component(satellite, unit, mass=None, density=1000)
+    read = read_as_component(satellite, part, mass=None, density=1000)
     assert (read["size"], read["mass"]) == ([80, 60, 50], approx(0.24))
 
 
@@ -44,16 +44,16 @@ def test_a_binder_is_not_matter(satellite, kind):
     binders = [satellite.addObject(kind, "Binder") for _ in range(2)]
     for binder in binders:
         binder.Support = [(satellite.Plate, "")]
-    unit = container(satellite, "Unit", [box(satellite, "Case", (80, 60, 10)), binders[0]])
-    assert read_as_component(satellite, unit)["size"] == [80, 60, 10]
+    part = container(satellite, "Unit", [box(satellite, "Case", (80, 60, 10)), binders[0]])
+    assert read_as_component(satellite, part)["size"] == [80, 60, 10]
     assert "obstacles" not in api.read_problem(satellite)
 
 
 def test_the_visible_operands_of_a_scripts_boolean_do_not_count_twice(satellite):
     fused = satellite.addObject("Part::MultiFuse", "Fused")
     fused.Shapes = [box(satellite, "Half", (50, 50, 20), (x, 0, 0)) for x in (0, 50)]
-    unit = container(satellite, "Unit", [fused, *fused.Shapes])
-    assert read_as_component(satellite, unit, mass=None, density=1000)["mass"] == approx(0.1)
+    part = container(satellite, "Unit", [fused, *fused.Shapes])
+    assert read_as_component(satellite, part, mass=None, density=1000)["mass"] == approx(0.1)
 
 
 @pytest.fixture

@@ -132,7 +132,7 @@ def test_a_part_that_another_follows_is_fixed_too(satellite):
 def test_one_part_in_two_linked_containers_is_fixed(satellite):
     tray = container(satellite, "Tray", [box(satellite, "Unit", (50, 50, 20))])
     api.define_components(satellite, [(tray, "Unit."), (link(satellite, "Twin", tray, at(300, 0, 0)), "Unit.")], mass=1)
-    assert [unit["fixed"] for unit in api.read_problem(satellite)["components"]] == [True, True]
+    assert [entry["fixed"] for entry in api.read_problem(satellite)["components"]] == [True, True]
 
 
 def test_a_move_that_would_reshape_the_panel_is_rolled_back(satellite):

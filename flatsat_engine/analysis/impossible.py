@@ -23,7 +23,7 @@ from flatsat_engine.model.pose import cos_sin, place
 SLACK = 10 * TOLERANCE
 
 
-def find_obstacles(problem: Problem) -> list[str]:
+def why_impossible(problem: Problem) -> list[str]:
     usable = {c.name: usable_modules(problem, c) for c in problem.components}
     checks = (_homeless(problem, usable), _crowded(problem, usable), _fixed(problem), _distances(problem))
     return [message for check in (*checks, _heat(problem, usable), _hole_patterns(problem)) for message in check]
@@ -105,17 +105,17 @@ def _crowded(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]
 
 
 def _fixed(problem: Problem) -> Iterator[str]:
-    bodies = place(problem, {c.name: c.placement for c in problem.components if c.fixed and c.placement})
-    loads = heat_loads(problem, bodies)
-    scene = Scene(problem, {body.name: body for body in bodies}, mass_properties(problem, bodies), loads)
+    boxes = place(problem, {c.name: c.placement for c in problem.components if c.fixed and c.placement})
+    loads = heat_loads(problem, boxes)
+    scene = Scene(problem, {box.name: box for box in boxes}, mass_properties(problem, boxes), loads)
     for finding in (
-        *(finding for body in bodies for finding in own_findings(problem, body)),
-        *neighbour_findings(problem, bodies),
-        *insert_findings(problem, bodies),
+        *(finding for box in boxes for finding in own_findings(problem, box)),
+        *neighbour_findings(problem, boxes),
+        *insert_findings(problem, boxes),
         *capacity_findings(problem, loads),
         *rule_findings(scene),
     ):
-        if finding.violated and (finding.components or len(bodies) == len(problem.components)):
+        if finding.violated and (finding.components or len(boxes) == len(problem.components)):
             yield f"Among the fixed components: {finding.message}. Move or free one of them."
 
 

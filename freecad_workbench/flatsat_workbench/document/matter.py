@@ -19,7 +19,7 @@ _CACHE_SIZE = 2048
 
 
 @dataclass
-class Body:
+class Matter:
     pieces: list[Any]  # a shape or mesh for each leaf
     originals: list[Any]  # what the pieces were copied from
     _boxes: dict[tuple[float, ...], Box] = field(default_factory=dict)
@@ -60,13 +60,13 @@ class Body:
         return self._model
 
 
-_cache: dict[tuple[Any, ...], Body] = {}
+_cache: dict[tuple[Any, ...], Matter] = {}
 
 
-def body_of(part: Occurrence, *others: Occurrence, meshes: bool = True) -> Body:
-    """In the first part's coordinates. Measuring an assembly takes seconds, so a body is kept until it changes."""
+def matter_of(part: Occurrence, *others: Occurrence, meshes: bool = True) -> Matter:
+    """In the first part's coordinates. Measuring an assembly takes seconds, so it is kept until it changes."""
     into_part = part.placement().inverse().toMatrix()
-    found = [(source, shape, into_part.multiply(matrix)) for source, shape, matrix in _matter([part, *others], meshes)]
+    found = [(source, shape, into_part.multiply(matrix)) for source, shape, matrix in _leaves([part, *others], meshes)]
     if not found:
         raise WorkbenchError(tr("{item} has no solid or mesh in it.", item=part.label))
     key = tuple((source.FullName, *(round(value, 7) for value in matrix.A)) for source, _, matrix in found)
@@ -75,7 +75,7 @@ def body_of(part: Occurrence, *others: Occurrence, meshes: bool = True) -> Body:
         if len(_cache) >= _CACHE_SIZE:
             del _cache[next(iter(_cache))]
         with long_work(tr("Measuring {item}…", item=part.label)):
-            _cache[key] = Body([_moved(geometry, matrix) for _, geometry, matrix in found], originals)
+            _cache[key] = Matter([_moved(geometry, matrix) for _, geometry, matrix in found], originals)
     return _cache[key]
 
 
@@ -88,22 +88,22 @@ class Weight:
 
 def weigh(parts: list[Occurrence], given: Data, meshes: bool = True) -> Weight:
     """A typed mass is shared out as the materials would, or else evenly."""
-    body = body_of(*parts, meshes=meshes)
+    matter = matter_of(*parts, meshes=meshes)
     densities: list[float | None] = []
-    for (source, _, _), solids in zip(_matter(parts, meshes), body.moments, strict=True):
+    for (source, _, _), solids in zip(_leaves(parts, meshes), matter.moments, strict=True):
         volumes = [volume for volume, _ in solids]
         densities += [given["density"]] * len(solids) if given.get("density") else densities_of(source, volumes)
-    known = [density for density in densities if density] if all(densities) and all(body.moments) else None
-    solids = [solid for piece in body.moments for solid in piece]
+    known = [density for density in densities if density] if all(densities) and all(matter.moments) else None
+    solids = [solid for piece in matter.moments for solid in piece]
     total, moment = 0.0, Vector()
     for density, (volume, first_moment) in zip(known or [1.0] * len(solids), solids, strict=True):
         total += density * volume
         moment += first_moment * density
     mass = given.get("mass", total * CUBIC_METRES_PER_MM3 if known else None)
-    return Weight(mass, moment / total if total > 0 else body.box.placement.Base, known)
+    return Weight(mass, moment / total if total > 0 else matter.box.placement.Base, known)
 
 
-def _matter(parts: list[Occurrence], meshes: bool) -> list[tuple[DocumentObject, Any, Any]]:
+def _leaves(parts: list[Occurrence], meshes: bool) -> list[tuple[DocumentObject, Any, Any]]:
     found = []
     for leaf in (leaf for part in parts for leaf in part.leaves()):
         source, matrix = leaf.source()

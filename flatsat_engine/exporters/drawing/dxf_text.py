@@ -1,13 +1,13 @@
-"""Measuring, wrapping and escaping text. Heights are those of capitals, as in DXF."""
+"""Text as DXF takes it: escaped, and measured by the height of its capitals."""
 
 import re
 import unicodedata
 from functools import cache, lru_cache
-from pathlib import Path
 
-import matplotlib
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
+
+from flatsat_engine.exporters import lettering
 
 HEIGHT = 2.5
 NARROWING = 0.85
@@ -18,8 +18,7 @@ _NON_JOINER = "\u200c"
 
 @cache
 def font() -> TTFont:
-    """Matplotlib's own DejaVu Sans, so that a sheet is laid out alike on every machine."""
-    loaded = TTFont("FlatSatSans", str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")))
+    loaded = TTFont("FlatSatSans", lettering.font_file())
     pdfmetrics.registerFont(loaded)
     return loaded
 
@@ -40,21 +39,8 @@ def width(text: str, height: float = HEIGHT) -> float:
     return sum(map(_advance, text)) * height / CAPITAL_SHARE * NARROWING
 
 
-def one_line(text: str) -> str:
-    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
-
-
 def wrap(text: str, room: float, height: float = HEIGHT) -> list[str]:
-    """Broken at spaces, and inside a word only if it is too long for a line."""
-    if text.isprintable() and width(text, height) <= room:
-        return [text]
-    lines = [""]
-    for character in one_line(text):
-        if lines[-1] and character != " " and width(lines[-1] + character, height) > room:
-            head, space, tail = lines[-1].rpartition(" ")
-            lines[-1:] = [head, tail] if space else [tail, ""]
-        lines[-1] += character
-    return lines
+    return lettering.wrap(text, lambda line: width(line, height) <= room)
 
 
 def escape(text: str) -> str:
