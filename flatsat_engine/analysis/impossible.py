@@ -8,15 +8,13 @@ import numpy as np
 import shapely
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.fit import neighbour_findings, own_findings
-from flatsat_engine.analysis.inserts import insert_findings, tightest_own_gap
-from flatsat_engine.analysis.mass import mass_properties
+from flatsat_engine.analysis.inserts import tightest_own_gap
+from flatsat_engine.analysis.judge import findings_of
 from flatsat_engine.analysis.objectives import fixed_heights
 from flatsat_engine.analysis.relief import mounting_area
-from flatsat_engine.analysis.rules import Scene, rule_findings
+from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.shapes import area_within, most_width
 from flatsat_engine.analysis.support import holes_to_drill
-from flatsat_engine.analysis.thermal import capacity_findings, heat_loads
 from flatsat_engine.model import TOLERANCE, Component, Module, Panel, Problem, Rule
 from flatsat_engine.model.pose import cos_sin, place
 
@@ -105,17 +103,9 @@ def _crowded(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]
 
 
 def _fixed(problem: Problem) -> Iterator[str]:
-    boxes = place(problem, {c.name: c.placement for c in problem.components if c.fixed and c.placement})
-    loads = heat_loads(problem, boxes)
-    scene = Scene(problem, {box.name: box for box in boxes}, mass_properties(problem, boxes), loads)
-    for finding in (
-        *(finding for box in boxes for finding in own_findings(problem, box)),
-        *neighbour_findings(problem, boxes),
-        *insert_findings(problem, boxes),
-        *capacity_findings(problem, loads),
-        *rule_findings(scene),
-    ):
-        if finding.violated and (finding.components or len(boxes) == len(problem.components)):
+    scene = Scene.of(problem, {c.name: c.placement for c in problem.components if c.fixed and c.placement})
+    for finding in findings_of(scene):
+        if finding.violated and (finding.components or len(scene.boxes) == len(problem.components)):
             yield f"Among the fixed components: {finding.message}. Move or free one of them."
 
 

@@ -1,16 +1,18 @@
 """A layout in, everything known about it out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.fit import neighbour_findings, own_findings
 from flatsat_engine.analysis.inserts import insert_findings
-from flatsat_engine.analysis.mass import MassProperties, mass_properties
-from flatsat_engine.analysis.objectives import objective_values, score_scales, weighted_score
-from flatsat_engine.analysis.rules import Scene, rule_findings
-from flatsat_engine.analysis.thermal import Loads, capacity_findings, heat_loads, margin_findings
+from flatsat_engine.analysis.mass import MassProperties
+from flatsat_engine.analysis.objectives import objective_values
+from flatsat_engine.analysis.rules import rule_findings
+from flatsat_engine.analysis.scene import Scene
+from flatsat_engine.analysis.score import score_scales, weighted_score
+from flatsat_engine.analysis.thermal import Loads, capacity_findings, margin_findings
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model.pose import place
 from flatsat_engine.version import __version__
@@ -56,23 +58,29 @@ class Result:
     def feasible(self) -> bool:
         return not self.violations
 
+    def scene(self) -> Scene:
+        return Scene(self.problem, {box.name: box for box in place(self.problem, self.layout)}, self.mass, self.loads)
+
 
 def judge(
     problem: Problem, layout: Layout, run: Run | None = None, scales: Mapping[str, float] | None = None
 ) -> Result:
     """Pass the `scales` of an earlier result of the same problem to save scoring its baseline again."""
-    boxes = place(problem, layout)
-    mass, loads = mass_properties(problem, boxes), heat_loads(problem, boxes)
+    scene = Scene.of(problem, layout)
     unplaced = [name for name in problem.component if name not in layout]
-    findings = (
-        *(Finding("unplaced", (name,), -1.0, f"{name} has no placement", "") for name in unplaced),
-        *(finding for box in boxes for finding in own_findings(problem, box)),
-        *neighbour_findings(problem, boxes),
-        *insert_findings(problem, boxes),
-        *capacity_findings(problem, loads),
-        *margin_findings(problem, boxes, loads),
-        *rule_findings(Scene(problem, {box.name: box for box in boxes}, mass, loads)),
-    )
-    objectives = objective_values(problem, boxes, mass, loads)
-    ordered = {box.name: box.placement for box in boxes}
-    return Result(problem, ordered, objectives, scales or score_scales(problem), mass, loads, findings, run)
+    findings = (*(Finding("unplaced", (n,), -1.0, f"{n} has no placement", "") for n in unplaced), *findings_of(scene))
+    ordered = {name: box.placement for name, box in scene.boxes.items()}
+    scales = scales or score_scales(problem)
+    return Result(problem, ordered, objective_values(scene), scales, scene.mass, scene.loads, findings, run)
+
+
+def findings_of(scene: Scene) -> Iterator[Finding]:
+    """All there are, or at least those that the scene's focus bears on."""
+    problem = scene.problem
+    for box in scene.in_focus:
+        yield from own_findings(problem, box)
+    yield from neighbour_findings(problem, scene.nearby)
+    yield from insert_findings(problem, scene.nearby)
+    yield from capacity_findings(problem, scene.loads)
+    yield from margin_findings(problem, scene.in_focus, scene.loads)
+    yield from rule_findings(scene)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.model import Obstacle, Panel, Problem
@@ -26,12 +26,27 @@ class MassProperties:
 
 def mass_properties(problem: Problem, boxes: list[Box]) -> MassProperties:
     structure = [item for item in problem.structure if item.mass]
-    parts = [*map(_structure_moments, structure), *map(_box_moments, boxes)]
-    total = sum(mass for mass, _, _ in parts)
+    return _combined([*map(_structure_moments, structure), *map(_box_moments, boxes)])
+
+
+def mass_with_move(whole: MassProperties, was: Box, now: Box) -> MassProperties:
+    if not whole.mass:
+        return whole
+    mass, at, spread = _box_moments(was)
+    everything = whole.mass, whole.centre, _spread_of(whole.mass, whole.inertia)
+    return _combined([everything, _box_moments(now), (-mass, at, spread)])
+
+
+def _spread_of(mass: float, inertia: ArrayLike) -> Array:
+    return (np.trace(inertia) / 2 * np.eye(3) - inertia) / (mass * MM2_TO_M2)
+
+
+def _combined(masses: list[tuple[float, Array, Array]]) -> MassProperties:
+    total = sum(mass for mass, _, _ in masses)
     if total == 0:
         return MassProperties(0.0, np.zeros(3), np.zeros((3, 3)))
-    centre = np.sum([mass * at for mass, at, _ in parts], axis=0) / total
-    second = np.sum([mass * (spread + np.outer(at - centre, at - centre)) for mass, at, spread in parts], axis=0)
+    centre = np.sum([mass * at for mass, at, _ in masses], axis=0) / total
+    second = np.sum([mass * (spread + np.outer(at - centre, at - centre)) for mass, at, spread in masses], axis=0)
     return MassProperties(total, centre, (np.trace(second) * np.eye(3) - second) * MM2_TO_M2)
 
 
@@ -45,7 +60,7 @@ def _structure_moments(item: Panel | Obstacle) -> tuple[float, Array, Array]:
     """Those of a uniform plate or box, where no others are given."""
     mass, centre, spread = _plate_moments(item) if isinstance(item, Panel) else _box_moments(box_round(item))
     if item.inertia is not None:
-        spread = (np.trace(item.inertia) / 2 * np.eye(3) - item.inertia) / (mass * MM2_TO_M2)
+        spread = _spread_of(mass, item.inertia)
     return mass, centre if item.centre_of_mass is None else np.array(item.centre_of_mass), spread
 
 

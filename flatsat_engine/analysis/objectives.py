@@ -1,43 +1,119 @@
-"""The eight objectives, and the score that combines them."""
+"""The objectives: one function of the registry's name for each, with its natural scale."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from flatsat_engine.analysis.mass import MM2_TO_M2, MassProperties, mass_properties
+from flatsat_engine.analysis.mass import MM2_TO_M2, Array
 from flatsat_engine.analysis.relief import module_area
-from flatsat_engine.analysis.thermal import Loads, heat_loads
-from flatsat_engine.model import Layout, Module, Problem
-from flatsat_engine.model.pose import Box, anchors, place
+from flatsat_engine.analysis.scene import Scene, obstacle_boxes
+from flatsat_engine.model import Problem
+from flatsat_engine.model.pose import Box
+from flatsat_engine.model.registry import OBJECTIVES, counterparts
 
 MM3_TO_M3 = 1e-9
 MM_TO_M = 1e-3
+Value = Callable[[Scene], float]
 
 
-def objective_values(problem: Problem, boxes: list[Box], mass: MassProperties, loads: Loads) -> dict[str, float]:
-    tallest: dict[str, float] = {}
-    for box in boxes:
-        tallest[box.module.name] = max(tallest.get(box.module.name, 0.0), box.component.rise)
+@dataclass(frozen=True)
+class _Overall:
+    """What is known of a satellite before it has a layout."""
+
+    problem: Problem
+    length: float
+    width: float
+    mass: float
+    power: float
+    tallest: float
+
+    @property
+    def mean_load(self) -> float:
+        return self.power / max(1, len(self.problem.heat_pipes))
+
+    @property
+    def thickness(self) -> float:
+        return float(np.ptp(fixed_heights(self.problem))) + 2 * self.tallest
+
+
+_NATURAL_SCALES: dict[str, Callable[[_Overall], float]] = {}
+
+
+def _scale(natural: Callable[[_Overall], float]) -> Callable[[Value], Value]:
+    def note(objective: Value) -> Value:
+        _NATURAL_SCALES[objective.__name__] = natural
+        return objective
+
+    return note
+
+
+@_scale(lambda whole: whole.mass * (whole.length**2 + whole.width**2) / 6 * MM2_TO_M2)
+def inertia(scene: Scene) -> float:
+    return float(np.trace(scene.mass.inertia))
+
+
+@_scale(lambda whole: sum(_module_areas(whole.problem)) * whole.tallest * MM3_TO_M3)
+def volume(scene: Scene) -> float:
+    modules, rises = scene.each(_module_and_rise, 2).T
+    tallest = np.zeros(len(scene.problem.modules))
+    np.maximum.at(tallest, modules.astype(int), rises)
+    return float(tallest @ scene.once(_areas)) * MM3_TO_M3
+
+
+@_scale(lambda whole: whole.power)
+def off_pipe_power(scene: Scene) -> float:
+    return scene.loads.off_pipes
+
+
+@_scale(lambda whole: whole.mean_load)
+def pipe_spread(scene: Scene) -> float:
+    return float(np.std(scene.loads.pipes or 0.0))
+
+
+@_scale(lambda whole: whole.power / whole.problem.thermal.regions)
+def region_spread(scene: Scene) -> float:
+    return float(np.std(scene.loads.regions))
+
+
+@_scale(lambda whole: whole.mean_load * len({pipe.panel for pipe in whole.problem.heat_pipes}))
+def pipe_peak(scene: Scene) -> float:
     peaks: dict[str, float] = {}
-    for pipe, load in zip(problem.heat_pipes, loads.pipes, strict=True):
+    for pipe, load in zip(scene.problem.heat_pipes, scene.loads.pipes, strict=True):
         peaks[pipe.panel] = max(peaks.get(pipe.panel, 0.0), load)
-    centres = {box.name: box.centre for box in (*boxes, *anchors(problem).values())}
-    wired = [link for link in problem.connections if link.source in centres and link.target in centres]
-    values = {
-        "inertia": np.trace(mass.inertia),
-        "volume": sum(_area(problem, problem.module[name]) * height for name, height in tallest.items()) * MM3_TO_M3,
-        "off_pipe_power": sum(box.component.power for box in boxes if not loads.contacts[box.name]),
-        "pipe_spread": np.std(loads.pipes) if loads.pipes else 0.0,
-        "region_spread": np.std(loads.regions),
-        "pipe_peak": sum(peaks.values()),
-        "thickness": np.ptp(fixed_heights(problem) + [z for box in boxes for z in box.z_range]),
-        "harness": sum(c.weight * np.abs(centres[c.source] - centres[c.target]).sum() for c in wired) * MM_TO_M,
-    }
-    return {name: float(value) for name, value in values.items()}
+    return sum(peaks.values(), 0.0)
 
 
-def _area(problem: Problem, module: Module) -> float:
-    return module_area(module, problem.panel[module.panel])
+@_scale(lambda whole: whole.thickness)
+def thickness(scene: Scene) -> float:
+    return float(np.ptp(np.append(scene.each(_z_range, 2), fixed_heights(scene.problem))))
+
+
+@_scale(
+    lambda whole: sum(link.weight for link in whole.problem.connections) * (whole.length + whole.width) / 3 * MM_TO_M
+)
+def harness(scene: Scene) -> float:
+    sources, targets, weights, obstacle_ends = scene.once(_cables)
+    ends = np.vstack([scene.each(_cable_end, 3), obstacle_ends])
+    return float(weights @ np.abs(ends[sources] - ends[targets]).sum(axis=1)) * MM_TO_M
+
+
+_VALUES = counterparts(OBJECTIVES, globals())
+
+
+def objective_values(scene: Scene, names: Iterable[str] = OBJECTIVES) -> dict[str, float]:
+    return {name: _VALUES[name](scene) for name in names}
+
+
+def natural_scales(problem: Problem) -> dict[str, float]:
+    """A typical size for each objective that needs no layout."""
+    left, bottom, right, top = problem.extent
+    mass = sum(c.mass for c in problem.components) + sum(item.mass for item in problem.structure)
+    power = sum(c.power for c in problem.components)
+    tallest = max((c.size[2] for c in problem.components), default=0.0)
+    whole = _Overall(problem, right - left, top - bottom, mass, power, tallest)
+    return {name: _NATURAL_SCALES[name](whole) or 1.0 for name in OBJECTIVES}
 
 
 def fixed_heights(problem: Problem) -> list[float]:
@@ -46,41 +122,30 @@ def fixed_heights(problem: Problem) -> list[float]:
     return [z for panel in problem.panels for z in panel.z_range] + obstacles
 
 
-def objectives_of(problem: Problem, layout: Layout) -> dict[str, float]:
-    boxes = place(problem, layout)
-    return objective_values(problem, boxes, mass_properties(problem, boxes), heat_loads(problem, boxes))
+def _module_areas(problem: Problem) -> list[float]:
+    return [module_area(module, problem.panel[module.panel]) for module in problem.modules]
 
 
-def natural_scales(problem: Problem) -> dict[str, float]:
-    """A typical size for each objective that needs no layout."""
-    left, bottom, right, top = problem.extent
-    length, width = right - left, top - bottom
-    mass = sum(c.mass for c in problem.components) + sum(item.mass for item in problem.structure)
-    power = sum(c.power for c in problem.components)
-    tallest = max((c.size[2] for c in problem.components), default=0.0)
-    mean_load = power / max(1, len(problem.heat_pipes))
-    scales = {
-        "inertia": mass * (length**2 + width**2) / 6 * MM2_TO_M2,
-        "volume": sum(_area(problem, module) for module in problem.modules) * tallest * MM3_TO_M3,
-        "off_pipe_power": power,
-        "pipe_spread": mean_load,
-        "region_spread": power / problem.thermal.regions,
-        "pipe_peak": mean_load * len({pipe.panel for pipe in problem.heat_pipes}),
-        "thickness": float(np.ptp(fixed_heights(problem))) + 2 * tallest,
-        "harness": sum(link.weight for link in problem.connections) * (length + width) / 3 * MM_TO_M,
-    }
-    return {name: value or 1.0 for name, value in scales.items()}
+def _areas(scene: Scene) -> list[float]:
+    return _module_areas(scene.problem)
 
 
-def score_scales(problem: Problem) -> dict[str, float]:
-    """Each objective's divisor: the given scale, else a complete baseline's value, else the natural scale."""
-    scales = natural_scales(problem)
-    if len(problem.baseline) == len(problem.components):
-        baseline = objectives_of(problem, problem.baseline)
-        scales |= {name: value for name, value in baseline.items() if value > 1e-9 * scales[name]}
-    return scales | dict(problem.scales)
+def _module_and_rise(problem: Problem, box: Box) -> ArrayLike:
+    return problem.module_number[box.module.name], box.component.rise
 
 
-def weighted_score(values: Mapping[str, float], weights: Mapping[str, float], scales: Mapping[str, float]) -> float:
-    total = sum(weights.values())
-    return sum(weight * values[name] / scales[name] for name, weight in weights.items()) / total if total else 0.0
+def _z_range(problem: Problem, box: Box) -> ArrayLike:
+    return box.z_range
+
+
+def _cable_end(problem: Problem, box: Box) -> ArrayLike:
+    return box.centre
+
+
+def _cables(scene: Scene) -> tuple[list[int], list[int], Array, Array]:
+    """The rows that each joins, and its weight. The ends at obstacles, given last, follow those at boxes."""
+    obstacles = scene.once(obstacle_boxes)
+    rows = {name: row for row, name in enumerate((*scene.boxes, *obstacles))}
+    links = [link for link in scene.problem.connections if link.source in rows and link.target in rows]
+    ends = np.reshape([_cable_end(scene.problem, box) for box in obstacles.values()], (-1, 3))
+    return [rows[c.source] for c in links], [rows[c.target] for c in links], np.array([c.weight for c in links]), ends

@@ -1,56 +1,41 @@
-"""The engineering rules, one function a kind."""
+"""The engineering rules: one function of the registry's name for each kind."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from flatsat_engine.analysis.findings import Finding, figure
 from flatsat_engine.analysis.fit import z_gap
-from flatsat_engine.analysis.mass import MassProperties
+from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.shapes import area_covering, area_within, depth_inside, footprint, path_zone, signed_gap
-from flatsat_engine.analysis.thermal import Loads
-from flatsat_engine.model import Problem, Rule
-from flatsat_engine.model.pose import Box, anchors
+from flatsat_engine.model import Rule
+from flatsat_engine.model.registry import RULES, counterparts
 
 
-@dataclass(frozen=True)
-class Scene:
-    problem: Problem
-    boxes: dict[str, Box]
-    mass: MassProperties
-    loads: Loads
-
-    def subjects(self, rule: Rule) -> list[Box]:
-        return [self.boxes[name] for name in self.problem.subjects(rule) if name in self.boxes]
+def min_distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    return _distances(scene, rule, 1, "least")
 
 
-def rule_findings(scene: Scene) -> Iterator[Finding]:
-    for rule in scene.problem.rules:
-        yield from _JUDGES[rule.kind](scene, rule)
+def max_distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    return _distances(scene, rule, -1, "most")
 
 
-def _distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    fixtures = anchors(scene.problem)
-    for names in scene.problem.pairs(rule):
-        first, second = (scene.boxes.get(name) or fixtures.get(name) for name in names)
-        if first is None or second is None:
-            continue
+def _distances(scene: Scene, rule: Rule, sign: int, bound: str) -> Iterator[Finding]:
+    for first, second in scene.pairs(rule):
         if rule.measure == "centres":
             distance = math.dist(first.centre, second.centre)
         else:
             distance = math.hypot(footprint(first).distance(footprint(second)), max(0.0, z_gap(first, second)))
-        sign, bound = (1, "least") if rule.kind == "min_distance" else (-1, "most")
         message = (
             f"{first.name} is {figure(distance, rule.distance)} mm from {second.name} "
             f"({'centre to centre' if rule.measure == 'centres' else 'box to box'}); "
             f"needs at {bound} {figure(rule.distance)}"
         )
-        yield Finding(rule.kind, names, sign * (distance - rule.distance), message)
+        yield Finding(rule.kind, (first.name, second.name), sign * (distance - rule.distance), message)
 
 
-def _inside(scene: Scene, rule: Rule) -> Iterator[Finding]:
+def inside(scene: Scene, rule: Rule) -> Iterator[Finding]:
     assert rule.outline is not None
     for box in scene.subjects(rule):
         depth = depth_inside(box, area_within(rule.outline))
@@ -59,7 +44,7 @@ def _inside(scene: Scene, rule: Rule) -> Iterator[Finding]:
         yield Finding(rule.kind, (box.name,), depth, message)
 
 
-def _at_edge(scene: Scene, rule: Rule) -> Iterator[Finding]:
+def at_edge(scene: Scene, rule: Rule) -> Iterator[Finding]:
     for box in scene.subjects(rule):
         panel = scene.problem.panel[box.module.panel]
         distance = footprint(box).distance(area_covering(panel.outline).boundary)
@@ -70,9 +55,9 @@ def _at_edge(scene: Scene, rule: Rule) -> Iterator[Finding]:
         yield Finding(rule.kind, (box.name,), rule.distance - distance, message, subject=panel.name)
 
 
-def _clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    for box in scene.subjects(rule):
-        others = [b for b in scene.boxes.values() if b.module.face == box.module.face and b is not box]
+def clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    for box, everything in scene.against_all(rule):
+        others = [other for other in everything if other.module.face == box.module.face]
         span = float(np.ptp(np.vstack([b.corners() for b in (box, *others)]), axis=0).sum())
         zone = path_zone(box, rule, 3 * span)
         findings = []
@@ -84,14 +69,14 @@ def _clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
         yield from [f for f in findings if f.violated] or sorted(findings, key=lambda f: f.margin)[:1]
 
 
-def _on_heat_pipe(scene: Scene, rule: Rule) -> Iterator[Finding]:
+def on_heat_pipe(scene: Scene, rule: Rule) -> Iterator[Finding]:
     for box in scene.subjects(rule):
         pipes = scene.loads.contacts[box.name]
         message = f"{box.name} is on {', '.join(pipes) or 'no heat pipe'}; needs at least one"
         yield Finding(rule.kind, (box.name,), len(pipes) - 1.0, message, "pipes")
 
 
-def _centre_of_mass(scene: Scene, rule: Rule) -> Iterator[Finding]:
+def centre_of_mass(scene: Scene, rule: Rule) -> Iterator[Finding]:
     for axis, target, actual in zip("xyz", (rule.x, rule.y, rule.z), scene.mass.centre.tolist(), strict=True):
         if target is not None:
             off = abs(actual - target)
@@ -102,12 +87,9 @@ def _centre_of_mass(scene: Scene, rule: Rule) -> Iterator[Finding]:
             yield Finding(rule.kind, (), rule.tolerance - off, message, subject=axis)
 
 
-_JUDGES: dict[str, Callable[[Scene, Rule], Iterator[Finding]]] = {
-    "min_distance": _distance,
-    "max_distance": _distance,
-    "inside": _inside,
-    "at_edge": _at_edge,
-    "clear_path": _clear_path,
-    "on_heat_pipe": _on_heat_pipe,
-    "centre_of_mass": _centre_of_mass,
-}
+_JUDGES = counterparts(RULES, globals())
+
+
+def rule_findings(scene: Scene) -> Iterator[Finding]:
+    for rule in scene.problem.rules:
+        yield from _JUDGES[rule.kind](scene, rule)

@@ -19,11 +19,12 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Loads:
-    """Watts by pipe and by region, in the problem's order, and the pipes that each placed component is on."""
+    """Watts by pipe and by region, in the problem's order; the pipes that each component is on; watts on none."""
 
     pipes: tuple[float, ...]
     regions: tuple[float, ...]
     contacts: dict[str, tuple[str, ...]]
+    off_pipes: float
 
 
 def is_on(box: Box, pipe: HeatPipe, thermal: Thermal, shift: tuple[float, float] = (0.0, 0.0)) -> bool:
@@ -70,7 +71,16 @@ def heat_loads(problem: Problem, boxes: list[Box]) -> Loads:
         shape = footprint(box)
         strips = shapely.box(borders[:-1], shape.bounds[1] - 1, borders[1:], shape.bounds[3] + 1)
         by_region += box.component.power * shapely.area(shapely.intersection(strips, shape)) / shape.area
-    return Loads(tuple(by_pipe.values()), tuple(by_region.tolist()), contacts)
+    off_pipes = sum((box.component.power for box in boxes if not contacts[box.name]), 0.0)
+    return Loads(tuple(by_pipe.values()), tuple(by_region.tolist()), contacts, off_pipes)
+
+
+def loads_with_move(problem: Problem, whole: Loads, was: Box, now: Box) -> Loads:
+    taken, added = heat_loads(problem, [was]), heat_loads(problem, [now])
+    pipes = np.subtract(whole.pipes, taken.pipes) + added.pipes
+    regions = np.subtract(whole.regions, taken.regions) + added.regions
+    off_pipes = whole.off_pipes - taken.off_pipes + added.off_pipes
+    return Loads(tuple(pipes.tolist()), tuple(regions.tolist()), whole.contacts | added.contacts, off_pipes)
 
 
 def capacity_findings(problem: Problem, loads: Loads) -> Iterator[Finding]:

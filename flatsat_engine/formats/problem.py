@@ -161,7 +161,7 @@ def to_data(value: Any, folder: Path | None = None) -> Any:
         return dict(value) if hasattr(value, "keys") else value
     keys = [field.name for field in fields(value)]
     if isinstance(value, Rule):
-        keys = ["kind", *RULES[value.kind].required, *RULES[value.kind].optional]
+        keys = ["kind", *(key.name for key in RULES[value.kind].keys)]
     data = {_RENAMED.get(key, key): to_data(getattr(value, key), folder) for key in keys}
     if isinstance(value, Component):
         data["angles"] = data["angles"] or "any"

@@ -90,11 +90,10 @@ def _check_rule_keys(rule: Data, place: Place, complaints: Complaints) -> None:
     if name not in RULES:
         check_known(name, RULES, "kind", place, complaints)
         return
-    kind = RULES[name]
-    takes = (*kind.required, *kind.optional)
+    takes = {key.name: key for key in RULES[name].keys}
     given = [key for key, value in rule.items() if value is not None and key != "kind"]
-    for key in kind.required:
-        if key not in given:
+    for key in takes:
+        if takes[key].required and key not in given:
             complaints.error((*place, key), "is missing; add it.")
     for key in given:
         if key in RuleEntry.model_fields and key not in takes:

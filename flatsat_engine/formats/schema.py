@@ -5,7 +5,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictInt
+from pydantic import Field, StrictInt, create_model
 
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.fields import (
@@ -35,7 +35,7 @@ from flatsat_engine.formats.fields import (
 )
 from flatsat_engine.formats.structure_schema import FrameEntry, HeatPipeEntry, ModuleEntry, ObstacleEntry, PanelEntry
 from flatsat_engine.model import Inserts, Problem, Rule, Thermal
-from flatsat_engine.model.registry import OBJECTIVES, RULES
+from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES, Key
 
 
 class PlacementEntry(Entry):
@@ -135,21 +135,29 @@ class ConnectionEntry(Entry):
     weight: Weight = 1.0
 
 
-class RuleEntry(Entry):
-    """An engineering rule. Each kind takes some of these keys."""
+_RULE_FORMS: dict[str, Any] = {
+    "names": Names,
+    "amount": Gap,
+    "coordinate": Coordinate,
+    "acute": Annotated[Number, Field(ge=0, lt=90)],
+    "outline": Contour,
+}
 
-    kind: Annotated[Name, Field(json_schema_extra={"enum": list(RULES)})]
-    components: Names | None = None
-    others: Names = []
-    distance: Gap = Rule.distance
-    measure: Literal["centres", "gap"] = Rule.measure
-    outline: Contour | None = None
-    direction: Literal["+x", "-x", "+y", "-y"] = Rule.direction
-    half_angle: Annotated[Number, Field(ge=0, lt=90)] = Rule.half_angle
-    x: Coordinate | None = None
-    y: Coordinate | None = None
-    z: Coordinate | None = None
-    tolerance: Gap = Rule.tolerance
+
+def _rule_field(key: Key) -> tuple[Any, Any]:
+    """A choice has its words in `Rule` itself."""
+    kind: Any = _RULE_FORMS.get(key.form, Rule.__annotations__[key.name])
+    default = getattr(Rule, key.name)
+    return (kind | None, None) if default is None else (kind, default)
+
+
+_RULE_FIELDS: dict[str, Any] = {
+    "kind": (Annotated[Name, Field(json_schema_extra={"enum": list(RULES)})], ...),
+    **{key.name: _rule_field(key) for key in KEYS},
+}
+RuleEntry: Any = create_model(
+    "RuleEntry", __base__=Entry, __doc__="An engineering rule. Each kind takes some of these keys.", **_RULE_FIELDS
+)
 
 
 class ThermalEntry(Entry):
@@ -225,8 +233,8 @@ def json_schema() -> dict[str, Any]:
         {
             "if": {"properties": {"kind": {"const": name}}},
             "then": {
-                "required": list(kind.required),
-                "propertyNames": {"enum": ["kind", *kind.required, *kind.optional]},
+                "required": [key.name for key in kind.keys if key.required],
+                "propertyNames": {"enum": ["kind", *(key.name for key in kind.keys)]},
             },
         }
         for name, kind in RULES.items()

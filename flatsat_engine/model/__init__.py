@@ -12,9 +12,9 @@ from flatsat_engine.model.problem import (
     Layout,
     Placement,
     Problem,
-    Rule,
     Thermal,
 )
+from flatsat_engine.model.registry import Rule
 from flatsat_engine.model.structure import Block, Frame, HeatPipe, Level, Module, Obstacle, Panel, Patch, Side, Vector
 
 __all__ = [

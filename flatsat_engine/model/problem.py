@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
-from typing import Literal
 
-from flatsat_engine.model.outline import Outline
+from flatsat_engine.model.registry import Rule
 from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Vector
 
 TOLERANCE = 1e-6
@@ -86,24 +86,6 @@ class Connection:
 
 
 @dataclass(frozen=True)
-class Rule:
-    """One engineering rule; the registry says which fields each kind uses. `components` of None is all of them."""
-
-    kind: str
-    components: tuple[str, ...] | None = None
-    others: tuple[str, ...] = ()
-    distance: float = 0.0
-    measure: Literal["centres", "gap"] = "centres"
-    outline: Outline | None = None
-    direction: Literal["+x", "-x", "+y", "-y"] = "+x"
-    half_angle: float = 0.0
-    x: float | None = None
-    y: float | None = None
-    z: float | None = None
-    tolerance: float = 0.0
-
-
-@dataclass(frozen=True)
 class Thermal:
     regions: int = 10
     coverage: float = 1.0
@@ -169,6 +151,10 @@ class Problem:
         return {module.name: module for module in self.modules}
 
     @cached_property
+    def module_number(self) -> Mapping[str, int]:
+        return {name: number for number, name in enumerate(self.module)}
+
+    @cached_property
     def component(self) -> Mapping[str, Component]:
         return {component.name: component for component in self.components}
 
@@ -202,13 +188,17 @@ class Problem:
     def subjects(self, rule: Rule) -> tuple[str, ...]:
         return tuple(self.component) if rule.components is None else rule.components
 
-    def pairs(self, rule: Rule) -> list[tuple[str, str]]:
-        """Each pair that a distance rule binds, once."""
+    def pairs(self, rule: Rule, only: str | None = None) -> list[tuple[str, str]]:
+        """Each pair that a distance rule binds, once; or `only` those of one component."""
+        subjects = self.subjects(rule)
+        if only is None:
+            across = [*product(subjects, rule.others)]
+        else:
+            across = [(only, name) for name in rule.others * (only in subjects) + subjects * (only in rule.others)]
         unique: dict[frozenset[str], tuple[str, str]] = {}
-        for first in self.subjects(rule):
-            for second in rule.others:
-                if first != second:
-                    unique.setdefault(frozenset((first, second)), (first, second))
+        for first, second in across:
+            if first != second:
+                unique.setdefault(frozenset((first, second)), (first, second))
         return list(unique.values())
 
     def with_baseline(self, layout: Layout) -> "Problem":

@@ -1,6 +1,14 @@
-"""The objectives and rule kinds. File checks, the command line, the report and the workbench's forms read this."""
+"""The objectives and the kinds of rule. Files, forms, the report and both evaluators follow from these entries.
 
-from dataclasses import dataclass
+Each has a function of its name in the judge and one in the kernels: `objectives.py` and `rules.py` in both folders.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Any, Literal
+
+from flatsat_engine.model.outline import Outline
 
 
 @dataclass(frozen=True)
@@ -11,16 +19,6 @@ class Objective:
     meaning: str
 
 
-@dataclass(frozen=True)
-class RuleKind:
-    name: str
-    label: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-    meaning: str
-
-
-# The compiled cost function holds its objectives in this order.
 OBJECTIVES = {
     objective.name: objective
     for objective in (
@@ -35,28 +33,106 @@ OBJECTIVES = {
     )
 }
 
-_PAIRS = ("components", "others", "distance")
+
+@dataclass(frozen=True)
+class Rule:
+    """One engineering rule; its kind says which fields it uses. `components` of None is all of them."""
+
+    kind: str
+    components: tuple[str, ...] | None = None
+    others: tuple[str, ...] = ()
+    distance: float = 0.0
+    measure: Literal["centres", "gap"] = "centres"
+    outline: Outline | None = None
+    direction: Literal["+x", "-x", "+y", "-y"] = "+x"
+    half_angle: float = 0.0
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
+    tolerance: float = 0.0
+
+
+class Scope(Enum):
+    """What a rule is measured on, which tells the search when to measure it again."""
+
+    EACH = auto()  # each component alone
+    HEAT = auto()  # each component, once its heat pipes are known
+    PAIRS = auto()  # each pair across `components` and `others`
+    AGAINST_ALL = auto()  # each component against every other, and against the structure
+    SATELLITE = auto()  # the whole, in up to three figures
+
+
+@dataclass(frozen=True)
+class Key:
+    """A field of `Rule`. Its `form` says how files check it, how forms ask for it and how the kernels hold it."""
+
+    name: str
+    label: str
+    form: Literal["names", "amount", "coordinate", "acute", "choice", "side", "outline"]
+    unit: str = ""
+    required: bool = True
+
+    @property
+    def optional(self) -> "Key":
+        return replace(self, required=False)
+
+
+@dataclass(frozen=True)
+class RuleKind:
+    name: str
+    label: str
+    scope: Scope
+    keys: tuple[Key, ...]
+    meaning: str
+
+
+_COMPONENTS = Key("components", "Components", "names")
+_DISTANCE = Key("distance", "Distance", "amount", "mm")
+_PAIRS = (_COMPONENTS, Key("others", "Others", "names"), _DISTANCE, Key("measure", "Measure", "choice").optional)
+_HALF_ANGLE = Key("half_angle", "Half angle", "acute", "°")
+
 RULES = {
     kind.name: kind
     for kind in (
-        RuleKind("min_distance", "Keep apart", _PAIRS, ("measure",), "Each pair across the lists is at least this far"),
-        RuleKind("max_distance", "Keep close", _PAIRS, ("measure",), "Each pair across the lists is at most this far"),
-        RuleKind("inside", "Inside an outline", ("components", "outline"), (), "The footprint lies in the outline"),
-        RuleKind("at_edge", "At the edge", ("components", "distance"), (), "The footprint is near its panel's rim"),
+        RuleKind("min_distance", "Keep apart", Scope.PAIRS, _PAIRS, "Each pair across the lists is at least this far"),
+        RuleKind("max_distance", "Keep close", Scope.PAIRS, _PAIRS, "Each pair across the lists is at most this far"),
+        RuleKind(
+            "inside",
+            "Inside an outline",
+            Scope.EACH,
+            (_COMPONENTS, Key("outline", "Sketch or face", "outline")),
+            "The footprint lies in the outline",
+        ),
+        RuleKind(
+            "at_edge", "At the edge", Scope.EACH, (_COMPONENTS, _DISTANCE), "The footprint is near its panel's rim"
+        ),
         RuleKind(
             "clear_path",
             "Clear path",
-            ("components", "direction"),
-            ("half_angle",),
+            Scope.AGAINST_ALL,
+            (_COMPONENTS, Key("direction", "Direction", "side"), _HALF_ANGLE.optional),
             "No other footprint on the face enters the plume or field of view",
         ),
-        RuleKind("on_heat_pipe", "On a heat pipe", (), ("components",), "Each is on at least one heat pipe"),
+        RuleKind(
+            "on_heat_pipe", "On a heat pipe", Scope.HEAT, (_COMPONENTS.optional,), "Each is on at least one heat pipe"
+        ),
         RuleKind(
             "centre_of_mass",
             "Centre of mass",
-            ("tolerance",),
-            ("x", "y", "z"),
+            Scope.SATELLITE,
+            (
+                Key("tolerance", "Tolerance", "amount", "mm"),
+                *(Key(axis, axis.upper(), "coordinate", "mm").optional for axis in "xyz"),
+            ),
             "The satellite's centre of mass is within the tolerance on each given axis",
         ),
     )
 }
+KEYS = [key for kind in RULES.values() for key in kind.keys]
+
+
+def counterparts(names: Mapping[str, object], defined: Mapping[str, Any]) -> dict[str, Callable[..., Any]]:
+    """The function of each name among a file's `globals()`. One that is missing is an error as the file loads."""
+    if missing := [name for name in names if not callable(defined.get(name))]:
+        raise NotImplementedError(f"{defined['__name__']} has no function for '{missing[0]}' of the registry.")
+    return {name: defined[name] for name in names}

@@ -25,7 +25,6 @@ class Space:
         self.grid = max(problem.grid, FINEST_GRID)
         self.length = float(np.mean([math.sqrt(c.size[0] * c.size[1]) for c in components]))
         self.movable = np.flatnonzero([not c.fixed for c in components])
-        self._module_number = {name: index for index, name in enumerate(problem.module)}
         self.rooms = {module.name: ModuleRooms(problem, module) for module in problem.modules}
         rooms = [rooms.area for rooms in self.rooms.values()]
         self.boxes = np.array(
@@ -42,7 +41,7 @@ class Space:
             usable = [module for module in usable if self._has_room(component, module)] or usable
             # One that fits nowhere still needs a place in the least bad layout.
             usable = usable or [module for module in problem.modules if component.may_use(module)]
-            self.permitted[i, [self._module_number[module.name] for module in usable or problem.modules]] = True
+            self.permitted[i, [self.problem.module_number[module.name] for module in usable or problem.modules]] = True
             if component.placement:
                 self.home[i] = self._nearest_allowed(i, component.placement)
 
@@ -54,7 +53,11 @@ class Space:
         return rooms.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
 
     def _nearest_allowed(self, i: int, placement: Placement) -> tuple[int, float, float, float]:
-        component, module, angle = self.problem.components[i], self._module_number[placement.module], placement.angle
+        component, module, angle = (
+            self.problem.components[i],
+            self.problem.module_number[placement.module],
+            placement.angle,
+        )
         if component.fixed:
             return module, placement.x, placement.y, angle
         if not self.permitted[i, module]:

@@ -32,7 +32,7 @@ def describe(request: Request) -> Data:
     return {
         "version": __version__,
         "objectives": [asdict(objective) for objective in OBJECTIVES.values()],
-        "rules": [asdict(kind) for kind in RULES.values()],
+        "rules": [asdict(kind) | {"scope": kind.scope.name} for kind in RULES.values()],
         "choices": {key.name: get_args(key.type) for key in fields(Rule) if get_origin(key.type) is Literal},
         "tables": {name: {key.name: key.default for key in fields(kind)} for name, kind in tables.items()},
         "templates": {path.stem: str(path) for path in sorted(bundled("templates").glob("*.toml"))},

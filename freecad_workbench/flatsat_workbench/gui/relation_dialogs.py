@@ -12,16 +12,19 @@ from .qt import Buttons, QtWidgets, button, column, label, main_window, row, sho
 from .selection import active_document
 
 _Editor = Callable[[DocumentObject], Dialog]  # given the record to edit, or None to add one
+_FIELD_KINDS = {"names": CHOICES, "amount": AMOUNT, "acute": AMOUNT, "coordinate": NUMBER}  # by a key's form
 
 
 def edit_rules(description: Data) -> None:
     document = active_document()
-    labels = {kind["name"]: tr(kind["label"]) for kind in description["rules"]}
+    kinds = {kind["name"]: kind for kind in description["rules"]}
 
-    def describe(keys: Data) -> str:
-        kind = str(keys.pop("kind"))
-        details = (f"{_key_label(key)}: {as_text(value)}" for key, value in keys.items())
-        return "\n".join([labels.get(kind, kind), ";  ".join(details)]).strip()
+    def describe(values: Data) -> str:
+        name = str(values.pop("kind"))
+        kind = kinds.get(name, {"label": name, "keys": ()})
+        labels = {key["name"]: _key_label(key) for key in kind["keys"]}
+        details = (f"{labels.get(key, key)}: {as_text(value)}" for key, value in values.items())
+        return "\n".join([tr(kind["label"]), ";  ".join(details)]).strip()
 
     dialog = _ListDialog(tr("Rules"), records.RULE, describe, lambda rule: _rule_editor(document, description, rule))
     show_dialog(dialog)
@@ -99,14 +102,12 @@ def _rule_editor(document: Document, description: Data, record: DocumentObject) 
     values = records.values(record) if record else {}
     kinds = [kind for kind in description["rules"] if not record or kind["name"] == values["kind"]]
     zones = {obj.Label: obj for obj in document.Objects if _is_flat(obj)}
-    names = tuple(records.by_name(document, records.COMPONENT))
-    options = {**description["choices"], "components": names, "others": names}
+    options = {**description["choices"], "names": tuple(records.by_name(document, records.COMPONENT))}
     options["outline"] = (tr("(as it is)"), *zones) if record else tuple(zones)
 
     chooser, pages, forms = QtWidgets.QComboBox(objectName="kind"), QtWidgets.QStackedWidget(), []
     for kind in kinds:
-        keys = (*kind["required"], *kind["optional"])
-        forms.append(Form([_rule_field(key, key in kind["required"], options) for key in keys], values))
+        forms.append(Form([_rule_field(key, options) for key in kind["keys"]], values))
         chooser.addItem(tr(kind["label"]))
         pages.addWidget(column(label(tr(kind["meaning"]) + "."), forms[-1], None))
     chooser.currentIndexChanged.connect(pages.setCurrentIndex)
@@ -120,27 +121,15 @@ def _rule_editor(document: Document, description: Data, record: DocumentObject) 
     return Dialog(tr("Rule"), column(chooser, pages), accept)
 
 
-def _rule_field(key: str, required: bool, options: Data) -> Field:
-    if key in options:
-        kind = CHOICES if key in ("components", "others") else CHOICE
-        tip = "" if required or kind == CHOICE else tr("With none ticked, it holds for all.")
-        return Field(key, _key_label(key), kind, tip, required=required, options=tuple(options[key]))
-    return Field(key, _key_label(key), NUMBER if key in ("x", "y", "z") else AMOUNT, required=required)
+def _rule_field(key: Data, options: Data) -> Field:
+    kind, required = _FIELD_KINDS.get(key["form"], CHOICE), key["required"]
+    tip = tr("With none ticked, it holds for all.") if kind == CHOICES and not required else ""
+    choices = tuple(options.get(key["form"]) or options.get(key["name"], ()))
+    return Field(key["name"], _key_label(key), kind, tip, required=required, options=choices)
 
 
-def _key_label(key: str) -> str:
-    labels = {
-        "components": tr("Components"),
-        "others": tr("Others"),
-        "distance": tr("Distance (mm)"),
-        "measure": tr("Measure"),
-        "outline": tr("Sketch or face"),
-        "direction": tr("Direction"),
-        "half_angle": tr("Half angle (°)"),
-        "tolerance": tr("Tolerance (mm)"),
-        **{axis: tr("{axis} (mm)", axis=axis.upper()) for axis in "xyz"},
-    }
-    return labels.get(key, key)
+def _key_label(key: Data) -> str:
+    return f"{tr(key['label'])} ({key['unit']})" if key["unit"] else tr(key["label"])
 
 
 def _is_flat(obj: DocumentObject) -> bool:

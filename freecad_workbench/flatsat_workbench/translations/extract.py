@@ -8,12 +8,13 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
-from flatsat_engine.model.registry import OBJECTIVES, RULES
+from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES
 
 
 def source_strings() -> list[str]:
     found = [text for entry in OBJECTIVES.values() for text in (entry.label, entry.meaning)]
     found += [text for kind in RULES.values() for text in (kind.label, kind.meaning)]
+    found += [key.label for key in KEYS]
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             match node:

@@ -1,0 +1,127 @@
+"""A layout's boxes, and what several requirements need measured of them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flatsat_engine.analysis.mass import Array, MassProperties, mass_properties, mass_with_move
+from flatsat_engine.analysis.thermal import Loads, heat_loads, loads_with_move
+from flatsat_engine.model import Layout, Problem, Rule
+from flatsat_engine.model.pose import Box, anchors, place
+
+Value = TypeVar("Value")
+Measure = Callable[[Problem, Box], ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A scene that is another with one box moved has that box as its `focus`.
+
+    It then offers rules only what the focus bears on, and measures only the focus anew. So a requirement that is
+    written once serves both a whole layout and hundreds of single moves.
+    """
+
+    problem: Problem
+    boxes: dict[str, Box]
+    mass: MassProperties
+    loads: Loads
+    focus: Box | None = None
+    _unmoved: "Scene | None" = None
+    _known: dict[Any, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, problem: Problem, layout: Layout) -> "Scene":
+        boxes = place(problem, layout)
+        return cls(
+            problem, {box.name: box for box in boxes}, mass_properties(problem, boxes), heat_loads(problem, boxes)
+        )
+
+    def with_move(self, box: Box) -> "Scene":
+        problem, was = self.problem, self.boxes[box.name]
+        mass, loads = mass_with_move(self.mass, was, box), loads_with_move(problem, self.loads, was, box)
+        return Scene(problem, self.boxes | {box.name: box}, mass, loads, box, self)
+
+    def once(self, derive: Callable[["Scene"], Value]) -> Value:
+        """Something that no move changes."""
+        if self._unmoved:
+            return self._unmoved.once(derive)
+        if derive not in self._known:
+            self._known[derive] = derive(self)
+        return self._known[derive]  # type: ignore[no-any-return]
+
+    def each(self, measure: Measure, width: int) -> Array:
+        """A row of `width` figures for each box, in order."""
+        if measure not in self._known:
+            if self._unmoved and self.focus:
+                rows = self._unmoved.each(measure, width).copy()
+                rows[self.rows[self.focus.name]] = measure(self.problem, self.focus)
+            else:
+                rows = np.array([measure(self.problem, box) for box in self.boxes.values()], float).reshape(-1, width)
+            self._known[measure] = rows
+        return self._known[measure]  # type: ignore[no-any-return]
+
+    @property
+    def rows(self) -> dict[str, int]:
+        return self.once(_rows)
+
+    def at(self, row: int) -> Box:
+        return self.boxes[self.once(_names)[row]]
+
+    @property
+    def in_focus(self) -> list[Box]:
+        return [self.focus] if self.focus else list(self.boxes.values())
+
+    @cached_property
+    def nearby(self) -> list[Box]:
+        """The focus, and then those whose clearances or inserts can meet its own."""
+        if not self.focus:
+            return self.in_focus
+        reaches, own = self.each(_reach, 4), self.rows[self.focus.name]
+        near = (np.abs(reaches[:, :2] - reaches[own, :2]) <= reaches[:, 2:] + reaches[own, 2:]).all(axis=1)
+        return [self.focus, *(self.at(row) for row in np.flatnonzero(near).tolist() if row != own)]
+
+    def subjects(self, rule: Rule) -> list[Box]:
+        names = self.problem.subjects(rule)
+        if self.focus:
+            return [self.focus] * (self.focus.name in names)
+        return [self.boxes[name] for name in names if name in self.boxes]
+
+    def pairs(self, rule: Rule) -> list[tuple[Box, Box]]:
+        """Across the rule's two lists, which may also name obstacles."""
+        obstacles = self.once(obstacle_boxes)
+        named = self.problem.pairs(rule, self.focus.name if self.focus else None)
+        found = ((self.boxes.get(a) or obstacles.get(a), self.boxes.get(b) or obstacles.get(b)) for a, b in named)
+        return [(first, second) for first, second in found if first and second]
+
+    def against_all(self, rule: Rule) -> list[tuple[Box, list[Box]]]:
+        """Each of the rule's components, with the other boxes to test it against."""
+        subjects = (self.boxes[name] for name in self.problem.subjects(rule) if name in self.boxes)
+        return [
+            (box, [b for b in (self.boxes.values() if box is self.focus else self.in_focus) if b is not box])
+            for box in subjects
+        ]
+
+
+def obstacle_boxes(scene: Scene) -> dict[str, Box]:
+    return anchors(scene.problem)
+
+
+def _names(scene: Scene) -> list[str]:
+    return list(scene.boxes)
+
+
+def _rows(scene: Scene) -> dict[str, int]:
+    return {name: row for row, name in enumerate(scene.boxes)}
+
+
+def _reach(problem: Problem, box: Box) -> ArrayLike:
+    """Its centre in plan, then how far from that it can trouble a neighbour in X and in Y."""
+    inserts, component = problem.inserts, box.component
+    rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
+    halves = np.abs(box.rotation[:2]) @ component.size / 2 + problem.clearance_of(component)
+    return [*box.centre[:2], *np.maximum(halves, max(rims, default=0.0))]

@@ -1,0 +1,27 @@
+"""The score that combines the objectives."""
+
+from collections.abc import Mapping
+
+from flatsat_engine.analysis.objectives import natural_scales, objective_values
+from flatsat_engine.analysis.scene import Scene
+from flatsat_engine.model import Problem
+
+
+def score_scales(problem: Problem) -> dict[str, float]:
+    """Each objective's divisor: the given scale, else a complete baseline's value, else the natural scale."""
+    scales = natural_scales(problem)
+    if len(problem.baseline) == len(problem.components):
+        baseline = objective_values(Scene.of(problem, problem.baseline))
+        scales |= {name: value for name, value in baseline.items() if value > 1e-9 * scales[name]}
+    return scales | dict(problem.scales)
+
+
+def weighted_score(values: Mapping[str, float], weights: Mapping[str, float], scales: Mapping[str, float]) -> float:
+    total = sum(weights.values())
+    return sum(weight * values[name] / scales[name] for name, weight in weights.items()) / total if total else 0.0
+
+
+def score_of(scene: Scene, scales: Mapping[str, float]) -> float:
+    """Measures only the objectives that weigh something."""
+    weights = {name: weight for name, weight in scene.problem.weights.items() if weight}
+    return weighted_score(objective_values(scene, weights), weights, scales)
