@@ -23,10 +23,6 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
     origin = np.array([left + right, bottom + top, min(surfaces) + max(surfaces)]) / 2
     bare = mass_properties(problem, [])
     arm = bare.centre - origin
-    low, high = np.full(3, -np.inf), np.full(3, np.inf)
-    for rule in (rule for rule in problem.rules if rule.kind == "centre_of_mass"):
-        target = np.array([rule.x, rule.y, rule.z], dtype=float) - origin
-        low, high = np.fmax(low, target - rule.tolerance), np.fmin(high, target + rule.tolerance)
     boxes = sum(c.mass * np.square(c.size).sum() / 6 for c in components) * MM2_TO_M2
     total_weight = sum(problem.weights.values()) or 1.0
     tallest = max(c.rise for c in components)
@@ -38,8 +34,6 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "own_inertia": np.trace(bare.inertia) + boxes,
         **dict(zip(("origin_x", "origin_y", "origin_z"), origin, strict=True)),
         "fixed_moments": [*(bare.mass * arm), bare.mass * arm @ arm],
-        "centre_low": low,
-        "centre_high": high,
         "support_directions": support.DIRECTIONS,
         "region_left": left,
         "region_width": (right - left) / problem.thermal.regions,

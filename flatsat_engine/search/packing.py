@@ -2,34 +2,29 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.inserts import tightest_own_gap
 from flatsat_engine.analysis.relief import layers_of, module_area
-from flatsat_engine.analysis.shapes import DIRECTIONS, area_covering, area_within, everywhere_but, pipe_strip, plate
+from flatsat_engine.analysis.shapes import area_covering, everywhere_but, pipe_strip, plate
 from flatsat_engine.analysis.support import holes_to_drill, stance_of
-from flatsat_engine.errors import InputError
-from flatsat_engine.model import TOLERANCE, Component, Rule
-from flatsat_engine.model.pose import anchors, box_at, cos_sin
-from flatsat_engine.search.areas import convex_sides, edge_tree, rings_of
+from flatsat_engine.model import TOLERANCE, Component
+from flatsat_engine.model.pose import anchors, box_at
 from flatsat_engine.search.constants import setup_of
-from flatsat_engine.search.kernel import codes, records
+from flatsat_engine.search.kernel import records
+from flatsat_engine.search.links import pack_rules
+from flatsat_engine.search.pools import NO_AREA, Pools
 from flatsat_engine.search.rooms import Room
 from flatsat_engine.search.space import Space
 
 HAIR = 1e-3
 """Even with no margin set, no result hangs on how an edge that lies exactly on a pipe's line is rounded."""
 ALIKE = 8
-Span = tuple[int, int]
-NO_AREA = (0, 0), (0, 0)
-_WITHOUT_LINKS = ("on_heat_pipe", "centre_of_mass")
-"""These are packed as a flag on each component, and as bounds in the setup."""
 
 
 class Packed:
@@ -37,18 +32,18 @@ class Packed:
 
     def __init__(self, space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> None:
         self.space, self.problem = space, space.problem
-        self._pools: dict[str, list[Any]] = defaultdict(list)
-        self._shared: dict[tuple[int, ...], Span] = {}
-        self._areas: dict[bytes, tuple[Span, Span]] = {}
+        self._pools = Pools(self.problem.name)
         self._rooms: dict[Room, int] = {}
         self._anchors = anchors(self.problem)
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
         self._pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
         self._add_structure()
+        self._links = pack_rules(self.problem, self._pools, self._number)
         self._add_components()
         self._add_anchors()
         self.setup = setup_of(space, scales, caps) | {"layers": sum(len(layers_of(p)) for p in self.problem.panels)}
-        self._arrays = {name: self._as_array(name, rows) for name, rows in self._pools.items()}
+        self.setup["satellite_rules"] = self._pools.indices(self._links.of_satellite)
+        self._arrays = self._pools.arrays()
 
     def new_world(self) -> NDArray[Any]:
         world = np.zeros(1, records.WORLD)
@@ -58,43 +53,12 @@ class Packed:
             world["setup"][name] = value
         return world
 
-    def _as_array(self, name: str, rows: list[Any]) -> NDArray[Any]:
-        field = records.WORLD[name]
-        if len(rows) > field.shape[0]:
-            what = {"nodes": "outline edges", "indices": "names in rules", "links": "rules"}.get(name, name)
-            raise InputError(f"{self.problem.name}: too many {what} for the search; simplify or split the problem.")
-        if not rows or not isinstance(rows[0], dict):
-            return np.array(rows, field.base)
-        array = np.zeros(len(rows), field.base)
-        for index, row in enumerate(rows):
-            for key, value in row.items():
-                array[key][index] = value
-        return array
-
-    def _add(self, pool: str, rows: Iterable[Any]) -> Span:
-        first = len(self._pools[pool])
-        self._pools[pool].extend(rows)
-        return first, len(self._pools[pool])
-
-    def _indices(self, values: Iterable[int]) -> Span:
-        key = tuple(values)
-        if key not in self._shared:
-            self._shared[key] = self._add("indices", key)
-        return self._shared[key]
-
-    def _area(self, shape: BaseGeometry) -> tuple[Span, Span]:
-        if (key := shape.wkb) not in self._areas:
-            rings = rings_of(shape)
-            nodes = edge_tree(rings, len(self._pools["nodes"]))
-            self._areas[key] = self._add("sides", convex_sides(rings)), self._add("nodes", nodes)
-        return self._areas[key]
-
     def _room(self, room: Room) -> int:
         if room not in self._rooms:
             differs = room.at_home is not room.elsewhere or room.material is not None
-            material = NO_AREA if room.material is None else self._area(room.material)
-            self._rooms[room] = self._add(
-                "rooms", [(differs, self._area(room.at_home), self._area(room.elsewhere), material)]
+            material = NO_AREA if room.material is None else self._pools.area(room.material)
+            self._rooms[room] = self._pools.add(
+                "rooms", [(differs, self._pools.area(room.at_home), self._pools.area(room.elsewhere), material)]
             )[0]
         return self._rooms[room]
 
@@ -112,7 +76,9 @@ class Packed:
     def _add_structure(self) -> None:
         problem = self.problem
         for number, panel in enumerate(problem.panels):
-            self._add("layers", [(low, high, number, self._area(plan)) for low, high, plan in layers_of(panel)])
+            self._pools.add(
+                "layers", [(low, high, number, self._pools.area(plan)) for low, high, plan in layers_of(panel)]
+            )
             rows = []
             for pipe in (pipe for pipe in self._pipes if pipe.panel == panel.name):
                 length = math.dist(pipe.start, pipe.end)
@@ -120,8 +86,8 @@ class Packed:
                 offset = (problem.thermal.coverage - 0.5) * pipe.width
                 capacity = math.inf if pipe.capacity is None else pipe.capacity
                 rows.append((*pipe.start, *along, length, pipe.width / 2, offset, capacity))
-            areas = self._area(plate(panel)), self._area(area_covering(panel.outline))
-            self._add("panels", [(*areas, self._add("pipes", rows))])
+            areas = self._pools.area(plate(panel)), self._pools.area(area_covering(panel.outline))
+            self._pools.add("panels", [(*areas, self._pools.add("pipes", rows))])
         overhang = max((self._overhang(c) for c in problem.components), default=0.0)
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
         strips = [pipe_strip(pipe) for pipe in self._pipes]
@@ -137,50 +103,12 @@ class Packed:
                 "panel": panel_number,
                 "face": 2 * panel_number + (module.side == "rear"),
                 "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
-                "drillable": self._area(everywhere_but(shapely.union_all(voids)))
+                "drillable": self._pools.area(everywhere_but(shapely.union_all(voids)))
                 if drilled and len(voids)
                 else NO_AREA,
-                "pipes": self._indices(int(index) for index in close if self._pipes[index].panel == module.panel),
+                "pipes": self._pools.indices(int(index) for index in close if self._pipes[index].panel == module.panel),
             }
-            self._add("modules", [row])
-
-    def _links(self, rule: Rule) -> Iterable[tuple[str, dict[str, Any]]]:
-        """The rule as each component that it binds sees it."""
-        subjects = dict.fromkeys(self.problem.subjects(rule))
-
-        def partners(*names: str) -> Span:
-            return self._indices(sorted({self._number[name] for name in names}))
-
-        if rule.kind == "inside" and rule.outline:
-            area = self._area(area_within(rule.outline))
-            yield from ((name, {"kind": codes.INSIDE, "area": area}) for name in subjects)
-        elif rule.kind == "at_edge":
-            yield from ((name, {"kind": codes.AT_EDGE, "distance": rule.distance}) for name in subjects)
-        elif rule.kind == "clear_path":
-            path = dict(
-                zip(
-                    ("ahead_x", "ahead_y", "cos", "sin"),
-                    DIRECTIONS[rule.direction] + cos_sin(rule.half_angle),
-                    strict=True,
-                )
-            )
-            own = path | {"kind": codes.OWN_PATH, "partners": partners(*self.problem.component)}
-            others = path | {"kind": codes.OTHERS_PATH, "partners": partners(*subjects)}
-            yield from ((name, own) for name in subjects)
-            yield from ((name, others) for name in self.problem.component)
-        elif rule.kind in ("min_distance", "max_distance"):
-            kind = codes.MIN_DISTANCE if rule.kind == "min_distance" else codes.MAX_DISTANCE
-            link = {"kind": kind, "distance": rule.distance, "by_gap": rule.measure == "gap"}
-            across = {
-                (True, False): partners(*rule.others),
-                (False, True): partners(*subjects),
-                (True, True): partners(*subjects, *rule.others),
-            }
-            opposite = dict.fromkeys(rule.others)
-            for name in subjects | opposite:
-                yield name, link | {"partners": across[name in subjects, name in opposite]}
-        elif rule.kind not in _WITHOUT_LINKS:
-            raise NotImplementedError(f"The search has no compiled counterpart of the rule '{rule.kind}'.")
+            self._pools.add("modules", [row])
 
     def _margin(self, component: Component, needs_pipe: bool) -> float:
         problem = self.problem
@@ -192,14 +120,10 @@ class Packed:
 
     def _add_components(self) -> None:
         problem, space = self.problem, self.space
-        links, wires = defaultdict(list), defaultdict(list)
-        for rule in problem.rules:
-            for name, link in self._links(rule):
-                links[name].append(link)
+        wires = defaultdict(list)
         for wire in problem.connections if problem.weights.get("harness") else ():
             wires[wire.source].append((wire.weight, self._number[wire.target]))
             wires[wire.target].append((wire.weight, self._number[wire.source]))
-        piped = {name for rule in problem.rules if rule.kind == "on_heat_pipe" for name in problem.subjects(rule)}
         alike = space.alike(ALIKE)
         for i, c in enumerate(problem.components):
             clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
@@ -215,35 +139,35 @@ class Packed:
                 "power": c.power,
                 "clearance": clearance,
                 "reach": max(clearance, overhang + problem.inserts.to_insert),
-                "margin": self._margin(c, c.name in piped),
+                "margin": self._margin(c, c.name in self._links.of_heat),
                 "max_move": math.inf if limit is None else limit,
                 "home_is_baseline": space.is_baseline(i),
-                "needs_pipe": c.name in piped,
                 "inserts_near_rim": overhang + problem.inserts.to_edge > clearance,
-                "permits": self._indices(space.permitted[i].tolist())[0],
-                "rooms": self._indices(self._room(rooms.of(c)) for rooms in space.rooms.values())[0],
+                "permits": self._pools.indices(space.permitted[i].tolist())[0],
+                "rooms": self._pools.indices(self._room(rooms.of(c)) for rooms in space.rooms.values())[0],
                 "on_own_holes": bool(c.holes) and not new,
                 "undrillable": tightest_own_gap(problem, c) < problem.inserts.to_insert - TOLERANCE,
-                "modules": self._indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
-                "angles": self._add("angles", c.angles or ()),
-                "holes": self._add("holes", holes),
-                "links": self._add("links", links[c.name]),
-                "wires": self._add("wires", wires[c.name]),
-                "alike": self._indices(alike[i]),
+                "modules": self._pools.indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
+                "angles": self._pools.add("angles", c.angles or ()),
+                "holes": self._pools.add("holes", holes),
+                "links": self._pools.add("links", self._links.of_place.get(c.name, ())),
+                "heat_rules": self._pools.indices(self._links.of_heat.get(c.name, ())),
+                "wires": self._pools.add("wires", wires[c.name]),
+                "alike": self._pools.indices(alike[i]),
             }
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
-            self._add("components", [row])
+            self._pools.add("components", [row])
             stance = stance_of(c)
-            feet = self._add("feet", map(tuple, stance.feet.tolist()))
-            self._add("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
-        self._add("movable", space.movable.tolist())
+            feet = self._pools.add("feet", map(tuple, stance.feet.tolist()))
+            self._pools.add("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
+        self._pools.add("movable", space.movable.tolist())
 
     def _add_anchors(self) -> None:
         """As components beyond the last, which have a pose and nothing else."""
-        self._add("poses", [{}] * len(self.problem.components))
+        self._pools.add("poses", [{}] * len(self.problem.components))
         for box in self._anchors.values():
             (x, y, z), (length, width, height) = box.centre, box.component.size
             halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
-            self._add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "square": True, **halves}])
-            self._add("components", [{"height": height}])
+            self._pools.add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "square": True, **halves}])
+            self._pools.add("components", [{"height": height}])

@@ -3,7 +3,7 @@
 import math
 
 from flatsat_engine.search.kernel.chance import below, uniform
-from flatsat_engine.search.kernel.codes import LIMITS, MOVES, OBJECTIVE_COUNT
+from flatsat_engine.search.kernel.codes import GROUPS, LIMITS, MOVES, OBJECTIVE_COUNT
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.moves import propose
 from flatsat_engine.search.kernel.records import Table, Tables, World, Worlds
@@ -62,7 +62,7 @@ def _adapt_weights(w: World, phase: float) -> None:
     w.culprit_count = 0
     for slot in range(w.setup.movable):
         component, at_fault = w.components[w.movable[slot]], False
-        for group in range(4):
+        for group in range(GROUPS):
             weight = component.weight[group] * (up if component.at_fault[group] else down)
             component.weight[group] = min(max(weight, least), plan.most_weight)
             at_fault |= component.at_fault[group] > 0

@@ -2,22 +2,12 @@
 
 import math
 
-from flatsat_engine.search.kernel.codes import (
-    AT_EDGE,
-    INSIDE,
-    MAX_DISTANCE,
-    MAX_HITS,
-    MIN_DISTANCE,
-    OVERLAP,
-    OWN_PATH,
-    RULE,
-    SLACK,
-    WALL,
-)
-from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, path_gap, probe_at
+from flatsat_engine.search.kernel.codes import MAX_HITS, OVERLAP, RULE, SLACK, WALL
+from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, probe_at, z_gap
 from flatsat_engine.search.kernel.index import is_present, near, pop_lowest, slab_range
-from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import Link, World
+from flatsat_engine.search.kernel.jit import inline, kernel
+from flatsat_engine.search.kernel.records import World
+from flatsat_engine.search.kernel.rules import breach_of_place
 from flatsat_engine.search.kernel.support import support_margin
 
 
@@ -119,7 +109,7 @@ def _other_panels(w: World, i: int) -> None:
             _charge(w, WALL, i, i, depth + w.setup.length)
 
 
-@kernel
+@inline
 def _own_place(w: World, i: int) -> None:
     component, pose = w.components[i], w.poses[i]
     room = w.rooms[w.indices[component.rooms + pose.module]]
@@ -145,45 +135,25 @@ def _own_place(w: World, i: int) -> None:
 
 
 @kernel
-def _z_gap(w: World, i: int, j: int) -> float:
-    return abs(w.poses[i].z - w.poses[j].z) - (w.components[i].height + w.components[j].height) / 2
+def _breach(w: World, i: int, j: int, depth: float, x: float, y: float) -> None:
+    if depth > SLACK:
+        _charge(w, RULE, i, j, depth)
+        _push(w, depth, x, y)
 
 
-@kernel
-def _pair_rule(w: World, link: Link, i: int, j: int) -> None:
-    a, b = w.poses[i], w.poses[j]
-    if link.kind == MIN_DISTANCE or link.kind == MAX_DISTANCE:
-        if link.by_gap:
-            distance = norm(max(box_gap(a, b, math.inf)[0], 0.0), max(_z_gap(w, i, j), 0.0))
-        else:
-            distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
-        sign = 1.0 if link.kind == MIN_DISTANCE else -1.0
-        depth = sign * (link.distance - distance)
-        if depth > SLACK:
-            _charge(w, RULE, i, j, depth)
-            apart = sign * max(norm(a.x - b.x, a.y - b.y), SLACK)
-            _push(w, depth, (a.x - b.x) / apart, (a.y - b.y) / apart)
-    elif w.modules[a.module].face == w.modules[b.module].face:
-        depth = -(path_gap(a, b, link) if link.kind == OWN_PATH else path_gap(b, a, link))
-        if depth > SLACK:
-            _charge(w, RULE, i, j, depth)
-
-
-@kernel
+@inline
 def _rules(w: World, i: int) -> None:
-    pose = w.poses[i]
     for index in range(w.components[i].links.first, w.components[i].links.stop):
         link = w.links[index]
-        if link.kind == INSIDE:
-            gap, x, y = depth_inside(w, link.area, pose, 0.0)
-            _repel(w, RULE, i, -gap, x, y)
-        elif link.kind == AT_EDGE:
-            gap, x, y = edge_gap(w, w.panels[w.modules[pose.module].panel].rim, pose, math.inf)
-            _repel(w, RULE, i, gap - link.distance, -x, -y)
-        else:
-            for slot in range(link.partners.first, link.partners.stop):
-                if is_present(w, w.indices[slot]):
-                    _pair_rule(w, link, i, w.indices[slot])
+        rule = w.rules[link.rule]
+        if link.alone:
+            _breach(w, i, i, *breach_of_place(rule.kind, w, rule, i, i))
+        for slot in range(link.partners.first, link.partners.stop):
+            j = w.indices[slot]
+            if is_present(w, j):
+                first, second, way = (j, i, -1.0) if link.theirs else (i, j, 1.0)
+                depth, x, y = breach_of_place(rule.kind, w, rule, first, second)
+                _breach(w, i, j, depth, way * x, way * y)
 
 
 @kernel
@@ -200,7 +170,7 @@ def _insert_depth(w: World, i: int, j: int) -> float:
     return depth
 
 
-@kernel
+@inline
 def _neighbours(w: World, i: int, yielding: bool) -> None:
     component, pose = w.components[i], w.poses[i]
     drilled = component.holes.stop > component.holes.first
@@ -222,7 +192,7 @@ def _neighbours(w: World, i: int, yielding: bool) -> None:
             if here.panel == there.panel:
                 depth = _insert_depth(w, i, j) if drilled else 0.0
             else:
-                depth = -box_gap(pose, other, 0.0)[0] if _z_gap(w, i, j) < -SLACK else 0.0
+                depth = -box_gap(pose, other, 0.0)[0] if z_gap(w, i, j) < -SLACK else 0.0
             if depth > SLACK:
                 _charge(w, OVERLAP, i, j, depth)
 

@@ -3,7 +3,7 @@
 import math
 
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import Area, Link, Node, Pose, World
+from flatsat_engine.search.kernel.records import Area, Node, Pose, Rule, World
 
 Gap = tuple[float, float, float]
 
@@ -56,6 +56,11 @@ def box_gap(a: Pose, b: Pose, enough: float) -> Gap:
             nearest = min(nearest, _squared_distance(b, ax, ay), _squared_distance(a, bx, by))
         gap = math.sqrt(nearest)
     return gap, away_x, away_y
+
+
+@kernel
+def z_gap(w: World, i: int, j: int) -> float:
+    return abs(w.poses[i].z - w.poses[j].z) - (w.components[i].height + w.components[j].height) / 2
 
 
 @kernel
@@ -144,23 +149,23 @@ def depth_inside(w: World, area: Area, pose: Pose, enough: float) -> Gap:
 
 
 @kernel
-def path_gap(owner: Pose, other: Pose, path: Link) -> float:
+def path_gap(owner: Pose, other: Pose, path: Rule) -> float:
     """Negative by how far `other` is into the widening zone ahead of `owner`."""
-    ahead_x, ahead_y = path.ahead_x, path.ahead_y
+    ahead_x, ahead_y, cos, sin = path.direction_x, path.direction_y, path.half_angle_cos, path.half_angle_sin
     start, half = extent(owner, ahead_x, ahead_y), extent(owner, -ahead_y, ahead_x)
     dx, dy = other.x - owner.x - start * ahead_x, other.y - owner.y - start * ahead_y
     gap = -math.inf
     # A parting line lies along an edge of the zone or of the footprint, and leaves all the zone on one side.
     for x, y in (
         (ahead_x, ahead_y),
-        (path.sin * ahead_x - path.cos * ahead_y, path.sin * ahead_y + path.cos * ahead_x),
-        (path.sin * ahead_x + path.cos * ahead_y, path.sin * ahead_y - path.cos * ahead_x),
+        (sin * ahead_x - cos * ahead_y, sin * ahead_y + cos * ahead_x),
+        (sin * ahead_x + cos * ahead_y, sin * ahead_y - cos * ahead_x),
         (other.cos, other.sin),
         (-other.cos, -other.sin),
         (-other.sin, other.cos),
         (other.sin, -other.cos),
     ):
         forward, sideways = x * ahead_x + y * ahead_y, abs(y * ahead_x - x * ahead_y)
-        if forward * path.cos - sideways * path.sin > -1e-12:
+        if forward * cos - sideways * sin > -1e-12:
             gap = max(gap, -half * sideways - dx * x - dy * y - extent(other, x, y))
     return gap

@@ -2,16 +2,18 @@
 
 import math
 
-from flatsat_engine.search.kernel.codes import PIPE, REGION_SPREAD
+from flatsat_engine.search.kernel.codes import OBJECTIVE, PIPE
 from flatsat_engine.search.kernel.geometry import extent
-from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.records import Pipe, Pose, World
+from flatsat_engine.search.kernel.rules import breach_of_heat
 
 ROUNDING = 1e-9
 REMEMBERED_PIPES = 63
+REGION_SPREAD = OBJECTIVE["region_spread"]
 
 
-@kernel
+@inline
 def _slack(w: World, pose: Pose, pipe: Pipe, shift_along: float, shift_across: float) -> float:
     """How far the footprint is from losing the pipe or, negative, from gaining it."""
     dx, dy = pose.x - pipe.x, pose.y - pipe.y
@@ -65,8 +67,10 @@ def find_pipes(w: World, i: int, at_home: bool) -> None:
                 pose.pipes |= 1 << (slot - span.first)
         if component.margin > 0 and not at_home and _on_a_hair(w, pose, pipe, slack, component.margin):
             pose.heat_excess += component.margin / w.setup.length + w.plan.step
-    if component.needs_pipe and pose.pipe_count == 0:
-        pose.heat_excess += miss / w.setup.length + 0.25
+    w.pipe_miss = miss
+    for slot in range(component.heat_rules.first, component.heat_rules.stop):
+        rule = w.rules[w.indices[slot]]
+        pose.heat_excess += breach_of_heat(rule.kind, w, rule, i, i)[0] / w.setup.length
     if pose.heat_excess > 0:
         component.at_fault[PIPE] = 1
 
@@ -85,7 +89,7 @@ def _share_left_of(pose: Pose, x: float) -> float:
     return 1 - tip if x > 0 else tip
 
 
-@kernel
+@inline
 def spread_power(w: World, pose: Pose, power: float) -> None:
     """Add the power, or take it away if negative. `w.loads` holds the pipes and then the regions."""
     setup, span = w.setup, w.modules[pose.module].pipes

@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
@@ -12,17 +12,42 @@ from typing import Any, TypeVar, cast, get_args
 import numba
 from numba.core import event
 
+from flatsat_engine.model import registry
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _numba: Any = numba  # its type stubs lack the options used here
+_HELPER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _helpers: list[Any] = []
 _entries: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    _helpers.append(_numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    _helpers.append(_numba.njit(**_HELPER)(function))
     return cast(Function, _helpers[-1])
+
+
+def inline(function: Function) -> Function:
+    """A kernel on the hottest path, copied into each caller."""
+    _helpers.append(_numba.njit(**_HELPER, forceinline=True)(function))
+    return cast(Function, _helpers[-1])
+
+
+def switch(cases: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
+    """A kernel that takes the number of a case, and passes its other arguments on to that."""
+    (number, case), *rest = cases.items()
+    otherwise: Any = switch(dict(rest)) if rest else None
+
+    def last(_: int, *arguments: Any) -> Any:
+        return case(*arguments)
+
+    def this_or_later(which: int, *arguments: Any) -> Any:
+        return case(*arguments) if which == number else otherwise(which, *arguments)
+
+    step = this_or_later if rest else last
+    step.__qualname__ = f"from_{case.__name__}"  # Cached machine code is linked by name.
+    return _numba.njit(**_HELPER, forceinline=True)(step)  # type: ignore[no-any-return]
 
 
 def entry(function: Function) -> Function:
@@ -40,7 +65,9 @@ def entry(function: Function) -> Function:
 
 def _cache_folder() -> Path | None:
     """Named after all the kernels' text, because Numba misses a change in a file that a cached function calls."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(
+        path.read_bytes() for path in (Path(registry.__file__), *sorted(Path(__file__).parent.glob("*.py")))
+    )
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     user = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     for base in (

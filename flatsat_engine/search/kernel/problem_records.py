@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flatsat_engine.search.kernel.codes import OBJECTIVE_COUNT, SUPPORT_DIRECTIONS
+from flatsat_engine.model.registry import KEYS, Key
+from flatsat_engine.search.kernel.codes import GROUPS, OBJECTIVE_COUNT, SUPPORT_DIRECTIONS
 
 REAL, WHOLE, FLAG = "f8", "i8", "i8"
 
@@ -36,7 +37,6 @@ COMPONENT = record(
     home_angle=REAL,
     home_module=WHOLE,  # -1 if it has no placement
     home_is_baseline=FLAG,
-    needs_pipe=FLAG,
     inserts_near_rim=FLAG,  # its clearance alone does not keep its inserts from the panel's edges
     permits=WHOLE,  # where, in the indices, its flags start: one a module, set if it may go there
     rooms=WHOLE,  # likewise for the number of its room in each module
@@ -46,9 +46,10 @@ COMPONENT = record(
     angles=SPAN,  # none for any angle
     holes=SPAN,
     links=SPAN,
+    heat_rules=SPAN,  # in the indices
     wires=SPAN,
     alike=SPAN,  # in the indices: the components most worth swapping with
-    weight=(REAL, 4),  # the present price of each group of its faults; the search changes this
+    weight=(REAL, GROUPS),  # the present price of each group of its faults; the search changes this
     at_fault=("u1", 8),  # a flag for each group; the search changes this
 )
 
@@ -110,15 +111,26 @@ STANCE = record(middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=SPA
 """As `Stance` in the judge."""
 HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
 """The radius is that of its insert."""
-LINK = record(
-    distance=REAL,
-    ahead_x=REAL,  # the direction of a clear path
-    ahead_y=REAL,
-    cos=REAL,  # of its half angle
-    sin=REAL,
+
+
+def _fields_for(key: Key) -> dict[str, Any]:
+    """A number that was left out is NaN, and a choice is its place in the list."""
+    if key.unit == "°":
+        return {key.name: REAL, f"{key.name}_cos": REAL, f"{key.name}_sin": REAL}
+    if key.form == "side":
+        return {f"{key.name}_{axis}": REAL for axis in "xy"}
+    return {} if key.form == "names" else {key.name: {"outline": AREA, "choice": WHOLE}.get(key.form, REAL)}
+
+
+RULE = record(
     kind=WHOLE,
-    by_gap=FLAG,  # the distance is between boxes, not centres
-    area=AREA,  # to stay inside
+    first_limit=WHOLE,  # of its penalty weights, if it binds the whole satellite
+    **{name: kind for key in KEYS for name, kind in _fields_for(key).items()},
+)
+LINK = record(
+    rule=WHOLE,
+    alone=FLAG,  # the rule is measured on the component with no partner, too
+    theirs=FLAG,  # it is the partners' rule, which the component must not break
     partners=SPAN,  # in the indices
 )
 """A rule, as one of the components that it binds sees it."""
@@ -157,11 +169,10 @@ SETUP = record(
     facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
     stepped=FLAG,  # some module is off its panel's face
     capacities=FLAG,  # some pipe has one
+    satellite_rules=SPAN,  # in the indices
     factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score
     cap=(REAL, OBJECTIVE_COUNT),  # the most that it may be
     scale=(REAL, OBJECTIVE_COUNT),  # the yardstick of an excess over that
-    centre_low=(REAL, 3),  # bounds on the centre of mass, from the origin
-    centre_high=(REAL, 3),
     fixed_moments=(REAL, 4),  # the structure's first moments, then its second
     support_directions=(REAL, (SUPPORT_DIRECTIONS, 2)),
 )

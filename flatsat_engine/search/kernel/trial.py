@@ -2,13 +2,16 @@
 
 import math
 
-from flatsat_engine.search.kernel.codes import THICKNESS, VOLUME
+from flatsat_engine.search.kernel.appraisal import appraise
+from flatsat_engine.search.kernel.codes import GROUPS, OBJECTIVE
 from flatsat_engine.search.kernel.conflicts import survey
 from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle_presence
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import World
-from flatsat_engine.search.kernel.totals import appraise, contribute, displacement, measure_thickness, restack, wiring
+from flatsat_engine.search.kernel.totals import contribute, displacement, measure_thickness, restack, wiring
+
+VOLUME, THICKNESS = OBJECTIVE["volume"], OBJECTIVE["thickness"]
 
 
 @kernel
@@ -161,7 +164,7 @@ def recount(w: World) -> None:
     for index in range(setup.modules):
         w.stacks[index].tallest = w.stacks[index].bulk = w.stacks[index].soft = 0.0
     for i in range(setup.components):
-        for group in range(4):
+        for group in range(GROUPS):
             w.components[i].at_fault[group] = 0
         put(w, i, 0, False)
         _mark_hits(w)

@@ -1,0 +1,95 @@
+"""The engineering rules: one kernel of the registry's name for each kind.
+
+One that binds components takes two, or the same one twice where it is measured on that alone. It returns how far the
+rule is broken, in mm, and the direction in which the first should go, if it knows one.
+One that binds the satellite takes the number of a figure, and returns about how many components would have to move.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, get_args
+
+from flatsat_engine.model import registry
+from flatsat_engine.model.registry import RULES, Scope, counterparts
+from flatsat_engine.search.kernel.codes import RULE_KIND, SLACK
+from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, norm, path_gap, z_gap
+from flatsat_engine.search.kernel.jit import inline, kernel, switch
+from flatsat_engine.search.kernel.records import Rule, World
+
+Breach = tuple[float, float, float]
+_KEPT = (0.0, 0.0, 0.0)
+_BY_GAP = get_args(registry.Rule.__annotations__["measure"]).index("gap")
+_OFF_PIPE = 0.25
+"""In typical lengths: what it costs to be off a pipe that is needed, however near."""
+
+
+@inline
+def _distance(w: World, rule: Rule, i: int, j: int, sign: float) -> Breach:
+    a, b = w.poses[i], w.poses[j]
+    if rule.measure == _BY_GAP:
+        distance = norm(max(box_gap(a, b, math.inf)[0], 0.0), max(z_gap(w, i, j), 0.0))
+    else:
+        distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+    depth = sign * (rule.distance - distance)
+    if depth <= SLACK:
+        return _KEPT
+    apart = sign * max(norm(a.x - b.x, a.y - b.y), SLACK)
+    return depth, (a.x - b.x) / apart, (a.y - b.y) / apart
+
+
+@kernel
+def min_distance(w: World, rule: Rule, i: int, j: int) -> Breach:
+    return _distance(w, rule, i, j, 1.0)
+
+
+@kernel
+def max_distance(w: World, rule: Rule, i: int, j: int) -> Breach:
+    return _distance(w, rule, i, j, -1.0)
+
+
+@kernel
+def inside(w: World, rule: Rule, i: int, _: int) -> Breach:
+    gap, x, y = depth_inside(w, rule.outline, w.poses[i], 0.0)
+    return -gap, x, y
+
+
+@kernel
+def at_edge(w: World, rule: Rule, i: int, _: int) -> Breach:
+    gap, x, y = edge_gap(w, w.panels[w.modules[w.poses[i].module].panel].rim, w.poses[i], math.inf)
+    return gap - rule.distance, -x, -y
+
+
+@kernel
+def clear_path(w: World, rule: Rule, i: int, j: int) -> Breach:
+    owner, other = w.poses[i], w.poses[j]
+    if i == j or w.modules[owner.module].face != w.modules[other.module].face:
+        return _KEPT
+    return -path_gap(owner, other, rule), 0.0, 0.0
+
+
+@kernel
+def on_heat_pipe(w: World, rule: Rule, i: int, _: int) -> Breach:
+    return _KEPT if w.poses[i].pipe_count else (w.pipe_miss + _OFF_PIPE * w.setup.length, 0.0, 0.0)
+
+
+@kernel
+def centre_of_mass(w: World, rule: Rule, axis: int) -> float:
+    setup, now = w.setup, w.now
+    if axis == 0:
+        moment, target = now.moment_x, rule.x - setup.origin_x
+    elif axis == 1:
+        moment, target = now.moment_y, rule.y - setup.origin_y
+    else:
+        moment, target = now.moment_z, rule.z - setup.origin_z
+    off = abs(moment / setup.total_mass - target) - rule.tolerance
+    return off / setup.length * setup.components if off > SLACK else 0.0
+
+
+def _by_kind(*scopes: Scope) -> Callable[..., Any]:
+    found = counterparts(RULES, globals())
+    return switch({RULE_KIND[name]: found[name] for name, kind in RULES.items() if kind.scope in scopes})
+
+
+breach_of_place = _by_kind(Scope.EACH, Scope.PAIRS, Scope.AGAINST_ALL)
+breach_of_heat = _by_kind(Scope.HEAT)
+breach_of_satellite = _by_kind(Scope.SATELLITE)
