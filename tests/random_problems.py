@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from flatsat_engine.model import (
+    SIDES,
     Block,
     Connection,
-    Foot,
     HeatPipe,
     Hole,
     Inserts,
@@ -18,7 +18,9 @@ from flatsat_engine.model import (
     Panel,
     Patch,
     Problem,
+    Rectangle,
     Rule,
+    Stack,
     Thermal,
 )
 from flatsat_engine.model.registry import OBJECTIVES
@@ -130,7 +132,7 @@ def with_relief(problem, seed):
 
     def footed(c):
         x, y = c.size[0] / 2 - 10, c.size[1] / 2 - 10
-        feet = (Foot(-x, -y, 20, 20), Foot(x, -y, 20, 20), Foot(5, y, 30, 20))
+        feet = (Rectangle(-x, -y, 20, 20), Rectangle(x, -y, 20, 20), Rectangle(5, y, 30, 20))
         return replace(c, feet=feet if rng.random() < 0.3 else (), standoff=float(rng.choice([0, 0, 4])))
 
     names = list(problem.component)
@@ -142,4 +144,30 @@ def with_relief(problem, seed):
         components=tuple(map(footed, problem.components)),
         connections=(*problem.connections, Connection(names[0], "Boom")),
         rules=(*problem.rules, Rule("min_distance", ("Boom",), (names[1],), 200, str(rng.choice(["centres", "gap"])))),
+    )
+
+
+def engineered(problem, seed):
+    """Its components gain access zones, connectors and fields of view; it gains a launch stack and principal axes."""
+    rng = np.random.default_rng([seed, 11])
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def plugged(c):
+        access = tuple((side, pick(10.0, 40.0)) for side in SIDES if rng.random() < 0.15)
+        return replace(c, access=access, connector=pick((0, 0, 0), (c.size[0] / 2, -7, 4)))
+
+    def cone():
+        axis = pick((0, 0, 1), (1, 0, 0.3), (0, -2, 0), (0, 1, 1), tuple(rng.normal(size=3) + np.array([0, 0, 1])))
+        owners = (str(rng.choice(list(problem.component))),)
+        return Rule("field_of_view", owners, half_angle=pick(2, 20, 45, 80), axis=axis, origin=pick(None, (20, -5, 0)))
+
+    rules = [cone(), cone(), Rule("principal_axes", tolerance=pick(3, 12, 50))]
+    return replace(
+        problem,
+        components=tuple(map(plugged, problem.components)),
+        obstacles=tuple(replace(obstacle, connector=pick(None, (710, 5, 70))) for obstacle in problem.obstacles),
+        rules=(*problem.rules, *(rule for rule in rules if pick(True, True, False))),
+        stack=Stack(pick(0, 10, 40)),
     )

@@ -27,7 +27,8 @@ class Change:
 def change_list(result: Result) -> list[Change]:
     """Each component that the result moved or turned from its baseline placement, the most valuable first."""
     problem, scene = result.problem, result.scene()
-    standing = {_identity(violation): violation.margin for violation in result.violations}
+    # Of two with one identity, such as two zones at one wall, the deeper counts.
+    standing = {_identity(v): v.margin for v in sorted(result.violations, key=lambda violation: -violation.margin)}
     score = score_of(scene, result.scales)
     changes = []
     for home in place(problem, problem.baseline):

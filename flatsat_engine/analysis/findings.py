@@ -36,3 +36,12 @@ def figure(value: float, limit: float | None = None) -> str:
         while decimals < 7 and abs(value - limit) < 10**-decimals:
             decimals += 1
     return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def clear_or_into(gap: float) -> str:
+    return f"is {figure(gap, 0)} mm clear of" if gap >= -TOLERANCE else f"reaches {figure(-gap, 0)} mm into"
+
+
+def worst(findings: list[Finding]) -> list[Finding]:
+    """The violations; if there is none, the tightest."""
+    return [finding for finding in findings if finding.violated] or sorted(findings, key=lambda f: f.margin)[:1]

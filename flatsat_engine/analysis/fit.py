@@ -11,7 +11,7 @@ from flatsat_engine.analysis.findings import Finding, figure
 from flatsat_engine.analysis.relief import ground_of, layers_of, mounting_area, shares_height
 from flatsat_engine.analysis.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
 from flatsat_engine.analysis.support import support_findings
-from flatsat_engine.model import TOLERANCE, Block, Problem
+from flatsat_engine.model import TOLERANCE, Block, Module, Panel, Problem
 from flatsat_engine.model.pose import Box, angle_between, same_place
 
 
@@ -38,13 +38,18 @@ def own_findings(problem: Problem, box: Box) -> Iterator[Finding]:
     yield from support_findings(problem, box)
 
 
+def edges_of(module: Module, panel: Panel) -> str:
+    """What bounds its mounting area, in words."""
+    others = ["a wall or rib"] * (not ground_of(module, panel).walls.is_empty)
+    others += ["a keep-out or cut-out"] * bool(module.keep_outs or panel.cutouts)
+    return " or ".join([f"the edge of {module.name}", *others])
+
+
 def _wall(problem: Problem, box: Box) -> Finding:
     module, needed = box.module, problem.clearance_of(box.component)
     panel = problem.panel[module.panel]
     depth = depth_inside(box, mounting_area(module, panel))
-    others = ["a wall or rib"] * (not ground_of(module, panel).walls.is_empty)
-    others += ["a keep-out or cut-out"] * bool(module.keep_outs or panel.cutouts)
-    edge = " or ".join([f"the edge of {module.name}", *others])
+    edge = edges_of(module, panel)
     if depth >= 0:
         message = f"{box.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
     else:
@@ -91,22 +96,26 @@ def _clear_of(block: Block) -> BaseGeometry:
     return everywhere_but(patch_covering(block))
 
 
-def _obstacles(problem: Problem, box: Box) -> Iterator[Finding]:
-    """The clearance in plan from each near obstacle, at the heights that the box takes."""
-    needed = problem.clearance_of(box.component)
-    reach = math.hypot(*box.component.size[:2]) / 2 + 2 * needed + 10
+def obstacle_gaps(problem: Problem, box: Box, within: float) -> Iterator[tuple[str, float]]:
+    """The gap in plan to each obstacle that is near, at the heights that the box takes."""
+    reach = math.hypot(*box.component.size[:2]) / 2 + within
     x, y = box.placement.x, box.placement.y
     for obstacle in problem.obstacles:
         (left, bottom, _), (right, top, _) = obstacle.corners
         if max(left - x, x - right, bottom - y, y - top) > reach:
             continue
         if gaps := [depth_inside(box, _clear_of(b)) for b in obstacle.blocks if shares_height(b, box.z_range)]:
-            gap = min(gaps)
-            if gap >= 0:
-                message = f"{box.name} is {figure(gap, needed)} mm from {obstacle.name}; needs {figure(needed)}"
-            else:
-                message = f"{box.name} reaches {figure(-gap, 0)} mm into the space of {obstacle.name}"
-            yield Finding("obstacle", (box.name,), gap - needed, message, subject=obstacle.name)
+            yield obstacle.name, min(gaps)
+
+
+def _obstacles(problem: Problem, box: Box) -> Iterator[Finding]:
+    needed = problem.clearance_of(box.component)
+    for name, gap in obstacle_gaps(problem, box, 2 * needed + 10):
+        if gap >= 0:
+            message = f"{box.name} is {figure(gap, needed)} mm from {name}; needs {figure(needed)}"
+        else:
+            message = f"{box.name} reaches {figure(-gap, 0)} mm into the space of {name}"
+        yield Finding("obstacle", (box.name,), gap - needed, message, subject=name)
 
 
 def neighbour_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:

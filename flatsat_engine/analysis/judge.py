@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from flatsat_engine.analysis.access import access_findings
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.fit import neighbour_findings, own_findings
 from flatsat_engine.analysis.inserts import insert_findings
@@ -80,6 +81,7 @@ def findings_of(scene: Scene) -> Iterator[Finding]:
     for box in scene.in_focus:
         yield from own_findings(problem, box)
     yield from neighbour_findings(problem, scene.nearby)
+    yield from access_findings(problem, scene.nearby)
     yield from insert_findings(problem, scene.nearby)
     yield from capacity_findings(problem, scene.loads)
     yield from margin_findings(problem, scene.in_focus, scene.loads)

@@ -1,5 +1,6 @@
 """Mass, centre of mass and inertia of the structure, and of uniform boxes on it."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ from flatsat_engine.model.pose import Box, box_round
 
 Array = NDArray[np.float64]
 MM2_TO_M2 = 1e-6
+NO_PRODUCT = 1e-12
+"""Of the trace. A smaller product of inertia is rounding, which would turn the axes of a square satellite by 45°."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +36,21 @@ def mass_with_move(whole: MassProperties, was: Box, now: Box) -> MassProperties:
     if not whole.mass:
         return whole
     mass, at, spread = _box_moments(was)
-    everything = whole.mass, whole.centre, _spread_of(whole.mass, whole.inertia)
+    everything = whole.mass, whole.centre, spread_of(whole.mass, whole.inertia)
     return _combined([everything, _box_moments(now), (-mass, at, spread)])
 
 
-def _spread_of(mass: float, inertia: ArrayLike) -> Array:
+def principal_angles(mass: MassProperties) -> dict[str, float]:
+    """In degrees: how far the principal axes are turned from the frame's, in each plane."""
+    tensor, angles = mass.inertia, {}
+    for plane, (a, b) in {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}.items():
+        product = abs(tensor[a, b]) if abs(tensor[a, b]) > NO_PRODUCT * np.trace(tensor) else 0.0
+        angles[plane] = math.degrees(math.atan2(2 * product, abs(tensor[a, a] - tensor[b, b]))) / 2
+    return angles
+
+
+def spread_of(mass: float, inertia: ArrayLike) -> Array:
+    """The covariance of a mass about its centre, in mm², from its inertia tensor."""
     return (np.trace(inertia) / 2 * np.eye(3) - inertia) / (mass * MM2_TO_M2)
 
 
@@ -60,7 +73,7 @@ def _structure_moments(item: Panel | Obstacle) -> tuple[float, Array, Array]:
     """Those of a uniform plate or box, where no others are given."""
     mass, centre, spread = _plate_moments(item) if isinstance(item, Panel) else _box_moments(box_round(item))
     if item.inertia is not None:
-        spread = _spread_of(mass, item.inertia)
+        spread = spread_of(mass, item.inertia)
     return mass, centre if item.centre_of_mass is None else np.array(item.centre_of_mass), spread
 
 

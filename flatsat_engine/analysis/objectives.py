@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from flatsat_engine.analysis.mass import MM2_TO_M2, Array
 from flatsat_engine.analysis.relief import module_area
 from flatsat_engine.analysis.scene import Scene, obstacle_boxes
+from flatsat_engine.analysis.stacking import nesting, z_range
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import Box
 from flatsat_engine.model.registry import OBJECTIVES, counterparts
@@ -87,7 +88,7 @@ def pipe_peak(scene: Scene) -> float:
 
 @_scale(lambda whole: whole.thickness)
 def thickness(scene: Scene) -> float:
-    return float(np.ptp(np.append(scene.each(_z_range, 2), fixed_heights(scene.problem))))
+    return float(np.ptp(np.append(scene.each(z_range, 2), fixed_heights(scene.problem))))
 
 
 @_scale(
@@ -97,6 +98,11 @@ def harness(scene: Scene) -> float:
     sources, targets, weights, obstacle_ends = scene.once(_cables)
     ends = np.vstack([scene.each(_cable_end, 3), obstacle_ends])
     return float(weights @ np.abs(ends[sources] - ends[targets]).sum(axis=1)) * MM_TO_M
+
+
+@_scale(lambda whole: whole.thickness + whole.problem.stack.clearance)
+def stack_pitch(scene: Scene) -> float:
+    return nesting(scene).pitch
 
 
 _VALUES = counterparts(OBJECTIVES, globals())
@@ -134,12 +140,8 @@ def _module_and_rise(problem: Problem, box: Box) -> ArrayLike:
     return problem.module_number[box.module.name], box.component.rise
 
 
-def _z_range(problem: Problem, box: Box) -> ArrayLike:
-    return box.z_range
-
-
 def _cable_end(problem: Problem, box: Box) -> ArrayLike:
-    return box.centre
+    return box.to_world(box.component.connector)
 
 
 def _cables(scene: Scene) -> tuple[list[int], list[int], Array, Array]:

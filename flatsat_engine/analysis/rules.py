@@ -5,10 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.cones import Cone
+from flatsat_engine.analysis.findings import Finding, clear_or_into, figure, worst
 from flatsat_engine.analysis.fit import z_gap
+from flatsat_engine.analysis.mass import principal_angles
 from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.shapes import area_covering, area_within, depth_inside, footprint, path_zone, signed_gap
+from flatsat_engine.analysis.sight import sightings
 from flatsat_engine.model import Rule
 from flatsat_engine.model.registry import RULES, counterparts
 
@@ -56,17 +59,16 @@ def at_edge(scene: Scene, rule: Rule) -> Iterator[Finding]:
 
 
 def clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
-    for box, everything in scene.against_all(rule):
+    for box, everything in scene.against_others(rule):
         others = [other for other in everything if other.module.face == box.module.face]
         span = float(np.ptp(np.vstack([b.corners() for b in (box, *others)]), axis=0).sum())
         zone = path_zone(box, rule, 3 * span)
         findings = []
         for other in others:
             gap = signed_gap(zone, footprint(other))
-            where = f"is {figure(gap, 0)} mm clear of" if gap >= 0 else f"reaches {figure(-gap, 0)} mm into"
-            message = f"{other.name} {where} the {rule.direction} path of {box.name}"
+            message = f"{other.name} {clear_or_into(gap)} the {rule.direction} path of {box.name}"
             findings.append(Finding(rule.kind, (box.name, other.name), gap, message))
-        yield from [f for f in findings if f.violated] or sorted(findings, key=lambda f: f.margin)[:1]
+        yield from worst(findings)
 
 
 def on_heat_pipe(scene: Scene, rule: Rule) -> Iterator[Finding]:
@@ -85,6 +87,26 @@ def centre_of_mass(scene: Scene, rule: Rule) -> Iterator[Finding]:
                 f"needs at most {figure(rule.tolerance)}"
             )
             yield Finding(rule.kind, (), rule.tolerance - off, message, subject=axis)
+
+
+def field_of_view(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    for box, others in scene.against_others(rule):
+        for seen in sightings(scene, box, Cone.of(box, rule), others):
+            name = seen.prism.name
+            message = (
+                f"{'Panel ' * seen.prism.is_panel}{name} {clear_or_into(seen.gap)} the field of view of {box.name}"
+            )
+            parties, subject = ((box.name, name), "") if seen.is_box else ((box.name,), name)
+            yield Finding(rule.kind, parties, seen.gap, message, subject=subject)
+
+
+def principal_axes(scene: Scene, rule: Rule) -> Iterator[Finding]:
+    for plane, angle in principal_angles(scene.mass).items():
+        message = (
+            f"The principal axes are turned {figure(angle, rule.tolerance)}° in the {plane.upper()} plane; "
+            f"needs at most {figure(rule.tolerance)}"
+        )
+        yield Finding(rule.kind, (), rule.tolerance - angle, message, "°", plane)
 
 
 _JUDGES = counterparts(RULES, globals())

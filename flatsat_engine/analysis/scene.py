@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+import shapely
+from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.analysis.mass import Array, MassProperties, mass_properties, mass_with_move
+from flatsat_engine.analysis.shapes import footprint
 from flatsat_engine.analysis.thermal import Loads, heat_loads, loads_with_move
-from flatsat_engine.model import Layout, Problem, Rule
+from flatsat_engine.model import TOLERANCE, Layout, Problem, Rule
 from flatsat_engine.model.pose import Box, anchors, place
 
 Value = TypeVar("Value")
@@ -47,7 +49,7 @@ class Scene:
         return Scene(problem, self.boxes | {box.name: box}, mass, loads, box, self)
 
     def once(self, derive: Callable[["Scene"], Value]) -> Value:
-        """Something that no move changes."""
+        """Of the scene before any move."""
         if self._unmoved:
             return self._unmoved.once(derive)
         if derive not in self._known:
@@ -78,12 +80,25 @@ class Scene:
 
     @cached_property
     def nearby(self) -> list[Box]:
-        """The focus, and then those whose clearances or inserts can meet its own."""
+        """The focus, and then those whose clearances, access zones or inserts can meet its own."""
         if not self.focus:
             return self.in_focus
         reaches, own = self.each(_reach, 4), self.rows[self.focus.name]
         near = (np.abs(reaches[:, :2] - reaches[own, :2]) <= reaches[:, 2:] + reaches[own, 2:]).all(axis=1)
         return [self.focus, *(self.at(row) for row in np.flatnonzero(near).tolist() if row != own)]
+
+    def close_pairs(self, distance: float) -> NDArray[np.intp]:
+        """Two rows of the numbers of the boxes whose plans overlap, or are closer than the distance."""
+        if self._unmoved and self.focus:
+            pairs, own = self._unmoved.close_pairs(distance), self.rows[self.focus.name]
+            near = self.once(_plans).query(shrunk_plan(self.focus), "dwithin", distance)
+            near = near[near != own]
+            return np.hstack([pairs[:, (pairs != own).all(axis=0)], np.stack([near, np.full_like(near, own)])])
+        if (key := ("close pairs", distance)) not in self._known:
+            plans = self.once(_plans)
+            pairs = plans.query(plans.geometries, "dwithin", distance)
+            self._known[key] = pairs[:, pairs[0] < pairs[1]]
+        return self._known[key]  # type: ignore[no-any-return]
 
     def subjects(self, rule: Rule) -> list[Box]:
         names = self.problem.subjects(rule)
@@ -98,7 +113,7 @@ class Scene:
         found = ((self.boxes.get(a) or obstacles.get(a), self.boxes.get(b) or obstacles.get(b)) for a, b in named)
         return [(first, second) for first, second in found if first and second]
 
-    def against_all(self, rule: Rule) -> list[tuple[Box, list[Box]]]:
+    def against_others(self, rule: Rule) -> list[tuple[Box, list[Box]]]:
         """Each of the rule's components, with the other boxes to test it against."""
         subjects = (self.boxes[name] for name in self.problem.subjects(rule) if name in self.boxes)
         return [
@@ -109,6 +124,15 @@ class Scene:
 
 def obstacle_boxes(scene: Scene) -> dict[str, Box]:
     return anchors(scene.problem)
+
+
+def shrunk_plan(box: Box) -> shapely.Polygon:
+    """Two of these are within a distance only if the boxes are closer than that by the tolerance."""
+    return footprint(box, -TOLERANCE / 2)
+
+
+def _plans(scene: Scene) -> shapely.STRtree:
+    return shapely.STRtree([*map(shrunk_plan, scene.boxes.values())])
 
 
 def _names(scene: Scene) -> list[str]:
@@ -123,5 +147,6 @@ def _reach(problem: Problem, box: Box) -> ArrayLike:
     """Its centre in plan, then how far from that it can trouble a neighbour in X and in Y."""
     inserts, component = problem.inserts, box.component
     rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
-    halves = np.abs(box.rotation[:2]) @ component.size / 2 + problem.clearance_of(component)
+    beyond = max([problem.clearance_of(component), *(depth for _, depth in component.access)])
+    halves = np.abs(box.rotation[:2]) @ component.size / 2 + beyond
     return [*box.centre[:2], *np.maximum(halves, max(rims, default=0.0))]

@@ -8,10 +8,9 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.model import TOLERANCE, Block, HeatPipe, Outline, Panel, Patch, Rule
+from flatsat_engine.model import SIDES, TOLERANCE, Block, HeatPipe, Outline, Panel, Patch, Rule
 from flatsat_engine.model.pose import Box
 
-DIRECTIONS = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
 _FAR = 1e7
 """In mm: beyond any coordinate that a file may hold."""
 
@@ -85,7 +84,7 @@ def pipe_strip(pipe: HeatPipe) -> Polygon:
 
 def path_zone(box: Box, rule: Rule, length: float) -> Polygon:
     """The zone that a `clear_path` rule keeps free, cut off after `length`."""
-    ahead = np.array(DIRECTIONS[rule.direction])
+    ahead = np.array(SIDES[rule.direction])
     aside = np.array([-ahead[1], ahead[0]])
     start, across = (box.corners() @ ahead).max(), box.corners() @ aside
     flare = length * math.tan(math.radians(rule.half_angle))

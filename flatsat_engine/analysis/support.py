@@ -11,7 +11,7 @@ import shapely
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.mass import Array
 from flatsat_engine.analysis.relief import Ground, ground_of
-from flatsat_engine.model import Component, Foot, Hole, Problem
+from flatsat_engine.model import Component, Hole, Problem, Rectangle
 from flatsat_engine.model.pose import Box
 
 BEARING = 1.0
@@ -36,11 +36,11 @@ class Stance:
 
 
 def stance_of(component: Component) -> Stance:
-    return _stance(component.feet or (Foot(0.0, 0.0, *component.size[:2]),))
+    return _stance(component.feet or (Rectangle(0.0, 0.0, *component.size[:2]),))
 
 
 @lru_cache(maxsize=8192)
-def _stance(feet: tuple[Foot, ...]) -> Stance:
+def _stance(feet: tuple[Rectangle, ...]) -> Stance:
     centres, sides = np.array([(f.x, f.y) for f in feet]), np.array([(f.length, f.width) for f in feet])
     own_halves = np.maximum(sides / 2 - BEARING, sides / 4)
     corners = (centres[:, None] + _CORNERS * own_halves[:, None]).reshape(-1, 2)

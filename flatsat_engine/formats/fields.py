@@ -67,6 +67,12 @@ def _as_whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _not_zero(vector: list[float]) -> list[float]:
+    if max(map(abs, vector)) < 1e-9:
+        raise ValueError("points nowhere; give a direction, such as [0, 0, 1].")
+    return vector
+
+
 def _sound(vertices: list[list[float]]) -> list[list[float]]:
     if fault := fault_of(outline_from(vertices)):
         raise ValueError(fault)
@@ -93,6 +99,7 @@ Weight = Annotated[Number, Field(ge=0, le=1e9)]
 Angle = Annotated[Number, Field(ge=-3600, le=3600)]
 Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 Triple = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
+Direction = Annotated[Triple, AfterValidator(_not_zero)]
 AnyVertices = Annotated[
     list[Annotated[list[Coordinate], Field(min_length=2, max_length=3)]],
     Field(min_length=2, max_length=limits.OUTLINE_VERTICES),

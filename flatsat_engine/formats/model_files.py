@@ -10,7 +10,7 @@ from flatsat_engine.files import write_file
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.reading import read_bytes
 from flatsat_engine.formats.step_models import component_shape, load_shape, measuring
-from flatsat_engine.model import Component, Foot, Obstacle, Panel, Problem
+from flatsat_engine.model import Component, Obstacle, Panel, Problem, Rectangle
 
 MODEL_FOLDER = "models"
 _FROM_A_DOCUMENT = re.compile(r"flatsat-[0-9a-f]{24}\.brep")
@@ -33,12 +33,12 @@ def with_feet(problem: Problem) -> Problem:
 
 
 @lru_cache(maxsize=1024)
-def _feet(component: Component, _shape: Any) -> tuple[Foot, ...]:
+def _feet(component: Component, _shape: Any) -> tuple[Rectangle, ...]:
     from flatsat_engine.solids.feet import feet_of
 
     length, width, height = component.size
     with measuring(component.model):
-        return feet_of(component_shape(component), -height / 2) or (Foot(0.0, 0.0, length, width),)
+        return feet_of(component_shape(component), -height / 2) or (Rectangle(0.0, 0.0, length, width),)
 
 
 def with_models_in(folder: Path, problem: Problem) -> Problem:

@@ -27,7 +27,6 @@ from flatsat_engine.model import (
     Component,
     Connection,
     Drawing,
-    Foot,
     Frame,
     HeatPipe,
     Hole,
@@ -40,7 +39,9 @@ from flatsat_engine.model import (
     Patch,
     Placement,
     Problem,
+    Rectangle,
     Rule,
+    Stack,
     Thermal,
 )
 from flatsat_engine.model.registry import RULES
@@ -59,12 +60,13 @@ _TABLES = {
     "placement": Placement,
     "thermal": Thermal,
     "inserts": Inserts,
+    "stack": Stack,
     "drawing": Drawing,
     "model_frame": Frame,
     "document_frame": Frame,
 }
-_INNER_LISTS = {"levels": Level, "floors": Patch, "walls": Patch, "blocks": Block, "feet": Foot}
-_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False}
+_INNER_LISTS = {"levels": Level, "floors": Patch, "walls": Patch, "blocks": Block, "feet": Rectangle}
+_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}}
 """Left out where they have these values, so that a problem that has no use for them reads as it always did."""
 
 
@@ -110,6 +112,8 @@ def _value(kind: type, key: str, value: Any, folder: Path) -> Any:
             return holes_of(value)
         case "cutouts" | "keep_outs" | "holes":
             return tuple(map(outline_from, value))
+        case "access":
+            return tuple((side, depth) for side, depth in value.model_dump(by_alias=True).items() if depth)
         case "inertia":
             return tuple(map(tuple, value))
         case "angles" if value == "any":
@@ -165,7 +169,7 @@ def to_data(value: Any, folder: Path | None = None) -> Any:
     data = {_RENAMED.get(key, key): to_data(getattr(value, key), folder) for key in keys}
     if isinstance(value, Component):
         data["angles"] = data["angles"] or "any"
-        data["cog"] = data["cog"] if any(value.cog) else None
+        data |= {key: None for key in ("cog", "connector") if not any(data[key])} | {"access": dict(value.access)}
     return {key: item for key, item in data.items() if item not in (None, "", [], {}, _UNSAID.get(key))}
 
 

@@ -95,6 +95,8 @@ def _check_rule_keys(rule: Data, place: Place, complaints: Complaints) -> None:
     for key in takes:
         if takes[key].required and key not in given:
             complaints.error((*place, key), "is missing; add it.")
+        elif (least := takes[key].least) and type(rule.get(key)) in (int, float) and 0 <= rule[key] < least:
+            complaints.error((*place, key), f"is {shown(rule[key])}; give at least {least:g}.")
     for key in given:
         if key in RuleEntry.model_fields and key not in takes:
             complaints.error(place, f"takes no '{key}'; {suggestion(key, takes)}")

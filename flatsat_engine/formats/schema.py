@@ -18,6 +18,7 @@ from flatsat_engine.formats.fields import (
     Caption,
     Contour,
     Coordinate,
+    Direction,
     Entry,
     FilePath,
     Flag,
@@ -34,7 +35,7 @@ from flatsat_engine.formats.fields import (
     by_form,
 )
 from flatsat_engine.formats.structure_schema import FrameEntry, HeatPipeEntry, ModuleEntry, ObstacleEntry, PanelEntry
-from flatsat_engine.model import Inserts, Problem, Rule, Thermal
+from flatsat_engine.model import Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES, Key
 
 
@@ -61,6 +62,15 @@ class FootEntry(Entry):
     y: Coordinate
     length: Length
     width: Length
+
+
+class AccessEntry(Entry):
+    """How deep a space is kept free for plugs and tools at each of the component's own sides, in mm."""
+
+    plus_x: Gap = Field(0.0, alias="+x")
+    minus_x: Gap = Field(0.0, alias="-x")
+    plus_y: Gap = Field(0.0, alias="+y")
+    minus_y: Gap = Field(0.0, alias="-y")
 
 
 Size = Annotated[list[Length], Field(min_length=3, max_length=3)]
@@ -102,6 +112,9 @@ class ComponentEntry(Entry):
     """What it stands by. The model's flat base, or else the whole footprint, if left out."""
     standoff: Gap = 0.0
     """From its floor to its base, in mm."""
+    access: AccessEntry | None = None
+    connector: Triple = [0.0, 0.0, 0.0]
+    """Where its cables end, from the box centre, in mm."""
 
 
 class TableOptions(Entry):
@@ -141,6 +154,8 @@ _RULE_FORMS: dict[str, Any] = {
     "coordinate": Coordinate,
     "acute": Annotated[Number, Field(ge=0, lt=90)],
     "outline": Contour,
+    "point": Triple,
+    "direction": Direction,
 }
 
 
@@ -177,6 +192,13 @@ class InsertsEntry(Entry):
     depth: Length | None = None
 
 
+class StackEntry(Entry):
+    """The launch stack."""
+
+    clearance: Gap = Stack.clearance
+    """Kept between each satellite and the next, in mm."""
+
+
 class DrawingEntry(Entry):
     """Title block entries, and the path of a sheet template."""
 
@@ -204,6 +226,7 @@ class ProblemFile(Entry):
     scales: dict[Name, Annotated[Number, Field(ge=1e-30, le=1e30)]] = {}
     thermal: ThermalEntry = Field(default_factory=ThermalEntry)
     inserts: InsertsEntry = Field(default_factory=InsertsEntry)
+    stack: StackEntry = Field(default_factory=StackEntry)
     drawing: DrawingEntry = Field(default_factory=DrawingEntry)
     document_frame: FrameEntry | None = None
     """Where the satellite's coordinates lie in those of the CAD document that it was read from."""

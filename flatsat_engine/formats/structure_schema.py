@@ -164,3 +164,5 @@ class ObstacleEntry(_Matter):
     blocks: Annotated[list[BlockEntry], Field(min_length=1, max_length=limits.CUTOUTS)]
     equipment: Flag = False
     """Whether it must itself be clear of the panels and the other obstacles."""
+    connector: Triple | None = None
+    """Where its cables end, in the satellite's frame. The centre of the box round it, if left out."""

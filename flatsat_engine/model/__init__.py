@@ -2,28 +2,30 @@
 
 from flatsat_engine.model.outline import Outline, Point
 from flatsat_engine.model.problem import (
+    SIDES,
     TOLERANCE,
     Component,
     Connection,
     Drawing,
-    Foot,
     Hole,
     Inserts,
     Layout,
     Placement,
     Problem,
+    Rectangle,
+    Stack,
     Thermal,
 )
 from flatsat_engine.model.registry import Rule
 from flatsat_engine.model.structure import Block, Frame, HeatPipe, Level, Module, Obstacle, Panel, Patch, Side, Vector
 
 __all__ = [
+    "SIDES",
     "TOLERANCE",
     "Block",
     "Component",
     "Connection",
     "Drawing",
-    "Foot",
     "Frame",
     "HeatPipe",
     "Hole",
@@ -38,8 +40,10 @@ __all__ = [
     "Placement",
     "Point",
     "Problem",
+    "Rectangle",
     "Rule",
     "Side",
+    "Stack",
     "Thermal",
     "Vector",
 ]

@@ -1,7 +1,7 @@
 """The one transform from a placement to 3D."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,6 +76,16 @@ class Box:
         x, y = (side / 2 + grown_by for side in self.component.size[:2])
         return self.to_world([(-x, -y, 0), (x, -y, 0), (x, y, 0), (-x, y, 0)])[:, :2]
 
+    @cached_property
+    def access_zones(self) -> dict[str, "Box"]:
+        """The space kept free at each side, as tall as the box itself."""
+        zones = {}
+        for side, zone in self.component.access_zones.items():
+            x, y, _ = self.to_world((zone.x, zone.y, 0.0)).tolist()
+            space = Component(self.name, (zone.length, zone.width, self.component.size[2]), 0.0)
+            zones[side] = Box(space, replace(self.placement, x=x, y=y), self.module, self.base_z)
+        return zones
+
     def hole_centre(self, hole: Hole) -> Point:
         x, y, _ = self.to_world((hole.x, hole.y, 0.0))
         return float(x), float(y)
@@ -98,7 +108,10 @@ def box_at(problem: Problem, component: Component, placement: Placement) -> Box:
 def box_round(obstacle: Obstacle) -> Box:
     (left, bottom, low), (right, top, high) = obstacle.corners
     block = Component(obstacle.name, (right - left, top - bottom, high - low), obstacle.mass)
-    return Box(block, Placement("", (left + right) / 2, (bottom + top) / 2), _ON_NO_PANEL, low)
+    box = Box(block, Placement("", (left + right) / 2, (bottom + top) / 2), _ON_NO_PANEL, low)
+    if obstacle.connector is None:
+        return box
+    return replace(box, component=replace(block, connector=tuple((obstacle.connector - box.centre).tolist())))
 
 
 def anchors(problem: Problem) -> dict[str, Box]:

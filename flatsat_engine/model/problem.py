@@ -10,6 +10,7 @@ from flatsat_engine.model.registry import Rule
 from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Vector
 
 TOLERANCE = 1e-6
+SIDES = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Hole:
 
 
 @dataclass(frozen=True)
-class Foot:
-    """A rectangle by which a component stands, from the footprint's centre in its own frame."""
+class Rectangle:
+    """A foot or an access zone, from the footprint's centre in the component's own frame."""
 
     x: float
     y: float
@@ -49,7 +50,7 @@ class Foot:
 class Component:
     """A box, `standoff` mm above its floor. `angles` of None is any angle; `modules` of None is every module.
 
-    With no `feet` it stands by its whole footprint.
+    With no `feet` it stands by its whole footprint. `access` has the depth kept free at each of its own SIDES.
     """
 
     name: str
@@ -66,13 +67,24 @@ class Component:
     holes: tuple[Hole, ...] = ()
     model: Path | None = None
     model_frame: Frame | None = None
-    feet: tuple[Foot, ...] = ()
+    feet: tuple[Rectangle, ...] = ()
     standoff: float = 0.0
+    access: tuple[tuple[str, float], ...] = ()
+    connector: Vector = (0.0, 0.0, 0.0)
 
     @property
     def rise(self) -> float:
         """From its floor to its top."""
         return self.standoff + self.size[2]
+
+    @property
+    def access_zones(self) -> dict[str, Rectangle]:
+        zones, (length, width, _) = {}, self.size
+        for side, depth in (entry for entry in self.access if entry[1] > 0):
+            along, across = SIDES[side]
+            x, y = along * (length + depth) / 2, across * (width + depth) / 2
+            zones[side] = Rectangle(x, y, depth if along else length, depth if across else width)
+        return zones
 
     def may_use(self, module: Module) -> bool:
         return self.modules is None or any(name in self.modules for name in (module.name, *module.tags))
@@ -105,6 +117,13 @@ class Inserts:
 
     def potted_diameter(self, hole: Hole) -> float:
         return max(self.diameter or 0.0, hole.diameter)
+
+
+@dataclass(frozen=True)
+class Stack:
+    """The launch stack. `clearance` is kept between each satellite and the next."""
+
+    clearance: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -141,6 +160,7 @@ class Problem:
     drawing: Drawing = Drawing()
     obstacles: tuple[Obstacle, ...] = ()
     document_frame: Frame | None = None
+    stack: Stack = Stack()
 
     @cached_property
     def panel(self) -> Mapping[str, Panel]:

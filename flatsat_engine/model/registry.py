@@ -9,6 +9,7 @@ from enum import Enum, auto
 from typing import Any, Literal
 
 from flatsat_engine.model.outline import Outline
+from flatsat_engine.model.structure import Vector
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,9 @@ OBJECTIVES = {
         Objective("pipe_spread", "Pipe load spread", "W", "Standard deviation of the heat pipes' loads"),
         Objective("region_spread", "Region load spread", "W", "Standard deviation of power over equal strips along X"),
         Objective("pipe_peak", "Peak pipe load", "W", "Each panel's highest pipe load, summed"),
-        Objective("thickness", "Thickness", "mm", "The satellite's extent in Z, which sets the launch stack's pitch"),
+        Objective("thickness", "Thickness", "mm", "The satellite's extent in Z"),
         Objective("harness", "Harness length", "m", "Weighted Manhattan distance between connected components"),
+        Objective("stack_pitch", "Stack pitch", "mm", "The spacing of these satellites, nested in the launch stack"),
     )
 }
 
@@ -50,6 +52,8 @@ class Rule:
     y: float | None = None
     z: float | None = None
     tolerance: float = 0.0
+    axis: Vector = (0.0, 0.0, 1.0)
+    origin: Vector | None = None
 
 
 class Scope(Enum):
@@ -58,7 +62,8 @@ class Scope(Enum):
     EACH = auto()  # each component alone
     HEAT = auto()  # each component, once its heat pipes are known
     PAIRS = auto()  # each pair across `components` and `others`
-    AGAINST_ALL = auto()  # each component against every other, and against the structure
+    AGAINST_OTHERS = auto()  # each component against every other
+    AGAINST_ALL = auto()  # and against the structure too
     SATELLITE = auto()  # the whole, in up to three figures
 
 
@@ -68,9 +73,11 @@ class Key:
 
     name: str
     label: str
-    form: Literal["names", "amount", "coordinate", "acute", "choice", "side", "outline"]
+    form: Literal["names", "amount", "coordinate", "acute", "choice", "side", "outline", "point", "direction"]
     unit: str = ""
     required: bool = True
+    least: float | None = None
+    tip: str = ""
 
     @property
     def optional(self) -> "Key":
@@ -109,9 +116,9 @@ RULES = {
         RuleKind(
             "clear_path",
             "Clear path",
-            Scope.AGAINST_ALL,
+            Scope.AGAINST_OTHERS,
             (_COMPONENTS, Key("direction", "Direction", "side"), _HALF_ANGLE.optional),
-            "No other footprint on the face enters the plume or field of view",
+            "No other footprint on the face enters the zone, which widens in plan",
         ),
         RuleKind(
             "on_heat_pipe", "On a heat pipe", Scope.HEAT, (_COMPONENTS.optional,), "Each is on at least one heat pipe"
@@ -125,6 +132,27 @@ RULES = {
                 *(Key(axis, axis.upper(), "coordinate", "mm").optional for axis in "xyz"),
             ),
             "The satellite's centre of mass is within the tolerance on each given axis",
+        ),
+        RuleKind(
+            "field_of_view",
+            "Field of view",
+            Scope.AGAINST_ALL,
+            (
+                _COMPONENTS,
+                Key("axis", "Axis", "direction", tip="In the component's own frame, whose base is at −Z."),
+                replace(_HALF_ANGLE, least=0.01),
+                Key(
+                    "origin", "Origin", "point", "mm", tip="From the box centre. Empty: the middle of the top."
+                ).optional,
+            ),
+            "Nothing else is in the endless cone of a sensor, an antenna or a plume",
+        ),
+        RuleKind(
+            "principal_axes",
+            "Principal axes",
+            Scope.SATELLITE,
+            (Key("tolerance", "Tolerance", "amount", "°"),),
+            "The principal axes of inertia are within the tolerance of X, Y and Z",
         ),
     )
 }

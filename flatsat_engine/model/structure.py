@@ -141,6 +141,7 @@ class Obstacle:
     inertia: Tensor | None = None
     model: Path | None = None
     model_frame: Frame | None = None
+    connector: Vector | None = None
 
     @cached_property
     def corners(self) -> tuple[Vector, Vector]:

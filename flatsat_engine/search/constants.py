@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from flatsat_engine.analysis import support
-from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties
+from flatsat_engine.analysis.mass import MM2_TO_M2, mass_properties, spread_of
 from flatsat_engine.analysis.objectives import fixed_heights
-from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.analysis.stacking import Structure
+from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.search.kernel import codes
 from flatsat_engine.search.space import Space
 
@@ -27,6 +28,8 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
     total_weight = sum(problem.weights.values()) or 1.0
     tallest = max(c.rise for c in components)
     gaps = [max(a.z_range[0] - b.z_range[1], b.z_range[0] - a.z_range[1]) for a, b in combinations(problem.panels, 2)]
+    facing, access = min(gaps, default=math.inf) < 2 * tallest, any(c.access for c in components)
+    products = bare.mass * (spread_of(bare.mass or 1.0, bare.inertia) + np.outer(arm, arm))
     return {
         "grid": space.grid,
         "length": space.length,
@@ -34,6 +37,8 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "own_inertia": np.trace(bare.inertia) + boxes,
         **dict(zip(("origin_x", "origin_y", "origin_z"), origin, strict=True)),
         "fixed_moments": [*(bare.mass * arm), bare.mass * arm @ arm],
+        "fixed_products": (*products.diagonal(), products[0, 1], products[0, 2], products[1, 2]),
+        **(_stacking(space) if problem.weights.get("stack_pitch") else {}),
         "support_directions": support.DIRECTIONS,
         "region_left": left,
         "region_width": (right - left) / problem.thermal.regions,
@@ -55,10 +60,24 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "pipes": len(problem.heat_pipes),
         "regions": problem.thermal.regions,
         "movable": len(space.movable),
-        "facing": min(gaps, default=math.inf) < 2 * tallest,
-        "stepped": any(module.offset for module in problem.modules),
+        "facing": facing,
+        "across_modules": facing or access or any(module.offset for module in problem.modules),
+        "access": access,
+        "connectors": any(any(c.connector) for c in components) or any(o.connector for o in problem.obstacles),
+        "has_rule": [any(rule.kind == name for rule in problem.rules) for name in RULES],
         "capacities": any(pipe.capacity is not None for pipe in problem.heat_pipes),
         "factor": [problem.weights.get(name, 0.0) / scales[name] / total_weight for name in OBJECTIVES],
         "cap": [caps.get(name, math.inf) + 1e-10 * scales[name] for name in OBJECTIVES],
         "scale": [caps.get(name) or scales[name] for name in OBJECTIVES],
     }
+
+
+def _stacking(space: Space) -> dict[str, float]:
+    problem = space.problem
+    least = max(Structure(problem).span, *(c.size[2] for c in problem.components))
+    # From each module's floor to the far side of its panel.
+    depths = [
+        max(m.normal * (problem.surface_z(m) - z) for z in problem.panel[m.panel].z_range) for m in problem.modules
+    ]
+    own = np.where(space.permitted, depths, np.inf).min(axis=1) + [c.rise for c in problem.components]
+    return {"stack_clearance": problem.stack.clearance, "least_span": least, "hoped_span": max(least, own.max())}

@@ -5,15 +5,16 @@ Nothing here knows a kind of rule: its entry in the registry says what to pack.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from flatsat_engine.analysis.shapes import DIRECTIONS, area_within
-from flatsat_engine.model import Problem, Rule
+from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.model import SIDES, Problem, Rule
 from flatsat_engine.model.pose import cos_sin
 from flatsat_engine.model.registry import RULES, Key, Scope
 from flatsat_engine.search.kernel import codes
+from flatsat_engine.search.kernel.problem_records import AXES
 from flatsat_engine.search.pools import Pools, Span
 
 
@@ -58,11 +59,19 @@ def _fields(key: Key, value: Any, pools: Pools) -> dict[str, Any]:
         case "choice":
             return {key.name: get_args(Rule.__annotations__[key.name]).index(value)}
         case "side":
-            return {f"{key.name}_{axis}": step for axis, step in zip("xy", DIRECTIONS[value], strict=True)}
+            return _vector(key, SIDES[value])
+        case "point":
+            return _vector(key, value or [math.nan] * 3)
+        case "direction":
+            return _vector(key, [step / math.hypot(*value) for step in value])
     if key.unit == "°":
         cos, sin = cos_sin(value)
         return {key.name: value, f"{key.name}_cos": cos, f"{key.name}_sin": sin}
     return {key.name: math.nan if value is None else value}
+
+
+def _vector(key: Key, vector: Iterable[float]) -> dict[str, float]:
+    return {f"{key.name}_{axis}": step for axis, step in zip(AXES[key.form], vector, strict=True)}
 
 
 def _parties(problem: Problem, rule: Rule, scope: Scope) -> Iterator[tuple[set[str], bool, bool, set[str]]]:
@@ -75,5 +84,5 @@ def _parties(problem: Problem, rule: Rule, scope: Scope) -> Iterator[tuple[set[s
         yield others - subjects, False, False, subjects
         yield subjects & others, False, False, subjects | others
     else:
-        yield subjects, True, False, set(problem.component)
+        yield subjects, scope is Scope.AGAINST_ALL, False, set(problem.component)
         yield set(problem.component), False, True, subjects

@@ -10,11 +10,13 @@ import shapely
 from numpy.typing import NDArray
 
 from flatsat_engine.analysis.inserts import tightest_own_gap
+from flatsat_engine.analysis.prisms import structure_prisms
 from flatsat_engine.analysis.relief import layers_of, module_area
 from flatsat_engine.analysis.shapes import area_covering, everywhere_but, pipe_strip, plate
 from flatsat_engine.analysis.support import holes_to_drill, stance_of
 from flatsat_engine.model import TOLERANCE, Component
 from flatsat_engine.model.pose import anchors, box_at
+from flatsat_engine.model.registry import RULES, Scope
 from flatsat_engine.search.constants import setup_of
 from flatsat_engine.search.kernel import records
 from flatsat_engine.search.links import pack_rules
@@ -41,7 +43,9 @@ class Packed:
         self._links = pack_rules(self.problem, self._pools, self._number)
         self._add_components()
         self._add_anchors()
+        prisms = self._add_prisms()
         self.setup = setup_of(space, scales, caps) | {"layers": sum(len(layers_of(p)) for p in self.problem.panels)}
+        self.setup["prisms"] = prisms
         self.setup["satellite_rules"] = self._pools.indices(self._links.of_satellite)
         self._arrays = self._pools.arrays()
 
@@ -110,6 +114,13 @@ class Packed:
             }
             self._pools.add("modules", [row])
 
+    def _add_prisms(self) -> int:
+        """The structure in three dimensions, where something has to pass it. Returns how many prisms that takes."""
+        problem = self.problem
+        passing = any(RULES[rule.kind].scope is Scope.AGAINST_ALL for rule in problem.rules)
+        prisms = structure_prisms(problem) if passing or problem.weights.get("stack_pitch") else []
+        return self._pools.add("prisms", [(p.low, p.high, -1, self._pools.area(p.plan)) for p in prisms])[1]
+
     def _margin(self, component: Component, needs_pipe: bool) -> float:
         problem = self.problem
         if problem.thermal.margin and component.power:
@@ -124,7 +135,7 @@ class Packed:
         for wire in problem.connections if problem.weights.get("harness") else ():
             wires[wire.source].append((wire.weight, self._number[wire.target]))
             wires[wire.target].append((wire.weight, self._number[wire.source]))
-        alike = space.alike(ALIKE)
+        alike, nesting = space.alike(ALIKE), problem.stack.clearance if problem.weights.get("stack_pitch") else 0.0
         for i, c in enumerate(problem.components):
             clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
             new = holes_to_drill(problem, box_at(problem, c, c.placement)) if c.placement else c.holes
@@ -138,7 +149,7 @@ class Packed:
                 "mass": c.mass,
                 "power": c.power,
                 "clearance": clearance,
-                "reach": max(clearance, overhang + problem.inserts.to_insert),
+                "reach": max(clearance, overhang + problem.inserts.to_insert, nesting, *dict(c.access).values()),
                 "margin": self._margin(c, c.name in self._links.of_heat),
                 "max_move": math.inf if limit is None else limit,
                 "home_is_baseline": space.is_baseline(i),
@@ -150,12 +161,14 @@ class Packed:
                 "modules": self._pools.indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
                 "angles": self._pools.add("angles", c.angles or ()),
                 "holes": self._pools.add("holes", holes),
+                "zones": self._pools.add("zones", _zones(c)),
                 "links": self._pools.add("links", self._links.of_place.get(c.name, ())),
                 "heat_rules": self._pools.indices(self._links.of_heat.get(c.name, ())),
                 "wires": self._pools.add("wires", wires[c.name]),
                 "alike": self._pools.indices(alike[i]),
             }
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
+            row |= _connector(c)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
             self._pools.add("components", [row])
             stance = stance_of(c)
@@ -169,5 +182,13 @@ class Packed:
         for box in self._anchors.values():
             (x, y, z), (length, width, height) = box.centre, box.component.size
             halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
-            self._pools.add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "square": True, **halves}])
-            self._pools.add("components", [{"height": height}])
+            self._pools.add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
+            self._pools.add("components", [{"height": height} | _connector(box.component)])
+
+
+def _zones(component: Component) -> list[tuple[float, ...]]:
+    return [(zone.x, zone.y, zone.length / 2, zone.width / 2) for zone in component.access_zones.values()]
+
+
+def _connector(component: Component) -> dict[str, float]:
+    return dict(zip(("connector_x", "connector_y", "connector_z"), component.connector, strict=True))

@@ -15,7 +15,7 @@ from flatsat_engine.formats.problem import problem_from_data, problem_to_data, w
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table_writing import write_table
-from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Thermal
+from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
 from flatsat_engine.server.measuring import measure_obstacle, measure_panel, split_module
@@ -28,7 +28,7 @@ Data = dict[str, Any]
 
 def describe(request: Request) -> Data:
     """What the workbench builds its forms from."""
-    tables = {"thermal": Thermal, "inserts": Inserts, "drawing": Drawing}
+    tables = {"thermal": Thermal, "inserts": Inserts, "stack": Stack, "drawing": Drawing}
     return {
         "version": __version__,
         "objectives": [asdict(objective) for objective in OBJECTIVES.values()],

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 
-from flatsat_engine.model import Foot
+from flatsat_engine.model import Rectangle
 from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.solids.plans import Plans, is_level_plane
 from flatsat_engine.solids.shapes import Shape, compound, faces_of
@@ -21,7 +21,7 @@ _SMALL_HOLE = 0.15
 """A hole that takes less than this share of a foot does not part it."""
 
 
-def feet_of(shape: Shape, base_z: float) -> tuple[Foot, ...]:
+def feet_of(shape: Shape, base_z: float) -> tuple[Rectangle, ...]:
     """The few largest rectangles in the patches of its base; none, if nothing flat is there."""
     level = [(face, surface) for face in faces_of(shape) if is_level_plane(surface := BRepAdaptor_Surface(face))]
     plans = Plans(compound([]))
@@ -32,7 +32,7 @@ def feet_of(shape: Shape, base_z: float) -> tuple[Foot, ...]:
     return tuple(foot for foot in feet if min(foot.length, foot.width) > CHORD_ERROR)
 
 
-def _rectangles(patch: shapely.Polygon) -> Iterator[Foot]:
+def _rectangles(patch: shapely.Polygon) -> Iterator[Rectangle]:
     """Largest first, until most of the patch is taken."""
     whole = shapely.Polygon(patch.exterior).area
     holes = [ring for ring in patch.interiors if shapely.Polygon(ring).area > _SMALL_HOLE * whole]
@@ -45,7 +45,7 @@ def _rectangles(patch: shapely.Polygon) -> Iterator[Foot]:
         first, last, low, high = _largest_block(filled)
         filled[first:last, low:high] = False
         x0, x1, y0, y1 = (float(value) for value in (xs[first], xs[last], ys[low], ys[high]))
-        yield Foot(*(round(value, 4) + 0.0 for value in ((x0 + x1) / 2, (y0 + y1) / 2, x1 - x0, y1 - y0)))
+        yield Rectangle(*(round(value, 4) + 0.0 for value in ((x0 + x1) / 2, (y0 + y1) / 2, x1 - x0, y1 - y0)))
 
 
 def _largest_block(filled: NDArray[np.bool_]) -> tuple[int, int, int, int]:

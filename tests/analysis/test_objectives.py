@@ -10,7 +10,7 @@ from tests.builders import component_at, plate_problem, rectangle
 PIPES = (HeatPipe("low", "main", (100, 200), (900, 200), 20), HeatPipe("high", "main", (100, 240), (900, 240), 20))
 
 
-def test_all_eight_objectives_of_a_layout_worked_by_hand():
+def test_every_objective_of_a_layout_worked_by_hand():
     problem = plate_problem(
         component_at("A", 250, 220, mass=2, power=30),
         component_at("B", 650, 190, module="rear", size=(100, 60, 80), mass=2, power=10),
@@ -29,6 +29,7 @@ def test_all_eight_objectives_of_a_layout_worked_by_hand():
             "pipe_peak": 25,
             "thickness": 140,
             "harness": 2 * (0.4 + 0.03 + 0.08),
+            "stack_pitch": 100,
         }
     )
 

@@ -9,7 +9,6 @@ from flatsat_engine import Placement, Settings, check, optimize
 from flatsat_engine.model import (
     Block,
     Connection,
-    Foot,
     Frame,
     Hole,
     Inserts,
@@ -19,6 +18,7 @@ from flatsat_engine.model import (
     Outline,
     Panel,
     Patch,
+    Rectangle,
     Rule,
 )
 from flatsat_engine.verdict import all_clashes
@@ -60,7 +60,7 @@ def test_a_third_of_the_way_out_must_be_on_material(x, stands):
 
 
 def test_a_unit_bridges_a_pocket_unless_its_feet_are_in_it():
-    pockets, feet = (rectangle(160, 280, 240, 320),), (Foot(-30, 0, 10, 10), Foot(30, 0, 10, 10))
+    pockets, feet = (rectangle(160, 280, 240, 320),), (Rectangle(-30, 0, 10, 10), Rectangle(30, 0, 10, 10))
     assert faults(pocketed(component_at("A", 200, 300), pockets=pockets)) == []
     assert faults(pocketed(component_at("A", 200, 300, feet=feet), pockets=pockets)) == [("support", "A")]
 

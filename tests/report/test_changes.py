@@ -4,12 +4,16 @@ from flatsat_engine.analysis.changes import change_list
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.model import Placement
 from tests.builders import component_at, plate_problem
-from tests.random_problems import with_relief
+from tests.random_problems import engineered, with_relief
 from tests.report.scenes import shaken_result
 
 
 def identity(finding):
     return finding.kind, frozenset(() if finding.kind == "capacity" else finding.components), finding.subject
+
+
+def deepest(findings):
+    return {identity(finding): finding.margin for finding in sorted(findings, key=lambda finding: -finding.margin)}
 
 
 def test_worth_and_blocker_of_two_moves_by_hand():
@@ -34,15 +38,26 @@ def test_each_change_equals_judging_the_whole_layout_with_that_move_undone():
     for seed in range(25):
         result = shaken_result(seed, count=10 + seed % 3 * 6)
         result = judge(with_relief(result.problem, seed), result.layout) if seed % 4 == 0 else result
-        standing = {identity(violation): violation.margin for violation in result.violations}
+        result = judge(engineered(result.problem, seed), result.layout) if seed % 2 == 0 else result
+        standing = deepest(result.violations)
         changes = change_list(result)
         assert len(changes) == 8
         assert [change.worth for change in changes] == sorted((change.worth for change in changes), reverse=True)
         for change in changes:
             undone = judge(result.problem, {**result.layout, change.component: change.before}, scales=result.scales)
-            worse = {identity(v): v.margin for v in undone.violations if v.margin < standing.get(identity(v), 0) - 1e-6}
+            worse = deepest(v for v in undone.violations if v.margin < standing.get(identity(v), 0) - 1e-6)
             assert change.worth == pytest.approx(undone.score - result.score, abs=1e-9)
-            assert {identity(blocker): blocker.margin for blocker in change.blockers} == pytest.approx(worse)
+            assert deepest(change.blockers) == pytest.approx(worse)
             kinds |= {blocker.kind for blocker in change.blockers}
     inserts = {"insert_edge", "insert_pipe", "insert_insert"}
-    assert kinds >= {"wall", "clearance", "collision", "capacity", *inserts, *(r.kind for r in result.problem.rules)}
+    assert kinds >= {
+        "wall",
+        "clearance",
+        "collision",
+        "capacity",
+        "access",
+        "field_of_view",
+        "principal_axes",
+        *inserts,
+        *(r.kind for r in result.problem.rules),
+    }

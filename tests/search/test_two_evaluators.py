@@ -9,19 +9,21 @@ import pytest
 from flatsat_engine import check
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.model import HeatPipe, Rule
-from flatsat_engine.model.registry import OBJECTIVES
+from flatsat_engine.model.registry import OBJECTIVES, RULES, counterparts
 from flatsat_engine.search.annealer import anneal
 from flatsat_engine.search.budget import Allowance
+from flatsat_engine.search.evaluator import FAULT_STEP
 from flatsat_engine.search.kernel import anneal as kernel
+from flatsat_engine.search.kernel import rules
 from flatsat_engine.search.kernel.anneal import EXCESS, SCORE, VALUES
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.monitor import Monitor
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.solve import build_evaluator
 from tests.builders import component_at, plate_problem
-from tests.random_problems import anchored, random_problem, with_relief
+from tests.random_problems import anchored, engineered, random_problem, with_relief
 
-WHOLE_SATELLITE = {"capacity", "centre_of_mass"}
+WHOLE_SATELLITE = {"capacity", "centre_of_mass", "principal_axes"}
 
 
 @pytest.fixture(autouse=True)
@@ -63,9 +65,10 @@ def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
     # Nor does the judge mind a component over a wide pocket, so long as it is supported.
     monkeypatch.setattr("flatsat_engine.search.rooms.SPAN", math.inf)
     seen, legal = set(), 0
-    for seed in range(40):
+    for seed in range(60):
         rng, problem = np.random.default_rng(seed), random_problem(seed)
         problem = with_relief(problem, seed) if relief else problem
+        problem = engineered(problem, seed) if seed >= 25 else problem
         evaluator = evaluator_of(problem)
         good = annealed(evaluator, seed).poses
         if seed % 3 == 0:
@@ -85,14 +88,16 @@ def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
     assert seen == WHOLE_SATELLITE | {
         *("wall", "clearance", "collision", "max_move", "pipe_margin", "insert_edge", "insert_pipe", "insert_insert"),
         *("min_distance", "max_distance", "inside", "at_edge", "clear_path", "on_heat_pipe"),
+        *("access", "field_of_view"),
         *("support", "obstacle", "insert_hole") * relief,
     }
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_running_sums_equal_a_recount(seed):
-    problem = random_problem(seed, count=70 if seed % 4 == 0 else 12)
-    evaluator = evaluator_of(with_relief(problem, seed) if seed % 3 == 0 else problem)
+    problem = random_problem(seed, count=70 if seed % 4 == 0 else 16)
+    problem = with_relief(problem, seed) if seed % 3 == 0 else problem
+    evaluator = evaluator_of(engineered(problem, seed) if seed > 2 else problem)
     always_hot = replace(Recipe().unsmoothed(), hot=2.0, cold=2.0, least_weight=0.1, most_weight=0.2)
     annealed(evaluator, seed, recipe=always_hot)
     kernel.anneal(evaluator.world, 0.0, 0.0, 3)
@@ -100,7 +105,7 @@ def test_running_sums_equal_a_recount(seed):
     running, poses = world["now"].copy(), world["poses"][: len(evaluator.space.home)]
     evaluator.rows(np.column_stack([poses[name] for name in ("module", "x", "y", "angle")])[None])
     assert running["faults"] > 0
-    assert running.tolist() == pytest.approx(world["now"].tolist(), rel=1e-6, abs=1e-6)
+    assert np.hstack(running.tolist()) == pytest.approx(np.hstack(world["now"].tolist()), rel=1e-6, abs=1e-6)
 
 
 def test_they_agree_in_a_module_with_more_pipes_than_one_word_has_bits():
@@ -115,3 +120,25 @@ def test_a_rule_that_the_search_does_not_know_is_an_error():
     baseline = check(plate_problem(component_at("A")))
     with pytest.raises(NotImplementedError, match="rule 'unheard_of'"):
         build_evaluator(replace(baseline, problem=replace(baseline.problem, rules=(Rule("unheard_of"),))))
+
+
+def test_an_entry_of_the_registry_with_no_function_is_an_error():
+    with pytest.raises(NotImplementedError, match="no function for 'unheard_of'"):
+        counterparts({**RULES, "unheard_of": None}, vars(rules))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_they_agree_on_how_deep_things_reach_into_a_cone(seed):
+    problem = engineered(with_relief(random_problem(seed), seed), seed)
+    rng, depths = np.random.default_rng(seed), []
+    for _ in range(12):
+        axis, origin = tuple(rng.normal(size=3).round(int(rng.integers(2))) + np.array([0, 0, 1e-3])), (9, -4, 6)
+        rule = Rule("field_of_view", ("U0",), half_angle=rng.uniform(1, 85), axis=axis, origin=origin)
+        seeing, blind = (evaluator_of(replace(problem, rules=given)) for given in ((rule,), ()))
+        poses = seeing.space.random(rng)
+        found = judge(seeing.space.problem, seeing.space.to_layout(poses)).violations
+        boxes, structure = ([v.amount for v in found if v.kind == rule.kind and len(v.components) == n] for n in (2, 1))
+        depths += (faults := boxes + sorted(structure)[-1:])
+        expected = sum(depth / seeing.space.length + FAULT_STEP for depth in faults)
+        assert seeing.candidate(poses).excess - blind.candidate(poses).excess == pytest.approx(expected, abs=1e-8)
+    assert len(depths) > 10

@@ -3,7 +3,16 @@
 import math
 
 from flatsat_engine.search.kernel.codes import MAX_HITS, OVERLAP, RULE, SLACK, WALL
-from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, holds_point, norm, probe_at, z_gap
+from flatsat_engine.search.kernel.geometry import (
+    box_gap,
+    depth_inside,
+    edge_gap,
+    holds_point,
+    norm,
+    probe_at,
+    z_gap,
+    zone_at,
+)
 from flatsat_engine.search.kernel.index import is_present, near, pop_lowest, slab_range
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.records import World
@@ -62,7 +71,7 @@ def _is_drilled(w: World, i: int, hole: int) -> bool:
 @kernel
 def _hole_centre(w: World, i: int, hole: int) -> tuple[float, float]:
     pose = w.poses[i]
-    x, y = w.holes[hole].x, w.holes[hole].y * w.modules[pose.module].normal
+    x, y = w.holes[hole].x, w.holes[hole].y * pose.up
     return pose.x + x * pose.cos - y * pose.sin, pose.y + x * pose.sin + y * pose.cos
 
 
@@ -130,6 +139,9 @@ def _own_place(w: World, i: int) -> None:
         )
     if component.holes.stop > component.holes.first:
         _own_inserts(w, i)
+    for zone in range(component.zones.first, component.zones.stop):
+        gap, x, y = depth_inside(w, room.at_home, zone_at(w, pose, w.zones[zone]), 0.0)
+        _repel(w, WALL, i, -gap, x, y)
     if w.setup.facing:
         _other_panels(w, i)
 
@@ -170,13 +182,24 @@ def _insert_depth(w: World, i: int, j: int) -> float:
     return depth
 
 
+@kernel
+def _access(w: World, i: int, j: int, yielding: bool) -> None:
+    for owner, other, way in ((i, j, 1.0), (j, i, -1.0)):
+        for zone in range(w.components[owner].zones.first, w.components[owner].zones.stop):
+            gap, x, y = box_gap(zone_at(w, w.poses[owner], w.zones[zone]), w.poses[other], 0.0)
+            if -gap > SLACK:
+                _charge(w, OVERLAP, i, j, -gap)
+                if yielding:
+                    _push(w, -gap, way * x, way * y)
+
+
 @inline
 def _neighbours(w: World, i: int, yielding: bool) -> None:
     component, pose = w.components[i], w.poses[i]
     drilled = component.holes.stop > component.holes.first
-    left, right, bottom, top = slab_range(w, i)
+    left, right, bottom, top = slab_range(w, i, pose)
     for word in range(w.setup.words):
-        among = w.present[word] if drilled or w.setup.facing or w.setup.stepped else w.members[pose.module, word]
+        among = w.present[word] if drilled or w.setup.across_modules else w.members[pose.module, word]
         bits = near(w, word, left, right, bottom, top) & among
         while bits:
             j, bits = pop_lowest(word, bits)
@@ -189,6 +212,8 @@ def _neighbours(w: World, i: int, yielding: bool) -> None:
                     _charge(w, OVERLAP, i, j, needed - gap)
                     if yielding:
                         _push(w, needed - gap, x, y)
+            if w.setup.access and here.face == there.face:
+                _access(w, i, j, yielding)
             if here.panel == there.panel:
                 depth = _insert_depth(w, i, j) if drilled else 0.0
             else:

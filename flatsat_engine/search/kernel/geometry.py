@@ -3,7 +3,7 @@
 import math
 
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import Area, Node, Pose, Rule, World
+from flatsat_engine.search.kernel.records import Area, Node, Pose, Rectangle, Rule, World
 
 Gap = tuple[float, float, float]
 
@@ -23,6 +23,12 @@ def extent(pose: Pose, x: float, y: float) -> float:
 def corner(pose: Pose, index: int) -> tuple[float, float]:
     along, across = pose.half_length * (2 * (index & 1) - 1), pose.half_width * ((index & 2) - 1)
     return pose.x + along * pose.cos - across * pose.sin, pose.y + along * pose.sin + across * pose.cos
+
+
+@kernel
+def turned(pose: Pose, x: float, y: float, z: float) -> tuple[float, float, float]:
+    """A vector in the component's own frame, in the satellite's."""
+    return x * pose.cos - y * pose.up * pose.sin, x * pose.sin + y * pose.up * pose.cos, z * pose.up
 
 
 @kernel
@@ -124,6 +130,16 @@ def probe_at(w: World, x: float, y: float) -> Pose:
     """A footprint of no size."""
     w.probe.x, w.probe.y, w.probe.cos = x, y, 1.0
     return w.probe
+
+
+@kernel
+def zone_at(w: World, pose: Pose, own: Rectangle) -> Pose:
+    """The footprint of a rectangle that goes with a component."""
+    zone, (x, y, _) = w.zone, turned(pose, own.x, own.y, 0.0)
+    zone.x, zone.y, zone.cos, zone.sin, zone.square = pose.x + x, pose.y + y, pose.cos, pose.sin, pose.square
+    zone.half_length, zone.half_width = own.half_length, own.half_width
+    zone.half_x, zone.half_y = extent(zone, 1.0, 0.0), extent(zone, 0.0, 1.0)
+    return zone
 
 
 @kernel

@@ -161,7 +161,7 @@ def _make_way(w: World, evicting: bool) -> None:
 @kernel
 def _evacuate(w: World, module: int) -> None:
     """Send a module's tallest components away together, since none gains by leaving alone."""
-    least = w.stacks[module].tallest * (1 - tuning.EVACUATED_BAND * uniform(w))
+    least = w.skylines[module].tallest * (1 - tuning.EVACUATED_BAND * uniform(w))
     for word in range(w.setup.words):
         bits = w.members[module, word]
         while bits and w.moving < MAX_MOVED:
@@ -172,7 +172,7 @@ def _evacuate(w: World, module: int) -> None:
         j = w.moved[slot]
         for _ in range(tuning.EVACUATION_TRIES):
             _aim_along_pipe(w, j)
-            if w.poses[j].module != module and w.stacks[w.poses[j].module].tallest >= w.components[j].rise:
+            if w.poses[j].module != module and w.skylines[w.poses[j].module].tallest >= w.components[j].rise:
                 break
         put(w, j, w.plan.pushes, True)
 

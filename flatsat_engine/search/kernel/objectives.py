@@ -9,6 +9,7 @@ import math
 from flatsat_engine.model.registry import OBJECTIVES, counterparts
 from flatsat_engine.search.kernel.jit import kernel, switch
 from flatsat_engine.search.kernel.records import World
+from flatsat_engine.search.kernel.stacking import soft_span
 
 Value = tuple[float, float]
 
@@ -92,6 +93,11 @@ def thickness(w: World) -> Value:
 @kernel
 def harness(w: World) -> Value:
     return w.now.harness * 1e-3, 0.0
+
+
+@kernel
+def stack_pitch(w: World) -> Value:
+    return _height(w, w.now.span + w.setup.stack_clearance, soft_span(w) + w.setup.stack_clearance)
 
 
 value_of = switch(dict(enumerate(counterparts(OBJECTIVES, globals()).values())))

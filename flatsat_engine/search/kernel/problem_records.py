@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from flatsat_engine.model.registry import KEYS, Key
+from flatsat_engine.model.registry import KEYS, RULES, Key
 from flatsat_engine.search.kernel.codes import GROUPS, OBJECTIVE_COUNT, SUPPORT_DIRECTIONS
 
 REAL, WHOLE, FLAG = "f8", "i8", "i8"
@@ -32,6 +32,9 @@ COMPONENT = record(
     cog_x=REAL,
     cog_y=REAL,
     cog_z=REAL,
+    connector_x=REAL,
+    connector_y=REAL,
+    connector_z=REAL,
     home_x=REAL,  # home is the allowed pose nearest to its baseline placement
     home_y=REAL,
     home_angle=REAL,
@@ -45,6 +48,7 @@ COMPONENT = record(
     modules=SPAN,  # in the indices: those it may go to; none if it is fixed
     angles=SPAN,  # none for any angle
     holes=SPAN,
+    zones=SPAN,  # for access
     links=SPAN,
     heat_rules=SPAN,  # in the indices
     wires=SPAN,
@@ -92,7 +96,7 @@ ROOM = record(
 )
 """Where one kind of component may lie in a module."""
 LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
-"""A prism of a panel, which the components on other panels must keep out of."""
+"""An upright prism of the structure. Only the world's `layers` know their `panel`, whose own components pass them."""
 PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
 """`plate` has the cut-outs, and `rim` has not."""
 HEAT_PIPE = record(
@@ -106,19 +110,24 @@ HEAT_PIPE = record(
     capacity=REAL,
 )
 
-FOOT = record(x=REAL, y=REAL, half_length=REAL, half_width=REAL)
+RECTANGLE = record(x=REAL, y=REAL, half_length=REAL, half_width=REAL)
+"""A foot or an access zone, in its component's own frame."""
 STANCE = record(middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=SPAN, needs=(REAL, SUPPORT_DIRECTIONS))
 """As `Stance` in the judge."""
 HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
 """The radius is that of its insert."""
 
 
+AXES = {"side": "xy", "point": "xyz", "direction": "xyz"}
+"""The keys of a rule that are vectors have a field for each axis."""
+
+
 def _fields_for(key: Key) -> dict[str, Any]:
     """A number that was left out is NaN, and a choice is its place in the list."""
     if key.unit == "°":
         return {key.name: REAL, f"{key.name}_cos": REAL, f"{key.name}_sin": REAL}
-    if key.form == "side":
-        return {f"{key.name}_{axis}": REAL for axis in "xy"}
+    if key.form in AXES:
+        return {f"{key.name}_{axis}": REAL for axis in AXES[key.form]}
     return {} if key.form == "names" else {key.name: {"outline": AREA, "choice": WHOLE}.get(key.form, REAL)}
 
 
@@ -135,6 +144,9 @@ LINK = record(
 )
 """A rule, as one of the components that it binds sees it."""
 WIRE = record(weight=REAL, partner=WHOLE)
+
+PRODUCTS = record(xx=REAL, yy=REAL, zz=REAL, xy=REAL, xz=REAL, yz=REAL)
+"""Sums of mass times two coordinates, from the origin of moments."""
 
 SETUP = record(
     grid=REAL,
@@ -154,6 +166,9 @@ SETUP = record(
     price_of_moving=REAL,  # in score, for each 1 of displacement
     lowest=REAL,  # Z of the structure
     highest=REAL,
+    stack_clearance=REAL,
+    least_span=REAL,  # in the launch skyline, whatever the layout
+    hoped_span=REAL,  # about the least that a legal layout can have
     slab_x=REAL,  # the grid of the neighbour index
     slab_y=REAL,
     slab_width=REAL,
@@ -166,13 +181,18 @@ SETUP = record(
     regions=WHOLE,
     movable=WHOLE,
     layers=WHOLE,
+    prisms=WHOLE,
     facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
-    stepped=FLAG,  # some module is off its panel's face
+    across_modules=FLAG,  # a component can trouble one in another module
+    access=FLAG,  # some component has a zone
+    connectors=FLAG,  # some cable ends off its component's centre
     capacities=FLAG,  # some pipe has one
     satellite_rules=SPAN,  # in the indices
+    has_rule=(FLAG, len(RULES)),  # of each kind
     factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score
     cap=(REAL, OBJECTIVE_COUNT),  # the most that it may be
     scale=(REAL, OBJECTIVE_COUNT),  # the yardstick of an excess over that
     fixed_moments=(REAL, 4),  # the structure's first moments, then its second
+    fixed_products=PRODUCTS,  # the structure's
     support_directions=(REAL, (SUPPORT_DIRECTIONS, 2)),
 )

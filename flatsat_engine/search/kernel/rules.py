@@ -9,9 +9,11 @@ import math
 from collections.abc import Callable
 from typing import Any, get_args
 
+from flatsat_engine.analysis.mass import NO_PRODUCT
 from flatsat_engine.model import registry
 from flatsat_engine.model.registry import RULES, Scope, counterparts
 from flatsat_engine.search.kernel.codes import RULE_KIND, SLACK
+from flatsat_engine.search.kernel.cones import box_depth, cone_of, prism_depth
 from flatsat_engine.search.kernel.geometry import box_gap, depth_inside, edge_gap, norm, path_gap, z_gap
 from flatsat_engine.search.kernel.jit import inline, kernel, switch
 from flatsat_engine.search.kernel.records import Rule, World
@@ -62,7 +64,7 @@ def at_edge(w: World, rule: Rule, i: int, _: int) -> Breach:
 @kernel
 def clear_path(w: World, rule: Rule, i: int, j: int) -> Breach:
     owner, other = w.poses[i], w.poses[j]
-    if i == j or w.modules[owner.module].face != w.modules[other.module].face:
+    if w.modules[owner.module].face != w.modules[other.module].face:
         return _KEPT
     return -path_gap(owner, other, rule), 0.0, 0.0
 
@@ -85,11 +87,40 @@ def centre_of_mass(w: World, rule: Rule, axis: int) -> float:
     return off / setup.length * setup.components if off > SLACK else 0.0
 
 
+@kernel
+def field_of_view(w: World, rule: Rule, i: int, j: int) -> Breach:
+    cone = cone_of(w, rule, i)
+    if i != j:
+        return box_depth(cone, w.poses[j], w.components[j].height / 2), 0.0, 0.0
+    depth = 0.0
+    for prism in range(w.setup.prisms):
+        depth = max(depth, prism_depth(w, cone, w.prisms[prism]))
+    return depth, 0.0, 0.0
+
+
+@kernel
+def principal_axes(w: World, rule: Rule, plane: int) -> float:
+    now, sums, mass = w.now, w.now.products, w.setup.total_mass
+    x, y, z = now.moment_x, now.moment_y, now.moment_z
+    xx, yy, zz = sums.xx - x * x / mass, sums.yy - y * y / mass, sums.zz - z * z / mass
+    if plane == 0:
+        product, difference = abs(sums.xy - x * y / mass), abs(xx - yy)
+    elif plane == 1:
+        product, difference = abs(sums.xz - x * z / mass), abs(xx - zz)
+    else:
+        product, difference = abs(sums.yz - y * z / mass), abs(yy - zz)
+    cos, sin = rule.tolerance_cos, rule.tolerance_sin
+    if product * (cos * cos - sin * sin) <= difference * cos * sin or product <= NO_PRODUCT * 2 * (xx + yy + zz):
+        return 0.0
+    over = math.degrees(math.atan2(2 * product, difference)) / 2 - rule.tolerance
+    return math.radians(over) * w.setup.components if over > SLACK else 0.0
+
+
 def _by_kind(*scopes: Scope) -> Callable[..., Any]:
     found = counterparts(RULES, globals())
     return switch({RULE_KIND[name]: found[name] for name, kind in RULES.items() if kind.scope in scopes})
 
 
-breach_of_place = _by_kind(Scope.EACH, Scope.PAIRS, Scope.AGAINST_ALL)
+breach_of_place = _by_kind(Scope.EACH, Scope.PAIRS, Scope.AGAINST_OTHERS, Scope.AGAINST_ALL)
 breach_of_heat = _by_kind(Scope.HEAT)
 breach_of_satellite = _by_kind(Scope.SATELLITE)

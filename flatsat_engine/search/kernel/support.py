@@ -3,11 +3,11 @@
 from flatsat_engine.search.kernel.codes import SUPPORT_DIRECTIONS
 from flatsat_engine.search.kernel.geometry import holds_point
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.records import Area, Foot, Pose, Stance, World
+from flatsat_engine.search.kernel.records import Area, Pose, Rectangle, Stance, World
 
 
 @kernel
-def _touch(w: World, stance: Stance, foot: Foot, along: float, across: float) -> bool:
+def _touch(w: World, stance: Stance, foot: Rectangle, along: float, across: float) -> bool:
     """Note a point of contact, in halves of the foot's sides from its centre. Returns whether that is enough."""
     x = (foot.x + along * foot.half_length - stance.middle_x) / stance.half_x
     y = (foot.y + across * foot.half_width - stance.middle_y) / stance.half_y
@@ -29,9 +29,9 @@ def _clip(start: float, run: float, first: float, last: float) -> tuple[float, f
 
 
 @kernel
-def _rest(w: World, material: Area, pose: Pose, stance: Stance, foot: Foot) -> bool:
+def _rest(w: World, material: Area, pose: Pose, stance: Stance, foot: Rectangle) -> bool:
     """Note the corners of one foot's contact, until there are enough."""
-    up = w.modules[pose.module].normal
+    up = pose.up
     along_x, along_y, across_x, across_y = pose.cos, pose.sin, -up * pose.sin, up * pose.cos
     x, y = pose.x + foot.x * along_x + foot.y * across_x, pose.y + foot.x * along_y + foot.y * across_y
     half_x = foot.half_length * abs(along_x) + foot.half_width * abs(across_x)

@@ -2,12 +2,14 @@
 
 import math
 
-from flatsat_engine.search.kernel.codes import PIPE, SLACK
-from flatsat_engine.search.kernel.geometry import norm
+from flatsat_engine.search.kernel.codes import PIPE, RULE_KIND, SLACK
+from flatsat_engine.search.kernel.geometry import norm, turned
 from flatsat_engine.search.kernel.heat import spread_power
 from flatsat_engine.search.kernel.index import is_present, pop_lowest
-from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.records import Pose, World
+
+PRINCIPAL_AXES = RULE_KIND["principal_axes"]
 
 
 @kernel
@@ -22,9 +24,20 @@ def displacement(w: World, i: int, pose: Pose) -> float:
 
 
 @kernel
+def _add_products(w: World, i: int, pose: Pose, mass: float, x: float, y: float, z: float) -> None:
+    along, across, products = pose.half_length**2 / 3, pose.half_width**2 / 3, w.now.products
+    products.xx += mass * (x * x + along * pose.cos**2 + across * pose.sin**2)
+    products.yy += mass * (y * y + along * pose.sin**2 + across * pose.cos**2)
+    products.zz += mass * (z * z + w.components[i].height ** 2 / 12)
+    products.xy += mass * (x * y + (along - across) * pose.cos * pose.sin)
+    products.xz += mass * x * z
+    products.yz += mass * y * z
+
+
+@kernel
 def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
     """Add or remove what one component gives to the sums that depend on no other."""
-    component, now, up = w.components[i], w.now, w.modules[pose.module].normal
+    component, now, up = w.components[i], w.now, pose.up
     x = pose.x + component.cog_x * pose.cos - component.cog_y * up * pose.sin - w.setup.origin_x
     y = pose.y + component.cog_x * pose.sin + component.cog_y * up * pose.cos - w.setup.origin_y
     z = pose.z + component.cog_z * up - w.setup.origin_z
@@ -33,6 +46,8 @@ def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
     now.moment_y += mass * y
     now.moment_z += mass * z
     now.second_moment += mass * (x * x + y * y + z * z)
+    if w.setup.has_rule[PRINCIPAL_AXES]:
+        _add_products(w, i, pose, mass, x, y, z)
     now.displacement += sign * displacement(w, i, pose)
     if component.power > 0:
         spread_power(w, pose, sign * component.power)
@@ -42,15 +57,24 @@ def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
         now.penalty += sign * pose.heat_excess * component.weight[PIPE]
 
 
-@kernel
+@inline
+def _cable_end(w: World, i: int) -> tuple[float, float, float]:
+    component, pose = w.components[i], w.poses[i]
+    if not w.setup.connectors:
+        return pose.x, pose.y, pose.z
+    x, y, z = turned(pose, component.connector_x, component.connector_y, component.connector_z)
+    return pose.x + x, pose.y + y, pose.z + z
+
+
+@inline
 def wiring(w: World, i: int) -> float:
     """The harness between one component and those present."""
-    total, pose = 0.0, w.poses[i]
+    total = 0.0
     for index in range(w.components[i].wires.first, w.components[i].wires.stop):
         wire = w.wires[index]
         if is_present(w, wire.partner):
-            other = w.poses[wire.partner]
-            total += wire.weight * (abs(pose.x - other.x) + abs(pose.y - other.y) + abs(pose.z - other.z))
+            (x, y, z), (far_x, far_y, far_z) = _cable_end(w, i), _cable_end(w, wire.partner)
+            total += wire.weight * (abs(x - far_x) + abs(y - far_y) + abs(z - far_z))
     return total
 
 
@@ -61,23 +85,23 @@ def _soft_height(bulk: float) -> float:
 
 
 @kernel
-def restack(w: World, module: int, i: int, sign: int) -> None:
+def follow_skyline(w: World, module: int, i: int, sign: int) -> None:
     """Follow a component into or out of a module whose members are already up to date."""
-    stack, component = w.stacks[module], w.components[i]
-    tallest, soft = stack.tallest, stack.soft
+    skyline, component = w.skylines[module], w.components[i]
+    tallest, soft = skyline.tallest, skyline.soft
     if sign < 0 and component.rise >= tallest:
-        stack.tallest = 0.0
+        skyline.tallest = 0.0
         for word in range(w.setup.words):
             bits = w.members[module, word]
             while bits:
                 j, bits = pop_lowest(word, bits)
-                stack.tallest = max(stack.tallest, w.components[j].rise)
+                skyline.tallest = max(skyline.tallest, w.components[j].rise)
     elif sign > 0:
-        stack.tallest = max(tallest, component.rise)
-    stack.bulk += sign * component.bulk
-    stack.soft = _soft_height(stack.bulk) if stack.tallest > 0 else 0.0
-    w.now.volume += w.modules[module].area * (stack.tallest - tallest)
-    w.now.soft_volume += w.modules[module].area * (stack.soft - soft)
+        skyline.tallest = max(tallest, component.rise)
+    skyline.bulk += sign * component.bulk
+    skyline.soft = _soft_height(skyline.bulk) if skyline.tallest > 0 else 0.0
+    w.now.volume += w.modules[module].area * (skyline.tallest - tallest)
+    w.now.soft_volume += w.modules[module].area * (skyline.soft - soft)
 
 
 @kernel
@@ -85,12 +109,12 @@ def measure_thickness(w: World) -> None:
     low, high = w.setup.lowest, w.setup.highest
     below = above = 0.0
     for index in range(w.setup.modules):
-        module, stack = w.modules[index], w.stacks[index]
-        top = module.z + module.normal * stack.tallest
+        module, skyline = w.modules[index], w.skylines[index]
+        top = module.z + module.normal * skyline.tallest
         low, high = min(low, top), max(high, top)
         if module.outermost:
-            above += stack.bulk * (module.normal > 0)
-            below += stack.bulk * (module.normal < 0)
+            above += skyline.bulk * (module.normal > 0)
+            below += skyline.bulk * (module.normal < 0)
     w.now.thickness = high - low
     w.now.soft_thickness = max(high, w.setup.highest + _soft_height(above)) - min(
         low, w.setup.lowest - _soft_height(below)

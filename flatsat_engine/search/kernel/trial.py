@@ -9,16 +9,18 @@ from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle_presence
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import World
-from flatsat_engine.search.kernel.totals import contribute, displacement, measure_thickness, restack, wiring
+from flatsat_engine.search.kernel.stacking import count_spans, follow_spans
+from flatsat_engine.search.kernel.totals import contribute, displacement, follow_skyline, measure_thickness, wiring
 
-VOLUME, THICKNESS = OBJECTIVE["volume"], OBJECTIVE["thickness"]
+VOLUME, THICKNESS, STACK_PITCH = OBJECTIVE["volume"], OBJECTIVE["thickness"], OBJECTIVE["stack_pitch"]
 
 
 @kernel
 def set_pose(w: World, i: int, module: int, x: float, y: float, angle: float) -> None:
     component, pose = w.components[i], w.poses[i]
     pose.module, pose.x, pose.y = module, x, y
-    pose.z = w.modules[module].z + w.modules[module].normal * (component.rise - component.height / 2)
+    pose.up = w.modules[module].normal
+    pose.z = w.modules[module].z + pose.up * (component.rise - component.height / 2)
     if angle != pose.angle or pose.half_length == 0:
         pose.angle, pose.half_length, pose.half_width = angle, component.half_length, component.half_width
         quarters = int(angle / 90)
@@ -91,11 +93,11 @@ def put(w: World, i: int, pushes: int, yielding: bool) -> None:
 
 
 @kernel
-def _restack_undoably(w: World, module: int, i: int, sign: int) -> None:
-    w.restacked_modules[w.restacked] = module
-    w.saved_stacks[w.restacked] = w.stacks[module]
-    w.restacked += 1
-    restack(w, module, i, sign)
+def _follow_undoably(w: World, module: int, i: int, sign: int) -> None:
+    w.changed_modules[w.changed] = module
+    w.saved_skylines[w.changed] = w.skylines[module]
+    w.changed += 1
+    follow_skyline(w, module, i, sign)
 
 
 @kernel
@@ -110,10 +112,12 @@ def appraise_trial(w: World) -> None:
         find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, pose) == 0)
         contribute(w, i, pose, 1)
         if heights_count and pose.module != was.module:
-            _restack_undoably(w, was.module, i, -1)
-            _restack_undoably(w, pose.module, i, 1)
-    if w.restacked and w.setup.factor[THICKNESS] > 0:
+            _follow_undoably(w, was.module, i, -1)
+            _follow_undoably(w, pose.module, i, 1)
+    if w.changed and w.setup.factor[THICKNESS] > 0:
         measure_thickness(w)
+    if w.setup.factor[STACK_PITCH] > 0:
+        follow_spans(w)
     appraise(w)
 
 
@@ -132,7 +136,7 @@ def keep(w: World) -> None:
     for index in range(w.setup.pipes + w.setup.regions):
         w.kept_loads[index] = w.loads[index]
     _mark_hits(w)
-    w.moving = w.restacked = 0
+    w.moving = w.changed = 0
     w.before = w.now
 
 
@@ -144,9 +148,9 @@ def undo(w: World) -> None:
         toggle_presence(w, i)
         w.poses[i] = w.saved[slot]
         toggle_presence(w, i)
-    for slot in range(w.restacked - 1, -1, -1):
-        w.stacks[w.restacked_modules[slot]] = w.saved_stacks[slot]
-    w.moving = w.restacked = w.hit_count = 0
+    for slot in range(w.changed - 1, -1, -1):
+        w.skylines[w.changed_modules[slot]] = w.saved_skylines[slot]
+    w.moving = w.changed = w.hit_count = 0
     w.now = w.before
 
 
@@ -156,13 +160,14 @@ def recount(w: World) -> None:
     setup, now = w.setup, w.now
     clear_index(w)
     now.penalty = now.excess = now.off_pipe = now.harness = now.volume = now.soft_volume = now.displacement = 0.0
-    now.faults = w.moving = w.restacked = w.hit_count = 0
+    now.faults = w.moving = w.changed = w.hit_count = 0
     now.moment_x, now.moment_y, now.moment_z = setup.fixed_moments[0], setup.fixed_moments[1], setup.fixed_moments[2]
     now.second_moment = setup.fixed_moments[3]
+    w.now.products = setup.fixed_products
     for index in range(setup.pipes + setup.regions):
         w.loads[index] = 0.0
     for index in range(setup.modules):
-        w.stacks[index].tallest = w.stacks[index].bulk = w.stacks[index].soft = 0.0
+        w.skylines[index].tallest = w.skylines[index].bulk = w.skylines[index].soft = 0.0
     for i in range(setup.components):
         for group in range(GROUPS):
             w.components[i].at_fault[group] = 0
@@ -171,7 +176,9 @@ def recount(w: World) -> None:
         reindex(w, i)
         find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
         contribute(w, i, w.poses[i], 1)
-        restack(w, w.poses[i].module, i, 1)
+        follow_skyline(w, w.poses[i].module, i, 1)
     measure_thickness(w)
+    if setup.factor[STACK_PITCH] > 0:
+        count_spans(w)
     appraise(w)
     keep(w)
