@@ -107,9 +107,10 @@ def check_component(component: Data, place: Place, complaints: Complaints) -> No
             )
     if len({(hole.x, hole.y) for hole in holes}) < len(holes):
         complaints.error((*place, "holes"), "two holes share one centre; remove one.")
-    cog = if_valid(Triple, component["cog"]) if "cog" in component else None
-    if size and cog and any(abs(offset) > side / 2 + TOLERANCE for offset, side in zip(cog, size, strict=True)):
-        complaints.warning((*place, "cog"), "lies outside the box; it is measured from the box centre, in mm.")
+    for key in ("cog", "connector"):
+        point = if_valid(Triple, component[key]) if key in component else None
+        if size and point and any(abs(at) > side / 2 + TOLERANCE for at, side in zip(point, size, strict=True)):
+            complaints.warning((*place, key), "lies outside the box; it is measured from the box centre, in mm.")
 
 
 def check_whole(problem: Problem, on_levels: Problem, complaints: Complaints) -> None:

@@ -9,11 +9,11 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.files import replacing
 from flatsat_engine.formats.problem import path_text
 from flatsat_engine.formats.safe_csv import Row, write_csv
-from flatsat_engine.formats.table.headings import COG_AXES, DIMENSIONS, SIDES
+from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, SIDES
 from flatsat_engine.formats.table.values import needs_apostrophe
 
 _KEYS = ("name", *SIDES, "mass", "power", "clearance", "angles", "modules", "fixed", "max_move")
-_KEYS_IF_USED = ("module", "x", "y", "angle", *COG_AXES, "holes", "model")
+_KEYS_IF_USED = ("module", "x", "y", "angle", *POINTS["cog"], *POINTS["connector"], "access", "holes", "model")
 _UNITS = {"length": " (mm)", "mass": " (kg)", "power": " (W)", "angle": " (deg)"}
 
 
@@ -39,10 +39,11 @@ def _figure(number: float) -> str:
 
 
 def _record(component: dict[str, Any], folder: Path) -> dict[str, Any]:
-    record = {key: value for key, value in component.items() if value not in (None, [], "")}
+    record = {key: value for key, value in component.items() if value not in (None, [], {}, "")}
     record |= record.pop("placement", {})
     record |= dict(zip(SIDES, record.pop("size", ()), strict=False))
-    record |= dict(zip(COG_AXES, record.pop("cog", ()), strict=False))
+    for key, axes in POINTS.items():
+        record |= dict(zip(axes, record.pop(key, ()), strict=False))
     if "model" in record:
         record["model"] = path_text(folder / record["model"], folder)
     record |= {key: _text(record[key]) for key in ("name", "module", "model") if key in record}
@@ -55,6 +56,8 @@ def _record(component: dict[str, Any], folder: Path) -> dict[str, Any]:
     if names := record.get("modules"):
         awkward = any(needs_apostrophe(name) or re.search(r"[;|,\[]", name) for name in names)
         record["modules"] = json.dumps(names, ensure_ascii=False) if awkward else "; ".join(names)
+    if access := record.get("access"):
+        record["access"] = f"[{'; '.join(f'{side} {_figure(depth)}' for side, depth in access.items())}]"
     if isinstance(holes := record.get("holes"), dict):
         record["holes"] = f"{'x'.join(map(_figure, holes['pitch']))} Ø{_figure(holes['diameter'])}"
     elif holes:

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from flatsat_engine import api
 from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.analysis.spaces import free_spaces
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
 from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
@@ -61,7 +62,7 @@ def write_equipment(request: Request, rows: list[Data], path: str) -> Data:
 
 
 def check(request: Request, problem: Data) -> Data:
-    return {"result": result_to_data(api.check(_problem(problem)))}
+    return _shown(api.check(_problem(problem)))
 
 
 def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Data:
@@ -75,7 +76,7 @@ def optimize(request: Request, problem: Data, settings: Data) -> Data:
     result = api.optimize(
         parsed, api.Settings(**settings), on_progress=_reporter(request), should_stop=request.stopped.is_set
     )
-    return {"before": result_to_data(api.check(parsed)), "result": result_to_data(result)}
+    return {"before": result_to_data(api.check(parsed)), **_shown(result)}
 
 
 def export(
@@ -121,7 +122,7 @@ def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
             skipped.append(f"{path.name}: {error.messages[0]}")
             continue
         label = design.run.settings.get("label") if design.run else None
-        layouts.append({"label": str(label or path.stem), "result": result_to_data(result)})
+        layouts.append({"label": str(label or path.stem), **_shown(result)})
     if not layouts:
         raise InputError(f"{folder}: holds no result for this model. Choose the folder of a study.", *skipped[:3])
     for message in skipped:
@@ -153,6 +154,12 @@ OPERATIONS: dict[str, Callable[..., Data]] = {
 def _problem(data: Data) -> Problem:
     # Sizes come from the document, and its paths are absolute.
     return problem_from_data(data, str(data.get("name")), Path.cwd(), measure_models=False)
+
+
+def _shown(result: Result) -> Data:
+    """With the zones and cones to draw over it."""
+    spaces = [vars(space) | {"corners": space.corners.tolist()} for space in free_spaces(result)]
+    return {"result": result_to_data(result), "spaces": spaces}
 
 
 def _reporter(request: Request) -> Callable[[api.Progress], None]:

@@ -13,7 +13,18 @@ from typing import Any
 import FreeCAD
 
 from .common import Data, Document, DocumentObject, WorkbenchError, tr
-from .document import building, defining, equipment, history, mounting, records, settings, strays, write_back
+from .document import (
+    building,
+    defining,
+    equipment,
+    history,
+    mounting,
+    picked_faces,
+    records,
+    settings,
+    strays,
+    write_back,
+)
 from .document.occurrence import Occurrence
 from .document.reading import Reading, read_document
 from .document.records import one_undo_step
@@ -22,6 +33,7 @@ from .engine.session import ask, session
 __all__ = [
     "WorkbenchError",
     "add_connection",
+    "add_field_of_view",
     "add_rule",
     "apply",
     "check",
@@ -37,6 +49,7 @@ __all__ = [
     "optimize",
     "read_problem",
     "set_component",
+    "set_connector",
     "set_mounting_face",
     "set_panel",
     "set_settings",
@@ -114,6 +127,18 @@ def set_mounting_face(document: Document, face: _Part) -> None:
         mounting.set_mounting_face(document, _occurrence(face))
 
 
+def set_connector(document: Document, face: _Part, access: float | None = None) -> None:
+    """Cables end at the centre of this face of a component. `access` is the depth to keep free at that side, in mm."""
+    with one_undo_step(document, tr("Set connector")):
+        picked_faces.set_connector(document, picked_faces.pick(document, _occurrence(face)), access)
+
+
+def add_field_of_view(document: Document, face: _Part, half_angle: float) -> DocumentObject:
+    """A cone from the centre of this face of a component, along its normal."""
+    with one_undo_step(document, tr("Add field of view")):
+        return picked_faces.add_field_of_view(document, picked_faces.pick(document, _occurrence(face)), half_angle)
+
+
 def take_holes(document: Document, component: str, largest: float = mounting.LARGEST_BOLT_HOLE) -> list[list[float]]:
     """Take the hole pattern from the part's base, and return it."""
     with one_undo_step(document, tr("Take hole pattern")):
@@ -130,7 +155,7 @@ def add_rule(document: Document, kind: str, outline: _Part = None, **keys: Any) 
     """`outline` is the sketch or face of an `inside` rule."""
     zone = None if outline is None else _occurrence(outline)
     with one_undo_step(document, tr("Add rule")):
-        return settings.add_relation(document, records.RULE, {"kind": kind, **keys}, zone)
+        return equipment.store_relation(document, records.RULE, {"kind": kind, **keys}, zone)
 
 
 def add_connection(document: Document, first: str, second: str, weight: float = 1) -> DocumentObject:

@@ -207,6 +207,8 @@ COMPONENTS = st.fixed_dictionaries(
         "max_move": FIGURES,
         "placement": st.fixed_dictionaries({"module": NAMES, "x": SIGNED, "y": SIGNED, "angle": SIGNED}),
         "cog": st.lists(SIGNED, min_size=3, max_size=3),
+        "connector": st.lists(SIGNED, min_size=3, max_size=3),
+        "access": st.dictionaries(st.sampled_from(["+x", "-x", "+y", "-y"]), FIGURES, min_size=1),
         "holes": st.tuples(SIGNED, SIGNED, FIGURES).map(lambda hole: [list(hole), [0.0, 0.0, 4.125]])
         | st.fixed_dictionaries({"pitch": st.lists(FIGURES, min_size=2, max_size=2), "diameter": FIGURES}),
     },

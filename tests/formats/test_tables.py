@@ -83,15 +83,35 @@ def test_a_quantity_gives_numbered_units(saved):
 
 def test_every_component_key_has_a_column(saved, tmp_path):
     text = (
-        "Name;Size;Mass;Power;Clearance;Angles;Modules;Fixed;Max move;Module;X;Y;Angle;CoG;Holes;Model\n"
-        "Radio;300x160x30;1,5;12;7,5;0, 180;bay, deck;yes;50;bay;200;-100,5;180;1 2 -3;280x140 Ø4,5;cad\\r.step"
+        "Name;Size;Mass;Power;Clearance;Angles;Modules;Fixed;Max move;Module;X;Y;Angle;"
+        "CoG;Connector;Access;Holes;Model\n"
+        "Radio;300x160x30;1,5;12;7,5;0, 180;bay, deck;yes;50;bay;200;-100,5;180;"
+        "1 2 -3;150 0 0;+X 6 cm, −y: 4,5 cm;280x140 Ø4,5;cad\\r.step"
     )
     assert components(saved(text)) == [
         RADIO
         | {"clearance": 7.5, "angles": [0, 180], "modules": ["bay", "deck"], "fixed": True, "max_move": 50}
         | {"placement": {"module": "bay", "x": 200, "y": -100.5, "angle": 180}, "cog": [1, 2, -3]}
+        | {"connector": [150, 0, 0], "access": {"+x": 60, "-y": 45}}
         | {"holes": {"pitch": [280, 140], "diameter": 4.5}, "model": str(tmp_path / "cad" / "r.step")}
     ]
+
+
+def test_access_and_connector_in_a_column_for_each_side_and_axis(saved):
+    head = "Name,Size,Mass,Power,Access +X (cm),access_-y,Connector X,Connector Y,Connector Z\n"
+    found = components(saved(head + "Radio,300x160x30,1.5,12,6,40,0,-80,\nPlain,300x160x30,1.5,12,,,,,"))
+    assert found == [RADIO | {"access": {"+x": 60, "-y": 40}, "connector": [0, -80, 0]}, RADIO | {"name": "Plain"}]
+
+
+def test_types_of_plug_and_remarks_on_access_are_no_figures(saved):
+    text = "Name,Size,Mass,Power,Connector,Access\nRadio,300x160x30,1.5,12,D-sub 25,from panel 3"
+    assert components(saved(text)) == [RADIO]
+
+
+@pytest.mark.parametrize("cell", ["60", "+z 60", "+x 60 +x 40", "60 +x"])
+def test_access_without_a_clear_side_is_refused(saved, cell):
+    text = f"Name,Size,Mass,Power,Access\nRadio,300x160x30,1.5,12,{cell}"
+    assert "write it as [+x 60; -y 40]" in refusal(components, saved(text))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
@@ -134,7 +154,7 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,Size,Mass,Power\n,1x2x3,1,1", "cell A2 (name) has no value"),
         ("Name,Size,Mass,Power\nA,,1,1", "cell B2 (size) has no value"),
         ("Name,Size,Mass,Power,Qty\nA,1x2x3,1,1,2.5", "not a whole number"),
-        ("Name,Size,Mass,Power,Qty,Module,X,Y\nA,1x2x3,1,1,2,bay,1,1", "several units at one placement"),
+        ("Name,Size,Mass,Power,Qty,Module,X,Y\nA,1x2x3,1,1,2,bay,1,1", "several components at one placement"),
         ("Name,Size,Mass,Power,Module,X,Y\nA,1x2x3,1,1,bay,1,", "cell G2 (y) has no value"),
         ("Name;Size;Mass;Power;Angles\nA;1x2x3;1;1;22,25", "one angle or several"),
         ("Name,Size,L,W,H,Mass,Power\nA,1x2x3,1,2,4,1,1", "differs from the length"),
@@ -142,7 +162,7 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,Size,Mass,Power,Dissipation\nA,1x2x3,1,9,1", 'columns = { power = "D" }'),
         ("Name,Size,Mass,Power,Standby power\nA,1x2x3,1,9,1", "could each be the power"),
         ("Name,Size,Mass,Pwoer (W)\nA,1x2x3,1,9", "D1 'Pwoer (W)' may be the power"),
-        ("Name,Size,Total mass,Power,Qty\nA,1x2x3,4,1,4", "C1 'Total mass' may be the mass of one unit"),
+        ("Name,Size,Total mass,Power,Qty\nA,1x2x3,4,1,4", "C1 'Total mass' may be the mass of one component"),
         ("Name,Size,Mass,Power,Qty per satellite\nA,1x2x3,4,1,4", "may be the qty"),
         ("Name,Size,Mass,Power,Module,X,Y,Angle (grad)\nA,1x2x3,4,1,bay,1,1,100", "may be the angle"),
         ("Name,Size,Mass,Power,No.\nA,1x2x3,4,1,2\nB,1x2x3,4,1,2", "E1 'No.' may be the qty"),

@@ -65,6 +65,8 @@ EVERY_KEY = {
             "cog": [1, -2, 3],
             "holes": [[30, 20, 4], [-35, 10, 5]],
             "max_move": 0,
+            "access": {"+x": 60, "-y": 12.5},
+            "connector": [50, -3, 4],
             "placement": {"module": "under", "x": 600.1, "y": 300, "angle": -33.3},
         },
         {"name": "main", "size": [50, 50, 50], "mass": 2, "modules": ["in", "roof"], "clearance": 0},
@@ -77,6 +79,7 @@ EVERY_KEY = {
             "placement": {"module": "roof", "x": -900, "y": 20, "angle": 45},
         },
     ],
+    "stack": {"clearance": 10},
     "connections": [{"from": NAME, "to": "main", "weight": 2}],
     "rules": [
         {"kind": "min_distance", "components": [NAME], "others": ["main", "astray"], "distance": 9, "measure": "gap"},
@@ -84,6 +87,9 @@ EVERY_KEY = {
         {"kind": "clear_path", "components": ["main"], "direction": "-y", "half_angle": 10},
         {"kind": "on_heat_pipe"},
         {"kind": "centre_of_mass", "y": 0, "z": -4, "tolerance": 50},
+        {"kind": "field_of_view", "components": [NAME, "main"], "axis": [1, 0, 0.3], "half_angle": 30},
+        {"kind": "field_of_view", "components": ["main"], "axis": [0, -1, 0], "half_angle": 5, "origin": [0, -25, 1]},
+        {"kind": "principal_axes", "tolerance": 2},
     ],
 }
 

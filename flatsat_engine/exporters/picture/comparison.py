@@ -1,17 +1,20 @@
 """Every face before and after, at one scale."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.analysis.spaces import FreeSpace, free_spaces
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
-from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label
+from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label, space_shapes
 from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, component_style, swatch
+from flatsat_engine.exporters.picture.stack import stack_views
 from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.pose import Box, place, same_place
 from flatsat_engine.model.structure import NORMALS
@@ -30,6 +33,7 @@ class Comparison:
     """`before` is None where there is no baseline, or the layout is the baseline.
 
     `faces` holds a plan for each layout. `key` names the components whose footprints had room for a number only.
+    `stacks` has a side view of each layout in the launch stack, if the problem speaks of that.
     """
 
     before: Result | None
@@ -37,6 +41,7 @@ class Comparison:
     legend: list[tuple[Plan, str]]
     key: dict[int, str]
     crowded: bool
+    stacks: list[Plan]
 
 
 def verdict(result: Result) -> str:
@@ -55,7 +60,8 @@ def compare(result: Result) -> Comparison:
     before = with_clashes(judge(problem, problem.baseline, scales=result.scales)) if differs else None
     stages = [(" · before", before), (" · after", result)] if before else [("", result)]
     boxes = {shown: place(problem, shown.layout) for _, shown in stages}
-    frames = _frames(problem, [box for placed in boxes.values() for box in placed])
+    spaces = {shown: free_spaces(shown) for _, shown in stages}
+    frames = _frames(problem, [*chain(*boxes.values())], [*chain(*spaces.values())])
     used = {module.face for module in problem.modules}
     key: dict[int, str] = {}
     faces = []
@@ -67,16 +73,18 @@ def compare(result: Result) -> Comparison:
                 visible = [box for box in here if frame.shows(box.placement.x, box.placement.y)]
                 hidden = f" ({len(here) - len(visible)} outside the picture)" * (len(here) > len(visible))
                 plans.append(empty_face(problem, face, frame, f"{one_line(face[0], 40)}, {face[1]}{suffix}{hidden}"))
-                _add_components(plans[-1], shown, visible, frame, key)
+                _add_components(plans[-1], shown, visible, spaces[shown], frame, key)
             faces.append(plans)
     crowded = any(
         len({shape.name for shape in plans[-1].shapes if shape.kind == "move"}) > _MOST_ARROWS for plans in faces
     )
-    return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded)
+    is_stacked = problem.weights.get("stack_pitch") or problem.stack.clearance
+    stacks = stack_views(stages, max(plans[0].width for plans in faces)) if is_stacked else []
+    return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded, stacks)
 
 
-def _frames(problem: Problem, boxes: list[Box]) -> dict[str, Frame]:
-    bounds = {panel.name: _bounds(panel, boxes) for panel in problem.panels}
+def _frames(problem: Problem, boxes: list[Box], spaces: list[FreeSpace]) -> dict[str, Frame]:
+    bounds = {panel.name: _bounds(panel, boxes, spaces) for panel in problem.panels}
     sizes = np.array([(right - left, top - bottom) for left, bottom, right, top in bounds.values()])
     scale = float((_PLAN_SIZE / sizes).min())
     if problem.components:
@@ -86,21 +94,29 @@ def _frames(problem: Problem, boxes: list[Box]) -> dict[str, Frame]:
     return {name: Frame(shown, scale) for name, shown in bounds.items()}
 
 
-def _bounds(panel: Panel, boxes: list[Box]) -> tuple[float, float, float, float]:
+def _bounds(panel: Panel, boxes: list[Box], spaces: list[FreeSpace]) -> tuple[float, float, float, float]:
     """The panel and what overhangs it, though not so far that one stray component shrinks the rest."""
     rim = np.array(panel.outline.points())
     reach = np.ptp(rim, axis=0).max() / 4
-    points = np.vstack([rim, *(box.corners() for box in boxes if box.module.panel == panel.name)])
-    points = points.clip(rim.min(axis=0) - reach, rim.max(axis=0) + reach)
+    here, low, high = [box for box in boxes if box.module.panel == panel.name], rim.min(axis=0), rim.max(axis=0)
+    owners = {box.name for box in here}
+    # Of a cone, just enough to show where it points.
+    stubs = (space.corners[:, :2].clip(low - reach / 8, high + reach / 8) for space in spaces if space.owner in owners)
+    points = np.vstack([rim, *(box.corners() for box in here), *stubs]).clip(low - reach, high + reach)
     (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     return left, bottom, right, top
 
 
-def _add_components(plan: Plan, result: Result, boxes: list[Box], frame: Frame, key: dict[int, str]) -> None:
+def _add_components(
+    plan: Plan, result: Result, boxes: list[Box], spaces: list[FreeSpace], frame: Frame, key: dict[int, str]
+) -> None:
     problem = result.problem
     at_fault = {name for violation in result.violations for name in violation.components}
     numbers = {name: number for number, name in enumerate(problem.component, 1)}
     top_power = _top_power(problem) or 1.0
+    here = {box.name for box in boxes}
+    kept_free = space_shapes([space for space in spaces if space.owner in here], frame)
+    plan.shapes.extend(shape for shape in kept_free if shape.style is not marks.BLOCKED)
     # Large ones first, so that an overlap hides nothing.
     for box in sorted(boxes, key=lambda box: -box.component.size[0] * box.component.size[1]):
         style = component_style(box.component.power / top_power, box.component.fixed, box.name in at_fault)
@@ -109,7 +125,14 @@ def _add_components(plan: Plan, result: Result, boxes: list[Box], frame: Frame, 
             key[numbers[box.name]] = one_line(box.name, 40)
             label = Label((str(numbers[box.name]),), frame.pixels([box.centre])[0], 10)
         plan.labels.append(label)
+    plan.shapes.extend(shape for shape in kept_free if shape.style is marks.BLOCKED)
+    # Over a component a free cone is only a line, which leaves the colour of its power true.
+    cones, line = (shape for shape in kept_free if shape.style is marks.CONE), replace(marks.CONE, fill=None)
+    plan.shapes.extend(replace(cone, points=cone.points + cone.points[:1], style=line) for cone in cones)
     for box in boxes:
+        if any(box.component.connector):
+            [spot] = frame.pixels([box.to_world(box.component.connector)])
+            plan.shapes.append(Shape(marks.arc(spot, 3.5), marks.CONNECTOR, "connector", box.name))
         if not same_place(box.placement, box.component.placement):
             plan.shapes.extend(move_shapes(problem, box, frame))
     if result.mass.mass and frame.shows(*result.mass.centre[:2]):
@@ -137,6 +160,14 @@ def _legend(problem: Problem, faces: list[list[Plan]]) -> list[tuple[Plan, str]]
         (marks.OBSTACLE.fill in fills, swatch(marks.OBSTACLE), "obstacle"),
         (marks.level_style(1).fill in fills, swatch(marks.level_style(0)), "outermost level"),
         (marks.level_style(1).fill in fills, swatch(marks.level_style(1)), "deepest level"),
+        (marks.ZONE in drawn, swatch(marks.ZONE), "access zone"),
+        (marks.CONNECTOR in drawn, swatch(Shape(marks.arc((14, 9), 3.5), marks.CONNECTOR)), "connector"),
+        (
+            marks.CONE in drawn,
+            swatch(Shape([(2, 9), (26, 2), (26, 16)], marks.CONE)),
+            "field of view (round if end-on)",
+        ),
+        (marks.BLOCKED in drawn, swatch(marks.BLOCKED), "blocked zone or view"),
         (marks.BALANCE[0] in drawn, swatch(*marks.balance_mark((14, 9))), "centre of mass"),
         (marks.MOVE in drawn, swatch(move), "move"),
         (marks.FACE_CHANGE in drawn, swatch(move, Shape(marks.arc((6, 9), 4), marks.FACE_CHANGE)), "from another face"),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from flatsat_engine.analysis.relief import blocks_over
 from flatsat_engine.analysis.shapes import patch_covering, pipe_strip, polygons, without_islands
+from flatsat_engine.analysis.spaces import FreeSpace
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.fonts import fit
@@ -30,6 +31,10 @@ class Frame:
         left, _, _, top = self.bounds
         scaled = (np.asarray(points)[:, :2] - (left, top)) * (self.scale, -self.scale) + (_LEFT, _TOP)
         return [(x, y) for x, y in scaled.tolist()]
+
+    @property
+    def window(self) -> shapely.Polygon:
+        return shapely.box(*self.bounds)
 
     def shows(self, x: float, y: float) -> bool:
         left, bottom, right, top = self.bounds
@@ -58,7 +63,7 @@ def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: 
     plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
     plan.shapes.extend(Shape(frame.pixels(hole.points()), marks.HOLE) for hole in panel.holes)
     for name, block in blocks_over(problem, panel, face[1]):
-        shown = patch_covering(block).intersection(shapely.box(*frame.bounds))
+        shown = patch_covering(block).intersection(frame.window)
         pieces = (piece for part in polygons(shown).geoms for piece in without_islands(part))
         plan.shapes.extend(Shape(frame.pixels(p.exterior.coords), marks.OBSTACLE, "obstacle", name) for p in pieces)
     plan.shapes.append(Shape([*rim, rim[0]], marks.RIM))
@@ -130,4 +135,15 @@ def move_shapes(problem: Problem, box: Box, frame: Frame) -> list[Shape]:
         shapes.append(Shape(marks.arrow(tail, head), marks.MOVE, "move", box.name))
     if problem.module[home.module].face != box.module.face:
         shapes.append(Shape(marks.arc(tail, 4), marks.FACE_CHANGE, "move", box.name))
+    return shapes
+
+
+def space_shapes(spaces: list[FreeSpace], frame: Frame) -> list[Shape]:
+    """Each in plan, as far as the frame goes."""
+    shapes = []
+    for space in spaces:
+        style = marks.BLOCKED if space.is_blocked else marks.ZONE if space.kind == "access" else marks.CONE
+        shown = shapely.MultiPoint(space.corners[:, :2]).convex_hull.intersection(frame.window)
+        if shown.area:
+            shapes.append(Shape(frame.pixels(shown.exterior.coords[:-1]), style, space.kind, space.owner))
     return shapes

@@ -34,6 +34,10 @@ TICK = Style(None, MUTED)
 MOVE = Style(f"{BLUE}90", f"{BLUE}38", 0.5)
 """Translucent, so that names stay legible under a crowd of arrows."""
 FACE_CHANGE = Style("#ffffff", BLUE, 1.5)
+ZONE = Style("#dcefd3", "#5d9e4a")
+CONE = Style("#2a9d8f26", "#1f8a7d")
+BLOCKED = Style(f"{RED}2c", RED)
+CONNECTOR = Style("#2f7a1d", "#ffffff")
 BALANCE = (Style("#ffffff", INK), Style(INK, INK, 0.5))
 
 

@@ -10,6 +10,7 @@ from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, font_for, text_width
 from flatsat_engine.exporters.picture.marks import INK, MUTED, RED, Plan
+from flatsat_engine.exporters.picture.stack import STACK_NOTES
 from flatsat_engine.files import replacing
 
 _MARGIN = 20
@@ -60,7 +61,7 @@ def write_picture(result: Result, path: Path) -> None:
     if not comparison.before:
         plans = [plan for [plan] in rows]
         rows = [plans[start : start + 2] for start in range(0, len(plans), 2)]
-    column = max(_LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in rows for plan in row))
+    column = max(_LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in (*rows, comparison.stacks) for plan in row))
     page = _Page(max(_LEAST_WIDTH, _MARGIN + column * len(rows[0])))
     page.text(_MARGIN, one_line(result.problem.name, 60), 24)
     page.y += 38
@@ -69,15 +70,23 @@ def write_picture(result: Result, path: Path) -> None:
         page.text(_MARGIN + index * column, f"{stage}: {score}{verdict(shown)}", 18, INK if shown.feasible else RED)
     page.y += 36
     for row in rows:
-        for index, plan in enumerate(row):
-            page.text(_MARGIN + index * column, plan.caption, 15, MUTED)
-        page.y += 22
-        for index, plan in enumerate(row):
-            page.image(_MARGIN + index * column, _paint(plan, arrows=not comparison.crowded))
-        page.y += max(plan.height for plan in row) + 12
+        _add_row(page, row, column, arrows=not comparison.crowded)
     _add_notes(page, comparison)
+    if comparison.stacks:
+        page.y += 12
+        _add_row(page, comparison.stacks, column)
+        page.flow([(None, note) for note in STACK_NOTES])
     with replacing(path) as scratch:
         page.finish().save(scratch, "PNG", compress_level=1)
+
+
+def _add_row(page: _Page, row: list[Plan], column: int, arrows: bool = True) -> None:
+    for index, plan in enumerate(row):
+        page.text(_MARGIN + index * column, plan.caption, 15, MUTED)
+    page.y += 22
+    for index, plan in enumerate(row):
+        page.image(_MARGIN + index * column, _paint(plan, arrows))
+    page.y += max(plan.height for plan in row) + 12
 
 
 def _add_notes(page: _Page, comparison: Comparison) -> None:
@@ -98,7 +107,7 @@ def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
     opaque, blending = ImageDraw.Draw(image), ImageDraw.Draw(image, "RGBA")
     for shape in plan.shapes:
         if arrows or shape.kind != "move":
-            draw = blending if shape.kind == "move" else opaque
+            draw = blending if len(shape.style.fill or "") > len("#rrggbb") else opaque
             points = [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in shape.points]
             if shape.style.fill:
                 draw.polygon(points, shape.style.fill)

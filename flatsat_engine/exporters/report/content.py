@@ -73,6 +73,9 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
     problem = result.problem
     lines = {("module", module.name): [f"Module {module.name}"] for module in problem.modules}
     lines |= {("obstacle", obstacle.name): [f"Obstacle {obstacle.name}"] for obstacle in problem.obstacles}
+    for rule in problem.rules:
+        for name in problem.subjects(rule) if rule.kind == "field_of_view" else ():
+            lines.setdefault((rule.kind, name), [f"Field of view of {name}"]).append(f"±{figure(rule.half_angle)}°")
     for load in pipe_loads(result, None):
         limit = "" if load.capacity is None else f" of {figure(load.capacity)} W"
         lines["pipe", load.name] = [f"Heat pipe {load.name}", f"{figure(round(load.after, 1))} W{limit}"]
@@ -85,10 +88,15 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
             describe_place(placement),
             f"On {', '.join(result.loads.contacts[name]) or 'no heat pipe'}",
         ]
+        lines["access", name] = [f"Access to {name}", *(f"{side}: {figure(mm)} mm" for side, mm in component.access)]
+        lines["connector", name] = [f"Connector of {name}"]
+        lines["stacked", name] = [name]
     for change in changes:
         moved = f"Moved {describe_move(problem, change)}; worth {change.worth:+.4f}"
         lines["component", change.component] += [f"From {describe_place(change.before)}", moved]
     for violation in result.violations:
+        if violation.components:
+            lines.get((violation.kind, violation.components[0]), []).append(f"Violation: {violation.message}")
         for name in violation.components:
             lines.get(("component", name), []).append(f"Violation: {violation.message}")
     return {key: "\n".join(text) for key, text in lines.items()}

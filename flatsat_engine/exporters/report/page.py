@@ -10,6 +10,7 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT
+from flatsat_engine.exporters.picture.stack import STACK_NOTES
 from flatsat_engine.exporters.report import content, convergence, numbers
 from flatsat_engine.files import write_file
 from flatsat_engine.model import Point
@@ -63,6 +64,7 @@ def _templates() -> Environment:
         LINE_HEIGHT=LINE_HEIGHT,
         OBJECTIVES=OBJECTIVES,
         RULES=RULES,
+        STACK_NOTES=STACK_NOTES,
         VIEW_NOTE=VIEW_NOTE,
     )
     return templates

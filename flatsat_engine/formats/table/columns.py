@@ -7,13 +7,19 @@ from dataclasses import dataclass, replace
 from flatsat_engine.formats.complaints import listed, refuse, shown, suggestion, warn
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table.header import Header
-from flatsat_engine.formats.table.headings import COG_AXES, DIMENSIONS, KEYS, SIDES, resembles
+from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS, POINTS, SIDES, resembles
 from flatsat_engine.formats.table.sheet import Sheet, cell_name, column_letters, folded, is_blank
 from flatsat_engine.formats.units import UNITS, choices, dimension_of
 
 _SIZE_PARTS = (*SIDES, "depth", "diameter")
 _COUNTS = ("units", "pcs", "pieces", "amount", "no. off")
 _COUNTS_OR_INDICES = ("number", "no", "n", "#")
+_TELLTALES = {
+    "model": re.compile(r"\.ste?p$"),
+    "connector": re.compile(r"^[\[( ]*(?:[-+−]?[\d.,]+ ?[a-z\"]{0,2}[;, ]+){2}[-+−]?[\d.,]+ ?[a-z\"]{0,2}[\]) ]*$"),
+    "access": re.compile(r"[-+−–] ?[xyz]\b.*\d|\d.*[-+−–] ?[xyz]\b|^[\d.,]+ ?[a-z]{0,2}$"),
+}
+"""These headings are as often over a part number, a type of plug or a remark: one cell must look like a value."""
 _TITLE_UNIT = re.compile(r"(?:\bin |\bunits? ?: ?|单位 ?: ?|[(\[])([^\W\d_]+)(?=$|[ ]*[,;.)\]]| and | unless )")
 
 
@@ -93,10 +99,8 @@ class ColumnChooser:
         mapped_parts = any(part in self.chosen for part in _SIZE_PARTS)
         for key in _SIZE_PARTS if "size" in self.chosen else ("size",) if mapped_parts else ():
             candidates.pop(key, None)
-        # A "Model" column is as often a part number as a file.
-        candidates["model"] = [
-            column for column in candidates["model"] if any(v.endswith((".step", ".stp")) for v in self._values(column))
-        ]
+        for key, telltale in _TELLTALES.items():
+            candidates[key] = [c for c in candidates[key] if any(telltale.search(v[-80:]) for v in self._values(c))]
         if names := candidates["name"]:
             ranks = {c: (not self._values(c), self._is_numeric(c), self.header.heading(c).rank) for c in names}
             candidates["name"] = [column for column in names if ranks[column] == min(ranks.values())]
@@ -147,8 +151,9 @@ class ColumnChooser:
                 f"{self._named(given)} is read as a position, which needs columns module, x and y; add the others, "
                 f"ignore it, or if it is a size set {self._way_out('length', given)}."
             )
-        if 0 < sum(axis in chosen for axis in COG_AXES) < 3:
-            self.errors.append("the centre of gravity needs columns cog x, cog y and cog z; add the others.")
+        for key, what in (("cog", "centre of gravity"), ("connector", "connector")):
+            if 0 < sum(axis in chosen for axis in POINTS[key]) < 3:
+                self.errors.append(f"the {what} needs columns {key} x, {key} y and {key} z; add the others.")
 
     def _look_for_missing(self, partial: bool) -> None:
         chosen = self.chosen
@@ -161,7 +166,7 @@ class ColumnChooser:
         for key in (key for key in watched if key and key not in chosen):
             near = self._lookalikes(key) + (self._counts() if key == "qty" else [])
             if near:
-                each = " of one unit" if key in ("mass", "power") else ""
+                each = " of one component" if key in ("mass", "power") else ""
                 self.errors.append(
                     f"{self._named(near[0])} may be the {key}{each}, but is not understood; set "
                     f'{self._way_out(key, near[0])} to read it, or ignore = ["{column_letters(near[0])}"].'

@@ -9,7 +9,9 @@ from functools import lru_cache
 from flatsat_engine.formats.units import UNITS, Dimension, dimension_of
 
 SIDES = ("length", "width", "height")
-COG_AXES = ("cog_x", "cog_y", "cog_z")
+POINTS = {key: tuple(f"{key}_{axis}" for axis in "xyz") for key in ("cog", "connector")}
+"""Each is one column of three numbers, or three columns."""
+ACCESS_SIDES = {f"access_{way}_{axis}": sign + axis for axis in "xy" for way, sign in (("plus", "+"), ("minus", "-"))}
 
 # Where a table has several headings for a name or a size, the earlier one here is taken.
 _HEADINGS = {
@@ -40,13 +42,16 @@ _HEADINGS = {
     "cog_x": "cog x, cg x",
     "cog_y": "cog y, cg y",
     "cog_z": "cog z, cg z",
+    "connector": "connector, connector position, connector point, connector location",
+    **{key: key.replace("_", " ") for key in (*POINTS["connector"], *ACCESS_SIDES)},
+    "access": "access, access zone, access zones, access depth",
     "holes": "holes, mounting holes, hole pattern",
     "model": "model, step, step file, cad model, model file",
 }
 KEYS = tuple(_HEADINGS)
 DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(("size", *SIDES, "depth", "diameter", "clearance", "max_move", "x", "y"), "length"),
-    **dict.fromkeys(("cog", *COG_AXES, "holes"), "length"),
+    **dict.fromkeys((*POINTS, *POINTS["cog"], *POINTS["connector"], "holes", "access", *ACCESS_SIDES), "length"),
     **{"mass": "mass", "power": "power", "angle": "angle", "angles": "angle", "qty": "count"},
 }
 _MEANINGS = {
@@ -55,6 +60,7 @@ _MEANINGS = {
 _BY_UNIT = {("w", "mass"): "mass", ("w", "power"): "power", ("q", "power"): "power", ("d", "length"): "depth"}
 _QUALIFIERS = {"unit", "each", "per", "nominal", "nom", "typical", "typ", "average", "avg", "peak", "max", "maximum"}
 _QUALIFIERS |= {"overall", "estimated", "est", "cbe", "in"}
+_ACCESS_SIDE = re.compile(r"access(?: zone| depth)?[ _:(]*([-+−–]) ?([xy])\b")
 _ORDER = re.compile(r"\b([lwbdh]) ?[x×*/] ?([lwbdh]) ?[x×*/] ?([lwbdh])\b")
 
 
@@ -82,6 +88,7 @@ def understand(text: str) -> Heading:
     """`text` is folded."""
     for side in (*SIDES, "depth"):
         text = re.sub(rf"\b{side}\b(?= ?[x×] )|(?<= [x×] ){side}\b", side[0], text[:200])
+    text = _ACCESS_SIDE.sub(lambda side: f"access {'plus' if side[1] == '+' else 'minus'} {side[2]}", text)
     order = (0, 1, 2)
     if letters := _ORDER.search(text):
         order, text = side_order(letters.groups()), text.replace(letters[0], " ")

@@ -19,6 +19,8 @@ from flatsat_engine.formats.table.rows import RowReader
 from flatsat_engine.formats.table.sheet import Sheet, folded, is_blank, text_of
 from flatsat_engine.formats.table.values import mentions_a_total, names_a_total
 
+_LISTS = ("angles", "holes", "cog", "connector", "access")
+
 
 @dataclass(frozen=True)
 class SkippedRow:
@@ -92,7 +94,7 @@ def _row_reader(
     sheet: Sheet, header: Header, columns: dict[str, Column], options: TableOptions, folder: Path
 ) -> RowReader:
     # In lists a comma may part the items, so they prove nothing about the decimal mark.
-    numeric = [c.index for key, c in columns.items() if key in DIMENSIONS and key not in ("angles", "holes", "cog")]
+    numeric = [c.index for key, c in columns.items() if key in DIMENSIONS and key not in _LISTS]
     seen = decimal_marks(sheet.cell(row, i) for row in range(header.last_row + 1, len(sheet.rows)) for i in numeric)
     return RowReader(sheet, columns, Notation(options.decimal, seen, sheet.delimiter == ","), folder)
 

@@ -11,13 +11,13 @@ from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.schema import ComponentEntry
 from flatsat_engine.formats.table import values
 from flatsat_engine.formats.table.columns import Column
-from flatsat_engine.formats.table.headings import COG_AXES, DIMENSIONS, SIDES
+from flatsat_engine.formats.table.headings import ACCESS_SIDES, DIMENSIONS, POINTS, SIDES
 from flatsat_engine.formats.table.numbers import Notation, convert
 from flatsat_engine.formats.table.sheet import Cell, CellError, Sheet, Unreadable, cell_name, folded, is_blank, text_of
 from flatsat_engine.formats.validation import validate
 
 _LONGEST_CELL = 50_000
-_PLAIN_KEYS = ("name", "size", "mass", "power", "clearance", "angles", "modules", "fixed", "max_move", "cog", "holes")
+_PLAIN_KEYS = ("name", "size", "mass", "power", "clearance", "angles", "modules", "fixed", "max_move", "holes", *POINTS)
 
 
 class RowReader:
@@ -79,8 +79,10 @@ class RowReader:
                 return values.read_flag(cell)
             case "size":
                 return values.read_size(cell, self.columns[key].order, measure)
-            case "cog":
+            case "cog" | "connector":
                 return values.read_triple(cell, measure)
+            case "access":
+                return values.read_access(cell, measure)
             case "holes":
                 return values.read_holes(cell, measure)
             case "angles":
@@ -115,8 +117,11 @@ class RowReader:
             self._require(found, ("size", *SIDES))
             if len(self.faults) == before:
                 self._require(found, ("diameter", "model"))
-        if any(axis in found for axis in COG_AXES):
-            component["cog"] = [found.get(axis, 0.0) for axis in COG_AXES]
+        for key, axes in POINTS.items():
+            if any(axis in found for axis in axes):
+                component[key] = [found.get(axis, 0.0) for axis in axes]
+        if access := (found.get("access") or {}) | {side: found[k] for k, side in ACCESS_SIDES.items() if k in found}:
+            component["access"] = access
         if "x" in found or "y" in found:
             self._require(found, ("module", "x", "y"))
             component["placement"] = {key: found.get(key, 0.0) for key in ("module", "x", "y", "angle")}

@@ -83,6 +83,15 @@ def read_holes(cell: Cell, measure: Measure) -> Any:
     return [measure(hole) for hole in holes]
 
 
+def read_access(cell: Cell, measure: Measure) -> dict[str, float]:
+    text = re.sub(r"[−–]", "-", folded(cell)).replace('"+', "+").replace('"-', "-").strip("[]{}' ")
+    before, *rest = re.split(r'([-+][xy])\b"? ?[=:]?', text)
+    sides, depths = rest[::2], [depth.strip(" ,;") for depth in rest[1::2]]
+    if before or not sides or not all(depths) or len(set(sides)) < len(sides):
+        raise CellError("is not a list of sides, each once with its depth; write it as [+x 60; -y 40]")
+    return dict(zip(sides, measure(depths), strict=True))
+
+
 def read_names(cell: Cell) -> list[str]:
     """Parted by semicolons, bars or commas; or a JSON list, for names that hold those."""
     if isinstance(cell, str) and cell.lstrip().startswith('["'):

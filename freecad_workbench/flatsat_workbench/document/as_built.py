@@ -10,7 +10,17 @@ from typing import Any
 from ..common import Data, DocumentObject, Shape
 from . import records
 
-_NOT_GEOMETRY = ("name", "mass", "equipment", "centre_of_mass", "inertia", "model", "model_frame", "model_solid")
+_NOT_GEOMETRY = (
+    "name",
+    "mass",
+    "equipment",
+    "connector",
+    "centre_of_mass",
+    "inertia",
+    "model",
+    "model_frame",
+    "model_solid",
+)
 
 
 def remember(record: DocumentObject, item: Data, has_model: bool) -> None:

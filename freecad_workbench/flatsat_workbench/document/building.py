@@ -8,7 +8,7 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ..common import Data, Document, DocumentObject, Outline, Shape
-from . import as_built, records, settings
+from . import as_built, own_frame, records, settings
 from .appearance import apply_appearance
 from .axes import X, Z, rotation_from
 from .components import pose_at, remember_placement
@@ -48,10 +48,11 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
         _add_obstacle(document, obstacle)
     moved = {placement["name"]: placement for placement in placements}
     parking = _parking(list(plates.values()), [c["size"] for c in problem["components"] if c["name"] not in moved])
+    aimed = {name for rule in problem.get("rules", []) if "axis" in rule for name in rule["components"]}
     for component in problem["components"]:
         placement = moved.get(component["name"])
         pose = pose_at(placement, *faces[placement["module"]], component) if placement else next(parking)
-        _add_component(document, component, placement, pose)
+        _add_component(document, component, placement, pose, component["name"] in aimed)
     for connection in problem.get("connections", []):
         settings.add_relation(document, records.CONNECTION, connection)
     for rule in problem.get("rules", []):
@@ -90,7 +91,7 @@ def _add_obstacle(document: Document, obstacle: Data) -> None:
     blocks = (_prism(block, block["bottom"], block["top"]) for block in obstacle["blocks"])
     record.Shape = Part.makeCompound(list(blocks)) if model is None else model
     as_built.remember(record, obstacle, has_model=model is not None)
-    records.update(record, {key: obstacle.get(key) or None for key in ("mass", "equipment")})
+    records.update(record, {key: obstacle.get(key) or None for key in ("mass", "equipment", "connector")})
 
 
 def _add_module(document: Document, module: Data, panel: DocumentObject, z: float) -> None:
@@ -120,7 +121,7 @@ def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel:
     records.update(record, keys | {"panel": plate, "height_from_solid": bool(pipe.get("height"))})
 
 
-def _add_component(document: Document, component: Data, placement: Data | None, pose: Any) -> None:
+def _add_component(document: Document, component: Data, placement: Data | None, pose: Any, is_aimed: bool) -> None:
     keys = _without(component, "name", "size", "placement")
     # Only a document's own part is sure to fill its `size`, which is read from the shape from now on.
     if (
@@ -133,7 +134,7 @@ def _add_component(document: Document, component: Data, placement: Data | None, 
         keys = _without(keys, "model", "model_frame", "feet")
     else:
         record = _add_box(document, records.COMPONENT, component["name"], component["size"], pose)
-    if any(component.get("cog") or ()) or component.get("holes") or component.get("model") or component.get("feet"):
+    if is_aimed or any(map(component.get, (*own_frame.KEYS, "model", "feet"))):
         keys["mounting"] = [0, 0, -1]  # these tell its base from its top
     records.update(record, keys)
     if placement:

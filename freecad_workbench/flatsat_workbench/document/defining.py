@@ -4,10 +4,11 @@ from typing import Any
 
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
 from ..waiting import long_work
-from . import records, settings
+from . import own_frame, records, settings
 from .boxes import face_normal
 from .components import read_component
 from .matter import matter_of
+from .mounting import keep_mounting
 from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from .panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
 from .structure import Structure, read_heat_pipe, read_structure
@@ -133,6 +134,8 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
         placement = read_component(record, structure, []).data.get("placement", {"angle": 0})
         if "angles" not in keys:  # the angle the engineer chose is one they allow
             records.update(record, {"angles": sorted({*_RIGHT_ANGLES, placement["angle"]})})
+        if any(map(keys.get, own_frame.KEYS)):
+            keep_mounting(record)
         added.append(record)
     return added
 

@@ -2,10 +2,11 @@
 
 import unicodedata
 
-from ..common import Data, Document, WorkbenchError, tr
-from . import records
+from ..common import Data, Document, DocumentObject, WorkbenchError, tr
+from . import own_frame, records, settings
 from .components import Component
 from .mounting import keep_mounting
+from .occurrence import Occurrence
 from .reading import read_components
 from .structure import read_structure
 
@@ -24,7 +25,7 @@ def update_components(document: Document, changes: dict[str, Data]) -> None:
         record = known.get(name) or records.named(document, records.COMPONENT, name)
         if measured := [key for key in keys if key in ("size", "placement")]:
             raise WorkbenchError(tr("{item}: {key} is read from the part. Edit the part.", item=name, key=measured[0]))
-        if keys.get("cog") or keys.get("holes"):
+        if any(map(keys.get, own_frame.KEYS)):
             keep_mounting(record)
         records.update(record, {key: value for key, value in keys.items() if key != "name"})
         if keys.get("name", name) != name:
@@ -32,6 +33,18 @@ def update_components(document: Document, changes: dict[str, Data]) -> None:
     names = [records.name_of(record) for record in known.values()]
     if not all(names) or len(set(names)) < len(names):
         raise WorkbenchError(tr("Each component needs a name of its own."))
+
+
+def store_relation(
+    document: Document, role: str, keys: Data, zone: Occurrence | None = None, record: DocumentObject = None
+) -> DocumentObject:
+    """Add a rule or a connection, or replace the keys of `record`."""
+    for name in keys.get("components", ()) if "axis" in keys else ():
+        keep_mounting(records.named(document, records.COMPONENT, name))
+    if record is None:
+        return settings.add_relation(document, role, keys, zone)
+    settings.edit_relation(record, keys, zone)
+    return record
 
 
 def match_rows(components: list[Component], rows: list[Data]) -> tuple[dict[str, Data], list[str]]:

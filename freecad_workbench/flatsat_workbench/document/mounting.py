@@ -3,7 +3,7 @@
 import Part
 
 from ..common import Document, DocumentObject, Shape, WorkbenchError, tr
-from . import records
+from . import own_frame, records
 from .axes import Z
 from .boxes import face_normal
 from .components import Component, read_component
@@ -34,20 +34,23 @@ def set_mounting_face(document: Document, face: Occurrence) -> None:
     if normal is None:
         raise WorkbenchError(tr("Select the flat face by which the component is mounted."))
     down = locate(record).placement().Rotation.inverted().multVec(normal)
-    if down.dot(_down(_component(record))) < 1 - 1e-9:
+    before = component_of(record)
+    records.update(record, {"mounting": list(down)})
+    if down.dot(_down(before)) < 1 - 1e-9:
         # Both were measured from the old base.
         records.update(record, {"holes": None, "cog": None})
-    records.update(record, {"mounting": list(down)})
+        own_frame.carry_over(before, component_of(record))
 
 
 def keep_mounting(record: DocumentObject) -> None:
     """Settle which side is the base, once something is measured from it."""
-    records.update(record, {"mounting": list(_down(_component(record)))})
+    if "mounting" not in records.values(record):
+        records.update(record, {"mounting": list(_down(component_of(record)))})
 
 
 def take_hole_pattern(record: DocumentObject, largest: float) -> list[list[float]]:
     """Store the round holes in the part's base as its `holes`."""
-    component = _component(record)
+    component = component_of(record)
     shape = matter_of(component.part).shape.transformed(component.box.placement.inverse().toMatrix())
     base = -component.box.size[2] / 2
     faces = (face for face in shape.Faces if abs(face.BoundBox.ZMax - base) < _IN_BASE)
@@ -67,7 +70,7 @@ def take_hole_pattern(record: DocumentObject, largest: float) -> list[list[float
     return holes
 
 
-def _component(record: DocumentObject) -> Component:
+def component_of(record: DocumentObject) -> Component:
     return read_component(record, read_structure(record.Document, []), [])
 
 

@@ -80,7 +80,10 @@ def as_obstacle(component: Component, structure: Structure) -> Obstacle:
     densities = None if matter.meshes else weigh([component.part], records.values(component.record)).densities
     solids = solids_at(matter.model, into_frame.multiply(component.part.placement()), densities)
     found = measured(name, "measure_obstacle", solids=solids)
-    centre = into_frame.multiply(component.pose()).multVec(Vector(*component.data.get("cog", (0, 0, 0))))
+    pose = into_frame.multiply(component.pose())
+    centre = pose.multVec(Vector(*component.data.get("cog", (0, 0, 0))))
     moments = {**(found["moments"] or {}), "centre_of_mass": [*map(tidy, centre)]}
     data = {"name": name, "blocks": found["blocks"], "equipment": True}
+    if "connector" in component.data:
+        data["connector"] = [*map(tidy, pose.multVec(Vector(*component.data["connector"])))]
     return Obstacle(component.part, data | mass_keys(moments, component.data["mass"]) | model_keys(solids))

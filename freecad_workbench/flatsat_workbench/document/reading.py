@@ -88,7 +88,7 @@ def read_document(document: Document, released: Collection[str] | bool = False) 
         obstacles += [as_obstacle(component, structure) for component in aloft]
         by_name = {component.data["name"]: component for component in components if component not in aloft}
         problem = _problem(document, structure, pipes, list(by_name.values()), obstacles)
-    _require_a_place(problem, [component.data["name"] for component in aloft])
+    _require_a_place(problem, aloft)
     return Reading(document, problem, notes, structure, by_name, held, {o.data["name"]: o for o in obstacles})
 
 
@@ -163,9 +163,14 @@ def _with_hold(component: Component, reason: str | None, structure: Structure, n
     return component
 
 
-def _require_a_place(problem: Data, aloft: list[str]) -> None:
+def _require_a_place(problem: Data, held_off: list[Component]) -> None:
     """Distances can be measured to a part that is on no panel, but it has no footprint."""
     way_out = tr("Put it on a panel, release it, or choose to make copies before you optimize.")
+    aloft = [component.data["name"] for component in held_off]
+    for name in (c.data["name"] for c in held_off if any(c.data.get("access", {}).values())):
+        raise HeldError(
+            tr("{item} is held off the panels, so it can have no access zone. {how}", item=name, how=way_out)
+        )
     if not problem["components"]:
         raise HeldError(tr("Every component is held off the panels, as {item} is. {how}", item=aloft[0], how=way_out))
     for rule in (rule for rule in problem["rules"] if "others" not in rule):

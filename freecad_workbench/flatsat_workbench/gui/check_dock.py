@@ -13,11 +13,10 @@ from ..document.write_back import moves_in
 from .docks import Dock
 from .figures import ObjectiveTable, verdict
 from .link import EngineLink, show_error
-from .overlay import Colour, ghost_box, marker, solid_box
+from .overlay import RED, Colour, free_space, ghost_box, marker, solid_box
 from .qt import BAD, QtWidgets, button, column, label, row, say, text_list
 from .selection import select
 
-_RED: Colour = (0.9, 0.1, 0.1)
 _SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
 _COLOUR_KEYS = (None, "power", "mass")
 
@@ -26,6 +25,7 @@ class CheckDock(Dock):
     def __init__(self, document: Document, description: Data) -> None:
         super().__init__(document, tr("FlatSat check"), "FlatSatCheck")
         self._shown: tuple[Reading, Data] | None = None
+        self._spaces: list[Data] = []
         self._edited_meanwhile = False
         self._link = EngineLink(lambda error: show_error(error, self._fail))
         self._on_closing.callback(self._link.close)
@@ -37,10 +37,11 @@ class CheckDock(Dock):
         self.colour.addItems([tr("Parts' own colours"), tr("Colour by power"), tr("Colour by mass")])
         self.centre = QtWidgets.QCheckBox(tr("Centre of mass"), objectName="centre")
         self.ghosts = QtWidgets.QCheckBox(tr("Old positions"), objectName="ghosts")
-        for signal in (self.colour.currentIndexChanged, self.centre.toggled, self.ghosts.toggled):
+        self.spaces = QtWidgets.QCheckBox(tr("Fields of view and access zones"), objectName="spaces", checked=True)
+        for signal in (self.colour.currentIndexChanged, self.centre.toggled, self.ghosts.toggled, self.spaces.toggled):
             signal.connect(lambda _: self._draw())
         again = button(tr("Check again"), "again", self.refresh, tr("It also checks by itself after each edit."))
-        views = (self.colour, self._legend, row(self.centre, self.ghosts))
+        views = (self.colour, self._legend, row(self.centre, self.ghosts), self.spaces)
         self.fill(column(self._verdict, self._findings, self._table, self._summary, *views, again))
 
     def toggle_colour(self, key: str) -> None:
@@ -71,7 +72,7 @@ class CheckDock(Dock):
             self.refresh()
             return
         result = answer["result"]
-        self._shown = (reading, result)
+        self._shown, self._spaces = (reading, result), answer["spaces"]
         say(self._verdict, *verdict(result))
         notes = [tr("Note: {text}", text=note) for note in (*reading.notes, *answer["warnings"])]
         self._list([violation["message"] for violation in result["violations"]] + notes)
@@ -99,18 +100,20 @@ class CheckDock(Dock):
         select([component.part for component in components] + others + ([locate(pipe)] if pipe else []))
         self._overlay.draw(
             "culprits",
-            (solid_box(component.pose(), component.box.size, _RED, 0.15, grow=3) for component in components),
+            (solid_box(component.pose(), component.box.size, RED, 0.15, grow=3) for component in components),
         )
 
     def _draw(self) -> None:
-        layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": []}
+        layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": [], "spaces": []}
         self._legend.hide()
         if self._shown is not None:
             reading, result = self._shown
             if key := _COLOUR_KEYS[self.colour.currentIndex()]:
                 layers["colours"] = self._coloured(reading, key)
             if self.centre.isChecked():
-                layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), _RED)]
+                layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), RED)]
+            if self.spaces.isChecked():
+                layers["spaces"] = [free_space(space, reading.structure.frame) for space in self._spaces]
             if self.ghosts.isChecked():
                 earlier = moves_in(reading, old_placements(reading))
                 layers["ghosts"] = [

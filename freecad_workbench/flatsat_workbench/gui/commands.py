@@ -8,6 +8,7 @@ from . import define_dialogs as define
 from . import file_commands as files
 from .check_dock import CheckDock
 from .equipment_dialog import edit_equipment
+from .face_dialogs import add_fields_of_view, set_connectors
 from .levels_dock import LevelsDock
 from .link import with_description
 from .optimize_panel import OptimizePanel
@@ -83,6 +84,8 @@ def _model_commands() -> list[Command]:
         Command("components", tr("Components…"), tr("Make the selected parts components"), define.define_components),
         Command("mounting-face", tr("Mounting face"), tr("Mount a part by this face"), define.set_mounting_faces),
         Command("holes", tr("Hole pattern…"), tr("Take bolt holes from a part's base"), define.take_hole_patterns),
+        Command("connector", tr("Connector…"), tr("End cables at this face, with room for plugs"), set_connectors),
+        Command("field-of-view", tr("Field of view…"), tr("Keep a cone from this face free"), add_fields_of_view),
         Command("pin", tr("Pin or unpin"), tr("Keep the selected components where they stand"), define.toggle_pins),
         Command("equipment", tr("Equipment table…"), tr("Edit mass, power, clearance and more"), edit_equipment),
         Command("rules", tr("Rules…"), tr("Edit distances, fields of view and other rules"), _described(edit_rules)),

@@ -8,7 +8,7 @@ from typing import Any
 from ..common import WorkbenchError, tr
 
 NUMBER, POSITIVE, AMOUNT = "number", "positive", "amount"  # any; above zero; zero or above
-TEXT, WORDS, ANGLES, VECTOR = "text", "words", "angles", "vector"
+TEXT, WORDS, ANGLES, VECTOR, DEPTHS = "text", "words", "angles", "vector", "depths"
 FLAG, CHOICE, CHOICES = "flag", "choice", "choices"
 
 
@@ -33,6 +33,8 @@ class Field:
             return text
         if self.kind == WORDS:
             return [word.strip() for word in text.split(",") if word.strip()] or None
+        if self.kind == DEPTHS:
+            return self._depths(text)
         if self.kind == ANGLES and text.lower() == "any":
             return "any"
         if self.kind not in (ANGLES, VECTOR):
@@ -41,6 +43,13 @@ class Field:
         if self.kind == VECTOR and len(numbers) != 3:
             raise WorkbenchError(tr("{field} needs three numbers, such as 10, 0, -5.", field=self.label))
         return numbers
+
+    def _depths(self, text: str) -> dict[str, float]:
+        before, *rest = re.split(r"([-+][xy])\b ?[=:]?", text.lower().replace("−", "-"))
+        sides, depths = rest[::2], [depth.strip(" ,;") for depth in rest[1::2]]
+        if before or not all(depths) or len(set(sides)) < len(sides):
+            raise WorkbenchError(tr("{field} needs sides with their depths, such as +x 60, -y 40.", field=self.label))
+        return dict(zip(sides, map(self._number, depths), strict=True))
 
     def _number(self, text: str) -> float:
         try:
@@ -52,7 +61,7 @@ class Field:
             raise WorkbenchError(tr("{field}: “{text}” is not a number. {how}", field=self.label, text=text, how=how))
         if self.kind == POSITIVE and number <= 0:
             raise WorkbenchError(tr("{field} must be above zero.", field=self.label))
-        if self.kind == AMOUNT and number < 0:
+        if self.kind in (AMOUNT, DEPTHS) and number < 0:
             raise WorkbenchError(tr("{field} cannot be negative.", field=self.label))
         return number
 
@@ -60,6 +69,8 @@ class Field:
 def as_text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(as_text, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {as_text(item)}" for key, item in value.items())
     if isinstance(value, float):
         return f"{value:.12g}"
     return "" if value is None else str(value)
@@ -75,6 +86,8 @@ def component_fields() -> list[Field]:
         Field("modules", tr("Modules"), WORDS, tr("Names or tags of the modules it may use. Empty: all.")),
         Field("max_move", tr("Max move (mm)"), tip=tr("How far it may go from where it stands. Empty: no own limit.")),
         Field("cog", tr("CoG offset (mm)"), VECTOR, tr("From the box centre, base at −Z. Empty: from the solid.")),
+        Field("connector", tr("Connector (mm)"), VECTOR, tr("Where its cables end, from the box centre.")),
+        Field("access", tr("Access (mm)"), DEPTHS, tr("Kept free at its own sides, such as +x 60, -y 40.")),
     ]
 
 

@@ -83,5 +83,5 @@ class OptimizePanel(ProposalPanel):
         self.start("optimize", self._finish, problem=problem, settings=search)
 
     def _finish(self, answer: Data) -> None:
-        self.propose(answer["before"], answer["result"])
+        self.propose(answer["before"], answer)
         self._tabs.setCurrentIndex(self._tabs.count() - 1)

@@ -6,10 +6,12 @@ from typing import Any
 import FreeCADGui
 from pivy import coin
 
-from ..common import Document, Shape
+from ..common import Data, Document, Shape
 from ..document.occurrence import Occurrence
 
 Colour = tuple[float, float, float]
+RED: Colour = (0.9, 0.1, 0.1)
+_FREE: dict[str, Colour] = {"access": (0.25, 0.7, 0.2), "field_of_view": (0.05, 0.7, 0.65)}
 _EDGE: Colour = (0.1, 0.12, 0.15)
 _GHOST: Colour = (0.45, 0.45, 0.5)
 
@@ -71,12 +73,28 @@ def ghost_box(pose: Any, size: Iterable[float]) -> Any:
 def tinted(shape: Shape, placement: Any, colour: Colour) -> Any:
     """A face in one flat colour."""
     points, facets = shape.tessellate(0.2)
-    corners, mesh, hints = coin.SoCoordinate3(), coin.SoIndexedFaceSet(), coin.SoShapeHints()
+    corners, mesh = coin.SoCoordinate3(), coin.SoIndexedFaceSet()
     corners.point.setValues(0, len(points), [tuple(point) for point in points])
     indices = [index for facet in facets for index in (*facet, -1)]
     mesh.coordIndex.setValues(0, len(indices), indices)
-    hints.vertexOrdering = coin.SoShapeHints.UNKNOWN_ORDERING  # seen from both sides
-    return _group(_transform(placement), _unlit(colour), hints, corners, mesh)
+    return _group(_transform(placement), _unlit(colour), _both_sides(), corners, mesh)
+
+
+def free_space(space: Data, frame: Any) -> Any:
+    """One of the engine's access zones or cones, which are in the satellite's `frame`."""
+    colour = RED if space["is_blocked"] else _FREE.get(space["kind"], _GHOST)
+    corners, faces, lines = coin.SoCoordinate3(), coin.SoIndexedFaceSet(), coin.SoIndexedLineSet()
+    corners.point.setValues(0, len(space["corners"]), space["corners"])
+    for node, runs in ((faces, space["faces"]), (lines, space["lines"])):
+        indices = [index for run in runs for index in (*run, -1)]
+        node.coordIndex.setValues(0, len(indices), indices)
+    # A zone lies on the panel and against its component, and would flicker with their faces.
+    in_front, style = coin.SoPolygonOffset(), coin.SoDrawStyle()
+    in_front.factor, in_front.units, style.lineWidth = -1, -1, 1.5
+    filled = _group(_unlit(colour, 0.7 if space["is_blocked"] else 0.82), _both_sides(), in_front, faces)
+    group = _group(_transform(frame), corners, filled, _unlit(colour), style, lines)
+    group.setName("blocked" if space["is_blocked"] else "free")
+    return group
 
 
 def arrow(placement: Any, length: float, text: str, colour: Colour) -> Any:
@@ -127,11 +145,17 @@ def _edges(sides: list[float], colour: Colour, pattern: int) -> Any:
     return _group(_unlit(colour), style, corners, lines)
 
 
-def _unlit(colour: Colour) -> Any:
+def _both_sides() -> Any:
+    hints = coin.SoShapeHints()
+    hints.vertexOrdering = coin.SoShapeHints.UNKNOWN_ORDERING
+    return hints
+
+
+def _unlit(colour: Colour, transparency: float = 0.0) -> Any:
     model, node = coin.SoLightModel(), coin.SoGroup()
     model.model = coin.SoLightModel.BASE_COLOR
     node.addChild(model)
-    node.addChild(_material(colour))
+    node.addChild(_material(colour, transparency))
     return node
 
 

@@ -12,7 +12,7 @@ from ..document.records import one_undo_step
 from .docks import Dock
 from .figures import ObjectiveTable, verdict
 from .link import EngineLink, show_error
-from .overlay import Colour, Overlay, ghost_box, solid_box
+from .overlay import Colour, Overlay, free_space, ghost_box, solid_box
 from .qt import BAD, Buttons, QtCore, QtWidgets, button, column, label, reporting, row, say, text_list
 from .selection import active_document
 from .watching import Watcher
@@ -93,8 +93,9 @@ class ProposalPanel:
         self.progress.setValue(round(1000 * progress["fraction"]))
         say(self.status, progress["message"] or tr("Searching…"))
 
-    def propose(self, before: Data, result: Data) -> None:
-        self.result = result
+    def propose(self, before: Data, answer: Data) -> None:
+        result = self.result = answer["result"]
+        self._overlay.draw("spaces", (free_space(space, self.reading.structure.frame) for space in answer["spaces"]))
         self.table.show_change(before, result)
         self.table.show()
         text, colour = verdict(result)
@@ -164,6 +165,7 @@ class ProposalPanel:
     def _drop_result(self) -> None:
         self.result = None
         self.preview([], legal=True)
+        self._overlay.draw("spaces", [])
         self.table.hide()
         self._remark(self.reading.notes)
 

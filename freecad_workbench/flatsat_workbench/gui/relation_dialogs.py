@@ -3,16 +3,23 @@
 from collections.abc import Callable
 
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
-from ..document import records, settings
+from ..document import equipment, records
 from ..document.occurrence import Occurrence
 from ..document.records import one_undo_step
-from .fields import AMOUNT, CHOICE, CHOICES, NUMBER, Field, as_text
+from .fields import AMOUNT, CHOICE, CHOICES, NUMBER, VECTOR, Field, as_text
 from .forms import Dialog, Form, given
 from .qt import Buttons, QtWidgets, button, column, label, main_window, row, show_dialog, text_list
 from .selection import active_document
 
 _Editor = Callable[[DocumentObject], Dialog]  # given the record to edit, or None to add one
-_FIELD_KINDS = {"names": CHOICES, "amount": AMOUNT, "acute": AMOUNT, "coordinate": NUMBER}  # by a key's form
+_FIELD_KINDS = {  # by a key's form
+    "names": CHOICES,
+    "amount": AMOUNT,
+    "acute": AMOUNT,
+    "coordinate": NUMBER,
+    "point": VECTOR,
+    "direction": VECTOR,
+}
 
 
 def edit_rules(description: Data) -> None:
@@ -123,9 +130,11 @@ def _rule_editor(document: Document, description: Data, record: DocumentObject) 
 
 def _rule_field(key: Data, options: Data) -> Field:
     kind, required = _FIELD_KINDS.get(key["form"], CHOICE), key["required"]
-    tip = tr("With none ticked, it holds for all.") if kind == CHOICES and not required else ""
+    tip = tr("With none ticked, it holds for all.") if kind == CHOICES and not required else tr(key["tip"])
     choices = tuple(options.get(key["form"]) or options.get(key["name"], ()))
-    return Field(key["name"], _key_label(key), kind, tip, required=required, options=choices)
+    return Field(
+        key["name"], _key_label(key), kind, tip, "x, y, z" * (kind == VECTOR), required=required, options=choices
+    )
 
 
 def _key_label(key: Data) -> str:
@@ -139,7 +148,4 @@ def _is_flat(obj: DocumentObject) -> bool:
 
 def _store(document: Document, role: str, record: DocumentObject, keys: Data, zone: Occurrence | None = None) -> None:
     with one_undo_step(document, tr("Edit rules and connections")):
-        if record:
-            settings.edit_relation(record, keys, zone)
-        else:
-            settings.add_relation(document, role, keys, zone)
+        equipment.store_relation(document, role, keys, zone, record)

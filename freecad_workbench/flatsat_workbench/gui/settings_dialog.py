@@ -38,7 +38,7 @@ def edit_settings(description: Data) -> None:
     tabs = QtWidgets.QTabWidget()
     tabs.addTab(weights, tr("Weights"))
     tabs.addTab(general, tr("General"))
-    titles = {"thermal": tr("Thermal"), "inserts": tr("Inserts"), "drawing": tr("Title block")}
+    titles = {"thermal": tr("Thermal"), "inserts": tr("Inserts"), "stack": tr("Stack"), "drawing": tr("Title block")}
     tables = {}
     for name, defaults in description["tables"].items():
         fields = [_table_field(name, key, default) for key, default in defaults.items()]
@@ -64,6 +64,7 @@ def _table_field(table: str, key: str, default: object) -> Field:
         "to_edge": tr("Gap to edges (mm)"),
         "to_insert": tr("Gap to inserts (mm)"),
         "depth": tr("Depth, if not through (mm)"),
+        "clearance": tr("Gap between satellites (mm)"),
         "owner": tr("Owner"),
         "number": tr("Drawing number"),
         "title": tr("Title"),

@@ -53,4 +53,4 @@ class TradeoffsPanel(ProposalPanel):
 
     def _choose(self, number: int) -> None:
         if number >= 0:
-            self.propose(self._study["before"], self._study["layouts"][number]["result"])
+            self.propose(self._study["before"], self._study["layouts"][number])

@@ -14,7 +14,7 @@ from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES
 def source_strings() -> list[str]:
     found = [text for entry in OBJECTIVES.values() for text in (entry.label, entry.meaning)]
     found += [text for kind in RULES.values() for text in (kind.label, kind.meaning)]
-    found += [key.label for key in KEYS]
+    found += [text for key in KEYS for text in (key.label, key.tip) if text]
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             match node:

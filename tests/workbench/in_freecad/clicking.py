@@ -145,6 +145,15 @@ def drawn(layer):
     return search.getPath().getTail().getNumChildren() if search.getPath() else 0
 
 
+def shown(name):
+    """How many nodes of this name are in the view."""
+    search = coin.SoSearchAction()
+    search.setName(name)
+    search.setInterest(coin.SoSearchAction.ALL)
+    search.apply(FreeCADGui.ActiveDocument.ActiveView.getSceneGraph())
+    return search.getPaths().getLength()
+
+
 def screenshot(name, subject=None):
     """Saved only on request: the pictures in docs/images are made this way."""
     if folder := os.environ.get("FLATSAT_SCREENSHOTS"):

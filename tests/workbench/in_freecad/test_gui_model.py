@@ -17,6 +17,7 @@ from clicking import (
     command,
     confirm,
     dialog,
+    drawn,
     fill,
     give_path,
     keys,
@@ -24,6 +25,7 @@ from clicking import (
     press,
     screenshot,
     select,
+    shown,
     visible,
     wait_for,
     widget,
@@ -260,3 +262,46 @@ def test_a_face_clicked_in_the_3d_view_through_a_container(satellite):
     command("MountingFace")
     message()
     assert component(satellite, "Housing")["size"] == [300, 50, 200]
+
+
+def test_picked_faces_give_zones_and_cones_that_are_red_while_blocked(satellite, window):
+    radio = box(satellite, "Radio", (200, 140, 80), (200, 200, 0))
+    battery = box(satellite, "Battery", (160, 240, 260), (440, 150, 0))
+    api.define_components(satellite, [radio, battery], mass=1)
+    FreeCADGui.ActiveDocument.ActiveView.viewIsometric()
+    FreeCADGui.ActiveDocument.ActiveView.fitAll()
+    select((radio, face_towards(radio, (1, 0, 0))))
+    command("Connector")
+    fill(access=70)
+    screenshot("connector", dialog())
+    confirm()
+    wait_for(lambda: shown("blocked") == 1)
+    select((radio, face_towards(radio, (0, 0, 1))))
+    command("FieldOfView")
+    fill(half_angle=95)
+    press(Buttons.Ok)
+    assert "below 90" in widget("error").text()
+    fill(half_angle=45)
+    screenshot("field-of-view", dialog())
+    confirm()
+    wait_for(lambda: shown("blocked") == 2)
+    screenshot("blocked")
+    battery.Placement.Base.x = 800
+    wait_for(lambda: (shown("blocked"), shown("free")) == (0, 2))
+    click("spaces")
+    assert drawn("spaces") == 0
+
+    command("Rules")
+    click_item(widget("entries"), widget("entries").item(0))
+    click("edit")
+    fill(axis="1, 0, 2")
+    screenshot("cone-rule", dialog())
+    confirm()
+    press(Buttons.Close)
+    command("Equipment")
+    type_into(widget("equipment"), 1, 10, "+y 5, -x 30")
+    screenshot("equipment-access", dialog())
+    confirm()
+    (rule,) = api.read_problem(satellite)["rules"]
+    assert (rule["axis"], rule["origin"], rule["half_angle"]) == ([1, 0, 2], [0, 0, 40], 45)
+    assert [component(satellite, name)["access"] for name in ("Radio", "Battery")] == [{"+x": 70}, {"-x": 30, "+y": 5}]
