@@ -1,6 +1,6 @@
 """Score against time for our methods, SciPy's differential evolution and CMA-ES, on one cost function.
 
-    python -m benchmarks.peers FILE... [--seconds S] [--seeds N] [--max-move MM] [--out DIR]
+    python -m benchmarks.peers FILE... [--seconds S] [--seeds N] [--max-move MM] [--only OBJECTIVE] [--out DIR]
 
 The peers start from the baseline as `--method de` does. Each runs once a core, in its own process, and its best counts.
 Their clocks start once they are set up; ours includes set-up. The judge scores every final layout.
@@ -148,6 +148,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5, help="for the default method")
     parser.add_argument("--peer-seeds", type=int, default=1, help="for the other three")
     parser.add_argument("--max-move", type=float)
+    parser.add_argument("--only", metavar="OBJECTIVE", help="weigh this alone")
     parser.add_argument("--out", type=Path, default=Path("out/benchmarks"))
     arguments = parser.parse_args()
     make_ready()
@@ -157,6 +158,8 @@ def main() -> None:
             problem, seconds, title = load(file), arguments.seconds, file.stem
             if arguments.max_move is not None:
                 problem, title = replace(problem, max_move=arguments.max_move), f"{title}-move-{arguments.max_move:g}"
+            if arguments.only:
+                problem, title = replace(problem, weights={arguments.only: 1.0}), f"{title}-{arguments.only}"
             outcomes = {}
             for method, label in (OURS | PEERS).items():
                 seeds = range(arguments.seeds if method == "memetic" else arguments.peer_seeds)

@@ -59,18 +59,18 @@ def test_a_third_of_the_way_out_must_be_on_material(x, stands):
     ] * (not stands)
 
 
-def test_a_unit_bridges_a_pocket_unless_its_feet_are_in_it():
+def test_a_component_bridges_a_pocket_unless_its_feet_are_in_it():
     pockets, feet = (rectangle(160, 280, 240, 320),), (Rectangle(-30, 0, 10, 10), Rectangle(30, 0, 10, 10))
     assert faults(pocketed(component_at("A", 200, 300), pockets=pockets)) == []
     assert faults(pocketed(component_at("A", 200, 300, feet=feet), pockets=pockets)) == [("support", "A")]
 
 
-def test_units_on_two_levels_keep_apart():
+def test_components_on_two_levels_keep_apart():
     components = component_at("Over", 200, 300), component_at("In", 200, 300, module="well", size=(30, 20, 10))
     assert faults(pocketed(*components, pockets=(rectangle(160, 280, 240, 320),))) == [("clearance", "Over", "In")]
 
 
-def test_the_search_does_not_perch_a_unit_on_walls():
+def test_the_search_does_not_perch_a_component_on_walls():
     bays = tuple(rectangle(x, y, x + 490, y + 290) for x in (5, 505) for y in (5, 305))
     problem = pocketed(component_at("A", size=(60, 60, 10)), pockets=bays)
     problem = replace(problem, panels=(replace(problem.panels[0], mass=5),))
@@ -121,7 +121,7 @@ def test_an_obstacle_has_mass_and_can_be_measured_to():
     assert optimize(problem, Settings(effort=0.02)).feasible
 
 
-def test_a_unit_may_hang_into_the_bay_of_another_panel():
+def test_a_component_may_hang_into_the_bay_of_another_panel():
     lid, under = Panel("lid", WHOLE, 4, 42), Module("under", "lid", "rear", WHOLE)
     for x, expected in ((300, []), (600, [("collision", "A")])):
         problem = pocketed(component_at("A", x, 300, module="under"), pockets=(rectangle(200, 200, 400, 400),))

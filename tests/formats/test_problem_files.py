@@ -16,6 +16,7 @@ from flatsat_engine.model import Placement
 from tests.formats.samples import FROZEN, RECTANGLE, component, load, problem_data, refusal
 
 FULL = read_design(FROZEN / "problem.toml").problem
+CONE = {"kind": "field_of_view", "components": ["Radio"], "axis": [0, 0, 1], "half_angle": 30}
 BOW_TIE = [[0, 0], [100, 100], [100, 0], [0, 100]]
 
 
@@ -79,6 +80,15 @@ def test_a_problem_reads_back_equal_however_it_is_saved(tmp_path, suffix, encodi
         ({"rules": [{"kind": "at_edge", "components": ["Radio"]}]}, "rule 1 (at_edge): distance: is missing"),
         ({"rules": [{"kind": "on_heat_pipe", "distance": 5}]}, "takes no 'distance'"),
         ({"rules": [{"kind": "centre_of_mass", "tolerance": 5}]}, "names no axis"),
+        ({"components": [component(access={"x": 60})]}, "component 'Radio': access: unknown key 'x'"),
+        ({"components": [component(access={"+x": -5})]}, "+x: is -5; give at least 0"),
+        ({"components": [component(access=60)]}, "access: is 60; give a table"),
+        ({"components": [component(connector=[1, 2])]}, "connector: is"),
+        ({"stack": {"clearence": 5}}, "did you mean 'clearance'?"),
+        ({"rules": [CONE | {"axis": [0, 0, 0]}]}, "rule 1 (field_of_view): axis: points nowhere"),
+        ({"rules": [CONE | {"half_angle": 0}]}, "half_angle: is 0; give at least 0.01"),
+        ({"rules": [CONE | {"half_angle": None}]}, "half_angle: is missing"),
+        ({"rules": [{"kind": "principal_axes", "tolerance": 1, "components": ["Radio"]}]}, "takes no 'components'"),
         (
             {"rules": [{"kind": "clear_path", "components": ["Radio"], "direction": "+x", "half_angle": 90}]},
             "half_angle: is 90; give less than 90",
@@ -89,6 +99,19 @@ def test_a_fault_is_named_with_its_place(changes, message):
     error = refusal(load, **changes)
     assert error.startswith("demo.toml: ")
     assert message in error
+
+
+@pytest.mark.parametrize("suffix", ["toml", "json"])
+def test_zones_cones_and_the_stack_read_back_equal(tmp_path, suffix):
+    problem = load(
+        components=[component(access={"+x": 60, "-y": 5.5}, connector=[50, 0, -3])],
+        rules=[CONE, CONE | {"origin": [0, 0, 0]}, {"kind": "principal_axes", "tolerance": 1.5}],
+        stack={"clearance": 10},
+    )
+    write_problem(problem, tmp_path / f"p.{suffix}")
+    assert read_design(tmp_path / f"p.{suffix}").problem == problem
+    assert [rule.origin for rule in problem.rules[:2]] == [None, (0, 0, 0)]
+    assert not {"stack", "access", "connector"} & {*(plain := problem_to_data(load())), *plain["components"][0]}
 
 
 def test_faults_of_every_kind_come_at_once():
@@ -111,6 +134,7 @@ def test_faults_of_every_kind_come_at_once():
         ({"panels": panel(outline=[[0, 0], [2.8, 0], [2.8, 1.4]])}, "looks like metres"),
         ({"components": [component(mass=1500)]}, "denser than any metal"),
         ({"components": [component(cog=[80, 0, 0])]}, "outside the box"),
+        ({"components": [component(connector=[80, 0, 0])]}, "connector: lies outside the box"),
         ({"modules": [module(outline=box(300, 500))]}, "partly off panel"),
         ({"modules": [module(keep_outs=[box(500, 600)])]}, "lies off the module"),
         ({"clearance": None}, "is null"),

@@ -76,7 +76,7 @@ def test_a_cylinder_is_its_box(saved, size):
     assert components(saved(f"Name,Size,Mass,Power\nWheel,{size},1,1"))[0]["size"] == [218, 218, 81]
 
 
-def test_a_quantity_gives_numbered_units(saved):
+def test_a_quantity_gives_numbered_components(saved):
     found = components(saved("Name,Diameter,Height,Mass,Power,Qty\nWheel,90,40,1,5,3"))
     assert found == [{"name": f"Wheel {n}", "size": [90, 90, 40], "mass": 1, "power": 5} for n in (1, 2, 3)]
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -11,7 +13,7 @@ from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks, write_picture
 from flatsat_engine.exporters.picture.comparison import compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, fit, text_width
-from flatsat_engine.model import Placement
+from flatsat_engine.model import Placement, Rule, Stack
 from tests.builders import component_at, plate_problem
 from tests.report.scenes import shaken_result
 
@@ -117,3 +119,28 @@ def test_an_unwritable_path_is_an_input_error(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot be written"):
         write_picture(shaken_result(0), tmp_path / "file" / "layout.png")
+
+
+@pytest.mark.parametrize(("x", "styles"), [(900, (marks.ZONE, marks.CONE)), (380, (marks.BLOCKED, marks.BLOCKED))])
+def test_zones_and_cones_are_drawn_where_they_are_and_red_if_blocked(x, styles):
+    plugged = component_at("A", 250, 300, access=(("+x", 100.0),), connector=(50.0, 0.0, 0.0))
+    cone = Rule("field_of_view", ("A",), axis=(1, 0, 2), half_angle=20)
+    problem = plate_problem(plugged, component_at("B", x, 300, size=(100, 60, 300)), rules=(cone,))
+    [front], _ = compare(judge(problem, problem.baseline)).faces
+    drawn = {shape.kind: shape.style for shape in reversed(front.shapes)}
+    assert (drawn["access"], drawn["field_of_view"]) == styles
+    assert shapely.Polygon(in_millimetres(front, "access")).bounds == pytest.approx((300, 270, 400, 330))
+    assert np.mean(in_millimetres(front, "connector"), axis=0) == pytest.approx((300, 300), abs=0.2)
+
+
+def test_the_stack_shows_two_satellites_a_pitch_and_a_clearance_apart():
+    pair = component_at("Up", 300, 300), component_at("Down", 350, 300, module="rear", size=(100, 60, 80))
+    problem = plate_problem(*pair)
+    assert compare(judge(problem, problem.baseline)).stacks == []
+    [view] = compare(judge(replace(problem, stack=Stack(10)), problem.baseline)).stacks
+    solid = [shape for shape in view.shapes if shape.kind == "stacked" and len(shape.style.fill) == len("#rrggbb")]
+    panels, up, down = ([shapely.Polygon(s.points) for s in solid if s.name == n] for n in ("panel main", "Up", "Down"))
+    scale = (panels[0].bounds[2] - panels[0].bounds[0]) / 1000
+    assert (panels[0].centroid.y - panels[1].centroid.y) / scale == pytest.approx(150)
+    assert up[0].distance(down[-1]) / scale == pytest.approx(10)
+    assert "pitch 150 mm" in view.caption

@@ -176,3 +176,13 @@ def test_out_is_a_folder_or_an_html_file_and_bad_input_exits_2(flatsat, tmp_path
     assert (tmp_path / "new" / "report.html").read_bytes() == (tmp_path / "review.html").read_bytes()
     status, _, errors = flatsat("report", tmp_path / "absent.json")
     assert (status, "absent.json" in errors) == (2, True)
+
+
+def test_the_launch_stack_and_what_blocks_a_view_are_reported(reported):
+    problem = load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml")
+    turned = replace(problem.baseline["Star tracker 1"], angle=60)
+    page = reported(check(problem, problem.baseline | {"Star tracker 1": turned}))
+    assert ["pitch 310 mm" in text for text in page.locator("#stack figcaption").all_text_contents()] == [True, True]
+    blocked = page.locator("polygon.field_of_view", has_text="Violation")
+    assert "into the field of view of Star tracker 1" in blocked.text_content()
+    assert {"Field of view", "Principal axes"} <= {row[2] for row in table(page, "#rules")}

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -44,7 +45,7 @@ def test_the_satellite_gets_much_better_and_no_worse_on_any_objective(satellite,
     assert improved.run.history[-1][1] == improved.score
 
 
-def test_no_unit_of_the_result_hangs_on_a_hair(satellite, improved):
+def test_no_component_of_the_result_hangs_on_a_hair(satellite, improved):
     assert satellite.thermal.margin > 0
     assert check(satellite.with_baseline({}), improved.layout).feasible
 
@@ -102,7 +103,7 @@ def test_a_packing_at_four_fifths_fill_is_found_from_nothing(count, seed):
     assert optimize(tight_packing(count, 0.8, seed), Settings(effort=0.03)).feasible
 
 
-def test_repair_moves_one_unit_by_the_depth_of_its_fault(satellite):
+def test_repair_moves_one_component_by_the_depth_of_its_fault(satellite):
     broken = shifted(satellite, "TT&C transponder", -35)
     assert not check(broken).feasible
     result = optimize(broken, Settings(method="repair", effort=0.3))
@@ -119,7 +120,7 @@ def test_with_nothing_to_gain_an_illegal_baseline_is_only_mended():
     assert sum(distances(result).values()) == pytest.approx(8, abs=0.5)
 
 
-def test_a_unit_whose_move_gains_next_to_nothing_stays():
+def test_a_component_whose_move_gains_next_to_nothing_stays():
     problem = plate_problem(
         component_at("A", 100, 100, mass=9),
         component_at("B", 900, 500, mass=9),
@@ -131,7 +132,7 @@ def test_a_unit_whose_move_gains_next_to_nothing_stays():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_identical_units_are_not_swapped(seed):
+def test_identical_components_are_not_swapped(seed):
     twins = (component_at(name, x, 300, angles=(0,), modules=("front",)) for name, x in (("West", 100), ("East", 900)))
     middle = component_at("Wall", 500, 300, size=(60, 600, 40), fixed=True)
     problem = plate_problem(*twins, middle, rules=(Rule("min_distance", ("West",), ("East",), 560),))
@@ -140,7 +141,7 @@ def test_identical_units_are_not_swapped(seed):
 
 
 @pytest.mark.parametrize("grid", [0.1, 2.5, 25])
-def test_moved_units_land_on_the_grid(grid):
+def test_moved_components_land_on_the_grid(grid):
     problem = replace(tight_packing(10, 0.5, 0), grid=grid)
     result = optimize(problem, QUICK)
     assert result.feasible
@@ -216,3 +217,23 @@ def test_stopping_keeps_the_best_so_far(satellite, how):
 def test_bad_settings_say_what_to_give(bad):
     with pytest.raises(InputError, match=r"give|use"):
         Settings(**bad)
+
+
+@pytest.fixture(scope="module")
+def engineered_satellite():
+    return load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml")
+
+
+def test_the_stack_closes_to_the_tallest_component_on_its_panel(engineered_satellite):
+    result = optimize(replace(engineered_satellite, weights={"stack_pitch": 1}), Settings(effort=0.03))
+    assert (result.feasible, result.objectives["stack_pitch"]) == (True, pytest.approx(250 + 30 + 10))
+
+
+def test_repair_frees_a_blocked_view_and_a_blocked_zone(engineered_satellite):
+    home = engineered_satellite.baseline
+    turned = {
+        name: replace(home[name], angle=(home[name].angle + 180) % 360) for name in ("Star tracker 1", "Battery 1")
+    }
+    broken = engineered_satellite.with_baseline(home | turned)
+    assert {"field_of_view", "access"} <= {violation.kind for violation in check(broken).violations}
+    assert optimize(broken, replace(QUICK, method="repair")).feasible

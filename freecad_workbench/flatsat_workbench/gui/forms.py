@@ -51,6 +51,7 @@ class Dialog(QtWidgets.QDialog):
             self._on_accept()
         except WorkbenchError as error:
             say(self._error, str(error), BAD)
+            self.resize(self.width(), max(self.height(), self.layout().totalHeightForWidth(self.width())))
         else:
             self.accept()
 

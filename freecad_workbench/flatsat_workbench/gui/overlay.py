@@ -11,7 +11,7 @@ from ..document.occurrence import Occurrence
 
 Colour = tuple[float, float, float]
 RED: Colour = (0.9, 0.1, 0.1)
-_FREE: dict[str, Colour] = {"access": (0.25, 0.7, 0.2), "field_of_view": (0.05, 0.7, 0.65)}
+_FREE: dict[str, Colour] = {"access": (0.55, 0.35, 0.9), "field_of_view": (0.05, 0.7, 0.65)}
 _EDGE: Colour = (0.1, 0.12, 0.15)
 _GHOST: Colour = (0.45, 0.45, 0.5)
 

@@ -35,7 +35,7 @@ def edit_settings(description: Data) -> None:
         records.values(project[0]) if project else {},
     )
     weights = Form(weight_fields(description["objectives"]), settings.read_table(document, "weights"))
-    tabs = QtWidgets.QTabWidget()
+    tabs = QtWidgets.QTabWidget(usesScrollButtons=False)
     tabs.addTab(weights, tr("Weights"))
     tabs.addTab(general, tr("General"))
     titles = {"thermal": tr("Thermal"), "inserts": tr("Inserts"), "stack": tr("Stack"), "drawing": tr("Title block")}

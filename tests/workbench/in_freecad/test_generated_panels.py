@@ -13,7 +13,7 @@ SEEDS = range(int(os.environ.get("FLATSAT_PANEL_SEEDS", 2)))
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_unit_ends_on_the_panel_and_nothing_clashes(document, kind, seed, tmp_path):
+def test_every_component_ends_on_the_panel_and_nothing_clashes(document, kind, seed, tmp_path):
     panel, parts = generated_panel(document, kind, seed), assorted_parts(document, seed)
     api.define_panel(document, panel, density=2700)
     api.define_components(document, parts, density=1500)

@@ -72,7 +72,7 @@ def test_each_level_is_a_module_and_can_be_turned_off(tray):
         api.set_panel(tray, "Tray", levels_off=["top"])
 
 
-def test_a_unit_through_a_rib_clashes_and_is_neither_applied_nor_exported(tray, tmp_path):
+def test_a_component_through_a_rib_clashes_and_is_neither_applied_nor_exported(tray, tmp_path):
     before, through = snapshot(tray), result_with(tray, Unit=("Tray front at z = 3", 230, 100, 0))
     with pytest.raises(api.WorkbenchError, match="Unit cuts into panel Tray"):
         api.apply(tray, through)
@@ -236,7 +236,7 @@ def test_step_is_in_millimetres_whatever_freecad_is_set_to(satellite, tmp_path):
     assert min(solid.Volume for solid in Part.read(path).Solids) == approx(bracket().Volume)
 
 
-def test_dragging_a_unit_measures_nothing_again(tray, monkeypatch):
+def test_dragging_a_component_measures_nothing_again(tray, monkeypatch):
     read_document(tray)
     monkeypatch.setenv("FLATSAT_PYTHON", "there is no such Python")
     tray.Unit.Placement.Base.x += 5

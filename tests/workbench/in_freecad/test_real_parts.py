@@ -200,7 +200,7 @@ def test_a_copy_lands_where_the_result_says(satellite, copy_of, held):
     assert_all_fit(satellite.Plate, parts)
 
 
-def test_a_unit_that_an_obstacle_mirrors_is_held(satellite):
+def test_a_component_that_an_obstacle_mirrors_is_held(satellite):
     read_as_component(satellite, source := box(satellite, "Source", (80, 50, 30)))
     part_mirror(satellite, source)
     satellite.recompute()
