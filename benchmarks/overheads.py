@@ -1,4 +1,4 @@
-"""What surrounds the search: start-up, the first compile, overrun, memory, and a move's cost at two sizes.
+"""What surrounds the search: start-up, the first compile, overrun and memory.
 
 python -m benchmarks.overheads        (Linux and macOS)
 """
@@ -10,8 +10,6 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-
-from flatsat_engine import Settings, load, optimize
 
 HERE = Path(__file__).parent
 CASES = ("flatsat-32", "scatter-320")
@@ -52,13 +50,6 @@ def main() -> None:
             row(f"{case}: whole command with `--time-limit 10`", f"{seconds:.1f} s, {megabytes:.0f} MB")
         seconds, _ = timed("-m", "flatsat_engine", "optimize", HERE / f"{CASES[0]}.toml", "--out", folder, cache=folder)
         row(f"{CASES[0]}: whole command with no flags", f"{seconds:.0f} s")
-    for case in CASES:
-        problem = load(HERE / f"{case}.toml")
-        optimize(problem, Settings(effort=1e-4))
-        started = time.process_time()
-        run = optimize(problem, Settings(effort=0.1, workers=1)).run
-        assert run
-        row(f"{case}: one move, on one core", f"{(time.process_time() - started) / run.history[-1][0] * 1e6:.2f} µs")
 
 
 if __name__ == "__main__":

@@ -71,8 +71,9 @@ def judge(
     unplaced = [name for name in problem.component if name not in layout]
     findings = (*(Finding("unplaced", (n,), -1.0, f"{n} has no placement", "") for n in unplaced), *findings_of(scene))
     ordered = {name: box.placement for name, box in scene.boxes.items()}
-    scales = scales or score_scales(problem)
-    return Result(problem, ordered, objective_values(scene), scales, scene.mass, scene.loads, findings, run)
+    objectives = objective_values(scene)
+    scales = scales or score_scales(problem, objectives if ordered == problem.baseline else None)
+    return Result(problem, ordered, objectives, scales, scene.mass, scene.loads, findings, run)
 
 
 def findings_of(scene: Scene) -> Iterator[Finding]:

@@ -7,11 +7,14 @@ from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.model import Problem
 
 
-def score_scales(problem: Problem) -> dict[str, float]:
-    """Each objective's divisor: the given scale, else a complete baseline's value, else the natural scale."""
+def score_scales(problem: Problem, baseline: Mapping[str, float] | None = None) -> dict[str, float]:
+    """Each objective's divisor: the given scale, else a complete baseline's value, else the natural scale.
+
+    Pass the `baseline`'s values if they are at hand.
+    """
     scales = natural_scales(problem)
     if len(problem.baseline) == len(problem.components):
-        baseline = objective_values(Scene.of(problem, problem.baseline))
+        baseline = baseline or objective_values(Scene.of(problem, problem.baseline))
         scales |= {name: value for name, value in baseline.items() if value > 1e-9 * scales[name]}
     return scales | dict(problem.scales)
 

@@ -39,11 +39,7 @@ class EquipmentDialog(Dialog):
         self._components = equipment.list_components(document)
         if not self._components:
             raise WorkbenchError(tr("There are no components yet. Select parts and use FlatSat > Components."))
-        self._fields = [
-            Field("name", tr("Name"), TEXT, required=True),
-            *component_fields(),
-            Field("fixed", tr("Fixed"), FLAG, tr("It stays where it stands.")),
-        ]
+        self._fields = [Field("name", tr("Name"), TEXT, required=True), *component_fields()]
         self._stored = [
             {"name": component.data["name"], **records.values(component.record)} for component in self._components
         ]

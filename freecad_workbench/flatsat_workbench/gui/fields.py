@@ -86,6 +86,7 @@ def component_fields() -> list[Field]:
         Field("modules", tr("Modules"), WORDS, tr("Names or tags of the modules it may use. Empty: all.")),
         Field("max_move", tr("Max move (mm)"), tip=tr("How far it may go from where it stands. Empty: no own limit.")),
         Field("cog", tr("CoG offset (mm)"), VECTOR, tr("From the box centre, base at −Z. Empty: from the solid.")),
+        Field("fixed", tr("Fixed"), FLAG, tr("It stays where it stands.")),
         Field("connector", tr("Connector (mm)"), VECTOR, tr("Where its cables end, from the box centre.")),
         Field("access", tr("Access (mm)"), DEPTHS, tr("Kept free at its own sides, such as +x 60, -y 40.")),
     ]

@@ -88,7 +88,7 @@ def test_optimize_stop_pin_run_again_apply_and_undo(model, tmp_path):
     assert snapshot(model) == before
     click("stop")  # which a frozen window could not take
     says("status", "The layout is legal")
-    assert float(widget("objectives").item(8, 2).text()) < 1
+    assert float(widget("objectives").item(widget("objectives").rowCount() - 1, 2).text()) < 1
     assert engines_running() == []
 
     click_tab("Pins")

@@ -299,7 +299,7 @@ def test_picked_faces_give_zones_and_cones_that_are_red_while_blocked(satellite,
     confirm()
     press(Buttons.Close)
     command("Equipment")
-    type_into(widget("equipment"), 1, 10, "+y 5, -x 30")
+    type_into(widget("equipment"), 1, 11, "+y 5, -x 30")
     screenshot("equipment-access", dialog())
     confirm()
     (rule,) = api.read_problem(satellite)["rules"]
