@@ -34,6 +34,8 @@ def usable_modules(problem: Problem, component: Component) -> list[Module]:
         return [problem.module[home.module]]
     usable = []
     for module in problem.modules:
+        if not problem.can_cool(component, module.panel):
+            continue
         if not component.may_use(module) or component.rise > (module.max_height or math.inf) + TOLERANCE:
             continue
         area, (left, bottom, right, top), narrowest = _room(module, problem.panel[module.panel])
@@ -103,7 +105,9 @@ def _crowded(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]
 
 
 def _fixed(problem: Problem) -> Iterator[str]:
-    scene = Scene.of(problem, {c.name: c.placement for c in problem.components if c.fixed and c.placement})
+    scene = Scene.of(
+        problem.without_temperatures(), {c.name: c.placement for c in problem.components if c.fixed and c.placement}
+    )
     for finding in findings_of(scene):
         if finding.violated and (finding.components or len(scene.boxes) == len(problem.components)):
             yield f"Among the fixed components: {finding.message}. Move or free one of them."

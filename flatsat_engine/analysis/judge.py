@@ -13,6 +13,7 @@ from flatsat_engine.analysis.objectives import objective_values
 from flatsat_engine.analysis.rules import rule_findings
 from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.score import score_scales, weighted_score
+from flatsat_engine.analysis.temperatures import Temperatures, temperature_findings
 from flatsat_engine.analysis.thermal import Loads, capacity_findings, margin_findings
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model.pose import place
@@ -46,6 +47,7 @@ class Result:
     loads: Loads = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
     run: Run | None = field(default=None, repr=False)
+    temperatures: Temperatures | None = field(default=None, repr=False)
 
     @property
     def score(self) -> float:
@@ -60,7 +62,13 @@ class Result:
         return not self.violations
 
     def scene(self) -> Scene:
-        return Scene(self.problem, {box.name: box for box in place(self.problem, self.layout)}, self.mass, self.loads)
+        return Scene(
+            self.problem,
+            {box.name: box for box in place(self.problem, self.layout)},
+            self.mass,
+            self.loads,
+            self.temperatures,
+        )
 
 
 def judge(
@@ -73,7 +81,7 @@ def judge(
     ordered = {name: box.placement for name, box in scene.boxes.items()}
     objectives = objective_values(scene)
     scales = scales or score_scales(problem, objectives if ordered == problem.baseline else None)
-    return Result(problem, ordered, objectives, scales, scene.mass, scene.loads, findings, run)
+    return Result(problem, ordered, objectives, scales, scene.mass, scene.loads, findings, run, scene.temperatures)
 
 
 def findings_of(scene: Scene) -> Iterator[Finding]:
@@ -86,4 +94,5 @@ def findings_of(scene: Scene) -> Iterator[Finding]:
     yield from insert_findings(problem, scene.nearby)
     yield from capacity_findings(problem, scene.loads)
     yield from margin_findings(problem, scene.in_focus, scene.loads)
+    yield from temperature_findings(problem, scene.temperatures, [*scene.boxes.values()])
     yield from rule_findings(scene)

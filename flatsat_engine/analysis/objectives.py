@@ -10,12 +10,14 @@ from flatsat_engine.analysis.mass import MM2_TO_M2, Array
 from flatsat_engine.analysis.relief import module_area
 from flatsat_engine.analysis.scene import Scene, obstacle_boxes
 from flatsat_engine.analysis.stacking import nesting, z_range
+from flatsat_engine.analysis.temperatures import UNCOOLED, hot_spot_levels, uncooled
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import Box
 from flatsat_engine.model.registry import OBJECTIVES, counterparts
 
 MM3_TO_M3 = 1e-9
 MM_TO_M = 1e-3
+_USUAL_HOT_SPOT = 30.0
 Value = Callable[[Scene], float]
 
 
@@ -105,11 +107,20 @@ def stack_pitch(scene: Scene) -> float:
     return nesting(scene).pitch
 
 
+@_scale(lambda whole: _USUAL_HOT_SPOT)
+def hot_spot(scene: Scene) -> float:
+    found, levels = scene.temperatures, scene.once(_hot_spot_levels)
+    assert found
+    if uncooled(found, [*scene.boxes.values()]):
+        return UNCOOLED
+    return max([0.0, *(celsius - levels[name] for name, celsius in found.components.items())])
+
+
 _VALUES = counterparts(OBJECTIVES, globals())
 
 
-def objective_values(scene: Scene, names: Iterable[str] = OBJECTIVES) -> dict[str, float]:
-    return {name: _VALUES[name](scene) for name in names}
+def objective_values(scene: Scene, names: Iterable[str] | None = None) -> dict[str, float]:
+    return {name: _VALUES[name](scene) for name in (scene.problem.objectives if names is None else names)}
 
 
 def natural_scales(problem: Problem) -> dict[str, float]:
@@ -119,13 +130,17 @@ def natural_scales(problem: Problem) -> dict[str, float]:
     power = sum(c.power for c in problem.components)
     tallest = max((c.size[2] for c in problem.components), default=0.0)
     whole = _Overall(problem, right - left, top - bottom, mass, power, tallest)
-    return {name: _NATURAL_SCALES[name](whole) or 1.0 for name in OBJECTIVES}
+    return {name: _NATURAL_SCALES[name](whole) or 1.0 for name in problem.objectives}
 
 
 def fixed_heights(problem: Problem) -> list[float]:
     """The bottom and the top of each panel and obstacle."""
     obstacles = [corner[2] for obstacle in problem.obstacles for corner in obstacle.corners]
     return [z for panel in problem.panels for z in panel.z_range] + obstacles
+
+
+def _hot_spot_levels(scene: Scene) -> dict[str, float]:
+    return hot_spot_levels(scene.problem)
 
 
 def _module_areas(problem: Problem) -> list[float]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.analysis.mass import Array, MassProperties, mass_properties, mass_with_move
 from flatsat_engine.analysis.shapes import footprint
+from flatsat_engine.analysis.temperatures import ROUGH, Temperatures, temperatures_of
 from flatsat_engine.analysis.thermal import Loads, heat_loads, loads_with_move
 from flatsat_engine.model import TOLERANCE, Layout, Problem, Rule
 from flatsat_engine.model.pose import Box, anchors, place
@@ -32,21 +33,30 @@ class Scene:
     boxes: dict[str, Box]
     mass: MassProperties
     loads: Loads
+    temperatures: Temperatures | None
     focus: Box | None = None
     _unmoved: "Scene | None" = None
     _known: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, problem: Problem, layout: Layout) -> "Scene":
+    def of(cls, problem: Problem, layout: Layout, fineness: float = 1.0) -> "Scene":
         boxes = place(problem, layout)
         return cls(
-            problem, {box.name: box for box in boxes}, mass_properties(problem, boxes), heat_loads(problem, boxes)
+            problem,
+            {box.name: box for box in boxes},
+            mass_properties(problem, boxes),
+            heat_loads(problem, boxes),
+            temperatures_of(problem, boxes, fineness),
         )
 
     def with_move(self, box: Box) -> "Scene":
         problem, was = self.problem, self.boxes[box.name]
         mass, loads = mass_with_move(self.mass, was, box), loads_with_move(problem, self.loads, was, box)
-        return Scene(problem, self.boxes | {box.name: box}, mass, loads, box, self)
+        boxes = self.boxes | {box.name: box}
+        temperatures = self.temperatures and temperatures_of(problem, [*boxes.values()], ROUGH)
+        if self.temperatures and temperatures:
+            temperatures = self.temperatures.changed_as(self.once(_roughly), temperatures)
+        return Scene(problem, boxes, mass, loads, temperatures, box, self)
 
     def once(self, derive: Callable[["Scene"], Value]) -> Value:
         """Of the scene before any move."""
@@ -129,6 +139,12 @@ def obstacle_boxes(scene: Scene) -> dict[str, Box]:
 def shrunk_plan(box: Box) -> shapely.Polygon:
     """Two of these are within a distance only if the boxes are closer than that by the tolerance."""
     return footprint(box, -TOLERANCE / 2)
+
+
+def _roughly(scene: Scene) -> Temperatures:
+    found = temperatures_of(scene.problem, scene.in_focus, ROUGH)
+    assert found
+    return found
 
 
 def _plans(scene: Scene) -> shapely.STRtree:

@@ -21,7 +21,11 @@ def score_scales(problem: Problem, baseline: Mapping[str, float] | None = None) 
 
 def weighted_score(values: Mapping[str, float], weights: Mapping[str, float], scales: Mapping[str, float]) -> float:
     total = sum(weights.values())
-    return sum(weight * values[name] / scales[name] for name, weight in weights.items()) / total if total else 0.0
+    return (
+        sum(weight * values[name] / scales[name] for name, weight in weights.items() if weight) / total
+        if total
+        else 0.0
+    )
 
 
 def score_of(scene: Scene, scales: Mapping[str, float]) -> float:

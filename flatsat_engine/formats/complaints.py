@@ -16,6 +16,7 @@ _ITEM_WORDS = {
     "panels": "panel",
     "modules": "module",
     "heat_pipes": "heat pipe",
+    "radiators": "radiator",
     "obstacles": "obstacle",
     "components": "component",
     "connections": "connection",

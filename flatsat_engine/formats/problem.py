@@ -15,6 +15,7 @@ from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.contours import check_detail, outline_from, vertices_of
 from flatsat_engine.formats.fields import FORMAT
 from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of, outlines_in
+from flatsat_engine.formats.heat_checks import check_heat
 from flatsat_engine.formats.levels import on_levels
 from flatsat_engine.formats.linked_files import resolve_links
 from flatsat_engine.formats.model_files import with_feet, with_models_in
@@ -39,8 +40,10 @@ from flatsat_engine.model import (
     Patch,
     Placement,
     Problem,
+    Radiator,
     Rectangle,
     Rule,
+    Sandwich,
     Stack,
     Thermal,
 )
@@ -51,6 +54,7 @@ _LISTS = {
     "panels": Panel,
     "modules": Module,
     "heat_pipes": HeatPipe,
+    "radiators": Radiator,
     "obstacles": Obstacle,
     "components": Component,
     "connections": Connection,
@@ -61,12 +65,15 @@ _TABLES = {
     "thermal": Thermal,
     "inserts": Inserts,
     "stack": Stack,
+    "sandwich": Sandwich,
     "drawing": Drawing,
     "model_frame": Frame,
     "document_frame": Frame,
 }
 _INNER_LISTS = {"levels": Level, "floors": Patch, "walls": Patch, "blocks": Block, "feet": Rectangle}
-_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}}
+_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}} | dict.fromkeys(
+    ("emissivity", "conductance", "uncertainty"), 0.0
+)
 """Left out where they have these values, so that a problem that has no use for them reads as it always did."""
 
 
@@ -92,6 +99,7 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     without_offset = {module.name for module in parsed.modules if module.offset is None}
     as_written = _problem(parsed, folder)
     problem = on_levels(as_written, without_offset, complaints)
+    check_heat(problem, complaints)
     check_whole(as_written, problem, complaints)
     return with_feet(problem)
 

@@ -53,7 +53,7 @@ def check_references(data: Data, complaints: Complaints) -> None:
     for where, item, key in [((), data, "clearance"), *((*entry, "power") for entry in entries(data, "components"))]:
         if item.get(key, 0) is None:
             complaints.warning((*where, key), "is null, and was read as 0.")
-    for place, item in (*entries(data, "modules"), *entries(data, "heat_pipes")):
+    for place, item in (*entries(data, "modules"), *entries(data, "heat_pipes"), *entries(data, "radiators")):
         check_known(item.get("panel"), panels, "panel", (*place, "panel"), complaints)
     areas = modules | {tag: 0 for _, module in entries(data, "modules") for tag in _texts(module.get("tags"))}
     for place, item in entries(data, "components"):

@@ -16,12 +16,15 @@ from flatsat_engine.formats.fields import (
     WHOLE,
     Angle,
     Caption,
+    Celsius,
+    Conductance,
     Contour,
     Coordinate,
     Direction,
     Entry,
     FilePath,
     Flag,
+    Fraction,
     Gap,
     Length,
     Mass,
@@ -34,7 +37,14 @@ from flatsat_engine.formats.fields import (
     Weight,
     by_form,
 )
-from flatsat_engine.formats.structure_schema import FrameEntry, HeatPipeEntry, ModuleEntry, ObstacleEntry, PanelEntry
+from flatsat_engine.formats.structure_schema import (
+    FrameEntry,
+    HeatPipeEntry,
+    ModuleEntry,
+    ObstacleEntry,
+    PanelEntry,
+    RadiatorEntry,
+)
 from flatsat_engine.model import Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES, Key
 
@@ -115,6 +125,12 @@ class ComponentEntry(Entry):
     access: AccessEntry | None = None
     connector: Triple = [0.0, 0.0, 0.0]
     """Where its cables end, from the box centre, in mm."""
+    contact: Conductance | None = None
+    """To the skin, in W/m²·K of its footprint. That of the thermal table, if left out."""
+    emissivity: Fraction = 0.0
+    """With which it radiates in place of the radiator that it covers."""
+    max_temperature: Celsius | None = None
+    """In °C."""
 
 
 class TableOptions(Entry):
@@ -180,6 +196,12 @@ class ThermalEntry(Entry):
     coverage: Annotated[Number, Field(ge=0.5, le=1)] = Thermal.coverage
     min_contact: Annotated[Number, Field(ge=0, le=1)] = Thermal.min_contact
     margin: Gap = Thermal.margin
+    contact: Conductance | None = None
+    """From a component to the skin, in W/m²·K."""
+    pipe_coupling: Conductance | None = None
+    """From a heat pipe to each skin, in W/m²·K."""
+    uncertainty: Annotated[Number, Field(ge=0, le=100)] = Thermal.uncertainty
+    """In K. It is added to each temperature that is held against a limit."""
 
 
 class InsertsEntry(Entry):
@@ -233,6 +255,7 @@ class ProblemFile(Entry):
     panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
     modules: Annotated[list[ModuleEntry], Field(min_length=1, max_length=limits.MODULES)]
     heat_pipes: Annotated[list[HeatPipeEntry], Field(max_length=limits.HEAT_PIPES)] = []
+    radiators: Annotated[list[RadiatorEntry], Field(max_length=limits.RADIATORS)] = []
     obstacles: Annotated[list[ObstacleEntry], Field(max_length=limits.OBSTACLES)] = []
     components: Annotated[
         Annotated[list[ComponentEntry], Field(min_length=1, max_length=limits.COMPONENTS), AS_LIST]

@@ -11,12 +11,16 @@ from pydantic import AfterValidator, Field, StrictInt, model_validator
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.fields import (
     WHOLE,
+    Celsius,
+    Conductance,
+    Conductivity,
     Contour,
     Contours,
     Coordinate,
     Entry,
     FilePath,
     Flag,
+    Fraction,
     Length,
     Mass,
     Name,
@@ -81,6 +85,17 @@ class LevelEntry(Entry):
     """What rises above it, besides the floors of higher levels."""
 
 
+class SandwichEntry(Entry):
+    """Two skins, and the core between them."""
+
+    skin: Length
+    """The thickness of each, in mm."""
+    skin_conductivity: Conductivity
+    """In W/m·K."""
+    core_conductivity: Conductivity
+    """Through the thickness, in W/m·K."""
+
+
 class _Matter(Entry):
     mass: Mass = 0.0
     """In kg."""
@@ -111,6 +126,9 @@ class PanelEntry(_Matter):
     levels: Annotated[list[LevelEntry], Field(max_length=limits.LEVELS)] = []
     model_solid: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
     """Which of the model's solids, in the file's order. All, if left out."""
+    sandwich: SandwichEntry | None = None
+    conductivity: Conductivity | None = None
+    """Of a solid plate, in W/m·K, in place of a sandwich."""
 
 
 class ModuleEntry(Entry):
@@ -142,6 +160,25 @@ class HeatPipeEntry(Entry):
     height: Length | None = None
     channel: Flag = True
     """Whether the exports cut a channel for it."""
+    coupling: Conductance | None = None
+    """To each skin, in W/m²·K. That of the thermal table, if left out."""
+    max_transport: Annotated[Number, Field(gt=0, le=1e9)] | None = None
+    """In W·m."""
+
+
+class RadiatorEntry(Entry):
+    """An area on one side of a panel that loses heat."""
+
+    name: Name | None = None
+    panel: Name
+    side: Literal["front", "rear"]
+    sink: Celsius
+    """In °C."""
+    outline: Contour | None = None
+    """The panel's, if left out."""
+    emissivity: Fraction = 0.0
+    conductance: Annotated[Number, Field(ge=0, le=1e12)] = 0.0
+    """To the sink, in W/m²·K, whether or not the skin is covered."""
 
 
 class BlockEntry(PatchEntry):

@@ -17,7 +17,20 @@ from flatsat_engine.model.problem import (
     Thermal,
 )
 from flatsat_engine.model.registry import Rule
-from flatsat_engine.model.structure import Block, Frame, HeatPipe, Level, Module, Obstacle, Panel, Patch, Side, Vector
+from flatsat_engine.model.structure import (
+    Block,
+    Frame,
+    HeatPipe,
+    Level,
+    Module,
+    Obstacle,
+    Panel,
+    Patch,
+    Radiator,
+    Sandwich,
+    Side,
+    Vector,
+)
 
 __all__ = [
     "SIDES",
@@ -40,8 +53,10 @@ __all__ = [
     "Placement",
     "Point",
     "Problem",
+    "Radiator",
     "Rectangle",
     "Rule",
+    "Sandwich",
     "Side",
     "Stack",
     "Thermal",

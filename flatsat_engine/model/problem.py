@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import product
 from pathlib import Path
 
-from flatsat_engine.model.registry import Rule
-from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Vector
+from flatsat_engine.model.registry import OBJECTIVES, Rule
+from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Radiator, Vector
 
 TOLERANCE = 1e-6
 SIDES = {"+x": (1.0, 0.0), "-x": (-1.0, 0.0), "+y": (0.0, 1.0), "-y": (0.0, -1.0)}
@@ -71,6 +71,9 @@ class Component:
     standoff: float = 0.0
     access: tuple[tuple[str, float], ...] = ()
     connector: Vector = (0.0, 0.0, 0.0)
+    contact: float | None = None
+    emissivity: float = 0.0
+    max_temperature: float | None = None
 
     @property
     def rise(self) -> float:
@@ -103,6 +106,9 @@ class Thermal:
     coverage: float = 1.0
     min_contact: float = 0.0
     margin: float = 0.0
+    contact: float | None = None
+    pipe_coupling: float | None = None
+    uncertainty: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -161,6 +167,7 @@ class Problem:
     obstacles: tuple[Obstacle, ...] = ()
     document_frame: Frame | None = None
     stack: Stack = Stack()
+    radiators: tuple[Radiator, ...] = ()
 
     @cached_property
     def panel(self) -> Mapping[str, Panel]:
@@ -177,6 +184,17 @@ class Problem:
     @cached_property
     def component(self) -> Mapping[str, Component]:
         return {component.name: component for component in self.components}
+
+    @cached_property
+    def cooled_panels(self) -> Mapping[str, Panel]:
+        """Those that have temperatures."""
+        named = {radiator.panel for radiator in self.radiators}
+        return {panel.name: panel for panel in self.panels if panel.name in named}
+
+    @property
+    def objectives(self) -> list[str]:
+        """Those that it has a value of."""
+        return [name for name, objective in OBJECTIVES.items() if self.radiators or not objective.needs_temperatures]
 
     @property
     def structure(self) -> list[Panel | Obstacle]:
@@ -195,6 +213,17 @@ class Problem:
 
     def clearance_of(self, component: Component) -> float:
         return self.clearance if component.clearance is None else component.clearance
+
+    def contact_of(self, component: Component) -> float:
+        return component.contact or self.thermal.contact or 0.0
+
+    def coupling_of(self, pipe: HeatPipe) -> float:
+        return pipe.coupling or self.thermal.pipe_coupling or 0.0
+
+    def can_cool(self, component: Component, panel: str) -> bool:
+        """Whether the component either needs no temperature on that panel, or has one."""
+        needs_one = component.power > 0 or component.max_temperature is not None
+        return not (self.radiators and needs_one) or panel in self.cooled_panels
 
     def max_move_of(self, component: Component) -> float | None:
         """None where there is no limit, or no placement to measure it from."""
@@ -220,6 +249,11 @@ class Problem:
             if first != second:
                 unique.setdefault(frozenset((first, second)), (first, second))
         return list(unique.values())
+
+    def without_temperatures(self) -> "Problem":
+        """For a quick answer on all else."""
+        weights = {name: weight for name, weight in self.weights.items() if not OBJECTIVES[name].needs_temperatures}
+        return replace(self, radiators=(), weights=weights)
 
     def with_baseline(self, layout: Layout) -> "Problem":
         return replace(self, components=tuple(replace(c, placement=layout.get(c.name)) for c in self.components))

@@ -18,6 +18,7 @@ class Objective:
     label: str
     unit: str
     meaning: str
+    needs_temperatures: bool = False
 
 
 OBJECTIVES = {
@@ -32,6 +33,7 @@ OBJECTIVES = {
         Objective("thickness", "Thickness", "mm", "The satellite's extent in Z"),
         Objective("harness", "Harness length", "m", "Weighted Manhattan distance between connected components"),
         Objective("stack_pitch", "Stack pitch", "mm", "The spacing of these satellites, nested in the launch stack"),
+        Objective("hot_spot", "Hot spot", "K", "Each kelvin less is one more of worst temperature margin", True),
     )
 }
 

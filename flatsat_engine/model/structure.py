@@ -46,10 +46,20 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Sandwich:
+    """Two skins of `skin` mm that conduct in plane, and a core that conducts only between them. In W/m·K."""
+
+    skin: float
+    skin_conductivity: float
+    core_conductivity: float
+
+
+@dataclass(frozen=True)
 class Panel:
     """With no `levels` it is flat. `holes` go through it as `cutouts` do, but may be covered.
 
     `inertia` is in kg·m² about `centre_of_mass`; without them the mass is spread evenly.
+    Heat needs a `sandwich`, or the `conductivity` of a solid plate.
     """
 
     name: str
@@ -65,6 +75,8 @@ class Panel:
     model: Path | None = None
     model_frame: Frame | None = None
     model_solid: int | None = None
+    sandwich: Sandwich | None = None
+    conductivity: float | None = None
 
     def __hash__(self) -> int:
         # Panels key many caches, and may hold thousands of contours.
@@ -117,6 +129,21 @@ class HeatPipe:
     capacity: float | None = None
     height: float | None = None
     channel: bool = True
+    coupling: float | None = None
+    max_transport: float | None = None
+
+
+@dataclass(frozen=True)
+class Radiator:
+    """Loses heat to a `sink` in °C: by radiation from bare skin, and by `conductance` in W/m²·K from all of it."""
+
+    panel: str
+    side: Side
+    sink: float
+    outline: Outline | None = None
+    emissivity: float = 0.0
+    conductance: float = 0.0
+    name: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """One run of the compiled local search."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flatsat_engine.search.budget import MOVES_A_SLICE, Allowance
 from flatsat_engine.search.evaluator import FAULT_STEP, Evaluator
@@ -14,6 +16,11 @@ from flatsat_engine.search.space import Poses
 
 SWEEP_A_COMPONENT, SHORTEST_SWEEP = 40, 400
 """Moves between one adaptation of the penalty weights and the next."""
+SOLVING_SHARE, MOST_SOLVES = 0.3, 12
+"""Of an anneal's time, to correct the estimate of temperatures."""
+_FORGETTING = 0.05
+"""In typical changes of the score. An anneal that starts hotter soon leaves its first layout, so that is not solved."""
+Slices = Iterator[tuple[float, float, float, int]]
 
 
 def anneal(
@@ -28,17 +35,57 @@ def anneal(
         world["plan"][name] = settings[name]
     weight = recipe.first_weight * change
     evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * change), weight)
-    best = evaluator.candidate(poses)
     world["random"] = seed
-    world["best"][0, : len(poses)] = poses
-    world["best_score"], world["best_cost"], world["best_excess"] = best.score, best.cost, best.excess
-    for start, end, moves in allowance.slices(sweep):
-        kernel.anneal(world, phase + (1 - phase) * start, phase + (1 - phase) * end, moves // sweep)
-        figures = (float(world[name][0]) for name in ("best_score", "best_cost", "best_excess"))
-        best = Candidate(world["best"][0, : len(poses)].copy(), *figures)
-        allowance.monitor.offer(best)
+    slices = (
+        (phase + (1 - phase) * a, phase + (1 - phase) * b, b, moves // sweep) for a, b, moves in allowance.slices(sweep)
+    )
+    if evaluator.heat:
+        return _anneal_with_solves(
+            evaluator, poses, recipe.hot * (recipe.cold / recipe.hot) ** phase > _FORGETTING, slices, allowance
+        )
+    best = evaluator.candidate(poses)
+    _set_best(world, best)
+    for start, end, _, sweeps in slices:
+        kernel.anneal(world, start, end, sweeps)
+        allowance.monitor.offer(best := _get_best(world, len(poses)))
     # Scored afresh, so that rounding in the running sums never passes for a gain.
     return evaluator.candidate(best.poses)
+
+
+def _anneal_with_solves(
+    evaluator: Evaluator, poses: Poses, is_hot: bool, slices: Slices, allowance: Allowance
+) -> Candidate:
+    """Only what has been solved counts. The solves come closer together as the layout sets."""
+    world, heat, count = evaluator.world, evaluator.heat, len(poses)
+    assert heat
+    solves = min(int(SOLVING_SHARE * allowance.moves * heat.move_cost / heat.solve_cost), MOST_SOLVES)
+    due = [1 - (1 - number / (solves + 1)) ** 2 for number in range(solves, 0, -1)]
+    heat.forget(world)
+    start = evaluator.estimate(poses) if is_hot else evaluator.candidate(poses)
+    solved = [] if is_hot else [start]
+    _set_best(world, start)
+    for first, last, progress, sweeps in slices:
+        kernel.anneal(world, first, last, sweeps)
+        if due and due[-1] <= progress < 1:
+            due = [later for later in due if later > progress]
+            present = world["poses"][0, :count]
+            solved.append(evaluator.candidate(np.column_stack([present[key] for key in ("module", "x", "y", "angle")])))
+            allowance.monitor.offer(solved[-1])
+            _set_best(world, solved[-1])
+    if not (solved and allowance.monitor.stop.is_set()):
+        solved.append(evaluator.candidate(_get_best(world, count).poses))
+        allowance.monitor.offer(solved[-1])
+    return min(solved, key=lambda candidate: candidate.rank)
+
+
+def _set_best(world: NDArray[Any], best: Candidate) -> None:
+    world["best"][0, : len(best.poses)] = best.poses
+    world["best_score"], world["best_cost"], world["best_excess"] = best.score, best.cost, best.excess
+
+
+def _get_best(world: NDArray[Any], count: int) -> Candidate:
+    figures = (float(world[name][0]) for name in ("best_score", "best_cost", "best_excess"))
+    return Candidate(world["best"][0, :count].copy(), *figures)
 
 
 def _plan(recipe: Recipe, typical_change: float, fine_change: float, sweep: int) -> dict[str, Any]:

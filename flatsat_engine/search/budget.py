@@ -46,15 +46,18 @@ class Allowance:
 
 
 class Budget:
-    def __init__(self, settings: Settings, monitor: Monitor, pool: Executor, components: int) -> None:
+    def __init__(
+        self, settings: Settings, monitor: Monitor, pool: Executor, components: int, move_cost: float = 1.0
+    ) -> None:
+        """`move_cost` is the time of one of this problem's moves over that of a plain one."""
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads
         self.left = 1.0
         if monitor.seconds is None:
             # Twenty to thirty seconds on two cores at 32 components.
-            self.moves = settings.effort * 60e6 * (components / 32) ** (1.5 if components < 32 else 0.3)
+            self.moves = settings.effort * 60e6 * (components / 32) ** (1.5 if components < 32 else 0.3) / move_cost
             monitor.planned_evaluations = self.moves
         else:
-            self.moves = max(0.0, monitor.seconds - monitor.elapsed) * self.threads * MOVES_A_SECOND
+            self.moves = max(0.0, monitor.seconds - monitor.elapsed) * self.threads * MOVES_A_SECOND / move_cost
 
     def jobs(self, least: int) -> int:
         """Enough to keep every core busy. Only under a time limit may the cores shape the search."""

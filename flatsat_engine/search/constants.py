@@ -66,9 +66,9 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "connectors": any(any(c.connector) for c in components) or any(o.connector for o in problem.obstacles),
         "has_rule": [any(rule.kind == name for rule in problem.rules) for name in RULES],
         "capacities": any(pipe.capacity is not None for pipe in problem.heat_pipes),
-        "factor": [problem.weights.get(name, 0.0) / scales[name] / total_weight for name in OBJECTIVES],
-        "cap": [caps.get(name, math.inf) + 1e-10 * scales[name] for name in OBJECTIVES],
-        "scale": [caps.get(name) or scales[name] for name in OBJECTIVES],
+        "factor": [problem.weights.get(name, 0.0) / scales.get(name, 1.0) / total_weight for name in OBJECTIVES],
+        "cap": [caps.get(name, math.inf) + 1e-10 * scales.get(name, 1.0) for name in OBJECTIVES],
+        "scale": [caps.get(name) or scales.get(name, 1.0) for name in OBJECTIVES],
     }
 
 

@@ -1,11 +1,13 @@
 """The compiled cost function, callable from any thread."""
 
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flatsat_engine.search.heat_guide import HeatGuide
 from flatsat_engine.search.kernel import anneal as kernel
 from flatsat_engine.search.kernel.codes import OBJECTIVE_COUNT
 from flatsat_engine.search.monitor import Candidate
@@ -21,8 +23,8 @@ FAULT_STEP = 0.02
 
 
 class Evaluator:
-    def __init__(self, packed: Packed) -> None:
-        self.packed, self.space = packed, packed.space
+    def __init__(self, packed: Packed, heat: HeatGuide | None = None) -> None:
+        self.packed, self.space, self.heat = packed, packed.space, heat
         self._local = threading.local()
         self.price_of_moving = 0.0
         rng = np.random.default_rng(0)
@@ -51,6 +53,8 @@ class Evaluator:
         if not hasattr(self._local, "world"):
             self._local.world = self.packed.new_world()
             self._local.world["plan"]["step"] = FAULT_STEP
+            if self.heat:
+                self.heat.packed.fill(self._local.world)
         self._local.world["setup"]["price_of_moving"] = self.price_of_moving
         return self._local.world  # type: ignore[no-any-return]
 
@@ -67,8 +71,20 @@ class Evaluator:
         kernel.evaluate(world, np.ascontiguousarray(layouts), out)
         return out
 
-    def candidate(self, poses: Poses) -> Candidate:
+    def estimate(self, poses: Poses) -> Candidate:
+        """With temperatures as they were last corrected on this thread."""
         return as_candidate(poses, self.rows(poses[None])[0])
+
+    def candidate(self, poses: Poses) -> Candidate:
+        """With temperatures from a real solve, to which this thread's estimate is corrected."""
+        if not self.heat:
+            return self.estimate(poses)
+        # From nothing, so that not even rounding depends on what this thread did before.
+        self.heat.forget(self.world)
+        self.estimate(poses)
+        is_sound = self.heat.correct(self.world, poses)
+        found = self.estimate(poses)
+        return found if is_sound else replace(found, excess=found.excess + 1)
 
 
 def as_candidate(poses: Poses, row: NDArray[np.float64]) -> Candidate:

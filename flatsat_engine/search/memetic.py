@@ -10,7 +10,7 @@ import numpy as np
 from flatsat_engine.search.annealer import anneal
 from flatsat_engine.search.budget import Allowance, Budget
 from flatsat_engine.search.evaluator import Evaluator
-from flatsat_engine.search.monitor import Candidate
+from flatsat_engine.search.monitor import Candidate, Monitor
 from flatsat_engine.search.pipe_plan import PipePlan, plan_pipes
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.settings import Settings
@@ -18,6 +18,9 @@ from flatsat_engine.search.space import MODULE, Poses, X, Y
 
 OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
+SETTLING, SETTLING_SOLVES, LAST_TRIES = 0.15, 1.5, 3
+"""With temperatures: the last share of the budget; each of its anneals' time, in solves; and tries beyond the budget."""
+THOROUGH_SOLVES = 8
 CROSSOVER = 0.8
 FULL_HEAT_RANDOMNESS = 0.1
 THOROUGH = 250
@@ -47,6 +50,7 @@ class Memetic:
         self.evaluator, self.space = evaluator, evaluator.space
         self.settings, self.budget, self.recipe = settings, budget, recipe
         self.rng = np.random.default_rng(settings.seed)
+        self._kept_back = SETTLING if evaluator.heat else 0.0
 
     def run(self, start: Candidate) -> Candidate:
         rounds, weights = self.settings.rounds or 1, self.space.problem.weights
@@ -55,7 +59,11 @@ class Memetic:
         if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2:
             best = self._balance_pipes(best)
         for done in range(rounds):
-            best = self._round(best, best.poses if done else start.poses, (self.budget.left - POLISH) / (rounds - done))
+            best = self._round(
+                best,
+                best.poses if done else start.poses,
+                (self.budget.left - POLISH - self._kept_back) / (rounds - done),
+            )
         return _best(best, self._anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
     def repair(self, start: Candidate) -> Candidate:
@@ -69,7 +77,7 @@ class Memetic:
 
     def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
         settings, recipe = self.settings, self.recipe
-        anneals = max(self.budget.moves * share, 1.0) / (THOROUGH * len(self.space.movable) ** 2)
+        anneals = max(self.budget.moves * share, 1.0) / self._thorough
         pairs = round(math.sqrt(anneals / ANNEALS_A_PAIR_SQUARED))
         size = settings.population or self.budget.jobs(int(np.clip(2 * pairs, *POPULATION_RANGE)))
         generations = settings.iterations or int(np.clip(round(GENERATIONS_SHARE * anneals / size), *GENERATIONS_RANGE))
@@ -94,6 +102,33 @@ class Memetic:
             children = self._anneal(trials, share * (1 - seeding) / generations)
             population = [_best(parent, [child]) for parent, child in zip(population, children, strict=True)]
         return _best(best, population)
+
+    def settle(self, found: Candidate) -> Candidate:
+        """Cool anneals against the judge's own solves, while the budget lasts; and a few more if they say it is illegal."""
+        heat, budget = self.evaluator.heat, self.budget
+        assert heat
+        heat.is_exact = True
+        best = budget.monitor.best = self.evaluator.candidate(found.poses)
+        tries, share = budget.jobs(2), min(budget.left, SETTLING)
+        rounds = int(share * budget.moves * heat.move_cost / (tries * SETTLING_SOLVES * heat.exact_cost))
+        for _ in range(rounds):
+            if not budget.monitor.finished:
+                best = _best(best, self._anneal([(best.poses, 0.0)] * tries, share / rounds, self.recipe.polishing()))
+        for _ in range(LAST_TRIES):
+            if best.excess and not found.excess and not budget.monitor.stop.is_set():
+                last = Allowance(Monitor(None), min(self._thorough, heat.exact_cost / heat.move_cost / 2), None)
+                best = _best(
+                    best, [anneal(self.evaluator, self.recipe.polishing(), best.poses, 0.0, self._seed(), last)]
+                )
+        return best
+
+    @property
+    def _thorough(self) -> float:
+        """The moves after which an anneal stops gaining much, with the worth of its solves."""
+        heat = self.evaluator.heat
+        return THOROUGH * len(self.space.movable) ** 2 + (
+            THOROUGH_SOLVES * heat.rough_cost / heat.move_cost if heat else 0
+        )
 
     @property
     def _seeding_phase(self) -> float:

@@ -38,7 +38,7 @@ class Packed:
         self._rooms: dict[Room, int] = {}
         self._anchors = anchors(self.problem)
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
-        self._pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
+        self.pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
         self._add_structure()
         self._links = pack_rules(self.problem, self._pools, self._number)
         self._add_components()
@@ -84,7 +84,7 @@ class Packed:
                 "layers", [(low, high, number, self._pools.area(plan)) for low, high, plan in layers_of(panel)]
             )
             rows = []
-            for pipe in (pipe for pipe in self._pipes if pipe.panel == panel.name):
+            for pipe in (pipe for pipe in self.pipes if pipe.panel == panel.name):
                 length = math.dist(pipe.start, pipe.end)
                 along = np.subtract(pipe.end, pipe.start) / length
                 offset = (problem.thermal.coverage - 0.5) * pipe.width
@@ -94,7 +94,7 @@ class Packed:
             self._pools.add("panels", [(*areas, self._pools.add("pipes", rows))])
         overhang = max((self._overhang(c) for c in problem.components), default=0.0)
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
-        strips = [pipe_strip(pipe) for pipe in self._pipes]
+        strips = [pipe_strip(pipe) for pipe in self.pipes]
         surfaces, drilled = [z for panel in problem.panels for z in panel.z_range], overhang > -math.inf
         for module, box in zip(problem.modules, self.space.boxes, strict=True):
             close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
@@ -110,7 +110,7 @@ class Packed:
                 "drillable": self._pools.area(everywhere_but(shapely.union_all(voids)))
                 if drilled and len(voids)
                 else NO_AREA,
-                "pipes": self._pools.indices(int(index) for index in close if self._pipes[index].panel == module.panel),
+                "pipes": self._pools.indices(int(index) for index in close if self.pipes[index].panel == module.panel),
             }
             self._pools.add("modules", [row])
 
@@ -125,7 +125,7 @@ class Packed:
         problem = self.problem
         if problem.thermal.margin and component.power:
             return problem.thermal.margin
-        spans = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self._pipes]
+        spans = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self.pipes]
         only_just_covers = any(abs(side - span) <= 2 * HAIR for side in component.size[:2] for span in spans)
         return HAIR if (component.power or needs_pipe) and not only_just_covers else 0.0
 

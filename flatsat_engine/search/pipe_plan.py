@@ -45,7 +45,7 @@ class PipePlan:
 
 def plan_pipes(evaluator: Evaluator, poses: Poses, seed: int) -> list[PipePlan]:
     """A plan for each panel where there is a choice. Components keep their panel, and those on no pipe stay so."""
-    evaluator.candidate(poses)
+    evaluator.estimate(poses)
     evaluator.world["random"] = seed
     plans = (_plan_panel(evaluator, poses, panel) for panel in range(len(evaluator.space.problem.panels)))
     return [plan for plan in plans if plan]

@@ -12,6 +12,7 @@ from flatsat_engine.analysis.judge import Result, Run, judge
 from flatsat_engine.model import Problem
 from flatsat_engine.search.budget import Budget
 from flatsat_engine.search.evaluator import Evaluator
+from flatsat_engine.search.heat_guide import HeatGuide, needs_guide
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.memetic import Memetic
 from flatsat_engine.search.monitor import Candidate, Monitor
@@ -50,7 +51,7 @@ def solve(
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
-        reserve = max(5 * judging, FINISHING * len(problem.components))
+        reserve = max((1 if problem.radiators else 5) * judging, FINISHING * len(problem.components))
         monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
 
@@ -70,10 +71,11 @@ def solve(
         _watch(search, monitor, announce, should_stop)
     interrupted = monitor.stop.is_set()
     assert monitor.best
-    found = evaluator.candidate(monitor.best.poses) if interrupted else search.result()
+    best = monitor.best if interrupted else search.result()
     deadline = time.monotonic() + 0.5 + judging
     hurried = interrupted or settings.time_limit is not None
-    best = tidy(evaluator, found, lambda: hurried and time.monotonic() > deadline)
+    if not evaluator.heat:  # With temperatures that was done before they were settled.
+        best = tidy(evaluator, evaluator.candidate(best.poses), lambda: hurried and time.monotonic() > deadline)
 
     result = with_clashes(judge(problem, space.to_layout(best.poses), scales=baseline.scales))
     if baseline.feasible and not _improves(result, baseline):
@@ -88,7 +90,8 @@ def solve(
 def build_evaluator(baseline: Result, repair: bool = False) -> Evaluator:
     """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
     problem = replace(baseline.problem, weights={}) if repair else baseline.problem
-    return Evaluator(Packed(Space(problem), baseline.scales, {} if repair else _caps(baseline)))
+    packed = Packed(Space(problem), baseline.scales, {} if repair else _caps(baseline))
+    return Evaluator(packed, HeatGuide(packed, baseline) if needs_guide(problem) else None)
 
 
 def _caps(baseline: Result) -> dict[str, float]:
@@ -106,10 +109,14 @@ def _search(
 ) -> Candidate:
     if not len(evaluator.space.movable):
         return start
+    heat = evaluator.heat
+    budget = Budget(settings, monitor, pool, len(evaluator.space.movable), heat.move_cost if heat else 1.0)
+    memetic = Memetic(evaluator, settings, budget, recipe)
     if settings.method == "de":
-        return plain_de(evaluator, settings, monitor, pool, start)
-    memetic = Memetic(evaluator, settings, Budget(settings, monitor, pool, len(evaluator.space.movable)), recipe)
-    return memetic.repair(start) if settings.method == "repair" else memetic.run(start)
+        best = plain_de(evaluator, settings, monitor, pool, start)
+    else:
+        best = memetic.repair(start) if settings.method == "repair" else memetic.run(start)
+    return memetic.settle(tidy(evaluator, best, monitor.stop.is_set)) if heat and not monitor.stop.is_set() else best
 
 
 def _watch(

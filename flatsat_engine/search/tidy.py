@@ -16,6 +16,13 @@ PARTNERS = 4
 
 def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
     """Keep each change that lowers the cost, which includes a small price for every move and turn."""
+    if not evaluator.heat:
+        return _tidied(evaluator, best, out_of_time)
+    tidied = evaluator.candidate(_tidied(evaluator, evaluator.candidate(best.poses), out_of_time).poses)
+    return min(best, tidied, key=lambda candidate: candidate.rank)
+
+
+def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
     space = evaluator.space
     groups = _identical_components(space)
     while True:
@@ -25,7 +32,7 @@ def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool])
                 return best
             trial = poses.copy()
             trial[rows] = replacement
-            candidate = evaluator.candidate(trial)
+            candidate = evaluator.estimate(trial)
             if candidate.excess <= best.excess and candidate.cost < best.cost - 1e-12:
                 best, poses[:] = candidate, trial
         if best is before:

@@ -1,6 +1,6 @@
 """The score, which is the judge's, and the energy that annealing follows: the score, smoothed, with the penalties."""
 
-from flatsat_engine.search.kernel.codes import CAPACITY, FIGURES, LIMITS, OBJECTIVE_COUNT, SLACK
+from flatsat_engine.search.kernel.codes import CAPACITY, FIGURES, LIMITS, OBJECTIVE_COUNT, SLACK, TEMPERATURE, TRANSPORT
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.objectives import value_of
 from flatsat_engine.search.kernel.records import World
@@ -13,6 +13,17 @@ def _exceed(w: World, limit: int, excess: float) -> None:
     w.now.limit_faults += 1
     w.now.limit_excess += excess + w.plan.step
     w.now.energy += (excess + w.plan.step) * w.limit_weight[limit]
+
+
+@kernel
+def _check_temperatures(w: World) -> None:
+    for i in range(w.setup.components):
+        if w.celsius[i] > w.thermals[i].limit:
+            _exceed(w, TEMPERATURE, (w.celsius[i] - w.thermals[i].limit) / w.estimate.typical_kelvin)
+    for index in range(w.estimate.nodes):
+        node = w.pipe_nodes[index]
+        if node.transport > node.limit:
+            _exceed(w, TRANSPORT, node.transport / node.limit - 1)
 
 
 @inline
@@ -35,6 +46,8 @@ def _check_limits(w: World) -> None:
     for pipe in range(setup.pipes if setup.capacities else 0):
         if w.loads[pipe] - w.pipes[pipe].capacity > SLACK:
             _exceed(w, CAPACITY, (w.loads[pipe] - w.pipes[pipe].capacity) / setup.typical_power)
+    if w.estimate.on:
+        _check_temperatures(w)
 
 
 @kernel

@@ -10,6 +10,10 @@ MAX_MOVED = 8
 MAX_HITS = 64
 WORDS = MAX_COMPONENTS // 64
 SLABS = 64
+MAX_PIPE_NODES = 24
+"""In the estimate of temperatures. Where there are more pipes, neighbours share a node."""
+STATIONS = 16
+"""Along a pipe, for its transport."""
 SUPPORT_DIRECTIONS = len(DIRECTIONS)
 SLACK = 0.99e-6
 """A shade under the judge's tolerance, so that what passes here passes there."""
@@ -19,10 +23,10 @@ OBJECTIVE = {name: number for number, name in enumerate(OBJECTIVES)}
 RULE_KIND = {name: number for number, name in enumerate(RULES)}
 # Each component has a penalty weight for each of these groups of faults.
 OVERLAP, WALL, RULE, PIPE, GROUPS = range(5)
-# So has the satellite: for the cap on each objective, for the pipes' capacity, and for each figure of its own rules.
+# So has the satellite: for the cap on each objective, for these three, and for each figure of its own rules.
 FIGURES = 3
-CAPACITY = OBJECTIVE_COUNT
+CAPACITY, TEMPERATURE, TRANSPORT, _FIRST = range(OBJECTIVE_COUNT, OBJECTIVE_COUNT + 4)
 _OF_SATELLITE = [name for name, kind in RULES.items() if kind.scope is Scope.SATELLITE]
-FIRST_LIMIT = {name: CAPACITY + 1 + FIGURES * number for number, name in enumerate(_OF_SATELLITE)}
-LIMITS = CAPACITY + 1 + FIGURES * len(_OF_SATELLITE)
+FIRST_LIMIT = {name: _FIRST + FIGURES * number for number, name in enumerate(_OF_SATELLITE)}
+LIMITS = _FIRST + FIGURES * len(_OF_SATELLITE)
 NUDGE, RELOCATE, SWAP, TURN, SHOVE, EVACUATE, GO_HOME, MOVES = range(8)

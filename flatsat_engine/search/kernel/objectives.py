@@ -100,4 +100,9 @@ def stack_pitch(w: World) -> Value:
     return _height(w, w.now.span + w.setup.stack_clearance, soft_span(w) + w.setup.stack_clearance)
 
 
+@kernel
+def hot_spot(w: World) -> Value:
+    return w.estimate.hot_spot, w.estimate.soft_hot_spot - w.estimate.hot_spot
+
+
 value_of = switch(dict(enumerate(counterparts(OBJECTIVES, globals()).values())))

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numba
 
+from flatsat_engine.search.kernel import heat_records as heat
 from flatsat_engine.search.kernel import problem_records as given
 from flatsat_engine.search.kernel.codes import (
     LIMITS,
@@ -12,9 +13,11 @@ from flatsat_engine.search.kernel.codes import (
     MAX_LOADS,
     MAX_MODULES,
     MAX_MOVED,
+    MAX_PIPE_NODES,
     MOVES,
     OBJECTIVE_COUNT,
     SLABS,
+    STATIONS,
     SUPPORT_DIRECTIONS,
     WORDS,
 )
@@ -101,6 +104,9 @@ PLAN = record(
 )
 """The settings of one anneal."""
 
+BALANCE = REAL, (MAX_PIPE_NODES, MAX_PIPE_NODES + 1)
+"""For each pipe node: its conductances to those up to itself, and last the watts that it gains."""
+
 WORLD = record(
     smoothing=REAL,  # from 1 down to 0, where the objectives are the true ones
     pipe_miss=REAL,  # how far the last footprint whose pipes were found is from the nearest
@@ -145,6 +151,23 @@ WORLD = record(
     movable=(WHOLE, MAX_COMPONENTS),
     modules=(given.MODULE, MAX_MODULES),
     panels=(given.PANEL, MAX_MODULES),
+    estimate=heat.ESTIMATE,
+    averages=(REAL, heat.SHARES + MAX_PIPE_NODES),  # scratch for one footprint
+    by_area=(REAL, heat.BY_AREA),
+    stations=(REAL, STATIONS + 1),  # and for one pipe
+    pipe_nodes=(heat.PIPE_NODE, MAX_PIPE_NODES),
+    bare_balance=BALANCE,
+    balance=BALANCE,
+    kept_balance=BALANCE,
+    eliminated=BALANCE,
+    saved_sources=(heat.SOURCE, MAX_MOVED),
+    rasters=(heat.RASTER, MAX_MODULES),  # by face
+    thermals=(heat.THERMAL, MAX_COMPONENTS),
+    sources=(heat.SOURCE, MAX_COMPONENTS),
+    warmth=(REAL, MAX_COMPONENTS),  # each one's rise by its neighbours
+    kept_warmth=(REAL, MAX_COMPONENTS),
+    celsius=(REAL, MAX_COMPONENTS),
+    cells=("f4", 12_000_000),
     # The pools that spans point into.
     pipes=(given.HEAT_PIPE, MAX_LOADS),
     rooms=(given.ROOM, 100_000),
@@ -172,6 +195,8 @@ Layer = Annotated[Any, numba.from_dtype(given.LAYER)]
 Cone = Annotated[Any, numba.from_dtype(CONE)]
 Stance = Annotated[Any, numba.from_dtype(given.STANCE)]
 Rule = Annotated[Any, numba.from_dtype(given.RULE)]
+Raster = Annotated[Any, numba.from_dtype(heat.RASTER)]
+Source = Annotated[Any, numba.from_dtype(heat.SOURCE)]
 Pipe = Annotated[Any, numba.from_dtype(given.HEAT_PIPE)]
 Span = Annotated[Any, numba.from_dtype(given.SPAN)]
 Bits = Annotated[Any, numba.uint64]

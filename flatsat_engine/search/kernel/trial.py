@@ -10,6 +10,12 @@ from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import World
 from flatsat_engine.search.kernel.stacking import count_spans, follow_spans
+from flatsat_engine.search.kernel.temperatures import (
+    count_temperatures,
+    follow_temperatures,
+    keep_temperatures,
+    undo_temperatures,
+)
 from flatsat_engine.search.kernel.totals import contribute, displacement, follow_skyline, measure_thickness, wiring
 
 VOLUME, THICKNESS, STACK_PITCH = OBJECTIVE["volume"], OBJECTIVE["thickness"], OBJECTIVE["stack_pitch"]
@@ -118,6 +124,8 @@ def appraise_trial(w: World) -> None:
         measure_thickness(w)
     if w.setup.factor[STACK_PITCH] > 0:
         follow_spans(w)
+    if w.estimate.on:
+        follow_temperatures(w)
     appraise(w)
 
 
@@ -135,6 +143,8 @@ def keep(w: World) -> None:
         reindex(w, w.moved[slot])
     for index in range(w.setup.pipes + w.setup.regions):
         w.kept_loads[index] = w.loads[index]
+    if w.estimate.on:
+        keep_temperatures(w)
     _mark_hits(w)
     w.moving = w.changed = 0
     w.before = w.now
@@ -150,6 +160,8 @@ def undo(w: World) -> None:
         toggle_presence(w, i)
     for slot in range(w.changed - 1, -1, -1):
         w.skylines[w.changed_modules[slot]] = w.saved_skylines[slot]
+    if w.estimate.saved:
+        undo_temperatures(w)
     w.moving = w.changed = w.hit_count = 0
     w.now = w.before
 
@@ -180,5 +192,7 @@ def recount(w: World) -> None:
     measure_thickness(w)
     if setup.factor[STACK_PITCH] > 0:
         count_spans(w)
+    if w.estimate.on:
+        count_temperatures(w)
     appraise(w)
     keep(w)

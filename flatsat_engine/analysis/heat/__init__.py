@@ -1,0 +1,1 @@
+"""Steady temperatures of a panel, its components and its heat pipes, by finite elements."""

@@ -1,0 +1,168 @@
+"""The estimate of temperatures: each component's own rise, that by its neighbours, and that of the pipes."""
+
+import math
+
+from flatsat_engine.search.kernel.codes import MAX_PIPE_NODES, STATIONS
+from flatsat_engine.search.kernel.jit import inline, kernel
+from flatsat_engine.search.kernel.records import Source, World
+from flatsat_engine.search.kernel.sources import measure_source
+
+_WATTS = MAX_PIPE_NODES
+_FAR = 12.0
+"""The exponent beyond which a bell curve is nothing."""
+_SOFTEST, _SHARPEST = 0.3, 0.01
+"""In typical kelvins: the width of the smooth maximum, at the start of an anneal and at its end."""
+
+
+@inline
+def _mutual(a: Source, b: Source) -> float:
+    """The rise of either for each watt of the other, with the pipes held."""
+    spread_x, spread_y = a.spread_x + b.spread_x, a.spread_y + b.spread_y
+    exponent = ((a.x - b.x) ** 2 * spread_y + (a.y - b.y) ** 2 * spread_x) / (2 * spread_x * spread_y)
+    if a.panel != b.panel or not exponent < _FAR:
+        return 0.0
+    return a.strength * b.strength * math.exp(-exponent) / math.sqrt(spread_x * spread_y)
+
+
+@kernel
+def _apply(w: World, i: int, sign: int, among: int) -> None:
+    """Add a source to the pipes' balance and to the first `among` components, or take it away."""
+    source, warmth = w.sources[i], 0.0
+    for j in range(among):
+        if j != i:
+            mutual = _mutual(source, w.sources[j])
+            w.warmth[j] += sign * mutual * source.watts
+            warmth += mutual * w.sources[j].watts
+    w.warmth[i] = warmth
+    for node in range(w.estimate.nodes if source.piped > 0 else 0):
+        share = sign * source.shares[node]
+        w.balance[node, _WATTS] += share * source.to_pipes
+        w.balance[node, node] += share * source.bridge
+        across = share * (source.bridge / source.piped + source.shading)
+        for other in range(node + 1):
+            w.balance[node, other] -= across * source.shares[other]
+
+
+@kernel
+def _solve_pipes(w: World) -> None:
+    """By Cholesky's method, without its roots."""
+    rows, count = w.eliminated, w.estimate.nodes
+    for node in range(count):
+        for other in range(node + 1):
+            value = w.balance[node, other]
+            for earlier in range(other):
+                value -= rows[node, earlier] * rows[earlier, other]
+            rows[other, node] = value
+            # Components that shade nearly all of a radiator could leave a pipe no way to cool.
+            rows[node, other] = (
+                value / rows[other, other] if other < node else max(value, 0.01 * w.balance[node, node], 1e-9)
+            )
+        rows[node, _WATTS] = w.balance[node, _WATTS]
+        for earlier in range(node):
+            rows[node, _WATTS] -= rows[node, earlier] * rows[earlier, _WATTS]
+    for node in range(count - 1, -1, -1):
+        rise = rows[node, _WATTS] / rows[node, node]
+        for later in range(node + 1, count):
+            rise -= rows[later, node] * w.pipe_nodes[later].rise
+        w.pipe_nodes[node].rise = rise
+
+
+@inline
+def _rise_by_pipes(w: World, source: Source) -> float:
+    rise = 0.0
+    for node in range(w.estimate.nodes):
+        rise += source.shares[node] * w.pipe_nodes[node].rise
+    return rise
+
+
+@kernel
+def _transport(w: World, node: int) -> float:
+    """Each component's heat enters at its middle, and all of it leaves evenly. `w.celsius` holds their pipes' rises."""
+    pipe, stations, total = w.pipes[w.pipe_nodes[node].pipe], w.stations, 0.0
+    for station in range(STATIONS + 1):
+        stations[station] = 0.0
+    for i in range(w.setup.components):
+        source = w.sources[i]
+        if source.piped > 0 and source.shares[node] > 1e-3:
+            bridged = source.bridge * (w.celsius[i] / source.piped - w.pipe_nodes[node].rise)
+            watts = source.shares[node] * (source.to_pipes + source.shading * w.celsius[i] + bridged)
+            place = ((source.x - pipe.x) * pipe.along_x + (source.y - pipe.y) * pipe.along_y) / pipe.length
+            place = min(max(place, 0.0), 0.9999) * STATIONS
+            stations[int(place)] += watts * (1 - place % 1)
+            stations[int(place) + 1] += watts * (place % 1)
+            total += watts
+    flow = running = most = least = 0.0
+    for station in range(STATIONS):
+        flow += stations[station]
+        running += flow - total * (station + 0.5) / STATIONS
+        most, least = max(most, running), min(least, running)
+    return (most - least) * pipe.length / STATIONS / 1000
+
+
+@kernel
+def _conclude(w: World) -> None:
+    estimate, hottest = w.estimate, 0.0
+    _solve_pipes(w)
+    for i in range(w.setup.components):
+        w.celsius[i] = _rise_by_pipes(w, w.sources[i])
+    for node in range(estimate.nodes):
+        if w.pipe_nodes[node].pipe >= 0:
+            w.pipe_nodes[node].transport = _transport(w, node) + w.pipe_nodes[node].correction
+    for i in range(w.setup.components):
+        source = w.sources[i]
+        w.celsius[i] = source.alone + source.gain * (w.celsius[i] + w.warmth[i]) + w.thermals[i].correction
+        hottest = max(hottest, w.celsius[i] - w.thermals[i].level)
+    width, weights = estimate.typical_kelvin * (_SHARPEST + w.smoothing * _SOFTEST), 0.0
+    for i in range(w.setup.components):
+        below = (hottest - w.celsius[i] + w.thermals[i].level) / width
+        weights += math.exp(-below) if below < _FAR else 0.0
+    estimate.hot_spot, estimate.soft_hot_spot = hottest, hottest + width * math.log(max(weights, 1.0))
+
+
+@kernel
+def count_temperatures(w: World) -> None:
+    w.estimate.saved = 0
+    for node in range(w.estimate.nodes):
+        for other in range(node + 1):
+            w.balance[node, other] = w.bare_balance[node, other]
+        w.balance[node, _WATTS] = w.bare_balance[node, _WATTS]
+    for i in range(w.setup.components):
+        measure_source(w, i)
+        _apply(w, i, 1, i)
+    _conclude(w)
+
+
+@kernel
+def follow_temperatures(w: World) -> None:
+    for node in range(w.estimate.nodes):
+        for other in range(node + 1):
+            w.balance[node, other] = w.kept_balance[node, other]
+        w.balance[node, _WATTS] = w.kept_balance[node, _WATTS]
+    for i in range(w.setup.components):
+        w.warmth[i] = w.kept_warmth[i]
+    for slot in range(w.moving):
+        i = w.moved[slot]
+        w.saved_sources[slot] = w.sources[i]
+        _apply(w, i, -1, w.setup.components)
+        measure_source(w, i)
+        _apply(w, i, 1, w.setup.components)
+    w.estimate.saved = w.moving
+    _conclude(w)
+
+
+@kernel
+def keep_temperatures(w: World) -> None:
+    w.estimate.saved = 0
+    for node in range(w.estimate.nodes):
+        for other in range(node + 1):
+            w.kept_balance[node, other] = w.balance[node, other]
+        w.kept_balance[node, _WATTS] = w.balance[node, _WATTS]
+    for i in range(w.setup.components):
+        w.kept_warmth[i] = w.warmth[i]
+
+
+@kernel
+def undo_temperatures(w: World) -> None:
+    for slot in range(w.estimate.saved):
+        w.sources[w.moved[slot]] = w.saved_sources[slot]
+    w.estimate.saved = 0
