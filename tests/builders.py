@@ -1,6 +1,9 @@
 """Small problems whose figures can be checked by hand."""
 
 from flatsat_engine.model import Component, Module, Outline, Panel, Placement, Problem
+from flatsat_engine.model.registry import OBJECTIVES
+
+EVERY_WEIGHT = {name: 1.0 for name, objective in OBJECTIVES.items() if not objective.needs_temperatures}
 
 
 def rectangle(left, bottom, right, top):

@@ -23,8 +23,7 @@ from flatsat_engine.model import (
     Stack,
     Thermal,
 )
-from flatsat_engine.model.registry import OBJECTIVES
-from tests.builders import component_at, rectangle
+from tests.builders import EVERY_WEIGHT, component_at, rectangle
 
 ROUNDED = Outline(((0, 0), (1000, 0), (1000, 600), (0, 600)), (0, 0.3, 0, -0.15))
 L_SHAPE = Outline(((20, 20), (520, 20), (520, 300), (300, 300), (300, 580), (20, 580)))
@@ -91,7 +90,7 @@ def random_problem(seed, count=8):
         panels=tuple(panels),
         modules=tuple(modules),
         components=tuple(components),
-        weights=dict.fromkeys(OBJECTIVES, 1.0),
+        weights=EVERY_WEIGHT,
         heat_pipes=tuple(pipes),
         connections=tuple(Connection(*some(2), pick(1, 2.5)) for _ in range(3)),
         rules=tuple(rule for rule in rules if pick(True, False)),

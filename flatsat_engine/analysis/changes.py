@@ -1,13 +1,17 @@
 """What each move from the baseline is worth, found by asking the judge about the layout with it undone."""
 
 import math
-from dataclasses import dataclass
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.judge import Result, findings_of
 from flatsat_engine.analysis.score import score_of
 from flatsat_engine.model import TOLERANCE, Placement
-from flatsat_engine.model.pose import place, same_place
+from flatsat_engine.model.pose import Box, place, same_place
+
+_MOST_UNKNOWNS = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -26,15 +30,12 @@ class Change:
 
 def change_list(result: Result) -> list[Change]:
     """Each component that the result moved or turned from its baseline placement, the most valuable first."""
-    problem, scene = result.problem, result.scene()
+    scene = result.scene() if counts_temperatures(result) else replace(result.scene(), temperatures=None)
     # Of two with one identity, such as two zones at one wall, the deeper counts.
     standing = {_identity(v): v.margin for v in sorted(result.violations, key=lambda violation: -violation.margin)}
     score = score_of(scene, result.scales)
-    changes = []
-    for home in place(problem, problem.baseline):
-        now = result.layout.get(home.name)
-        if now is None or same_place(now, home.placement):
-            continue
+
+    def undo(home: Box) -> Change:
         undone = scene.with_move(home)
         blockers = [
             finding
@@ -42,8 +43,23 @@ def change_list(result: Result) -> list[Change]:
             if finding.violated and finding.margin < standing.get(_identity(finding), math.inf) - TOLERANCE
         ]
         blockers.sort(key=lambda finding: finding.margin)
-        changes.append(Change(home.name, home.placement, now, score_of(undone, result.scales) - score, tuple(blockers)))
-    return sorted(changes, key=lambda change: -change.worth)
+        worth = score_of(undone, result.scales) - score
+        return Change(home.name, home.placement, result.layout[home.name], worth, tuple(blockers))
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4) if scene.temperatures else 1) as pool:
+        return sorted(pool.map(undo, _homes(result)), key=lambda change: -change.worth)
+
+
+def counts_temperatures(result: Result) -> bool:
+    """Whether the list does. Each change takes a solve, and all of them together may take some seconds."""
+    return bool(result.temperatures and result.temperatures.unknowns * len(_homes(result)) <= _MOST_UNKNOWNS)
+
+
+def _homes(result: Result) -> list[Box]:
+    homes = place(result.problem, result.problem.baseline)
+    return [
+        box for box in homes if box.name in result.layout and not same_place(result.layout[box.name], box.placement)
+    ]
 
 
 def _identity(finding: Finding) -> tuple[str, frozenset[str], str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from flatsat_engine.analysis.objectives import natural_scales, objective_values
 from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.model import Problem
+from flatsat_engine.model.registry import OBJECTIVES
 
 
 def score_scales(problem: Problem, baseline: Mapping[str, float] | None = None) -> dict[str, float]:
@@ -29,6 +30,7 @@ def weighted_score(values: Mapping[str, float], weights: Mapping[str, float], sc
 
 
 def score_of(scene: Scene, scales: Mapping[str, float]) -> float:
-    """Measures only the objectives that weigh something."""
+    """Measures only the objectives that weigh something. With no temperatures in the scene, theirs count as zero."""
     weights = {name: weight for name, weight in scene.problem.weights.items() if weight}
-    return weighted_score(objective_values(scene, weights), weights, scales)
+    known = [name for name in weights if scene.temperatures or not OBJECTIVES[name].needs_temperatures]
+    return weighted_score(dict.fromkeys(weights, 0.0) | objective_values(scene, known), weights, scales)

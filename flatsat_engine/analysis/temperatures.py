@@ -36,8 +36,7 @@ class Temperatures:
 
     @property
     def panel_peak(self) -> float | None:
-        known = np.hstack([panel.skins[np.isfinite(panel.skins)] for panel in self.panels.values()])
-        return float(known.max()) if len(known) else None
+        return max((panel.peak for panel in self.panels.values() if math.isfinite(panel.peak)), default=None)
 
     @property
     def radiated(self) -> float:
@@ -46,6 +45,11 @@ class Temperatures:
     @property
     def conducted(self) -> float:
         return sum(panel.conducted for panel in self.panels.values())
+
+    @property
+    def unknowns(self) -> int:
+        """A measure of what solving took."""
+        return sum(panel.skins.size for panel in self.panels.values())
 
     @property
     def doubt(self) -> float:
@@ -117,3 +121,23 @@ def temperature_findings(problem: Problem, found: Temperatures | None, boxes: li
         if (limit := pipe.max_transport or 0.0) and (carried := found.transport.get(pipe.name)) is not None:
             message = f"{pipe.name} transports {figure(carried, limit)} W·m; its limit is {figure(limit)}"
             yield Finding("transport", (), limit - carried, message, "W·m", pipe.name)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One component against its limit."""
+
+    name: str
+    celsius: float
+    limit: float | None
+    margin: float | None
+
+
+def standings(problem: Problem, found: Temperatures) -> list[Standing]:
+    """Tightest first, and then those without a limit, hottest first."""
+    margins = found.margins(problem)
+    free = sorted(found.components.keys() - margins.keys(), key=lambda name: (-found.components[name], name))
+    return [
+        Standing(n, found.components[n], problem.component[n].max_temperature, margins.get(n))
+        for n in (*margins, *free)
+    ]

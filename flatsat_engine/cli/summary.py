@@ -5,6 +5,7 @@ from rich.table import Table
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.cli.console import console, plain
 from flatsat_engine.model.pose import same_place
 from flatsat_engine.model.registry import OBJECTIVES
@@ -37,10 +38,10 @@ def print_objectives(result: Result, before: Result | None = None) -> None:
     def cells(old: float | None, new: float) -> tuple[str, ...]:
         return (_value(new),) if old is None else (_value(old), _value(new), _change(old, new))
 
-    for name, objective in OBJECTIVES.items():
+    for name in result.objectives:
         weight = result.problem.weights.get(name)
         values = cells(before.objectives[name] if before else None, result.objectives[name])
-        table.add_row(name, objective.unit, f"{weight:g}" if weight else "-", *values)
+        table.add_row(name, OBJECTIVES[name].unit, f"{weight:g}" if weight else "-", *values)
     table.add_row("score", "", "", *cells(before.score if before else None, result.score), style="bold")
     _show(table)
 
@@ -59,6 +60,39 @@ def print_properties(result: Result) -> None:
             pipes.add_row(plain(pipe.name), f"{load:.1f}", "-" if pipe.capacity is None else figure(pipe.capacity))
         _show(pipes)
     print("Region loads along X, W:", ", ".join(f"{load:.1f}" for load in result.loads.regions), end="\n\n")
+
+
+def print_temperatures(result: Result) -> None:
+    problem, found = result.problem, result.temperatures
+    if found is None:
+        return
+    table = _table("Component", "Temperature, °C", "Limit, °C", "Margin, K")
+    for row in standings(problem, found):
+        table.add_row(plain(row.name), *map(_tenths, (row.celsius, row.limit, row.margin)))
+    _show(table)
+    if found.transport:
+        table = _table("Heat pipe", "Temperature, °C", "Transport, W·m", "Limit, W·m")
+        for pipe in (pipe for pipe in problem.heat_pipes if pipe.name in found.transport):
+            figures = found.pipes.get(pipe.name), found.transport[pipe.name], pipe.max_transport
+            table.add_row(plain(pipe.name), *map(_tenths, figures))
+        _show(table)
+    if allowance := problem.thermal.uncertainty + found.doubt:
+        print(f"The margins allow for {figure(allowance, 0)} K of uncertainty.")
+    print(f"The hottest point of any skin is at {_tenths(found.panel_peak)} °C.")
+    lost = f"{_tenths(found.radiated)} W radiated, {_tenths(found.conducted)} W conducted away"
+    print(f"Energy balance: {_tenths(found.power)} W dissipated; {lost}.", end="\n\n")
+
+
+def print_worst_margin(result: Result, before: Result | None) -> None:
+    for label, shown in (("before", before), ("now", result)):
+        for name, margin in (
+            [*shown.temperatures.margins(shown.problem).items()][:1] if shown and shown.temperatures else ()
+        ):
+            print(f"Worst temperature margin {label}: {_tenths(margin)} K, of {plain(name)}.")
+
+
+def _tenths(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 1) + 0.0:.1f}"
 
 
 def print_changes(result: Result) -> None:

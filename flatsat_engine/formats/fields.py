@@ -22,6 +22,8 @@ from flatsat_engine.formats import limits
 from flatsat_engine.formats.contours import fault_of, outline_from
 
 FORMAT = 1
+_LIKELY_KELVIN = 170, 425
+_TEMPERATURE = re.compile(r" *([-+]?\d{1,9}(?:\.\d*)?) *°? ?([CK]) *")
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
@@ -67,6 +69,24 @@ def _as_whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _in_celsius(value: Any) -> Any:
+    """A limit in kelvin that was taken for °C would never bind, so a number that could be either needs its unit."""
+    if isinstance(value, str):
+        if not (found := _TEMPERATURE.fullmatch(value.replace("−", "-"))):
+            raise ValueError('is no temperature; give a number in °C, or text such as "328 K".')
+        return round(float(found[1]) - 273.15, 9) if found[2] == "K" else float(found[1])
+    if type(value) in (int, float) and celsius_to_data(value) != value:
+        raise ValueError(
+            f"is {value:g}, which looks like kelvin; give {value - 273.15:g} for °C, "
+            f'or write "{value:g} °C" if that is meant.'
+        )
+    return value
+
+
+def celsius_to_data(celsius: float) -> float | str:
+    return f"{celsius!r} °C" if _LIKELY_KELVIN[0] <= celsius <= _LIKELY_KELVIN[1] else celsius
+
+
 def _not_zero(vector: list[float]) -> list[float]:
     if max(map(abs, vector)) < 1e-9:
         raise ValueError("points nowhere; give a direction, such as [0, 0, 1].")
@@ -96,7 +116,9 @@ Length = Annotated[Number, Field(ge=limits.SMALLEST_LENGTH, le=limits.LENGTH)]
 Mass = Annotated[Number, Field(ge=0, le=limits.MASS)]
 Power = Annotated[Number, Field(ge=0, le=limits.POWER)]
 Weight = Annotated[Number, Field(ge=0, le=1e9)]
-Celsius = Annotated[Number, Field(ge=-273.15, le=5000)]
+Celsius = Annotated[
+    Number, Field(ge=-273.15, le=5000), BeforeValidator(_in_celsius), WithJsonSchema({"type": ["number", "string"]})
+]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 Conductivity = Annotated[Number, Field(ge=1e-3, le=1e6)]
 Conductance = Annotated[Number, Field(ge=1e-3, le=1e12)]

@@ -26,7 +26,7 @@ SMALLEST_LIKELY_COMPONENT = 3.0
 FEWEST_LIKELY_GRAMS = 20.0
 DENSEST_LIKELY = 25e-6
 """In kg/mm³: denser than any metal."""
-_HOLDERS_OF_OUTLINES = ("panels", "modules", "rules", "obstacles", "levels", "floors", "walls", "blocks")
+_HOLDERS_OF_OUTLINES = ("panels", "modules", "rules", "radiators", "obstacles", "levels", "floors", "walls", "blocks")
 
 
 def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:

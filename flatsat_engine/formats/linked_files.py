@@ -19,7 +19,7 @@ from flatsat_engine.formats.validation import if_valid
 from flatsat_engine.model import Frame
 
 _MODEL_TOLERANCE = 0.05
-_INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None}
+_INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None, "radiators": None}
 
 
 def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_models: bool) -> None:
@@ -32,7 +32,7 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
             _resolve_outline(item, inner_key, folder, place, complaints)
     if link := _link(TableFile, data.get("components")):
         with complaints.gathering(("components",)):
-            data["components"] = _table(link, folder, complaints)
+            data["components"] = _table(link, folder, complaints, thermal=bool(data.get("radiators")))
     for place, item in entries(data, "components"):
         with complaints.gathering((*place, "model")):
             _resolve_size(item, folder, place, complaints, measure_models)
@@ -84,7 +84,7 @@ def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Pla
         if place[0] == "panels":
             _resolve_solids(item, part, locate(link.file, folder), place, complaints)
         elif part.cutouts and not inner_key:
-            complaints.warning((*place, "outline"), f"the inner loops in {link.file} have no effect on a rule.")
+            complaints.warning((*place, "outline"), f"the inner loops in {link.file} are not used.")
     if place[0] == "panels":
         _resolve_thickness(item, part.thickness if part else None, place, complaints)
         if item.get("density") is not None and not (part and part.plate and part.plate.moments):
@@ -123,10 +123,10 @@ def _resolve_thickness(panel: Data, measured: float | None, place: Place, compla
         complaints.warning((*place, "thickness"), f"is used as given, but the STEP plate is {measured:g} mm thick.")
 
 
-def _table(link: TableFile, folder: Path, complaints: Complaints) -> list[Data]:
+def _table(link: TableFile, folder: Path, complaints: Complaints, thermal: bool) -> list[Data]:
     from flatsat_engine.formats.table import read_table
 
-    table = read_table(locate(link.file, folder), link)
+    table = read_table(locate(link.file, folder), link, thermal=thermal)
     harmless = defaultdict(list)
     for row in table.skipped:
         if not row.faulty:

@@ -13,7 +13,7 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.contours import check_detail, outline_from, vertices_of
-from flatsat_engine.formats.fields import FORMAT
+from flatsat_engine.formats.fields import FORMAT, celsius_to_data
 from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of, outlines_in
 from flatsat_engine.formats.heat_checks import check_heat
 from flatsat_engine.formats.levels import on_levels
@@ -99,9 +99,11 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     without_offset = {module.name for module in parsed.modules if module.offset is None}
     as_written = _problem(parsed, folder)
     problem = on_levels(as_written, without_offset, complaints)
-    check_heat(problem, complaints)
     check_whole(as_written, problem, complaints)
-    return with_feet(problem)
+    problem = with_feet(problem)
+    check_heat(problem, complaints)
+    complaints.finish()
+    return problem
 
 
 def build(kind: type, entry: Any, folder: Path, **given: Any) -> Any:
@@ -178,6 +180,7 @@ def to_data(value: Any, folder: Path | None = None) -> Any:
     if isinstance(value, Component):
         data["angles"] = data["angles"] or "any"
         data |= {key: None for key in ("cog", "connector") if not any(data[key])} | {"access": dict(value.access)}
+    data |= {key: celsius_to_data(data[key]) for key in ("sink", "max_temperature") if data.get(key) is not None}
     return {key: item for key, item in data.items() if item not in (None, "", [], {}, _UNSAID.get(key))}
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.temperatures import Temperatures
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.fields import FORMAT
 from flatsat_engine.formats.model_files import with_models_in
 from flatsat_engine.formats.problem import json_text, problem_to_data
-from flatsat_engine.model import Layout
+from flatsat_engine.model import Layout, Problem
 from flatsat_engine.version import __version__
 
 
@@ -46,12 +47,24 @@ def result_to_data(result: Result, folder: Path | None = None) -> dict[str, Any]
         "inertia_tensor": result.mass.inertia.tolist(),
         "pipe_loads": list(result.loads.pipes),
         "region_loads": list(result.loads.regions),
+        **({"temperatures": _temperatures(result.problem, result.temperatures)} if result.temperatures else {}),
         "seed": run.seed if run else None,
         "settings": dict(run.settings) if run else None,
         "history": [[int(evaluations), float(score)] for evaluations, score in run.history] if run else [],
         "interrupted": bool(run and run.interrupted),
         "obstacles": list(run.obstacles) if run else [],
         "problem": problem_to_data(result.problem, folder),
+    }
+
+
+def _temperatures(problem: Problem, found: Temperatures) -> dict[str, Any]:
+    return {
+        "components": found.components,
+        "pipes": found.pipes,
+        "transport": found.transport,
+        "panel_peak": found.panel_peak,
+        "margins": found.margins(problem),
+        "balance": {"dissipated": found.power, "radiated": found.radiated, "conducted": found.conducted},
     }
 
 

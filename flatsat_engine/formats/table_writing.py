@@ -9,12 +9,30 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.files import replacing
 from flatsat_engine.formats.problem import path_text
 from flatsat_engine.formats.safe_csv import Row, write_csv
-from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, SIDES
+from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, SIDES, THERMAL_KEYS
 from flatsat_engine.formats.table.values import needs_apostrophe
 
 _KEYS = ("name", *SIDES, "mass", "power", "clearance", "angles", "modules", "fixed", "max_move")
-_KEYS_IF_USED = ("module", "x", "y", "angle", *POINTS["cog"], *POINTS["connector"], "access", "holes", "model")
-_UNITS = {"length": " (mm)", "mass": " (kg)", "power": " (W)", "angle": " (deg)"}
+_KEYS_IF_USED = (
+    "module",
+    "x",
+    "y",
+    "angle",
+    *POINTS["cog"],
+    *POINTS["connector"],
+    "access",
+    "holes",
+    "model",
+    *THERMAL_KEYS,
+)
+_UNITS = {
+    "length": " (mm)",
+    "mass": " (kg)",
+    "power": " (W)",
+    "angle": " (deg)",
+    "temperature": " (°C)",
+    "conductance": " (W/m2K)",
+}
 
 
 def write_table(components: list[dict[str, Any]], path: Path) -> None:

@@ -1,10 +1,11 @@
-"""Units by their usual spellings, in lower case, as exact multiples of mm, kg, W and degrees."""
+"""Units by their usual spellings, in lower case, as exact multiples of mm, kg, W, degrees and W/m²·K."""
 
 import math
+import re
 from decimal import Decimal
 from typing import Literal
 
-Dimension = Literal["length", "mass", "power", "angle", "count"]
+Dimension = Literal["length", "mass", "power", "angle", "count", "temperature", "conductance", "fraction"]
 
 _SPELLINGS: dict[Dimension, dict[str, str]] = {
     "length": {
@@ -23,6 +24,9 @@ _SPELLINGS: dict[Dimension, dict[str, str]] = {
     "power": {"w watt watts 瓦 вт": "1", "mw milliwatt milliwatts 毫瓦": "0.001", "kw kilowatt kilowatts 千瓦": "1000"},
     "angle": {"deg degree degrees ° 度": "1", "rad radian radians": repr(180 / math.pi)},
     "count": {"pcs pc ea x off stk 个 台 件": "1"},
+    "temperature": {"°c degc celsius oc": "1", "kelvin °k": "1", "°f degf fahrenheit": "1"},
+    "conductance": {"w/m2k": "1", "w/cm2k": "10000", "w/mm2k": "1000000", "kw/m2k": "1000"},
+    "fraction": {"%": "0.01"},
 }
 UNITS: dict[str, tuple[Dimension, Decimal]] = {
     spelling: (dimension, Decimal(factor))
@@ -30,6 +34,7 @@ UNITS: dict[str, tuple[Dimension, Decimal]] = {
     for spellings, factor in units.items()
     for spelling in spellings.split()
 }
+_CONDUCTANCE = re.compile(r"\b(k?w) ?[/ ·] ?\(?([cm]?m)\^?-?2 ?[·⋅*./ -]? ?(?:k|° ?c)(?:\^?-1)?(?!\w)\)?")
 
 
 def dimension_of(unit: str) -> Dimension | None:
@@ -37,4 +42,22 @@ def dimension_of(unit: str) -> Dimension | None:
 
 
 def choices(dimension: Dimension) -> str:
-    return ", ".join(spellings.split()[0].replace("w", "W") for spellings in _SPELLINGS[dimension])
+    firsts = (spellings.split()[0] for spellings in _SPELLINGS[dimension])
+    return ", ".join(unit.upper() if "°" in unit else unit.replace("w", "W").replace("2k", "2K") for unit in firsts)
+
+
+def as_one_word(text: str) -> str:
+    """Folded text, with the units that are written in many ways and in several words as they are listed here."""
+    return re.sub(r"(?:[°˚]|\bdeg\.?|\bdegrees) ?([cfk])\b", r"°\1", _CONDUCTANCE.sub(r"\1/\g<2>2k", text))
+
+
+def spelt_out(unit: str, dimension: Dimension | None) -> str:
+    """A lone letter is a unit only where a temperature is expected."""
+    unit = as_one_word(unit)
+    return {"c": "°c", "°": "°c", "k": "kelvin", "f": "°f"}.get(unit, unit) if dimension == "temperature" else unit
+
+
+def in_celsius(number: Decimal, unit: str) -> float:
+    if unit in ("kelvin", "°k"):
+        return float(number - Decimal("273.15"))
+    return float((number - 32) * 5 / 9 if unit in ("°f", "degf", "fahrenheit") else number)

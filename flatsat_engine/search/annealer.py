@@ -16,8 +16,10 @@ from flatsat_engine.search.space import Poses
 
 SWEEP_A_COMPONENT, SHORTEST_SWEEP = 40, 400
 """Moves between one adaptation of the penalty weights and the next."""
-SOLVING_SHARE, MOST_SOLVES = 0.3, 12
+SOLVING_SHARE, MOST_SOLVES = 0.35, 10
 """Of an anneal's time, to correct the estimate of temperatures."""
+FIRST_SOLVE = 0.5
+"""How far into an anneal. Before that the layout changes too quickly for a correction to hold."""
 _FORGETTING = 0.05
 """In typical changes of the score. An anneal that starts hotter soon leaves its first layout, so that is not solved."""
 Slices = Iterator[tuple[float, float, float, int]]
@@ -55,11 +57,11 @@ def anneal(
 def _anneal_with_solves(
     evaluator: Evaluator, poses: Poses, is_hot: bool, slices: Slices, allowance: Allowance
 ) -> Candidate:
-    """Only what has been solved counts. The solves come closer together as the layout sets."""
+    """Only what has been solved counts. The solves come as the layout sets."""
     world, heat, count = evaluator.world, evaluator.heat, len(poses)
     assert heat
     solves = min(int(SOLVING_SHARE * allowance.moves * heat.move_cost / heat.solve_cost), MOST_SOLVES)
-    due = [1 - (1 - number / (solves + 1)) ** 2 for number in range(solves, 0, -1)]
+    due = [FIRST_SOLVE + (1 - FIRST_SOLVE) * (number - 1) / solves for number in range(solves, 0, -1)]
     heat.forget(world)
     start = evaluator.estimate(poses) if is_hot else evaluator.candidate(poses)
     solved = [] if is_hot else [start]

@@ -23,13 +23,14 @@ class Allowance:
     monitor: Monitor
     moves: float
     seconds: float | None
+    move_cost: float = 1.0
 
     def slices(self, step: int, speed: int = 1) -> Iterator[tuple[float, float, int]]:
         """From and to what fraction of the job to go next, and in how many moves: a multiple of `step`.
 
         Slices are short, so that a stop is heard soon. A job whose moves are `speed` times quicker gets as many more.
         """
-        started, most = time.monotonic(), max(1, MOVES_A_SLICE * speed // step)
+        started, most = time.monotonic(), max(1, int(MOVES_A_SLICE * speed / self.move_cost) // step)
         total = max(1, math.ceil(self.moves * speed / step))
         done, progress = 0, 0.0
         while progress < 1 and not self.monitor.finished:
@@ -51,7 +52,7 @@ class Budget:
     ) -> None:
         """`move_cost` is the time of one of this problem's moves over that of a plain one."""
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads
-        self.left = 1.0
+        self.left, self._move_cost = 1.0, move_cost
         if monitor.seconds is None:
             # Twenty to thirty seconds on two cores at 32 components.
             self.moves = settings.effort * 60e6 * (components / 32) ** (1.5 if components < 32 else 0.3) / move_cost
@@ -70,7 +71,7 @@ class Budget:
             remaining = max(self.monitor.seconds - self.monitor.elapsed, 1e-3)
             seconds = remaining * share / max(self.left, share) / math.ceil(len(jobs) / self.threads)
         self.left -= share
-        allowance = Allowance(self.monitor, self.moves * share / len(jobs), seconds)
+        allowance = Allowance(self.monitor, self.moves * share / len(jobs), seconds, self._move_cost)
         found = list(self.pool.map(lambda job: job(allowance), jobs))
         self.monitor.mark()
         return found

@@ -29,7 +29,10 @@ class Evaluator:
         self.price_of_moving = 0.0
         rng = np.random.default_rng(0)
         layouts = np.array([self.space.random(rng) for _ in range(8)])
-        start = self.rows(self.space.start(rng)[None])[0, kernel.SCORE]
+        start = self.candidate(self.space.start(rng)).score
+        if heat:
+            heat.note_usual_corrections(self.world)
+            heat.forget(self.world)
         share = float(min(start, self.rows(layouts)[:, kernel.SCORE].mean()) or 1.0) / max(1, len(self.space.movable))
         self.typical_change = max(self._typical_change(layouts, rng), SMALLEST_CHANGE * share)
         # An objective with a tiny scale swamps the typical change, and must not hide the gains of the others.

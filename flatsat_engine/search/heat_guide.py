@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.temperatures import ROUGH, Temperatures, temperatures_of, uncooled
+from flatsat_engine.analysis.temperatures import ROUGH, temperatures_of, uncooled
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.heat_packing import PackedHeat
 from flatsat_engine.search.packing import Packed
 from flatsat_engine.search.space import Poses
 
-_MOVE, _MOVE_A_COMPONENT, _UNKNOWN = 3.0, 0.03, 20.0
+_MOVE, _MOVE_A_COMPONENT, _UNKNOWN = 6.0, 0.1, 13.0
 """In the time of a move without temperatures: a move with them, and each unknown of a solve."""
 _ONE_AT_A_TIME = 100_000
 """A solve with more unknowns takes so much memory that threads wait for each other."""
@@ -37,13 +37,14 @@ class HeatGuide:
         rough = temperatures_of(self.problem, place(self.problem, layout), ROUGH)
         assert rough
         exact = baseline.temperatures if is_whole and baseline.temperatures else rough
+        self._usual_corrections: tuple[Any, Any] = 0.0, 0.0
         self._exact_and_rough = exact, rough
         self.packed = PackedHeat(self.problem, packed.pipes, exact)
         self.move_cost = _MOVE + _MOVE_A_COMPONENT * len(self.problem.components)
-        self.rough_cost = _UNKNOWN * _unknowns(rough)
-        self.exact_cost = 3 * self.rough_cost
+        self.rough_cost = _UNKNOWN * rough.unknowns
+        self.exact_cost = 4 * self.rough_cost
         self._turn: AbstractContextManager[Any] = (
-            threading.Lock() if 2 * _unknowns(rough) > _ONE_AT_A_TIME else nullcontext()
+            threading.Lock() if 2 * rough.unknowns > _ONE_AT_A_TIME else nullcontext()
         )
 
     @property
@@ -51,7 +52,7 @@ class HeatGuide:
         return self.exact_cost if self.is_exact else self.rough_cost
 
     def correct(self, world: NDArray[Any], poses: Poses) -> bool:
-        """Make the estimate true of this layout, which the world holds. Returns whether it meets what that cannot see."""
+        """Make the estimate true of this layout, which the world holds. False for a fault that it cannot see."""
         problem, state = self.problem, world[0]
         boxes = place(problem, self.space.to_layout(poses))
         with self._turn if self.is_exact else nullcontext():
@@ -69,11 +70,14 @@ class HeatGuide:
         overloaded = any(found.transport[pipe.name] > (pipe.max_transport or np.inf) for pipe in pipes)
         return not overloaded and not uncooled(found, boxes)
 
-    @staticmethod
-    def forget(world: NDArray[Any]) -> None:
-        for pool in ("thermals", "pipe_nodes"):
-            world[pool]["correction"] = 0.0
+    def forget(self, world: NDArray[Any]) -> None:
+        """Back to the corrections that suit any layout."""
+        world["thermals"]["correction"], world["pipe_nodes"]["correction"] = self._usual_corrections
 
-
-def _unknowns(found: Temperatures) -> int:
-    return sum(panel.skins.size for panel in found.panels.values())
+    def note_usual_corrections(self, world: NDArray[Any]) -> None:
+        on_cooled = world["sources"]["reach"][0, : len(self.problem.components)] > 0
+        corrections = world["thermals"]["correction"][0, : len(on_cooled)][on_cooled]
+        self._usual_corrections = (
+            np.median(corrections) if len(corrections) else 0.0,
+            world["pipe_nodes"]["correction"].copy(),
+        )

@@ -29,7 +29,8 @@ class PackedHeat:
         self.nodes = _pipe_nodes(problem, pipes)
         count = len(self.nodes)
         self._rasters = np.zeros(2 * len(problem.panels), heat.RASTER)
-        self._balance, cells = np.zeros((MAX_PIPE_NODES, MAX_PIPE_NODES + 1)), []
+        self._balance = np.zeros((MAX_PIPE_NODES, MAX_PIPE_NODES + 1))
+        cells: list[NDArray[np.float32]] = []
         values = heat.BY_AREA + 2 * (heat.SHARES + count) + heat.EDGES
         most_cells = min(WORLD["cells"].shape[0] // (2 * values * len(problem.cooled_panels)), 50_000)
         contact = float(np.median([problem.contact_of(c) for c in problem.components])) * PER_MM2
@@ -46,7 +47,7 @@ class PackedHeat:
             self._balance[:count, :count] += found.balance
             self._balance[:count, -1] += found.watts
             for skin, raster in enumerate(found.cells):
-                for key, value in (found.raster | {"first": sum(map(len, cells))}).items():
+                for key, value in (found.raster | {"first": sum(each.size for each in cells)}).items():
                     self._rasters[key][2 * list(problem.panel).index(name) + skin] = value
                 cells.append(raster.astype(np.float32).ravel())
         self._cells = np.hstack(cells)
@@ -60,9 +61,10 @@ class PackedHeat:
         ]
 
     def fill(self, world: NDArray[Any]) -> None:
-        world["estimate"] = (True, len(self.nodes), 0, 0.0, 0.0, self.typical_kelvin)
+        for key, value in {"on": True, "nodes": len(self.nodes), "typical_kelvin": self.typical_kelvin}.items():
+            world["estimate"][key] = value
         world["bare_balance"] = self._balance
-        pools = {
+        pools: dict[str, Any] = {
             "rasters": self._rasters,
             "cells": self._cells,
             "thermals": self._thermals,

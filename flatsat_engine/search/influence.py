@@ -1,17 +1,18 @@
 """The influence functions of a bare panel, from which the kernels estimate temperatures in microseconds.
 
-With its pipes held at one temperature, and radiation taken as linear, a few solves of the bare panel give at each point:
+With its pipes held at one temperature and radiation taken as linear, a few solves of the bare panel give at each point:
 
 - its temperature, and the share of a watt put in there that reaches each pipe;
 - its response to a watt on every square millimetre, which says how far warmth spreads from there;
 - the conductance from a plate that covers the whole face.
 
 A footprint's conductance is the last of these over its area, and that of a fin along its edges. The others, averaged by
-that conductance, make it one source in a small network of the pipes.
+that conductance, make it one source in a small network of the pipes. `kernel/bonds.py` then joins it to its neighbours.
 """
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -25,7 +26,6 @@ from flatsat_engine.analysis.mass import Array
 _CELL = 1.5
 """In reaches of the contact."""
 _FEWEST_CELLS = 2500
-FIN = [1.0, 1.0, 1.15]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +68,14 @@ def influences(
             skin
         ]
         cells.append(_cells(raster, network, skin, own, contact))
-    figures = {"contact": contact, "sheet": 2 * np.median(network.sheet), "datum": datum, "usual": usual + KELVIN}
+    sheet, core = 2 * np.median(network.sheet), np.median(network.core)
+    figures: dict[str, Any] = {"contact": contact, "sheet": sheet, "datum": datum, "usual": usual + KELVIN}
+    figures |= {"through": 1 / (1 / core + 2 / contact), "inside": _inside(sheet, core, contact)}
     return Influences(raster.figures | figures, cells, balance, watts)
 
 
 class _Raster:
-    """Square cells, with one to spare all round. Each is sampled at four points; off the plate, at the nearest on it."""
+    """Square cells, with one to spare all round. Each is sampled at four points, or the nearest on the plate."""
 
     def __init__(self, network: Network, setting: Setting, cell: float, most_cells: int) -> None:
         left, bottom, right, top = setting.plate.bounds
@@ -89,7 +91,7 @@ class _Raster:
         nearest = found[tuple(ndimage.distance_transform_edt(found < 0, return_distances=False, return_indices=True))]
         self.triangles, self._shape = triangles[nearest.ravel()], (rows, 2, columns, 2, -1)
         self.sampler = network.elements.sampler(self.triangles, shares[nearest.ravel()])
-        self.on_plate = self.means(found.ravel() >= 0)[..., 0]
+        self.on_plate = self.means((found.ravel() >= 0).astype(float))[..., 0]
 
     def means(self, samples: Array) -> Array:
         return samples.reshape(self._shape).mean(axis=(1, 3))
@@ -99,7 +101,7 @@ def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact:
     """In the order that `kernel/heat_records.py` gives."""
     samples = raster.sampler @ fields
     conductance, bare, response, shares = samples[:, [0]].clip(0), samples[:, 1], samples[:, 2].clip(0), samples[:, 3:]
-    plain = np.column_stack([np.ones_like(bare), bare, shares.sum(1) * bare, (shares**2).sum(1), response, shares])
+    plain = np.column_stack([np.ones_like(bare), bare, (shares**2).sum(1), shares])
     emissivity, sink = (
         network.radiant[skin, raster.triangles] / STEFAN_BOLTZMANN,
         network.sink_power[skin, raster.triangles],
@@ -113,15 +115,20 @@ def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact:
 
 def _edges(raster: _Raster, response: Array, sheet: Array, core: Array, contact: float) -> list[Array]:
     """For each way that an edge may face: the conductance of each millimetre, through the skins beyond it."""
-    inside = FIN[1] * np.sqrt(sheet / contact + sheet / (4 * (contact + 4 * core)) * contact / core)
+    inside = _inside(sheet, core, contact)
     edges = []
     for axis, way in ((1, 1), (1, -1), (0, 1), (0, -1)):
         # Between two pipes the response is a parabola, whose height and slope say how far off the one ahead is.
         slope = way * sheet * np.gradient(response, raster.cell, axis=axis)
-        to_sink = slope + np.sqrt(slope**2 + FIN[0] * sheet * response) + 1e-9
+        to_sink = slope + np.sqrt(slope**2 + sheet * response) + 1e-9
         to_rim = raster.cell * np.apply_along_axis(_cells_ahead, axis, raster.on_plate > 0.5, way)
-        edges.append(FIN[2] * sheet / (to_sink / np.tanh(to_rim / to_sink) + inside))
+        edges.append(sheet / (to_sink / np.tanh(to_rim / to_sink) + inside))
     return edges
+
+
+def _inside(sheet: Any, core: Any, contact: float) -> Any:
+    """The length of both skins that has the resistance of getting into them from a component, the far one included."""
+    return np.sqrt(sheet / contact + sheet * contact / (4 * core * (contact + 4 * core)))
 
 
 def _cells_ahead(on_plate: Array, way: int) -> Array:

@@ -19,7 +19,7 @@ from flatsat_engine.search.space import MODULE, Poses, X, Y
 OPENING, POLISH = 0.03, 0.04
 """Shares of the budget."""
 SETTLING, SETTLING_SOLVES, LAST_TRIES = 0.15, 1.5, 3
-"""With temperatures: the last share of the budget; each of its anneals' time, in solves; and tries beyond the budget."""
+"""With temperatures: the budget's last share; each of its anneals' time, in solves; and tries beyond the budget."""
 THOROUGH_SOLVES = 8
 CROSSOVER = 0.8
 FULL_HEAT_RANDOMNESS = 0.1
@@ -104,7 +104,7 @@ class Memetic:
         return _best(best, population)
 
     def settle(self, found: Candidate) -> Candidate:
-        """Cool anneals against the judge's own solves, while the budget lasts; and a few more if they say it is illegal."""
+        """Cool anneals against the judge's own solves, while the budget lasts, and a few more if they find fault."""
         heat, budget = self.evaluator.heat, self.budget
         assert heat
         heat.is_exact = True

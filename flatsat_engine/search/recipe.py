@@ -50,6 +50,10 @@ class Recipe:
     elite: float = 0.3
     pipe_plan_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
 
+    def for_hot_spot(self, share: float) -> "Recipe":
+        """`share` is its part of the weights. A component off its pipes swells the typical change, so start cool."""
+        return replace(self, hot=self.hot * (1 - 0.7 * share))
+
     def unsmoothed(self) -> "Recipe":
         return replace(self, smooth_from=-2.0, smooth_until=-1.0)
 

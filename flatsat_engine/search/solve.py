@@ -28,6 +28,8 @@ COMPILING = "Compiling the search kernels. This takes up to a minute, once, and 
 HOPELESS_SHARE = 0.05
 """A problem known to be impossible gets this much of the search, for a least bad layout to look at."""
 REPORT_EVERY = 0.1
+LONGEST_FINISH = 4.5
+"""In seconds: for the solves of a change list."""
 FINISHING = 0.004
 """Seconds a component, kept back from a time limit for tidying, judging, the picture and the report."""
 
@@ -51,7 +53,9 @@ def solve(
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
-        reserve = max((1 if problem.radiators else 5) * judging, FINISHING * len(problem.components))
+        reserve = max(
+            min(8 * judging, LONGEST_FINISH) if problem.radiators else 5 * judging, FINISHING * len(problem.components)
+        )
         monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
 
@@ -111,6 +115,8 @@ def _search(
         return start
     heat = evaluator.heat
     budget = Budget(settings, monitor, pool, len(evaluator.space.movable), heat.move_cost if heat else 1.0)
+    weights = evaluator.space.problem.weights
+    recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0))
     memetic = Memetic(evaluator, settings, budget, recipe)
     if settings.method == "de":
         best = plain_de(evaluator, settings, monitor, pool, start)

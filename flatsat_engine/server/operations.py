@@ -61,14 +61,20 @@ def write_equipment(request: Request, rows: list[Data], path: str) -> Data:
     return {}
 
 
-def check(request: Request, problem: Data) -> Data:
-    return _shown(api.check(_problem(problem)))
+def check(request: Request, problem: Data, temperatures: bool = True, colours: bool = False) -> Data:
+    parsed = _problem(problem)
+    result = api.check(parsed if temperatures else parsed.without_temperatures())
+    if not colours or not result.temperatures:
+        return _shown(result)
+    from flatsat_engine.server.heat_view import heat_view
+
+    return _shown(result) | {"heat": heat_view(result.problem, result.temperatures)}
 
 
 def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Data:
     parsed = _problem(problem)
     layout = {**parsed.baseline, **layout_from_data({"placements": placements}, "the result", parsed)}
-    return {"clashes": [*map(violation_to_data, all_clashes(judge(parsed, layout)))]}
+    return {"clashes": [*map(violation_to_data, all_clashes(judge(parsed.without_temperatures(), layout)))]}
 
 
 def optimize(request: Request, problem: Data, settings: Data) -> Data:

@@ -42,6 +42,7 @@ __all__ = [
     "define_keep_out",
     "define_module",
     "define_panel",
+    "define_radiator",
     "export",
     "export_problem",
     "ignore",
@@ -104,6 +105,12 @@ def define_module(document: Document, part: _Part, **keys: Any) -> DocumentObjec
 def define_keep_out(document: Document, part: _Part, **keys: Any) -> DocumentObject:
     with one_undo_step(document, tr("Define keep-out")):
         return defining.define_area(document, records.KEEP_OUT, _occurrence(part), keys)
+
+
+def define_radiator(document: Document, part: _Part, **keys: Any) -> DocumentObject:
+    """From a face or a sketch. The panel then needs a `sandwich` or a `conductivity`: see `set_panel`."""
+    with one_undo_step(document, tr("Define radiator")):
+        return defining.define_area(document, records.RADIATOR, _occurrence(part), keys)
 
 
 def define_heat_pipes(document: Document, part: _Part, **keys: Any) -> list[DocumentObject]:

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from flatsat_engine.analysis.judge import Run, judge
 from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Panel, Placement, Rule
-from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.settings import Settings
-from tests.builders import component_at, plate_problem, rectangle
+from tests.builders import EVERY_WEIGHT, component_at, plate_problem, rectangle
 
 
 def shaken_result(seed, count=10):
@@ -34,7 +33,7 @@ def shaken_result(seed, count=10):
     problem = plate_problem(
         *components,
         clearance=15.0,
-        weights=dict.fromkeys(OBJECTIVES, 1.0),
+        weights=EVERY_WEIGHT,
         panels=(Panel("main", outline, 20.0, mass=8.0), Panel("lid", outline, 10.0, z=115.0, mass=3.0)),
         heat_pipes=tuple(HeatPipe(f"HP{y}", "main", (50, y), (950, y + 40), 20.0, 70.0) for y in (130, 280, 430)),
         connections=(Connection("U0", "U1", 2.0), Connection("U2", "U0")),

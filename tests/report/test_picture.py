@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,14 @@ from PIL import Image, ImageColor
 
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.heat_colours import Scale
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks, write_picture
 from flatsat_engine.exporters.picture.comparison import compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, fit, text_width
 from flatsat_engine.model import Placement, Rule, Stack
 from tests.builders import component_at, plate_problem
+from tests.heat.panels import heated
 from tests.report.scenes import shaken_result
 
 HOT = marks.component_style(1).fill
@@ -144,3 +147,19 @@ def test_the_stack_shows_two_satellites_a_pitch_and_a_clearance_apart():
     assert (panels[0].centroid.y - panels[1].centroid.y) / scale == pytest.approx(150)
     assert up[0].distance(down[-1]) / scale == pytest.approx(10)
     assert "pitch 150 mm" in view.caption
+
+
+def test_both_skins_are_mapped_before_and_after_on_one_scale(tmp_path):
+    problem = heated(component_at("A", 100, 100, power=40, max_temperature=60))
+    result = judge(problem, {"A": Placement("front", 500, 300)})
+    comparison = compare(result)
+    scale = Scale.over([comparison.before.temperatures, result.temperatures])
+    assert [len(plans) for plans in comparison.heat.faces] == [2, 2]
+    assert scale.high == math.ceil(comparison.before.temperatures.components["A"])
+    for skin, (_, after) in enumerate(comparison.heat.faces):
+        image, skins = after.backdrop.image, result.temperatures.panels["main"].skins
+        middle = image.getpixel((image.width // 2, image.height // 2))
+        assert middle == pytest.approx(scale.colours(skins[skin].max()).tolist(), abs=3)
+    for shown, is_right in ((comparison.before, False), (result, True)):
+        columns, _ = pixels_of(result, scale.colour(shown.temperatures.components["A"]), tmp_path)
+        assert ((columns > 960) == is_right).sum() > 2000

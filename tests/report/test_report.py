@@ -15,6 +15,7 @@ from flatsat_engine.model import HeatPipe
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.resources import bundled
 from tests.builders import component_at, plate_problem
+from tests.heat.panels import heated
 from tests.report.scenes import shaken_result
 
 
@@ -179,10 +180,27 @@ def test_out_is_a_folder_or_an_html_file_and_bad_input_exits_2(flatsat, tmp_path
 
 
 def test_the_launch_stack_and_what_blocks_a_view_are_reported(reported):
-    problem = load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml")
+    problem = load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml").without_temperatures()
     turned = replace(problem.baseline["Star tracker 1"], angle=60)
     page = reported(check(problem, problem.baseline | {"Star tracker 1": turned}))
     assert ["pitch 310 mm" in text for text in page.locator("#stack figcaption").all_text_contents()] == [True, True]
     blocked = page.locator("polygon.field_of_view", has_text="Violation")
     assert "into the field of view of Star tracker 1" in blocked.text_content()
     assert {"Field of view", "Principal axes"} <= {row[2] for row in table(page, "#rules")}
+
+
+def test_temperatures_are_listed_tightest_first_beside_their_maps(reported):
+    limits = {"<b>warm</b>": 90, "tight": 10, "free": None}
+    components = (
+        component_at(n, 200 + 300 * k, 300, power=20, max_temperature=limits[n]) for k, n in enumerate(limits)
+    )
+    problem = heated(*components, heat_pipes=(HeatPipe("P", "main", (50, 300), (950, 300), 20),))
+    result = check(problem, problem.baseline | {"free": Placement("front", 800, 100)})
+    page, found = reported(result), result.temperatures
+    rows = table(page, "#temperature-margins")
+    assert [row[0] for row in rows] == ["tight", "<b>warm</b>", "free"]
+    assert_shown([row[2] for row in rows], [found.components[row[0]] for row in rows], 0.051)
+    assert_shown(
+        [rows[0][4], table(page, "#transport")[0][3]], [found.margins(problem)["tight"], found.transport["P"]], 0.051
+    )
+    assert page.locator("#temperatures image").count() == 1 + 2 * 2

@@ -221,7 +221,7 @@ def test_bad_settings_say_what_to_give(bad):
 
 @pytest.fixture(scope="module")
 def engineered_satellite():
-    return load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml")
+    return load(Path(__file__).parents[2] / "benchmarks" / "engineered-32.toml").without_temperatures()
 
 
 def test_the_stack_closes_to_the_tallest_component_on_its_panel(engineered_satellite):

@@ -20,7 +20,7 @@ from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.monitor import Monitor
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.solve import build_evaluator
-from tests.builders import component_at, plate_problem
+from tests.builders import EVERY_WEIGHT, component_at, plate_problem
 from tests.random_problems import anchored, engineered, random_problem, with_relief
 
 WHOLE_SATELLITE = {"capacity", "centre_of_mass", "principal_axes"}
@@ -44,7 +44,8 @@ def assert_agree(evaluator, poses, scales):
     """Returns the kinds of violation seen."""
     problem, row = evaluator.space.problem, evaluator.rows(poses[None])[0]
     result = judge(problem, evaluator.space.to_layout(poses), scales=scales)
-    assert dict(zip(OBJECTIVES, row[VALUES:], strict=True)) == pytest.approx(result.objectives, rel=1e-8, abs=1e-7)
+    values = {name: value for name, value in zip(OBJECTIVES, row[VALUES:], strict=True) if name in problem.objectives}
+    assert values == pytest.approx(result.objectives, rel=1e-8, abs=1e-7)
     assert row[SCORE] == pytest.approx(result.score, rel=1e-8)
     assert (row[EXCESS] == 0) == result.feasible, result.violations
     world = evaluator.world[0]
@@ -111,7 +112,7 @@ def test_running_sums_equal_a_recount(seed):
 def test_they_agree_in_a_module_with_more_pipes_than_one_word_has_bits():
     pipes = tuple(HeatPipe(f"P{n}", "main", (10 + 12.3 * n, 0), (10 + 12.3 * n, 600), 5) for n in range(80))
     components = (component_at(f"U{n}", power=3 + n) for n in range(10))
-    problem = plate_problem(*components, heat_pipes=pipes, weights=dict.fromkeys(OBJECTIVES, 1))
+    problem = plate_problem(*components, heat_pipes=pipes, weights=EVERY_WEIGHT)
     evaluator = evaluator_of(problem)
     assert assert_agree(evaluator, annealed(evaluator, 0).poses, check(problem).scales) == set()
 

@@ -32,7 +32,7 @@ EVERY_KEY = {
     "grid": 0.5,
     "weights": {"inertia": 1, "harness": 0.25},
     "scales": {"harness": 3},
-    "thermal": {"regions": 4, "coverage": 0.75, "min_contact": 0.1, "margin": 2},
+    "thermal": {"contact": 300, "pipe_coupling": 1000, "regions": 4, "coverage": 0.75, "min_contact": 0.1, "margin": 2},
     "inserts": {"diameter": 12, "to_pipe": 1, "to_edge": 2, "to_insert": 3, "depth": 9},
     "drawing": {"owner": "Ünïcode & Co", "number": "007", "date": "2026-01-02"},
     "panels": [
@@ -41,10 +41,17 @@ EVERY_KEY = {
             "thickness": 20,
             "z": -3,
             "mass": 4,
+            "sandwich": {"skin": 0.5, "skin_conductivity": 167, "core_conductivity": 2.3},
             "outline": [[0, 0], [900, 0, 0.3], [900, 600], [400, 450], [0, 600]],
             "cutouts": [[[100, 100, 1], [140, 100, 1]], [[600, -10], [650, -10], [650, 30], [600, 30]]],
         },
-        {"name": "upper", "thickness": 10, "z": 300, "outline": [[0, 0], [500, 0], [500, 400], [0, 400]]},
+        {
+            "name": "upper",
+            "thickness": 10,
+            "z": 300,
+            "conductivity": 150,
+            "outline": [[0, 0], [500, 0], [500, 400], [0, 400]],
+        },
     ],
     "modules": [
         {"name": "main", "panel": "main", "side": "front", "tags": ["in"], "max_height": 200},
@@ -52,8 +59,24 @@ EVERY_KEY = {
         {"name": "roof", "panel": "upper", "side": "rear", "outline": [[9, 9], [400, 9], [400, 300]]},
     ],
     "heat_pipes": [
-        {"name": "slant", "panel": "main", "start": [800, 400], "end": [200, 200], "width": 20, "capacity": 90},
-        {"name": "tall", "panel": "upper", "start": [10, 50], "end": [400, 50], "width": 8, "height": 6},
+        {
+            "name": "slant",
+            "panel": "main",
+            "start": [800, 400],
+            "end": [200, 200],
+            "width": 20,
+            "capacity": 90,
+            "max_transport": 60,
+        },
+        {
+            "name": "tall",
+            "panel": "upper",
+            "start": [10, 50],
+            "end": [400, 50],
+            "width": 8,
+            "height": 6,
+            "coupling": 800,
+        },
     ],
     "components": [
         {
@@ -65,6 +88,9 @@ EVERY_KEY = {
             "cog": [1, -2, 3],
             "holes": [[30, 20, 4], [-35, 10, 5]],
             "max_move": 0,
+            "max_temperature": "300 °C",
+            "contact": 90,
+            "emissivity": 0.5,
             "access": {"+x": 60, "-y": 12.5},
             "connector": [50, -3, 4],
             "placement": {"module": "under", "x": 600.1, "y": 300, "angle": -33.3},
@@ -80,6 +106,17 @@ EVERY_KEY = {
         },
     ],
     "stack": {"clearance": 10},
+    "radiators": [
+        {"name": "sky", "panel": "upper", "side": "front", "sink": -80, "emissivity": 0.8},
+        {
+            "name": "foot",
+            "panel": "main",
+            "side": "rear",
+            "sink": 0,
+            "conductance": 50,
+            "outline": [[0, 0], [90, 0], [0, 90]],
+        },
+    ],
     "connections": [{"from": NAME, "to": "main", "weight": 2}],
     "rules": [
         {"kind": "min_distance", "components": [NAME], "others": ["main", "astray"], "distance": 9, "measure": "gap"},

@@ -91,7 +91,7 @@ class Elements:
 
     def load(self, flux: Array) -> Array:
         """The corners' shape functions add up to nothing."""
-        return np.bincount(self.nodes[:, 3:].ravel(), np.repeat(flux * self.mesh.areas / 3, 3), self.size)
+        return np.bincount(self.nodes[:, 3:].ravel(), np.repeat(flux * self.mesh.areas / 3, 3), self.size).astype(float)
 
     def means(self, field: Array) -> Array:
         return field[self.nodes[:, 3:]].mean(axis=1)

@@ -30,7 +30,7 @@ class Mesh:
     def addresses(self) -> Indices:
         """For each triangle, bits that say in which half it lies as the grid is halved again and again."""
         x, y = ((self.centres - self.origin) / self.side * 2**_FINE_BITS).astype(int).T
-        return sum((((x >> n) & 1) << 2 * n + 1) | (((y >> n) & 1) << 2 * n) for n in range(24))  # type: ignore[return-value]
+        return np.sum([(((x >> n) & 1) << 2 * n + 1) | (((y >> n) & 1) << 2 * n) for n in range(24)], axis=0)
 
     @cached_property
     def corners(self) -> Array:

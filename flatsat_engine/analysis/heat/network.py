@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
@@ -48,7 +49,7 @@ class Network:
         on_radiator = self.mesh.areas * (self.radiant > 0)
         self.lump_radiant, self.lump_gain = np.zeros((2, len(self.lumps)))
         for number, (lump, under) in enumerate(zip(self.lumps, self.under, strict=True)):
-            self.contact[np.ix_(lump.skins, under)] += lump.conductance
+            self.contact[np.array(lump.skins)[:, None], under] += lump.conductance
             if lump.shade is not None:
                 shaded = lump.skins[0], under if lump.shade is lump.area else self.mesh.within(lump.shade)
                 radiant = STEFAN_BOLTZMANN * lump.emissivity * on_radiator[shaded]
@@ -92,7 +93,7 @@ class Network:
         return np.hstack([*skins, self.lump_gain + [lump.power for lump in self.lumps]])
 
     @cached_property
-    def is_cooled(self) -> Array:
+    def is_cooled(self) -> NDArray[np.bool_]:
         """For each unknown, whether any path leads from it to a sink."""
         groups = connected_components(self.conduction, directed=False)[1]
         losses = np.hstack([*map(self.elements.load, self.linear + self.radiant), self.lump_radiant])
@@ -146,9 +147,9 @@ class Network:
         fields, lumps = self.split(kelvin)
         given = self.linear_gain + self.radiant_gain
         for lump, under, temperature in zip(self.lumps, self.under, lumps, strict=True):
-            given[np.ix_(lump.skins, under)] += lump.conductance * temperature
+            given[np.array(lump.skins)[:, None], under] += lump.conductance * temperature
         spots, exchange = np.array([*map(self.elements.at_spots, fields)]), self.contact + self.linear
         gains = given[..., None] - exchange[..., None] * spots - self.radiant[..., None] * spots**4
         gains += self.core[:, None] * (spots[::-1] - spots)
         shortfalls = [self.elements.shortfall(fields[n], gains[n], exchange[n] + self.core, self.sheet) for n in (0, 1)]
-        return np.abs(shortfalls * self.split(self.is_cooled)[0]).max(axis=0)
+        return np.abs(shortfalls * self.split(self.is_cooled.astype(float))[0]).max(axis=0)

@@ -91,7 +91,7 @@ class Setting:
 
     def reach(self, conductance: float) -> float:
         """How far along a skin the step to a lump's temperature is spread."""
-        (sheet,), (core,) = self.conductances_at(np.array([self.panel.thickness]))
+        (sheet,), (core,) = self.conductances_at(np.array([self.panel.thickness], float))
         return math.sqrt(sheet / (conductance + min(core, conductance)))
 
     def _thicknesses(self, mesh: Mesh) -> Array:

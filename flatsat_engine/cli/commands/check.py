@@ -20,7 +20,7 @@ def check(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print a result file instead of tables.")] = False,
 ) -> None:
-    """Judge a layout: objectives, mass properties, loads and violations."""
+    """Judge a layout: objectives, mass properties, loads, temperatures and violations."""
     import json
 
     from flatsat_engine import api
@@ -38,5 +38,6 @@ def check(
     else:
         summary.print_objectives(result)
         summary.print_properties(result)
+        summary.print_temperatures(result)
         summary.print_verdict(result)
     raise typer.Exit(0 if result.feasible else ILLEGAL)

@@ -148,6 +148,7 @@ def _print(result: "Result", written: list[Path]) -> None:
     summary.print_objectives(result, before)
     if before and not before.feasible:
         print("The baseline was illegal, so objectives were allowed to get worse.")
+    summary.print_worst_margin(result, before)
     summary.print_changes(result)
     if not result.feasible:
         print("No legal layout was found; the least bad is saved.")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.pose import Box, place, same_place
 from flatsat_engine.model.structure import NORMALS
 from flatsat_engine.verdict import with_clashes
+
+if TYPE_CHECKING:
+    from flatsat_engine.exporters.picture.heat_maps import HeatMaps
 
 VIEW_NOTE = "Every face is seen from +Z (the rear through the panel), X to the right and Y up, in mm."
 _PLAN_SIZE = (900, 640)
@@ -42,6 +46,7 @@ class Comparison:
     key: dict[int, str]
     crowded: bool
     stacks: list[Plan]
+    heat: "HeatMaps | None"
 
 
 def verdict(result: Result) -> str:
@@ -80,7 +85,12 @@ def compare(result: Result) -> Comparison:
     )
     is_stacked = problem.weights.get("stack_pitch") or problem.stack.clearance
     stacks = stack_views(stages, max(plans[0].width for plans in faces)) if is_stacked else []
-    return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded, stacks)
+    heat = None
+    if result.temperatures:
+        from flatsat_engine.exporters.picture.heat_maps import heat_maps
+
+        heat = heat_maps(stages, frames)
+    return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded, stacks, heat)
 
 
 def _frames(problem: Problem, boxes: list[Box], spaces: list[FreeSpace]) -> dict[str, Frame]:

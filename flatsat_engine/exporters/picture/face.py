@@ -41,12 +41,16 @@ class Frame:
         return left <= x <= right and bottom <= y <= top
 
 
+def blank_plan(frame: Frame, caption: str) -> Plan:
+    [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
+    return Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
+
+
 def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: str) -> Plan:
     """The panel with its modules, levels, keep-outs, openings, pipes, obstacles and rulers."""
     panel = problem.panel[face[0]]
     modules = [module for module in problem.modules if module.face == face]
-    [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
-    plan = Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
+    plan = blank_plan(frame, caption)
     rim = frame.pixels(panel.outline.points())
     plan.shapes.append(Shape(rim, marks.PANEL))
     plan.shapes.extend(_levels(panel, face[1], frame))
@@ -67,7 +71,7 @@ def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: 
         pieces = (piece for part in polygons(shown).geoms for piece in without_islands(part))
         plan.shapes.extend(Shape(frame.pixels(p.exterior.coords), marks.OBSTACLE, "obstacle", name) for p in pieces)
     plan.shapes.append(Shape([*rim, rim[0]], marks.RIM))
-    _add_rulers(plan, frame)
+    add_rulers(plan, frame)
     return plan
 
 
@@ -92,7 +96,7 @@ def round_values(low: float, high: float, least_step: float) -> list[float]:
     return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def _add_rulers(plan: Plan, frame: Frame) -> None:
+def add_rulers(plan: Plan, frame: Frame) -> None:
     left, bottom, right, top = frame.bounds
     for value in round_values(left, right, 60 / frame.scale):
         [(x, y)] = frame.pixels([(value, bottom)])
@@ -104,14 +108,14 @@ def _add_rulers(plan: Plan, frame: Frame) -> None:
         plan.labels.append(Label((f"{value:g}",), (x - 17, y), 11, 90, marks.MUTED))
 
 
-def name_label(box: Box, frame: Frame) -> Label | None:
-    """The component's name along whichever side takes it larger, if it fits at all."""
+def name_label(box: Box, frame: Frame, text: str = "") -> Label | None:
+    """The component's name, or else the text, along whichever side takes it larger, if it fits at all."""
     length, width = (side * frame.scale for side in box.component.size[:2])
     [centre] = frame.pixels([box.centre])
     labels = [
         Label(fitted[0], centre, fitted[1], 90 - (90 - box.placement.angle - turn) % 180)
         for turn, room in ((0, (length, width)), (90, (width, length)))
-        if (fitted := fit(one_line(box.name, 80), *room))
+        if (fitted := fit(text or one_line(box.name, 80), *room))
     ]
     # Level text is worth a slightly smaller size.
     return max(labels, key=lambda label: label.size - abs(label.angle) / 25, default=None)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+from PIL import Image
+
 from flatsat_engine.model import Point
 
 INK = "#1d2733"
@@ -75,6 +77,19 @@ class Label:
 
 
 @dataclass(frozen=True)
+class Backdrop:
+    """An image, stretched between two corners."""
+
+    image: Image.Image
+    top_left: Point
+    bottom_right: Point
+
+    @property
+    def size(self) -> Point:
+        return self.bottom_right[0] - self.top_left[0], self.bottom_right[1] - self.top_left[1]
+
+
+@dataclass(frozen=True)
 class Plan:
     """Shapes in painting order; labels go on top."""
 
@@ -83,6 +98,7 @@ class Plan:
     caption: str = ""
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    backdrop: Backdrop | None = None
 
 
 def arc(centre: Point, radius: float, start: int = 0, end: int = 360) -> list[Point]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, font_for, text_width
@@ -17,6 +18,7 @@ _MARGIN = 20
 _LEAST_WIDTH = 940
 _OVERSAMPLING = 2
 _NOTE_SIZE = 14
+_MOST_MARGINS = 10
 
 
 class _Page:
@@ -57,12 +59,12 @@ def write_picture(result: Result, path: Path) -> None:
     """Every panel face, with the baseline on the left where it differs from the result."""
     comparison = compare(result)
     stages = [("Before", comparison.before), ("After", result)] if comparison.before else [("Layout", result)]
-    rows = comparison.faces
-    if not comparison.before:
-        plans = [plan for [plan] in rows]
-        rows = [plans[start : start + 2] for start in range(0, len(plans), 2)]
-    column = max(_LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in (*rows, comparison.stacks) for plan in row))
-    page = _Page(max(_LEAST_WIDTH, _MARGIN + column * len(rows[0])))
+    rows, heat = _rows(comparison.faces), comparison.heat
+    maps = _rows(heat.faces) if heat else []
+    column = max(
+        _LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in (*rows, *maps, comparison.stacks) for plan in row)
+    )
+    page = _Page(max(_LEAST_WIDTH, _MARGIN + column * max(map(len, rows + maps))))
     page.text(_MARGIN, one_line(result.problem.name, 60), 24)
     page.y += 38
     for index, (stage, shown) in enumerate(stages):
@@ -72,12 +74,58 @@ def write_picture(result: Result, path: Path) -> None:
     for row in rows:
         _add_row(page, row, column, arrows=not comparison.crowded)
     _add_notes(page, comparison)
+    if heat:
+        page.y += 12
+        for row in maps:
+            _add_row(page, row, column)
+        page.image(_MARGIN, _paint(heat.bar))
+        page.y += heat.bar.height + 4
+        page.flow([(None, heat.note)])
+        page.y += 8
+        _add_margins(page, result, comparison.before)
     if comparison.stacks:
         page.y += 12
         _add_row(page, comparison.stacks, column)
         page.flow([(None, note) for note in STACK_NOTES])
     with replacing(path) as scratch:
         page.finish().save(scratch, "PNG", compress_level=1)
+
+
+def _rows(faces: list[list[Plan]]) -> list[list[Plan]]:
+    """With only one layout, two faces go side by side."""
+    if len(faces[0]) > 1:
+        return faces
+    plans = [plan for [plan] in faces]
+    return [plans[start : start + 2] for start in range(0, len(plans), 2)]
+
+
+def _add_margins(page: _Page, result: Result, before: Result | None) -> None:
+    assert result.temperatures
+    earlier = before.temperatures.components if before and before.temperatures else {}
+    rows = standings(result.problem, result.temperatures)
+    lines = [
+        (
+            (
+                "Tightest first",
+                *["Before, °C"] * bool(earlier),
+                "After, °C" if earlier else "At, °C",
+                "Limit, °C",
+                "Margin, K",
+            ),
+            MUTED,
+        )
+    ]
+    for row in rows[:_MOST_MARGINS]:
+        figures = (*[earlier.get(row.name)] * bool(earlier), row.celsius, row.limit, row.margin)
+        texts = ("" if value is None else f"{round(value, 1) + 0.0:.1f}" for value in figures)
+        lines.append(((one_line(row.name, 30), *texts), RED if (row.margin or 0.0) < 0 else INK))
+    names = max(round(text_width(name) * _NOTE_SIZE) for name in (line[0][0] for line in lines))
+    for (name, *cells), colour in lines:
+        page.text(_MARGIN, name, _NOTE_SIZE, colour)
+        for number, text in enumerate(cells, 1):
+            page.text(_MARGIN + names + 100 * number - round(text_width(text) * _NOTE_SIZE), text, _NOTE_SIZE, colour)
+        page.y += 20
+    page.flow([(None, f"The report lists all {len(rows)}.")] * (len(rows) > _MOST_MARGINS))
 
 
 def _add_row(page: _Page, row: list[Plan], column: int, arrows: bool = True) -> None:
@@ -104,6 +152,11 @@ def _add_notes(page: _Page, comparison: Comparison) -> None:
 def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
     # Pillow does not smooth edges, so shapes are drawn large and then reduced.
     image = Image.new("RGB", (plan.width * _OVERSAMPLING, plan.height * _OVERSAMPLING), "white")
+    if backdrop := plan.backdrop:
+        (x, y), (width, height) = (
+            [round(v * _OVERSAMPLING) for v in pair] for pair in (backdrop.top_left, backdrop.size)
+        )
+        image.paste(backdrop.image.resize((width, height), Image.Resampling.BILINEAR), (x, y))
     opaque, blending = ImageDraw.Draw(image), ImageDraw.Draw(image, "RGBA")
     for shape in plan.shapes:
         if arrows or shape.kind != "move":

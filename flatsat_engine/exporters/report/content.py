@@ -9,6 +9,7 @@ from flatsat_engine.analysis.changes import Change
 from flatsat_engine.analysis.findings import Finding, figure
 from flatsat_engine.analysis.judge import Result, Run
 from flatsat_engine.analysis.mass import MassProperties
+from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.model import TOLERANCE, Placement, Problem
 from flatsat_engine.model.pose import angle_between
 from flatsat_engine.model.registry import RULES
@@ -91,6 +92,10 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
         lines["access", name] = [f"Access to {name}", *(f"{side}: {figure(mm)} mm" for side, mm in component.access)]
         lines["connector", name] = [f"Connector of {name}"]
         lines["stacked", name] = [name]
+    for row in standings(problem, result.temperatures) if result.temperatures else ():
+        text = f"{figure(row.celsius, 0)} °C" + ("" if row.margin is None else f", margin {figure(row.margin, 0)} K")
+        lines["heated", row.name] = [row.name, text]
+        lines["component", row.name].append(text)
     for change in changes:
         moved = f"Moved {describe_move(problem, change)}; worth {change.worth:+.4f}"
         lines["component", change.component] += [f"From {describe_place(change.before)}", moved]

@@ -1,13 +1,17 @@
 """Filling the report's templates. Jinja escapes everything, so names stay text."""
 
+import base64
+import io
 from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from PIL import Image
 
-from flatsat_engine.analysis.changes import change_list
+from flatsat_engine.analysis.changes import change_list, counts_temperatures
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT
 from flatsat_engine.exporters.picture.stack import STACK_NOTES
@@ -34,6 +38,7 @@ def write_report(result: Result, path: Path) -> None:
         comparison=comparison,
         hovers=[*hovers, content.hover_texts(result, changes)],
         changes=changes,
+        without_temperatures=result.temperatures and not counts_temperatures(result),
         numbers={name: number for number, name in enumerate(result.problem.component)},
         overloaded={violation.subject for violation in result.violations if violation.kind == "capacity"},
         newly_placed=[name for name in result.layout if name not in result.problem.baseline],
@@ -54,11 +59,14 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(fixed=numbers.fixed, significant=numbers.significant, figure=figure, points=_points)
+    templates.filters.update(
+        fixed=numbers.fixed, significant=numbers.significant, figure=figure, points=_points, embedded=_embedded
+    )
     templates.globals.update(
         content=content,
         convergence=convergence,
         percent_change=numbers.percent_change,
+        standings=standings,
         verdict=verdict,
         version=__version__,
         LINE_HEIGHT=LINE_HEIGHT,
@@ -72,3 +80,8 @@ def _templates() -> Environment:
 
 def _points(points: list[Point]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+
+
+def _embedded(image: Image.Image) -> str:
+    image.save(stream := io.BytesIO(), "PNG")
+    return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from flatsat_engine.formats.complaints import listed, refuse, shown, suggestion, warn
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table.header import Header
-from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS, POINTS, SIDES, resembles
+from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS, POINTS, SIDES, THERMAL_KEYS, resembles
 from flatsat_engine.formats.table.sheet import Sheet, cell_name, column_letters, folded, is_blank
-from flatsat_engine.formats.units import UNITS, choices, dimension_of
+from flatsat_engine.formats.units import UNITS, choices, dimension_of, spelt_out
 
 _SIZE_PARTS = (*SIDES, "depth", "diameter")
 _COUNTS = ("units", "pcs", "pieces", "amount", "no. off")
@@ -17,9 +17,11 @@ _COUNTS_OR_INDICES = ("number", "no", "n", "#")
 _TELLTALES = {
     "model": re.compile(r"\.ste?p$"),
     "connector": re.compile(r"^[\[( ]*(?:[-+−]?[\d.,]+ ?[a-z\"]{0,2}[;, ]+){2}[-+−]?[\d.,]+ ?[a-z\"]{0,2}[\]) ]*$"),
+    "contact": re.compile(r"^[\d.,' ]+(e[-+]?\d+)? ?(k?w.*)?$"),
+    "max_temperature": re.compile(r"\d"),
     "access": re.compile(r"[-+−–] ?[xyz]\b.*\d|\d.*[-+−–] ?[xyz]\b|^[\d.,]+ ?[a-z]{0,2}$"),
 }
-"""These headings are as often over a part number, a type of plug or a remark: one cell must look like a value."""
+"""These headings are as often over a part number, a plug, a person or a remark: one cell must look like a value."""
 _TITLE_UNIT = re.compile(r"(?:\bin |\bunits? ?: ?|单位 ?: ?|[(\[])([^\W\d_]+)(?=$|[ ]*[,;.)\]]| and | unless )")
 
 
@@ -42,11 +44,11 @@ class ColumnChooser:
         self.chosen: dict[str, int] = {}
         self.free = set(range(len(header.texts)))
 
-    def choose(self, partial: bool) -> dict[str, Column]:
+    def choose(self, partial: bool, thermal: bool) -> dict[str, Column]:
         self._take_options()
-        self._take_headings()
+        self._take_headings(thermal)
         self._settle_meanings()
-        self._look_for_missing(partial)
+        self._look_for_missing(partial, thermal)
         columns = {key: self._column(key, index) for key, index in self.chosen.items()}
         refuse([f"{self.source}: {error}" for error in self.errors])
         return self._with_doubts(columns)
@@ -91,7 +93,7 @@ class ColumnChooser:
         self.chosen[key] = found[0]
         self.free -= set(found)
 
-    def _take_headings(self) -> None:
+    def _take_headings(self, thermal: bool) -> None:
         candidates = defaultdict(list)
         for column in sorted(self.free):
             if (key := self.header.heading(column).key) and key not in self.chosen:
@@ -101,6 +103,12 @@ class ColumnChooser:
             candidates.pop(key, None)
         for key, telltale in _TELLTALES.items():
             candidates[key] = [c for c in candidates[key] if any(telltale.search(v[-80:]) for v in self._values(c))]
+        for key in () if thermal else THERMAL_KEYS:
+            if (found := candidates.pop(key, None)) and key == "max_temperature":
+                warn(
+                    f"{self.source}: the limits in {self._named(found[0])} are not held, as there is no thermal model; "
+                    "add a sandwich and a radiator, or ignore the column."
+                )
         if names := candidates["name"]:
             ranks = {c: (not self._values(c), self._is_numeric(c), self.header.heading(c).rank) for c in names}
             candidates["name"] = [column for column in names if ranks[column] == min(ranks.values())]
@@ -155,7 +163,7 @@ class ColumnChooser:
             if 0 < sum(axis in chosen for axis in POINTS[key]) < 3:
                 self.errors.append(f"the {what} needs columns {key} x, {key} y and {key} z; add the others.")
 
-    def _look_for_missing(self, partial: bool) -> None:
+    def _look_for_missing(self, partial: bool, thermal: bool) -> None:
         chosen = self.chosen
         needed = ["name"] if partial else ["name", "mass"]
         if "size" not in chosen and any(part in chosen for part in _SIZE_PARTS):
@@ -163,6 +171,7 @@ class ColumnChooser:
         elif not partial and "model" not in chosen:
             needed.append("size")
         watched = (*needed, "mass", "power", "qty", "clearance", "max_move", "fixed", "angle" if "x" in chosen else "")
+        watched += ("max_temperature",) * (thermal and not partial)
         for key in (key for key in watched if key and key not in chosen):
             near = self._lookalikes(key) + (self._counts() if key == "qty" else [])
             if near:
@@ -187,6 +196,7 @@ class ColumnChooser:
             return column
         given = self.options.units.get(key) or (self.options.units.get("size") if key in _SIZE_PARTS else None)
         unit = folded(given) if given else heading.unit or next(iter(heading.bracketed), "")
+        unit = spelt_out(unit, dimension)
         if unit and dimension_of(unit) != dimension and key != "qty":
             self.errors.append(
                 f"{self._named(index)} is in {shown(unit)}, which is no unit of {dimension}; "

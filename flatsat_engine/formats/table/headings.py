@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 
-from flatsat_engine.formats.units import UNITS, Dimension, dimension_of
+from flatsat_engine.formats.units import UNITS, Dimension, as_one_word, dimension_of
 
 SIDES = ("length", "width", "height")
 POINTS = {key: tuple(f"{key}_{axis}" for axis in "xyz") for key in ("cog", "connector")}
@@ -45,14 +45,22 @@ _HEADINGS = {
     "connector": "connector, connector position, connector point, connector location",
     **{key: key.replace("_", " ") for key in (*POINTS["connector"], *ACCESS_SIDES)},
     "access": "access, access zone, access zones, access depth",
+    "max_temperature": "max temperature, max temp, tmax, t max, temperature limit, temp limit, maximum temperature, "
+    "temperature max, temp max, upper temperature limit, max operating temperature, max operating temp, "
+    "maximum operating temperature, operating temperature, operating temp, operating temperature range, "
+    "temperature range, maximaltemperatur, 最高温度, 工作温度",
+    "contact": "contact, contact conductance, thermal contact, interface conductance",
+    "emissivity": "emissivity, emittance, ir emissivity, ε, emissionsgrad, 发射率",
     "holes": "holes, mounting holes, hole pattern",
     "model": "model, step, step file, cad model, model file",
 }
 KEYS = tuple(_HEADINGS)
+THERMAL_KEYS = ("max_temperature", "contact", "emissivity")
 DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(("size", *SIDES, "depth", "diameter", "clearance", "max_move", "x", "y"), "length"),
     **dict.fromkeys((*POINTS, *POINTS["cog"], *POINTS["connector"], "holes", "access", *ACCESS_SIDES), "length"),
     **{"mass": "mass", "power": "power", "angle": "angle", "angles": "angle", "qty": "count"},
+    **{"max_temperature": "temperature", "contact": "conductance", "emissivity": "fraction"},
 }
 _MEANINGS = {
     heading: (key, rank) for key, headings in _HEADINGS.items() for rank, heading in enumerate(headings.split(", "))
@@ -92,7 +100,10 @@ def understand(text: str) -> Heading:
     order = (0, 1, 2)
     if letters := _ORDER.search(text):
         order, text = side_order(letters.groups()), text.replace(letters[0], " ")
-    words = re.findall(r"[^\W_]+|[°\"%]", text)
+    text = as_one_word(text[:200])
+    if re.search(r"temp|\bt[ _]?max|limit|温度", text):
+        text = re.sub(r"[ _(\[/]+([ckf])[)\]]?$", r" °\1", text)
+    words = re.findall(r"k?w/[cm]?m2k|°[cfk]\b|[^\W_]+|[°\"%]", text)
     units = [word for index, word in enumerate(words) if word in UNITS and (index or letters) and word != "x"]
     unit = units[-1] if units else ""
     if unit:
@@ -116,6 +127,10 @@ def resembles(heading: Heading, key: str) -> bool:
     """Whether a heading that was not understood may be meant for this key, perhaps misspelt."""
     if "%" in heading.words:
         return False
+    if key == "max_temperature":
+        return bool({"max", "maximum", "limit", "upper"} & {*heading.words}) and (
+            dimension_of(heading.unit) == "temperature" or any(word.startswith("temp") for word in heading.words)
+        )
     if key in ("mass", "power") and dimension_of(heading.unit) == key:
         return True
     names = [name for name in _HEADINGS[key].split(", ") if len(name) > 2 or not name.isascii()]

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from flatsat_engine.formats.table.sheet import Cell, CellError, folded
-from flatsat_engine.formats.units import UNITS, Dimension, choices, dimension_of
+from flatsat_engine.formats.units import UNITS, Dimension, as_one_word, choices, dimension_of, in_celsius, spelt_out
 
 _DIGITS = r"[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}(?![0-9])))*"
-_QUANTITY = re.compile(rf"([-+]?)({_DIGITS})(e[-+]?[0-9]{{1,3}})? ?([^0-9]*)")
+_QUANTITY = re.compile(rf"([-+]?)({_DIGITS})(e[-+]?[0-9]{{1,3}})? ?([^0-9]*|k?w/[cm]?m2k)")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONGEST = 100
 
@@ -54,7 +54,7 @@ class Notation:
             if not math.isfinite(cell):
                 raise CellError("is not a finite number; type the value")
             return Decimal(repr(cell)), ""
-        text = folded(cell).replace("−", "-").removeprefix("'")
+        text = as_one_word(folded(cell)[: 2 * _LONGEST].replace("−", "-")).removeprefix("'")
         match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST else None
         if not match:
             raise CellError("is not one number; type a single value")
@@ -83,9 +83,12 @@ class Notation:
 
 
 def convert(number: Decimal, unit: str, dimension: Dimension) -> float:
-    """In mm, kg, W or degrees."""
+    """In mm, kg, W, degrees, °C or W/m²·K."""
+    unit = spelt_out(unit, dimension)
     if unit and dimension_of(unit) != dimension:
         if unit.endswith("*"):
             raise CellError("carries a footnote mark; check what the note says, then remove the mark")
         raise CellError(f"ends in '{unit}', which is no unit of {dimension}; use {choices(dimension)}")
+    if dimension == "temperature":
+        return in_celsius(number, unit)
     return float(number * UNITS[unit][1]) if unit else float(number)

@@ -49,12 +49,17 @@ class Table:
         refuse([f"{self.source}: {row}" for row in self.skipped if row.faulty])
 
 
-def read_table(path: Path, options: TableOptions | None = None, *, partial: bool = False) -> Table:
-    """With `partial` only names are needed, and each component holds only the keys whose cells are filled."""
+def read_table(
+    path: Path, options: TableOptions | None = None, *, partial: bool = False, thermal: bool = True
+) -> Table:
+    """With `partial` only names are needed, and each component holds only the keys whose cells are filled.
+
+    Without `thermal`, columns of temperature limits, contact and emissivity are left unread.
+    """
     options = options or TableOptions()
     sheet, header = _choose_sheet(path, options)
     source = f"{path}, sheet {shown(sheet.name)}" if sheet.name else str(path)
-    columns = ColumnChooser(sheet, header, options, source).choose(partial)
+    columns = ColumnChooser(sheet, header, options, source).choose(partial, thermal)
     used = {index for column in columns.values() for index in (column.index, column.unit_column)}
     table = Table(source, columns, [text for index, text in enumerate(header.texts) if text and index not in used])
     _read_rows(table, sheet, header, _row_reader(sheet, header, columns, options, path.parent), partial)

@@ -6,18 +6,32 @@ from typing import Any
 
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import Complaints, shown
+from flatsat_engine.formats.fields import celsius_to_data
 from flatsat_engine.formats.geometry_checks import check_component
 from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.schema import ComponentEntry
 from flatsat_engine.formats.table import values
 from flatsat_engine.formats.table.columns import Column
-from flatsat_engine.formats.table.headings import ACCESS_SIDES, DIMENSIONS, POINTS, SIDES
+from flatsat_engine.formats.table.headings import ACCESS_SIDES, DIMENSIONS, POINTS, SIDES, THERMAL_KEYS
 from flatsat_engine.formats.table.numbers import Notation, convert
 from flatsat_engine.formats.table.sheet import Cell, CellError, Sheet, Unreadable, cell_name, folded, is_blank, text_of
 from flatsat_engine.formats.validation import validate
 
 _LONGEST_CELL = 50_000
-_PLAIN_KEYS = ("name", "size", "mass", "power", "clearance", "angles", "modules", "fixed", "max_move", "holes", *POINTS)
+_PLAIN_KEYS = (
+    "name",
+    "size",
+    "mass",
+    "power",
+    "clearance",
+    "angles",
+    "modules",
+    "fixed",
+    "max_move",
+    "holes",
+    *POINTS,
+    *THERMAL_KEYS,
+)
 
 
 class RowReader:
@@ -81,6 +95,10 @@ class RowReader:
                 return values.read_size(cell, self.columns[key].order, measure)
             case "cog" | "connector":
                 return values.read_triple(cell, measure)
+            case "max_temperature":
+                limit = measure([top := values.top_of_range(cell)])[0]
+                # Where its unit is stated, a high limit is not in doubt.
+                return celsius_to_data(limit) if self.columns[key].unit or self.notation.split(top)[1] else limit
             case "access":
                 return values.read_access(cell, measure)
             case "holes":

@@ -83,6 +83,12 @@ def read_holes(cell: Cell, measure: Measure) -> Any:
     return [measure(hole) for hole in holes]
 
 
+def top_of_range(cell: Cell) -> Cell:
+    """Of one such as -20 to +55 °C; any other cell as it is."""
+    span = re.fullmatch(r"[-+−–]?[\d.,]+ ?°?[ckf]? ?(?:to|bis|\.{2,3}|[~/–-]) ?(\+?\d.*)", folded(cell)[:100])
+    return span[1] if span and isinstance(cell, str) else cell
+
+
 def read_access(cell: Cell, measure: Measure) -> dict[str, float]:
     text = re.sub(r"[−–]", "-", folded(cell)).replace('"+', "+").replace('"-', "-").strip("[]{}' ")
     before, *rest = re.split(r'([-+][xy])\b"? ?[=:]?', text)

@@ -10,6 +10,7 @@ MAX_MOVED = 8
 MAX_HITS = 64
 WORDS = MAX_COMPONENTS // 64
 SLABS = 64
+MAX_BONDS = 32 * MAX_COMPONENTS
 MAX_PIPE_NODES = 24
 """In the estimate of temperatures. Where there are more pipes, neighbours share a node."""
 STATIONS = 16

@@ -8,6 +8,7 @@ from flatsat_engine.search.kernel import heat_records as heat
 from flatsat_engine.search.kernel import problem_records as given
 from flatsat_engine.search.kernel.codes import (
     LIMITS,
+    MAX_BONDS,
     MAX_COMPONENTS,
     MAX_HITS,
     MAX_LOADS,
@@ -164,8 +165,8 @@ WORLD = record(
     rasters=(heat.RASTER, MAX_MODULES),  # by face
     thermals=(heat.THERMAL, MAX_COMPONENTS),
     sources=(heat.SOURCE, MAX_COMPONENTS),
-    warmth=(REAL, MAX_COMPONENTS),  # each one's rise by its neighbours
-    kept_warmth=(REAL, MAX_COMPONENTS),
+    unknowns=(heat.UNKNOWN, MAX_COMPONENTS),
+    bonds=(heat.BOND, (2, MAX_BONDS)),
     celsius=(REAL, MAX_COMPONENTS),
     cells=("f4", 12_000_000),
     # The pools that spans point into.

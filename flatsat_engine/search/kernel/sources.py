@@ -103,9 +103,12 @@ def _gather(w: World, raster: Raster, pose: Pose) -> float:
 def measure_source(w: World, i: int) -> None:
     pose, source, own = w.poses[i], w.sources[i], w.thermals[i]
     raster, means, sums = w.rasters[w.modules[pose.module].face], w.averages, w.by_area
-    source.x, source.y, source.panel = pose.x, pose.y, w.modules[pose.module].panel
+    source.x, source.y, source.face = pose.x, pose.y, w.modules[pose.module].face
     if raster.columns == 0:
-        source.alone, source.gain, source.piped, source.strength = _NO_TEMPERATURE, 0.0, 0.0, 0.0
+        source.bare, source.conductance, source.gain = _NO_TEMPERATURE, 1.0, 1.0
+        source.rise = source.piped = source.reach = 0.0
+        for node in range(w.estimate.nodes):
+            source.shares[node] = 0.0
         return
     area, conductance = 4 * pose.half_length * pose.half_width, _gather(w, raster, pose)
     resistance = max(1 / conductance + (1 / own.contact - 1 / raster.contact) / area, 0.2 / conductance)
@@ -117,21 +120,19 @@ def measure_source(w: World, i: int) -> None:
     slope, bare = 4 * STEFAN_BOLTZMANN * radiant * raster.usual**3, raster.datum + means[at.BARE]
     source.gain = 1 / (1 - min(slope * resistance, _MOST_FEEDBACK))
     source.watts = source.gain * (w.components[i].power + spared + slope * (bare + KELVIN - raster.usual))
-    source.alone, source.shading = bare + resistance * source.watts, source.gain * slope
+    source.bare, source.rise, source.shading = bare, resistance * source.watts, source.gain * slope
+    source.conductance = 1 / (resistance * source.gain)
 
     piped = squares = 0.0
     for node in range(w.estimate.nodes):
         source.shares[node] = means[at.SHARES + node]
         piped, squares = piped + source.shares[node], squares + source.shares[node] ** 2
     source.piped = piped = max(piped, 1e-9)
-    source.to_pipes = source.watts - conductance * (means[at.PIPED_BARE] / piped - means[at.BARE])
     # As much of a star of conductances to the pipes as the shares vary over the footprint.
     source.bridge = conductance * min(
         max(means[at.SQUARED_SHARES] - squares, 0.0) / (piped - squares / piped + 1e-9), 1.0
     )
 
-    response = max(sums[at.AREA_RESPONSE] / area, means[at.RESPONSE] / 4, 1e-9)
-    source.strength = means[at.RESPONSE] / math.sqrt(2 * math.pi * response)
-    along, across, beyond = pose.half_length**2 / 3, pose.half_width**2 / 3, raster.sheet * response
-    source.spread_x = along * pose.cos**2 + across * pose.sin**2 + beyond
-    source.spread_y = along * pose.sin**2 + across * pose.cos**2 + beyond
+    source.reach = math.sqrt(raster.sheet * max(sums[at.RESPONSE] / area, 1e-9))
+    source.half_x = norm(pose.half_length * pose.cos, pose.half_width * pose.sin)
+    source.half_y = norm(pose.half_length * pose.sin, pose.half_width * pose.cos)

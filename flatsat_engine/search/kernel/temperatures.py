@@ -1,7 +1,8 @@
-"""The estimate of temperatures: each component's own rise, that by its neighbours, and that of the pipes."""
+"""The estimate of temperatures: first the pipes', from all the sources, and then the components'."""
 
 import math
 
+from flatsat_engine.search.kernel.bonds import find_bonds, follow_bonds, share_heat
 from flatsat_engine.search.kernel.codes import MAX_PIPE_NODES, STATIONS
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.records import Source, World
@@ -9,34 +10,17 @@ from flatsat_engine.search.kernel.sources import measure_source
 
 _WATTS = MAX_PIPE_NODES
 _FAR = 12.0
-"""The exponent beyond which a bell curve is nothing."""
+"""The exponent beyond which a term of the smooth maximum is nothing."""
 _SOFTEST, _SHARPEST = 0.3, 0.01
 """In typical kelvins: the width of the smooth maximum, at the start of an anneal and at its end."""
 
 
-@inline
-def _mutual(a: Source, b: Source) -> float:
-    """The rise of either for each watt of the other, with the pipes held."""
-    spread_x, spread_y = a.spread_x + b.spread_x, a.spread_y + b.spread_y
-    exponent = ((a.x - b.x) ** 2 * spread_y + (a.y - b.y) ** 2 * spread_x) / (2 * spread_x * spread_y)
-    if a.panel != b.panel or not exponent < _FAR:
-        return 0.0
-    return a.strength * b.strength * math.exp(-exponent) / math.sqrt(spread_x * spread_y)
-
-
 @kernel
-def _apply(w: World, i: int, sign: int, among: int) -> None:
-    """Add a source to the pipes' balance and to the first `among` components, or take it away."""
-    source, warmth = w.sources[i], 0.0
-    for j in range(among):
-        if j != i:
-            mutual = _mutual(source, w.sources[j])
-            w.warmth[j] += sign * mutual * source.watts
-            warmth += mutual * w.sources[j].watts
-    w.warmth[i] = warmth
+def _apply(w: World, source: Source, sign: int) -> None:
+    """Add a source to the pipes' balance, or take it away."""
     for node in range(w.estimate.nodes if source.piped > 0 else 0):
         share = sign * source.shares[node]
-        w.balance[node, _WATTS] += share * source.to_pipes
+        w.balance[node, _WATTS] += share * source.watts
         w.balance[node, node] += share * source.bridge
         across = share * (source.bridge / source.piped + source.shading)
         for other in range(node + 1):
@@ -85,7 +69,7 @@ def _transport(w: World, node: int) -> float:
         source = w.sources[i]
         if source.piped > 0 and source.shares[node] > 1e-3:
             bridged = source.bridge * (w.celsius[i] / source.piped - w.pipe_nodes[node].rise)
-            watts = source.shares[node] * (source.to_pipes + source.shading * w.celsius[i] + bridged)
+            watts = source.shares[node] * (source.watts + source.shading * w.celsius[i] + bridged)
             place = ((source.x - pipe.x) * pipe.along_x + (source.y - pipe.y) * pipe.along_y) / pipe.length
             place = min(max(place, 0.0), 0.9999) * STATIONS
             stations[int(place)] += watts * (1 - place % 1)
@@ -108,9 +92,9 @@ def _conclude(w: World) -> None:
     for node in range(estimate.nodes):
         if w.pipe_nodes[node].pipe >= 0:
             w.pipe_nodes[node].transport = _transport(w, node) + w.pipe_nodes[node].correction
+    share_heat(w)
     for i in range(w.setup.components):
-        source = w.sources[i]
-        w.celsius[i] = source.alone + source.gain * (w.celsius[i] + w.warmth[i]) + w.thermals[i].correction
+        w.celsius[i] = w.unknowns[i].value + w.thermals[i].correction
         hottest = max(hottest, w.celsius[i] - w.thermals[i].level)
     width, weights = estimate.typical_kelvin * (_SHARPEST + w.smoothing * _SOFTEST), 0.0
     for i in range(w.setup.components):
@@ -128,7 +112,9 @@ def count_temperatures(w: World) -> None:
         w.balance[node, _WATTS] = w.bare_balance[node, _WATTS]
     for i in range(w.setup.components):
         measure_source(w, i)
-        _apply(w, i, 1, i)
+        _apply(w, w.sources[i], 1)
+        w.unknowns[i].kept = w.sources[i].bare + w.sources[i].rise
+    find_bonds(w)
     _conclude(w)
 
 
@@ -138,15 +124,14 @@ def follow_temperatures(w: World) -> None:
         for other in range(node + 1):
             w.balance[node, other] = w.kept_balance[node, other]
         w.balance[node, _WATTS] = w.kept_balance[node, _WATTS]
-    for i in range(w.setup.components):
-        w.warmth[i] = w.kept_warmth[i]
     for slot in range(w.moving):
         i = w.moved[slot]
         w.saved_sources[slot] = w.sources[i]
-        _apply(w, i, -1, w.setup.components)
+        _apply(w, w.sources[i], -1)
         measure_source(w, i)
-        _apply(w, i, 1, w.setup.components)
+        _apply(w, w.sources[i], 1)
     w.estimate.saved = w.moving
+    follow_bonds(w)
     _conclude(w)
 
 
@@ -158,7 +143,8 @@ def keep_temperatures(w: World) -> None:
             w.kept_balance[node, other] = w.balance[node, other]
         w.kept_balance[node, _WATTS] = w.balance[node, _WATTS]
     for i in range(w.setup.components):
-        w.kept_warmth[i] = w.warmth[i]
+        w.unknowns[i].kept = w.unknowns[i].value
+    w.estimate.kept_row, w.estimate.kept_bonds = 1 - w.estimate.kept_row, w.estimate.bonds
 
 
 @kernel

@@ -18,6 +18,7 @@ _LOOKS: dict[str | None, Data] = {
     records.PANEL: {"ShapeColor": (0.88, 0.90, 0.93), "Transparency": 55},
     records.MODULE: {"LineColor": (0.10, 0.45, 0.30)},
     records.KEEP_OUT: {"LineColor": (0.85, 0.15, 0.15)},
+    records.RADIATOR: {"LineColor": (0.35, 0.18, 0.63)},
     records.HEAT_PIPE: {"ShapeColor": (1.0, 0.5, 0.15), "LineColor": (0.75, 0.3, 0.05)},
     records.COMPONENT: {"ShapeColor": (0.45, 0.68, 0.95)},
     records.OBSTACLE: {"ShapeColor": (0.55, 0.52, 0.60)},

@@ -15,6 +15,8 @@ _NOT_GEOMETRY = (
     "mass",
     "equipment",
     "connector",
+    "sandwich",
+    "conductivity",
     "centre_of_mass",
     "inertia",
     "model",

@@ -14,9 +14,9 @@ from .axes import X, Z, rotation_from
 from .components import pose_at, remember_placement
 from .model_files import read_model
 from .outlines import face_from, wire_from
-from .panels import surface_z
+from .panels import THERMAL_KEYS, surface_z
 
-_LISTS = ("panels", "modules", "heat_pipes", "obstacles", "components", "connections", "rules")
+_LISTS = ("panels", "modules", "heat_pipes", "radiators", "obstacles", "components", "connections", "rules")
 _PARKING_GAP = 50.0  # mm between the components that have no placement yet
 
 
@@ -44,6 +44,10 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
         _add_module(document, module, plates[module["panel"]], z)
     for pipe in problem.get("heat_pipes", []):
         _add_heat_pipe(document, pipe, plates[pipe["panel"]], panels[pipe["panel"]])
+    for number, radiator in enumerate(problem.get("radiators", []), start=1):
+        name, z = radiator.get("name", f"Radiator {number}"), surface_z(panels[radiator["panel"]], radiator["side"])
+        record = _add_contour(document, records.RADIATOR, name, radiator.get("outline"), z)
+        records.update(record, _without(radiator, "name", "outline") | {"panel": plates[radiator["panel"]]})
     for obstacle in problem.get("obstacles", []):
         _add_obstacle(document, obstacle)
     moved = {placement["name"]: placement for placement in placements}
@@ -67,7 +71,7 @@ def _add_panel(document: Document, panel: Data) -> DocumentObject:
     record.Shape = _plate(panel) if model is None else model
     as_built.remember(record, panel, has_model=model is not None)
     records.set_internal(record, "SatelliteFrame", "Placement", Placement())
-    records.update(record, {"mass": panel.get("mass", 0)})
+    records.update(record, {"mass": panel.get("mass", 0), **{key: panel.get(key) for key in THERMAL_KEYS}})
     return record
 
 

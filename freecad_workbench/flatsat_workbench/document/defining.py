@@ -11,6 +11,7 @@ from .matter import matter_of
 from .mounting import keep_mounting
 from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from .panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
+from .radiators import read_radiators
 from .structure import Structure, read_heat_pipe, read_structure
 
 _RIGHT_ANGLES = [0, 90, 180, 270]
@@ -69,10 +70,10 @@ def _panel_keys(keys: Data) -> Data:
 
 
 def define_area(document: Document, role: str, target: Occurrence, keys: Data) -> DocumentObject:
-    """A module or keep-out, on the nearest panel face unless `keys` names a side."""
+    """A module, keep-out or radiator, on the nearest panel face unless `keys` names a side."""
     if not target.element.startswith("Face"):
         target = solid_or_flat(target)
-    if role == records.MODULE and is_solid(target):
+    if role != records.KEEP_OUT and is_solid(target):
         raise WorkbenchError(tr("{item} is a solid. Select one face, or a sketch.", item=target.label))
     structure = read_structure(document, [])
     panel, side = _face_under(document, target, structure)
@@ -81,7 +82,9 @@ def define_area(document: Document, role: str, target: Occurrence, keys: Data) -
         normal = face_normal(in_frame(target, structure.frame).Faces[0])
         side = side if normal is None else "front" if normal.z > 0 else "rear"
     record = _add(document, role, target, {"panel": panel, "side": side, **keys})
-    read_structure(document, [])
+    structure = read_structure(document, [])
+    if role == records.RADIATOR:
+        read_radiators(record, structure)
     return record
 
 

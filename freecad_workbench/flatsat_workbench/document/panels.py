@@ -22,6 +22,7 @@ from .outlines import faces_of, flat_faces, wire_from
 
 SIDES = {"front": 1, "rear": -1}
 SAME_LEVEL = 1e-3  # mm
+THERMAL_KEYS = ("sandwich", "conductivity")
 _LARGE_SHARE = 0.5  # of the largest plane; a click on a smaller face only means the solid
 
 
@@ -152,6 +153,7 @@ def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
     ):
         notes.append(tr("The {side} of {item} has no flat level parallel to the panel.", side=side, item=name))
     data = {"name": name, "cutouts": [], **{key: value for key, value in geometry.items() if value != []}}
+    data |= {key: given[key] for key in THERMAL_KEYS if key in given}
     return Plate(
         record, parts, data | mass_keys(moments, mass or 0) | (model_keys(solids) if has_model else {}), is_prism
     )

@@ -18,6 +18,7 @@ from .model_files import frame_keys
 from .obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
 from .occurrence import has_geometry, locate
 from .panels import is_solid
+from .radiators import read_radiators
 from .strays import stray_solids
 from .structure import Structure, linked_values, read_heat_pipe, read_structure, zone_outlines
 
@@ -101,6 +102,7 @@ def _problem(
     document: Document, structure: Structure, pipes: list[Data], components: list[Component], obstacles: list[Obstacle]
 ) -> Data:
     project = records.project(document)
+    radiators = [each for r in records.find(document, records.RADIATOR) for each in read_radiators(r, structure)]
     tables = records.by_name(document, records.TABLE)
     return {
         "format": FORMAT,
@@ -110,6 +112,7 @@ def _problem(
         "panels": [plate.data for plate in structure.plates.values()],
         "modules": [area.data for area in structure.areas],
         "heat_pipes": pipes,
+        **({"radiators": radiators} if radiators else {}),
         **({"obstacles": [obstacle.data for obstacle in obstacles]} if obstacles else {}),
         "components": [component.with_model() for component in components],
         "connections": [linked_values(c) for c in records.find(document, records.CONNECTION)],

@@ -17,12 +17,13 @@ from ..common import Data, Document, DocumentObject, WorkbenchError, tr
 PROJECT, TABLE, PANEL, MODULE, KEEP_OUT = "project", "table", "panel", "module", "keep-out"
 HEAT_PIPE, COMPONENT, CONNECTION, RULE = "heat pipe", "component", "connection", "rule"
 PANEL_PART, OBSTACLE, IGNORED = "panel part", "obstacle", "ignored solid"
+RADIATOR = "radiator"
 NO_GEOMETRY = "App::FeaturePython"
 
 _FOLDER, _GROUP = "folder", "App::DocumentObjectGroup"
 _RECORD_TYPES = (NO_GEOMETRY, _GROUP, "Part::Feature", "Part::Box")
 _PLAIN, _JSON, _INTERNAL = "FlatSat", "FlatSat JSON", "FlatSat internal"
-_UNITS = "Lengths in mm, mass in kg, power in W, angles in degrees, density in kg/m³"
+_UNITS = "Lengths in mm, mass in kg, power in W, angles in degrees, density in kg/m³, temperature in °C"
 
 
 @contextmanager

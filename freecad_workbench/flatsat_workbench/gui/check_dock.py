@@ -1,5 +1,6 @@
 """The live check."""
 
+from functools import partial
 from typing import Any
 
 from FreeCAD import Vector
@@ -11,14 +12,14 @@ from ..document.occurrence import locate
 from ..document.reading import Reading, read_document
 from ..document.write_back import moves_in
 from .docks import Dock
-from .figures import ObjectiveTable, verdict
+from .figures import Legend, ObjectiveTable, verdict
 from .link import EngineLink, show_error
-from .overlay import RED, Colour, free_space, ghost_box, marker, solid_box
-from .qt import BAD, QtWidgets, button, column, label, row, say, text_list
+from .overlay import RED, Colour, coloured_skin, flat_box, free_space, from_bytes, ghost_box, marker, solid_box
+from .qt import BAD, QtWidgets, button, column, label, row, say, show_status, text_list
 from .selection import select
 
 _SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
-_COLOUR_KEYS = (None, "power", "mass")
+_COLOUR_KEYS = (None, "power", "mass", "temperature")
 
 
 class CheckDock(Dock):
@@ -28,13 +29,20 @@ class CheckDock(Dock):
         self._spaces: list[Data] = []
         self._edited_meanwhile = False
         self._link = EngineLink(lambda error: show_error(error, self._fail))
+        # An engine of its own, so that a long solve never holds up the answer to the next drag.
+        self._heat_link = EngineLink(lambda error: show_error(error, self._fail))
+        self._awaiting_heat: Reading | None = None
+        self._heat: Data | None = None
         self._on_closing.callback(self._link.close)
+        self._on_closing.callback(self._heat_link.close)
 
-        self._verdict, self._summary, self._legend = label(name="verdict"), label(name="summary"), label(name="legend")
+        self._verdict, self._summary, self._legend = label(name="verdict"), label(name="summary"), Legend()
         self._table, self._findings = ObjectiveTable(description["objectives"]), text_list("violations")
         self._findings.itemClicked.connect(lambda item: self._point_out(self._findings.row(item)))
         self.colour = QtWidgets.QComboBox(objectName="colour")
-        self.colour.addItems([tr("Parts' own colours"), tr("Colour by power"), tr("Colour by mass")])
+        self.colour.addItems(
+            [tr("Parts' own colours"), tr("Colour by power"), tr("Colour by mass"), tr("Colour by temperature")]
+        )
         self.centre = QtWidgets.QCheckBox(tr("Centre of mass"), objectName="centre")
         self.ghosts = QtWidgets.QCheckBox(tr("Old positions"), objectName="ghosts")
         self.spaces = QtWidgets.QCheckBox(tr("Fields of view and access zones"), objectName="spaces", checked=True)
@@ -50,7 +58,7 @@ class CheckDock(Dock):
 
     def refresh(self) -> None:
         say(self._verdict, tr("Checking…"))
-        self._edited_meanwhile = self._link.busy
+        self._edited_meanwhile, self._awaiting_heat = self._link.busy, None
         if self._link.busy:
             return
         try:
@@ -58,7 +66,32 @@ class CheckDock(Dock):
         except WorkbenchError as error:
             self._fail(str(error))
             return
-        self._link.request("check", lambda answer: self._show(reading, answer), problem=reading.problem)
+        self._link.request(
+            "check", partial(self._geometry_checked, reading), problem=reading.problem, temperatures=False
+        )
+
+    def _geometry_checked(self, reading: Reading, answer: Data) -> None:
+        if self._edited_meanwhile:  # a verdict on the model as it was would mislead
+            self.refresh()
+            return
+        self._show(reading, answer)
+        if reading.problem.get("radiators"):
+            if answer["result"]["feasible"]:
+                say(self._verdict, tr("The geometry is in order. Temperatures follow…"))
+            self._awaiting_heat = reading
+            self._ask_for_heat()
+
+    def _ask_for_heat(self) -> None:
+        if (reading := self._awaiting_heat) and not self._heat_link.busy:
+            self._heat_link.request(
+                "check", partial(self._heat_checked, reading), problem=reading.problem, colours=True
+            )
+
+    def _heat_checked(self, reading: Reading, answer: Data) -> None:
+        if reading is self._awaiting_heat:
+            self._awaiting_heat = None
+            self._show(reading, answer)
+        self._ask_for_heat()
 
     def _fail(self, message: str) -> None:
         self._shown = None
@@ -68,10 +101,7 @@ class CheckDock(Dock):
         self._summary.hide()
 
     def _show(self, reading: Reading, answer: Data) -> None:
-        if self._edited_meanwhile:  # a verdict on the model as it was would mislead
-            self.refresh()
-            return
-        result = answer["result"]
+        result, self._heat = answer["result"], answer.get("heat")
         self._shown, self._spaces = (reading, result), answer["spaces"]
         say(self._verdict, *verdict(result))
         notes = [tr("Note: {text}", text=note) for note in (*reading.notes, *answer["warnings"])]
@@ -79,7 +109,8 @@ class CheckDock(Dock):
         self._table.show_values(result)
         self._table.show()
         centre = ", ".join(f"{value:.1f}" for value in result["centre_of_mass"])
-        say(self._summary, tr("{mass:.4g} kg, centred at ({centre}) mm", mass=result["mass"], centre=centre))
+        mass = tr("{mass:.4g} kg, centred at ({centre}) mm", mass=result["mass"], centre=centre)
+        say(self._summary, "\n".join([mass, *_heat_lines(result.get("temperatures", {}))]))
 
     def _list(self, lines: list[str]) -> None:
         self._findings.clear()
@@ -108,7 +139,9 @@ class CheckDock(Dock):
         self._legend.hide()
         if self._shown is not None:
             reading, result = self._shown
-            if key := _COLOUR_KEYS[self.colour.currentIndex()]:
+            if (key := _COLOUR_KEYS[self.colour.currentIndex()]) == "temperature":
+                layers["colours"] = self._heat_colours(reading)
+            elif key:
                 layers["colours"] = self._coloured(reading, key)
             if self.centre.isChecked():
                 layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), RED)]
@@ -122,15 +155,35 @@ class CheckDock(Dock):
         for name, nodes in layers.items():
             self._overlay.draw(name, nodes)
 
+    def _heat_colours(self, reading: Reading) -> list[Any]:
+        """None while a solve is under way: those of the last layout would mislead."""
+        if not reading.problem.get("radiators"):
+            show_status(tr("There are no temperatures without a radiator. Use FlatSat > Radiator."))
+        if not (heat := self._heat):
+            return []
+        self._legend.show_scale([*map(from_bytes, heat["stops"])], heat["low"], heat["high"], "°C")
+        boxes = ((reading.components[name], from_bytes(colour)) for name, colour in heat["components"].items())
+        skins = (coloured_skin(skin, reading.structure.frame) for skin in heat["skins"])
+        return [*skins, *(flat_box(component.pose(), component.box.size, colour) for component, colour in boxes)]
+
     def _coloured(self, reading: Reading, key: str) -> list[Any]:
         most = max(component.data.get(key, 0) for component in reading.components.values())
-        stops = ", ".join(f"stop:{n / 2} rgb{tuple(round(255 * c) for c in colour)}" for n, colour in enumerate(_SCALE))
-        say(self._legend, tr("0 to {most:.4g} {unit}", most=most, unit="W" if key == "power" else "kg"))
-        self._legend.setStyleSheet(f"color: black; padding: 3px; background: qlineargradient(x1:0, x2:1, {stops})")
+        self._legend.show_scale(_SCALE, 0, most, "W" if key == "power" else "kg")
         return [
             solid_box(component.pose(), component.box.size, _shade(component.data.get(key, 0) / (most or 1)), grow=1)
             for component in reading.components.values()
         ]
+
+
+def _heat_lines(temperatures: Data) -> list[str]:
+    celsius, margins, lines = temperatures.get("components"), temperatures.get("margins"), []
+    if celsius:
+        name = max(celsius, key=celsius.get)
+        lines.append(tr("Hottest: {item}, {celsius:.1f} °C", item=name, celsius=celsius[name]))
+    if margins:
+        name = min(margins, key=margins.get)
+        lines.append(tr("Worst margin: {item}, {margin:.1f} K", item=name, margin=margins[name]))
+    return lines
 
 
 def _shade(fraction: float) -> Colour:

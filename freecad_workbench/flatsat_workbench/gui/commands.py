@@ -16,6 +16,7 @@ from .qt import ICONS, reporting
 from .relation_dialogs import edit_connections, edit_rules
 from .selection import active_document
 from .settings_dialog import edit_settings
+from .thermal_dialog import edit_thermal_model
 from .tradeoffs_panel import TradeoffsPanel
 
 
@@ -80,6 +81,8 @@ def _model_commands() -> list[Command]:
         Command("levels", tr("Levels and obstacles"), tr("Show what was read of the panels"), LevelsDock.open),
         Command("module", tr("Module…"), tr("Make the selected face or sketch a mounting area"), define.define_module),
         Command("heat-pipe", tr("Heat pipe…"), tr("Make heat pipes of lines or solids"), define.define_heat_pipes),
+        Command("radiator", tr("Radiator…"), tr("Let the selected face or sketch lose heat"), define.define_radiator),
+        Command("thermal", tr("Thermal model…"), tr("Enter the sandwich and the contacts"), edit_thermal_model),
         Command("keep-out", tr("Keep-out…"), tr("Keep components off the selected area"), define.define_keep_out),
         Command("components", tr("Components…"), tr("Make the selected parts components"), define.define_components),
         Command("mounting-face", tr("Mounting face"), tr("Mount a part by this face"), define.set_mounting_faces),
@@ -97,6 +100,7 @@ def _model_commands() -> list[Command]:
 def _layout_commands() -> list[Command]:
     power = _in_check(lambda dock: dock.toggle_colour("power"))
     mass = _in_check(lambda dock: dock.toggle_colour("mass"))
+    heat = _in_check(lambda dock: dock.toggle_colour("temperature"))
     centre, ghosts = _in_check(lambda dock: dock.centre.toggle()), _in_check(lambda dock: dock.ghosts.toggle())
     return [
         Command("check", tr("Check"), tr("Show objectives and violations as you edit"), _described(CheckDock.open)),
@@ -104,6 +108,7 @@ def _layout_commands() -> list[Command]:
         Command("tradeoffs", tr("Trade-offs…"), tr("Compare several good layouts"), _described(TradeoffsPanel)),
         Command("colour-power", tr("Colour by power"), tr("Shade the components by their power"), power),
         Command("colour-mass", tr("Colour by mass"), tr("Shade the components by their mass"), mass),
+        Command("colour-temperature", tr("Colour by temperature"), tr("Shade the panels and components"), heat),
         Command("centre", tr("Centre of mass"), tr("Mark the satellite's centre of mass"), centre),
         Command("ghosts", tr("Old positions"), tr("Show where parts stood before the last Apply"), ghosts),
     ]

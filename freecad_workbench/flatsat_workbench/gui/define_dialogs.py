@@ -1,4 +1,4 @@
-"""The commands that turn the selection into panels, modules, keep-outs, heat pipes and components."""
+"""The commands that turn the selection into panels, modules, keep-outs, radiators, heat pipes and components."""
 
 from collections.abc import Callable
 
@@ -8,11 +8,12 @@ from ..document.occurrence import Occurrence, locate
 from ..document.panels import is_solid
 from ..document.records import one_undo_step
 from .equipment_dialog import edit_equipment
-from .fields import CHOICE, FLAG, POSITIVE, TEXT, WORDS, Field
+from .fields import CELSIUS, CHOICE, FLAG, POSITIVE, TEXT, WORDS, Field
 from .forms import Dialog, Form, given
 from .levels_dock import LevelsDock
 from .qt import column, label, reporting, show_dialog, show_message, show_status
 from .selection import active_document, require_selection
+from .thermal_dialog import complete_thermal_model
 
 _Define = Callable[[Document, Occurrence, Data], object]
 
@@ -54,9 +55,33 @@ def define_keep_out() -> None:
     _ask_area(tr("Keep-out"), records.KEEP_OUT, targets, [_side_field()])
 
 
+def define_radiator() -> None:
+    targets, document = require_selection(tr("a face, or a closed sketch")), active_document()
+    sink_tip = tr("What it sees. At 550 km: about −25 facing the Earth, and −79 facing away.")
+    fields = [
+        _side_field(),
+        Field("sink", tr("Sink (°C)"), CELSIUS, sink_tip, required=True),
+        Field("emissivity", tr("Emissivity"), tip=tr("Of the bare skin. Silvered Teflon has 0.78."), hint="0"),
+        Field("conductance", tr("Conductance (W/m²K)"), tip=tr("For a cold plate or a bolted interface."), hint="0"),
+    ]
+
+    def define(document: Document, target: Occurrence, keys: Data) -> None:
+        if keys.get("emissivity", 0) > 1 or not (keys.get("emissivity") or keys.get("conductance")):
+            raise WorkbenchError(tr("Give an emissivity between 0 and 1, or a conductance."))
+        defining.define_area(document, records.RADIATOR, target, keys)
+
+    dialog = _ask(tr("Radiator"), records.RADIATOR, targets, fields, define, {"sink": -25, "emissivity": 0.78})
+    dialog.accepted.connect(reporting(lambda: complete_thermal_model(document)))
+
+
 def define_heat_pipes() -> None:
     targets = require_selection(tr("straight edges, a sketch of lines, or solids"))
     fields = [Field("capacity", tr("Capacity (W)"), POSITIVE, hint=tr("no limit"))]
+    transport_tip = tr("It needs a radiator. An ammonia pipe of Ø12 mm takes about 140.")
+    fields += [
+        Field("max_transport", tr("Max transport (W·m)"), POSITIVE, transport_tip, tr("no limit")),
+        Field("coupling", tr("To each skin (W/m²K)"), POSITIVE, hint=tr("as in Thermal model")),
+    ]
     if any(target.element.startswith("Edge") or not _is_solid(target) for target in targets):
         fields.insert(0, Field("width", tr("Width (mm)"), POSITIVE, required=True))
     _ask(tr("Heat pipe"), records.HEAT_PIPE, targets, fields, defining.define_heat_pipes)
@@ -120,11 +145,13 @@ def _ask_area(title: str, role: str, targets: list[Occurrence], fields: list[Fie
     )
 
 
-def _ask(title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define) -> Dialog:
+def _ask(
+    title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define, usual: Data | None = None
+) -> Dialog:
     """Define each target; or, if what is selected has this role already, edit it."""
     document = active_document()
     existing: DocumentObject = targets[0].object if records.role_of(targets[0].object) == role else None
-    values = {"name": records.name_of(existing), **records.values(existing)} if existing else {}
+    values = {"name": records.name_of(existing), **records.values(existing)} if existing else usual or {}
     if existing or len(targets) == 1:
         fields = [Field("name", tr("Name"), TEXT, hint=targets[0].label), *fields]
     form = Form(fields, values)

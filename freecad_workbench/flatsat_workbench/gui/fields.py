@@ -9,6 +9,7 @@ from ..common import WorkbenchError, tr
 
 NUMBER, POSITIVE, AMOUNT = "number", "positive", "amount"  # any; above zero; zero or above
 TEXT, WORDS, ANGLES, VECTOR, DEPTHS = "text", "words", "angles", "vector", "depths"
+CELSIUS = "celsius"
 FLAG, CHOICE, CHOICES = "flag", "choice", "choices"
 
 
@@ -33,6 +34,8 @@ class Field:
             return text
         if self.kind == WORDS:
             return [word.strip() for word in text.split(",") if word.strip()] or None
+        if self.kind == CELSIUS and (stated := re.fullmatch(r"(.*?) *°? ?([CK])", text)):
+            return f"{as_text(self._number(stated[1]))} {'K' if stated[2] == 'K' else '°C'}"
         if self.kind == DEPTHS:
             return self._depths(text)
         if self.kind == ANGLES and text.lower() == "any":
@@ -89,6 +92,9 @@ def component_fields() -> list[Field]:
         Field("fixed", tr("Fixed"), FLAG, tr("It stays where it stands.")),
         Field("connector", tr("Connector (mm)"), VECTOR, tr("Where its cables end, from the box centre.")),
         Field("access", tr("Access (mm)"), DEPTHS, tr("Kept free at its own sides, such as +x 60, -y 40.")),
+        Field("max_temperature", tr("Limit (°C)"), CELSIUS, tr("The most that it may reach. For kelvin, type 328 K.")),
+        Field("contact", tr("Contact (W/m²K)"), POSITIVE, tr("Over its footprint. Empty: as in Thermal model.")),
+        Field("emissivity", tr("Emissivity"), tip=tr("With which it radiates where it covers a radiator."), hint="0"),
     ]
 
 

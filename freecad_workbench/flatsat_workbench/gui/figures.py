@@ -1,9 +1,10 @@
 """The table of objectives, and the convergence plot."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..common import Data, tr
-from .qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets
+from .qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets, label
 
 
 def verdict(result: Data) -> tuple[str, str]:
@@ -16,7 +17,7 @@ def verdict(result: Data) -> tuple[str, str]:
 class ObjectiveTable(QtWidgets.QTableWidget):
     def __init__(self, objectives: list[Data]) -> None:
         super().__init__(objectName="objectives", showGrid=False, alternatingRowColors=True, wordWrap=False)
-        self._objectives = objectives
+        self._objectives = self._all = objectives
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
@@ -25,11 +26,13 @@ class ObjectiveTable(QtWidgets.QTableWidget):
         self.setSelectionMode(QtWidgets.QAbstractItemView.SelectionMode.NoSelection)
 
     def show_values(self, result: Data) -> None:
+        self._show_only(result)
         rows = [[_title(o), f"{result['objectives'][o['name']]:.5g}"] for o in self._objectives]
         self._fill([tr("Objective"), tr("Value")], rows)
 
     def show_change(self, before: Data, after: Data) -> None:
         """Parts that were on no panel add nothing to the objectives, so such a "before" is left out."""
+        self._show_only(after)
         complete = len(before["placements"]) == len(after["placements"])
         values = [
             (_title(o), before["objectives"][o["name"]], after["objectives"][o["name"]]) for o in self._objectives
@@ -41,6 +44,9 @@ class ObjectiveTable(QtWidgets.QTableWidget):
             for title, old, new in [*values, (tr("Score"), before["score"], after["score"])]
         ]
         self._fill([tr("Objective"), tr("Before"), tr("After"), "Δ"], rows)
+
+    def _show_only(self, result: Data) -> None:
+        self._objectives = [objective for objective in self._all if objective["name"] in result["objectives"]]
 
     def _fill(self, headings: list[str], rows: list[list[str]]) -> None:
         self.setColumnCount(len(headings))
@@ -62,6 +68,32 @@ class ObjectiveTable(QtWidgets.QTableWidget):
 
 def _title(objective: Data) -> str:
     return f"{tr(objective['label'])} ({objective['unit']})"
+
+
+class Legend(QtWidgets.QWidget):
+    """A colour bar with figures under it."""
+
+    def __init__(self) -> None:
+        super().__init__(objectName="legend")
+        self._bar, self._figures = label(), [label(name=name) for name in ("low", "middle", "high")]
+        self._bar.setFixedHeight(14)
+        layout, sides = QtWidgets.QGridLayout(self), Qt.AlignmentFlag
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(1)
+        layout.addWidget(self._bar, 0, 0, 1, 3)
+        for place, side in enumerate((sides.AlignLeft, sides.AlignHCenter, sides.AlignRight)):
+            self._figures[place].setAlignment(side)
+            layout.addWidget(self._figures[place], 1, place)
+            layout.setColumnStretch(place, 1)
+
+    def show_scale(self, colours: Sequence[Sequence[float]], low: float, high: float, unit: str) -> None:
+        stops = (
+            f"stop:{n / (len(colours) - 1)} rgb{tuple(round(255 * c) for c in rgb)}" for n, rgb in enumerate(colours)
+        )
+        self._bar.setStyleSheet(f"background: qlineargradient(x1:0, x2:1, {', '.join(stops)})")
+        for figure, value in zip(self._figures, (low, (low + high) / 2, high), strict=True):
+            figure.setText(f"{value:.4g} {unit}")
+        self.show()
 
 
 class ConvergencePlot(QtWidgets.QWidget):

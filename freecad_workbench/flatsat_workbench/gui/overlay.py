@@ -75,8 +75,7 @@ def tinted(shape: Shape, placement: Any, colour: Colour) -> Any:
     points, facets = shape.tessellate(0.2)
     corners, mesh = coin.SoCoordinate3(), coin.SoIndexedFaceSet()
     corners.point.setValues(0, len(points), [tuple(point) for point in points])
-    indices = [index for facet in facets for index in (*facet, -1)]
-    mesh.coordIndex.setValues(0, len(indices), indices)
+    _join(mesh, facets)
     return _group(_transform(placement), _unlit(colour), _both_sides(), corners, mesh)
 
 
@@ -85,9 +84,8 @@ def free_space(space: Data, frame: Any) -> Any:
     colour = RED if space["is_blocked"] else _FREE.get(space["kind"], _GHOST)
     corners, faces, lines = coin.SoCoordinate3(), coin.SoIndexedFaceSet(), coin.SoIndexedLineSet()
     corners.point.setValues(0, len(space["corners"]), space["corners"])
-    for node, runs in ((faces, space["faces"]), (lines, space["lines"])):
-        indices = [index for run in runs for index in (*run, -1)]
-        node.coordIndex.setValues(0, len(indices), indices)
+    _join(faces, space["faces"])
+    _join(lines, space["lines"])
     # A zone lies on the panel and against its component, and would flicker with their faces.
     in_front, style = coin.SoPolygonOffset(), coin.SoDrawStyle()
     in_front.factor, in_front.units, style.lineWidth = -1, -1, 1.5
@@ -95,6 +93,31 @@ def free_space(space: Data, frame: Any) -> Any:
     group = _group(_transform(frame), corners, filled, _unlit(colour), style, lines)
     group.setName("blocked" if space["is_blocked"] else "free")
     return group
+
+
+def coloured_skin(skin: Data, frame: Any) -> Any:
+    """One of the engine's meshes with a colour at each corner."""
+    corners, faces, colours, binding = (
+        coin.SoCoordinate3(),
+        coin.SoIndexedFaceSet(),
+        coin.SoBaseColor(),
+        coin.SoMaterialBinding(),
+    )
+    corners.point.setValues(0, len(skin["corners"]), skin["corners"])
+    colours.rgb.setValues(0, len(skin["colours"]), [*map(from_bytes, skin["colours"])])
+    binding.value = coin.SoMaterialBinding.PER_VERTEX_INDEXED
+    _join(faces, skin["faces"])
+    return _group(_transform(frame), _unlit(_GHOST), _both_sides(), colours, binding, corners, faces)
+
+
+def flat_box(pose: Any, size: Iterable[float], colour: Colour) -> Any:
+    """Just round a part, and unshaded, so that its colour can be read off a legend."""
+    sides = [side + 2 for side in size]
+    return _group(_transform(pose), _unlit(colour), _cube(sides), _edges(sides, _EDGE, 0xFFFF))
+
+
+def from_bytes(colour: list[int]) -> Colour:
+    return colour[0] / 255, colour[1] / 255, colour[2] / 255
 
 
 def arrow(placement: Any, length: float, text: str, colour: Colour) -> Any:
@@ -143,6 +166,11 @@ def _edges(sides: list[float], colour: Colour, pattern: int) -> Any:
     style = coin.SoDrawStyle()
     style.lineWidth, style.linePattern = 1.5, pattern
     return _group(_unlit(colour), style, corners, lines)
+
+
+def _join(node: Any, runs: Iterable[Iterable[int]]) -> None:
+    indices = [index for run in runs for index in (*run, -1)]
+    node.coordIndex.setValues(0, len(indices), indices)
 
 
 def _both_sides() -> Any:

@@ -91,7 +91,7 @@ def fill(**entries):
     for name, text in entries.items():
         editor = widget(name)
         click(editor)
-        keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, text)
+        keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, "--", text)
         wait_for(lambda editor=editor, text=text: editor.text() == str(text), 10)
 
 

@@ -116,7 +116,7 @@ def test_optimize_stop_pin_run_again_apply_and_undo(model, tmp_path):
     wait_for(lambda: (drawn("colours"), drawn("centre")) == (32, 1) and drawn("ghosts") > 5, 60)
     screenshot("workbench-power")
     command("ColourMass")
-    says("legend", "kg")
+    says("high", "kg")
     assert api.export(model, tmp_path, ["report"]) == [str(tmp_path / "report.html")]
 
     assert model.UndoCount == steps + 1

@@ -1,6 +1,7 @@
 """From bare geometry to a defined problem and its exports, by clicks."""
 
 import csv
+import math
 import os
 import subprocess
 
@@ -305,3 +306,43 @@ def test_picked_faces_give_zones_and_cones_that_are_red_while_blocked(satellite,
     (rule,) = api.read_problem(satellite)["rules"]
     assert (rule["axis"], rule["origin"], rule["half_angle"]) == ([1, 0, 2], [0, 0, 40], 45)
     assert [component(satellite, name)["access"] for name in ("Radio", "Battery")] == [{"+x": 70}, {"-x": 30, "+y": 5}]
+
+
+def test_a_radiator_a_sandwich_and_colours_that_follow_a_drag(satellite):
+    radio = box(satellite, "Radio", (200, 140, 80), (400, 230, 0))
+    api.define_components(satellite, [radio], mass=1, power=25)
+    select((satellite.Plate, face_towards(satellite.Plate, (0, 0, -1))))
+    command("Radiator")
+    fill(sink=-40)
+    screenshot("radiator", dialog())
+    confirm()
+    fill(skin=0.8)
+    screenshot("thermal-model", dialog())
+    confirm()
+    problem = api.read_problem(satellite)
+    assert problem["panels"][0]["sandwich"] == {"skin": 0.8, "skin_conductivity": 167, "core_conductivity": 2.3}
+    assert [(r["side"], r["sink"], r["emissivity"]) for r in problem["radiators"]] == [("rear", -40, 0.78)]
+
+    in_the_middle = api.check(satellite)["temperatures"]["components"]["Radio"]
+    api.set_component(satellite, "Radio", max_temperature=in_the_middle + problem["thermal"]["uncertainty"] + 2)
+    command("ColourTemperature")
+    wait_for(lambda: "is legal" in widget("verdict").text())
+    assert f"Hottest: Radio, {in_the_middle:.1f} °C" in widget("summary").text()
+    assert (drawn("colours"), widget("high").text()) == (3, f"{math.ceil(in_the_middle)} °C")
+    radio.Placement.Base = Vector(0, 0, 0)
+    wait_for(lambda: "Temperatures follow" in widget("verdict").text())
+    assert drawn("colours") == 0
+    wait_for(lambda: "illegal" in widget("verdict").text())
+    assert (drawn("colours"), "its limit is" in widget("violations").item(0).text()) == (3, True)
+
+
+def test_an_imported_thermal_model_in_colour():
+    api.import_problem(TEMPLATE.parents[1] / "benchmarks" / "engineered-32.toml")
+    view = FreeCADGui.ActiveDocument.ActiveView
+    view.setAnimationEnabled(False)
+    view.setCameraOrientation(FreeCAD.Rotation(-22, 0, 48).Q)
+    view.fitAll()
+    command("ColourTemperature")
+    wait_for(lambda: drawn("colours") == 2 + 32)
+    assert "Worst margin: Battery 2, 3.3 K" in widget("summary").text()
+    screenshot("workbench-temperatures")

@@ -1,0 +1,43 @@
+"""Temperatures as coloured meshes, for the workbench to draw."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from flatsat_engine.analysis.heat.elements import Elements
+from flatsat_engine.analysis.heat.setting import SKIN
+from flatsat_engine.analysis.heat.solving import Solution
+from flatsat_engine.analysis.relief import ground_at
+from flatsat_engine.analysis.temperatures import Temperatures
+from flatsat_engine.exporters.heat_colours import STOPS, Scale
+from flatsat_engine.model import Panel, Problem
+from flatsat_engine.model.structure import NORMALS
+
+_QUARTERS = [(0, 3, 4), (3, 1, 5), (4, 5, 2), (3, 5, 4)]
+_MOST_QUARTERED = 10_000
+_ABOVE = 0.2
+"""In mm, so that a skin's colours are in front of the real face."""
+
+
+def heat_view(problem: Problem, found: Temperatures) -> dict[str, Any]:
+    """Colours are red, green and blue out of 255."""
+    scale = Scale.over([found])
+    skins = (skin for name, solution in found.panels.items() for skin in _skins(problem.panel[name], solution, scale))
+    components = {name: scale.colours(celsius).tolist() for name, celsius in found.components.items()}
+    return {"low": scale.low, "high": scale.high, "stops": STOPS, "components": components, "skins": list(skins)}
+
+
+def _skins(panel: Panel, solution: Solution, scale: Scale) -> Iterator[dict[str, Any]]:
+    """One for each level of each side."""
+    mesh, elements = solution.mesh, Elements(solution.mesh)
+    pieces = _QUARTERS if len(mesh.triangles) <= _MOST_QUARTERED else [(0, 1, 2)]
+    floors = [(level.side, level.offset, mesh.within(ground_at(panel, level).material)) for level in panel.levels]
+    for side, offset, chosen in floors or [(side, 0.0, np.arange(len(mesh.triangles))) for side in SKIN]:
+        nodes, triangles = np.unique(elements.nodes[chosen][:, pieces], return_inverse=True)
+        z = np.full(len(nodes), panel.surface_z(side, offset) + NORMALS[side] * _ABOVE)
+        yield {
+            "corners": np.column_stack([elements.points[nodes], z]).round(2).tolist(),
+            "faces": triangles.reshape(-1, 3).tolist(),
+            "colours": scale.colours(solution.skins[SKIN[side], nodes]).tolist(),
+        }
