@@ -52,6 +52,10 @@ class Temperatures:
         return sum(panel.skins.size for panel in self.panels.values())
 
     @property
+    def seconds(self) -> float:
+        return sum(panel.seconds for panel in self.panels.values())
+
+    @property
     def doubt(self) -> float:
         return max(panel.doubt for panel in self.panels.values())
 

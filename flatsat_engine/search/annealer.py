@@ -38,13 +38,16 @@ def anneal(
     weight = recipe.first_weight * change
     evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * change), weight)
     world["random"] = seed
+    is_hot = recipe.hot * (recipe.cold / recipe.hot) ** phase > _FORGETTING
+    fewest = 2 * recipe.fewest_solves + 1 if evaluator.heat else 1
+    if evaluator.heat:
+        allowance = allowance.less((1 if is_hot else 2) * evaluator.heat.solve_seconds)
     slices = (
-        (phase + (1 - phase) * a, phase + (1 - phase) * b, b, moves // sweep) for a, b, moves in allowance.slices(sweep)
+        (phase + (1 - phase) * a, phase + (1 - phase) * b, b, moves // sweep)
+        for a, b, moves in allowance.slices(sweep, fewest=fewest)
     )
     if evaluator.heat:
-        return _anneal_with_solves(
-            evaluator, poses, recipe.hot * (recipe.cold / recipe.hot) ** phase > _FORGETTING, slices, allowance
-        )
+        return _anneal_with_solves(evaluator, poses, is_hot, slices, allowance, recipe.fewest_solves)
     best = evaluator.candidate(poses)
     _set_best(world, best)
     for start, end, _, sweeps in slices:
@@ -55,12 +58,12 @@ def anneal(
 
 
 def _anneal_with_solves(
-    evaluator: Evaluator, poses: Poses, is_hot: bool, slices: Slices, allowance: Allowance
+    evaluator: Evaluator, poses: Poses, is_hot: bool, slices: Slices, allowance: Allowance, fewest: int
 ) -> Candidate:
     """Only what has been solved counts. The solves come as the layout sets."""
     world, heat, count = evaluator.world, evaluator.heat, len(poses)
     assert heat
-    solves = min(int(SOLVING_SHARE * allowance.moves * heat.move_cost / heat.solve_cost), MOST_SOLVES)
+    solves = int(np.clip(SOLVING_SHARE * allowance.moves * heat.move_cost / heat.solve_cost, fewest, MOST_SOLVES))
     due = [FIRST_SOLVE + (1 - FIRST_SOLVE) * (number - 1) / solves for number in range(solves, 0, -1)]
     heat.forget(world)
     start = evaluator.estimate(poses) if is_hot else evaluator.candidate(poses)
@@ -70,10 +73,11 @@ def _anneal_with_solves(
         kernel.anneal(world, first, last, sweeps)
         if due and due[-1] <= progress < 1:
             due = [later for later in due if later > progress]
-            present = world["poses"][0, :count]
+            present, estimated = world["poses"][0, :count], world["celsius"][0, :count].copy()
             solved.append(evaluator.candidate(np.column_stack([present[key] for key in ("module", "x", "y", "angle")])))
             allowance.monitor.offer(solved[-1])
             _set_best(world, solved[-1])
+            heat.add_caution(world, estimated)
     if not (solved and allowance.monitor.stop.is_set()):
         solved.append(evaluator.candidate(_get_best(world, count).poses))
         allowance.monitor.offer(solved[-1])

@@ -4,15 +4,20 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from flatsat_engine.search.heat_guide import HeatGuide
 from flatsat_engine.search.monitor import Monitor
 from flatsat_engine.search.settings import Settings
 
 MOVES_A_SECOND = 1e6
 """Roughly, on one core. It only sizes the population for a time limit; the clock itself paces the search."""
 MOVES_A_SLICE = 20_000
+USUAL_MOVES = 60e6
+"""At 32 components: twenty to thirty seconds on two cores."""
+USUAL_SOLVES = 300
+"""However few the components, the estimate of temperatures needs time for this many corrections."""
 Found = TypeVar("Found")
 
 
@@ -25,13 +30,18 @@ class Allowance:
     seconds: float | None
     move_cost: float = 1.0
 
-    def slices(self, step: int, speed: int = 1) -> Iterator[tuple[float, float, int]]:
+    def less(self, seconds: float) -> "Allowance":
+        """For a job that spends this long outside its slices. It keeps a third of its time in any case."""
+        return self if self.seconds is None else replace(self, seconds=max(self.seconds - seconds, self.seconds / 3))
+
+    def slices(self, step: int, speed: int = 1, fewest: int = 1) -> Iterator[tuple[float, float, int]]:
         """From and to what fraction of the job to go next, and in how many moves: a multiple of `step`.
 
         Slices are short, so that a stop is heard soon. A job whose moves are `speed` times quicker gets as many more.
         """
         started, most = time.monotonic(), max(1, int(MOVES_A_SLICE * speed / self.move_cost) // step)
-        total = max(1, math.ceil(self.moves * speed / step))
+        total = max(fewest, math.ceil(self.moves * speed / step))
+        most = min(most, total // fewest) if fewest > 1 else most
         done, progress = 0, 0.0
         while progress < 1 and not self.monitor.finished:
             if self.seconds is None:
@@ -48,14 +58,14 @@ class Allowance:
 
 class Budget:
     def __init__(
-        self, settings: Settings, monitor: Monitor, pool: Executor, components: int, move_cost: float = 1.0
+        self, settings: Settings, monitor: Monitor, pool: Executor, components: int, heat: HeatGuide | None = None
     ) -> None:
-        """`move_cost` is the time of one of this problem's moves over that of a plain one."""
+        move_cost, solve_cost = (heat.move_cost, heat.rough_cost) if heat else (1.0, 0.0)
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads
         self.left, self._move_cost = 1.0, move_cost
         if monitor.seconds is None:
-            # Twenty to thirty seconds on two cores at 32 components.
-            self.moves = settings.effort * 60e6 * (components / 32) ** (1.5 if components < 32 else 0.3) / move_cost
+            usual = USUAL_MOVES * (components / 32) ** (1.5 if components < 32 else 0.3)
+            self.moves = settings.effort * max(usual, min(USUAL_SOLVES * solve_cost, USUAL_MOVES)) / move_cost
             monitor.planned_evaluations = self.moves
         else:
             self.moves = max(0.0, monitor.seconds - monitor.elapsed) * self.threads * MOVES_A_SECOND / move_cost

@@ -13,6 +13,8 @@ from flatsat_engine.search.space import ANGLE, MODULE, Poses, X, Y
 Vectors = NDArray[np.float64]
 PENALTY = 5.0
 """In typical changes of the score, for a fault one component length deep, at a coefficient of 1."""
+BETWEEN_SOLVES = 3
+"""In the time of one solve of temperatures, which corrects the estimate on this thread."""
 
 
 class Genes:
@@ -30,6 +32,7 @@ class Genes:
         self._angle_counts = np.array([len(angles) for angles in options])
         self._angles = np.array([np.resize(angles, self._angle_counts.max()) for angles in options], dtype=float)
         self._rows = np.arange(len(components))
+        self.solves, self.until_solve = 0, 0.0
 
     def encode(self, poses: Poses) -> Vectors:
         poses = poses[self.space.movable]
@@ -53,7 +56,7 @@ class Genes:
         return layouts
 
     def cost(self, vectors: Vectors) -> NDArray[np.float64]:
-        """Score plus penalties. The monitor hears of the best layout among them."""
+        """Score plus penalties. The monitor hears of the best layout among them; with temperatures, if it is solved."""
         price = PENALTY * self.evaluator.typical_change
         overlap, wall, rules, balance = (
             price * self.penalties.get(n, 1.0) for n in ("overlap", "wall", "rules", "balance")
@@ -62,8 +65,15 @@ class Genes:
         layouts = self.decode(vectors)
         rows = self.evaluator.rows(layouts)
         best = np.lexsort((rows[:, kernel.COST], rows[:, kernel.EXCESS]))[0]
-        self.monitor.offer(as_candidate(layouts[best], rows[best]))
         self.monitor.count(len(vectors))
+        if not (heat := self.evaluator.heat):
+            self.monitor.offer(as_candidate(layouts[best], rows[best]))
+        elif self.until_solve > 0:
+            self.until_solve -= len(vectors) * len(layouts[0]) * heat.move_cost
+        else:
+            self.monitor.offer(self.evaluator.candidate(layouts[best]))
+            self.solves, self.until_solve = self.solves + 1, BETWEEN_SOLVES * heat.rough_cost
+            rows = self.evaluator.rows(layouts)
         return rows[:, kernel.ENERGY]
 
     def scatter(self, poses: Poses, count: int, randomness: float, rng: np.random.Generator) -> Vectors:

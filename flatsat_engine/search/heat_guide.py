@@ -17,6 +17,7 @@ from flatsat_engine.search.space import Poses
 
 _MOVE, _MOVE_A_COMPONENT, _UNKNOWN = 6.0, 0.1, 13.0
 """In the time of a move without temperatures: a move with them, and each unknown of a solve."""
+_CAUTION = 0.5
 _ONE_AT_A_TIME = 100_000
 """A solve with more unknowns takes so much memory that threads wait for each other."""
 
@@ -51,6 +52,11 @@ class HeatGuide:
     def solve_cost(self) -> float:
         return self.exact_cost if self.is_exact else self.rough_cost
 
+    @property
+    def solve_seconds(self) -> float:
+        exact, rough = self._exact_and_rough
+        return (exact if self.is_exact else rough).seconds
+
     def correct(self, world: NDArray[Any], poses: Poses) -> bool:
         """Make the estimate true of this layout, which the world holds. False for a fault that it cannot see."""
         problem, state = self.problem, world[0]
@@ -69,6 +75,11 @@ class HeatGuide:
         pipes = (pipe for node in self.packed.nodes if len(node) > 1 for pipe in node)
         overloaded = any(found.transport[pipe.name] > (pipe.max_transport or np.inf) for pipe in pipes)
         return not overloaded and not uncooled(found, boxes)
+
+    def add_caution(self, world: NDArray[Any], estimated: NDArray[np.float64]) -> None:
+        """Where the estimate has just hidden a fault, it is likely to hide a part of the next."""
+        solved, thermals = world["celsius"][0, : len(estimated)], world["thermals"][0, : len(estimated)]
+        thermals["correction"] += _CAUTION * (solved - np.maximum(estimated, thermals["limit"])).clip(0)
 
     def forget(self, world: NDArray[Any]) -> None:
         """Back to the corrections that suit any layout."""

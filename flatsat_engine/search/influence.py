@@ -64,10 +64,9 @@ def influences(
             sparse.diags_array(np.eye(2)[skin]), network.elements.matrix(np.full_like(network.core, contact))
         )
         covered = network.solver_of((within + lid).tocsr())(contact * everywhere[:, skin])
-        own = network.split(np.column_stack([contact * (1 - covered), fields[:, [0, 1 + skin]], fields[:, 3:]]))[0][
-            skin
-        ]
-        cells.append(_cells(raster, network, skin, own, contact))
+        both = np.column_stack([contact * (1 - covered), fields[:, [0, 1 + skin]], fields[:, 3:]])
+        own = network.split(both)[0][skin]
+        cells.append(_cells(raster, network, skin, own, contact, covered.reshape(2, -1).mean(axis=0)))
     sheet, core = 2 * np.median(network.sheet), np.median(network.core)
     figures: dict[str, Any] = {"contact": contact, "sheet": sheet, "datum": datum, "usual": usual + KELVIN}
     figures |= {"through": 1 / (1 / core + 2 / contact), "inside": _inside(sheet, core, contact)}
@@ -97,8 +96,8 @@ class _Raster:
         return samples.reshape(self._shape).mean(axis=(1, 3))
 
 
-def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact: float) -> Array:
-    """In the order that `kernel/heat_records.py` gives."""
+def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact: float, covered: Array) -> Array:
+    """In the order that `kernel/heat_records.py` gives. `covered` is the skins' rise under a plate at one kelvin."""
     samples = raster.sampler @ fields
     conductance, bare, response, shares = samples[:, [0]].clip(0), samples[:, 1], samples[:, 2].clip(0), samples[:, 3:]
     plain = np.column_stack([np.ones_like(bare), bare, (shares**2).sum(1), shares])
@@ -109,20 +108,23 @@ def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact:
     by_area = np.column_stack([emissivity, emissivity * sink, emissivity > 0, sink, response])
     summed = raster.means(np.hstack([by_area, conductance * plain])) * raster.cell**2
     sheet, core = raster.means(np.column_stack([2 * network.sheet, network.core])[raster.triangles]).transpose(2, 0, 1)
-    edges = _edges(raster, raster.means(response)[..., 0], sheet, core, contact)
+    spread, warmth = (raster.means(field)[..., 0] for field in (response, raster.sampler @ covered))
+    edges = _edges(raster, spread, warmth, sheet, _inside(sheet, core, contact))
     return np.dstack([summed.cumsum(axis=1) - summed, raster.means(plain), *edges])
 
 
-def _edges(raster: _Raster, response: Array, sheet: Array, core: Array, contact: float) -> list[Array]:
+def _edges(raster: _Raster, response: Array, warmth: Array, sheet: Array, inside: Array) -> list[Array]:
     """For each way that an edge may face: the conductance of each millimetre, through the skins beyond it."""
-    inside = _inside(sheet, core, contact)
     edges = []
     for axis, way in ((1, 1), (1, -1), (0, 1), (0, -1)):
         # Between two pipes the response is a parabola, whose height and slope say how far off the one ahead is.
         slope = way * sheet * np.gradient(response, raster.cell, axis=axis)
         to_sink = slope + np.sqrt(slope**2 + sheet * response) + 1e-9
         to_rim = raster.cell * np.apply_along_axis(_cells_ahead, axis, raster.on_plate > 0.5, way)
-        edges.append(sheet / (to_sink / np.tanh(to_rim / to_sink) + inside))
+        beyond = to_sink / np.tanh(to_rim / to_sink)
+        # What already crosses the edge under a plate that covers the whole face is counted by area.
+        uncounted = (warmth + beyond * way * np.gradient(warmth, raster.cell, axis=axis)).clip(0, 1)
+        edges.append(sheet * uncounted / (beyond + inside))
     return edges
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 
@@ -33,9 +34,10 @@ COOL_OPENING = 0.85
 """The phase of the opening anneal that keeps what the engineer had."""
 COOLEST_SEEDING = 0.9
 """The phase that seeds are annealed from at no randomness."""
-REPAIR_STAGES = ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.6))
-REPAIR_FINISH, REPAIR_TRIES = (0.5, 0.05), 4
+REPAIR_STAGES = ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.45))
+REPAIR_FINISH = 0.5, 0.05
 """Each stage is a phase and a share of the budget."""
+REPAIR_TRIES, REPAIR_FINISHES, REPAIR_SOLVES = 4, 2, 4
 POPULATION_RANGE, GENERATIONS_RANGE = (4, 24), (2, 12)
 ANNEALS_A_PAIR_SQUARED, GENERATIONS_SHARE = 2.5, 0.8
 """A budget of n thorough anneals gives √(n / the first) pairs of members; the generations take the second times n."""
@@ -64,16 +66,23 @@ class Memetic:
                 best.poses if done else start.poses,
                 (self.budget.left - POLISH - self._kept_back) / (rounds - done),
             )
+        if self.budget.monitor.finished:
+            return best
         return _best(best, self._anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
     def repair(self, start: Candidate) -> Candidate:
         """The nearest legal layout: cool anneals first, and warmer and longer ones only until one is legal."""
         best, copies = start, self.budget.jobs(REPAIR_TRIES)
+        recipe = replace(self.recipe, fewest_solves=REPAIR_SOLVES)
         for phase, share in REPAIR_STAGES:
             if best.excess:
-                best = _best(best, self._anneal([(start.poses, phase)] * copies, share))
+                best = _best(best, self._anneal([(start.poses, phase)] * copies, share, recipe))
         phase, share = REPAIR_FINISH
-        return best if best is start else _best(best, self._anneal([(best.poses, phase)] * copies, share))
+        before = start
+        for _ in range(REPAIR_FINISHES):
+            if best is not before and not self.budget.monitor.finished:
+                before, best = best, _best(best, self._anneal([(best.poses, phase)] * copies, share, recipe))
+        return best
 
     def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
         settings, recipe = self.settings, self.recipe

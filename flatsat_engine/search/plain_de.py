@@ -19,13 +19,13 @@ EVALUATIONS = 80e6
 def plain_de(evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: Executor, start: Candidate) -> Candidate:
     genes, rng = Genes(evaluator, monitor, settings.penalties), np.random.default_rng(settings.seed)
     size, rounds = settings.population or POPULATION, settings.rounds or ROUNDS
-    iterations = settings.iterations
+    iterations, move_cost = settings.iterations, evaluator.heat.move_cost if evaluator.heat else 1.0
     if iterations is None and monitor.seconds is None:
-        iterations = math.ceil(settings.effort * EVALUATIONS / max(32, len(start.poses)) / size / rounds)
+        iterations = math.ceil(settings.effort * EVALUATIONS / max(32, len(start.poses)) / move_cost / size / rounds)
     if iterations:
         monitor.planned_evaluations = rounds * (iterations + 1) * size
     # Handing over a slice costs as much as scoring a few hundred components.
-    slices = int(np.clip(size * len(start.poses) // 2000, 1, min(size, settings.threads)))
+    slices = int(np.clip(size * len(start.poses) // 2000, 1, 1 if evaluator.heat else min(size, settings.threads)))
 
     def cost(vectors: Vectors) -> Vectors:
         return (
@@ -44,11 +44,16 @@ def plain_de(evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: E
             ):
                 break
             trials = _breed(population, costs, settings, rng)
-            trial_costs = cost(trials)
+            solves, trial_costs = genes.solves, cost(trials)
+            if genes.solves > solves:
+                costs = cost(population)
             better = trial_costs <= costs
             population[better], costs[better] = trials[better], trial_costs[better]
             if generation % max(1, (iterations or 10_000) // 50) == 0:
                 monitor.mark()
+        if evaluator.heat:
+            genes.until_solve = 0.0
+            cost(population)
         monitor.mark()
     assert monitor.best
     return monitor.best

@@ -49,6 +49,8 @@ class Recipe:
     survivors: int = 4
     elite: float = 0.3
     pipe_plan_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
+    # Of temperatures, within each anneal, however small its budget.
+    fewest_solves: int = 0
 
     def for_hot_spot(self, share: float) -> "Recipe":
         """`share` is its part of the weights. A component off its pipes swells the typical change, so start cool."""

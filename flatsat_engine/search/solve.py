@@ -9,6 +9,7 @@ import numpy as np
 
 from flatsat_engine.analysis.impossible import why_impossible
 from flatsat_engine.analysis.judge import Result, Run, judge
+from flatsat_engine.analysis.temperatures import Temperatures
 from flatsat_engine.model import Problem
 from flatsat_engine.search.budget import Budget
 from flatsat_engine.search.evaluator import Evaluator
@@ -53,9 +54,7 @@ def solve(
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
-        reserve = max(
-            min(8 * judging, LONGEST_FINISH) if problem.radiators else 5 * judging, FINISHING * len(problem.components)
-        )
+        reserve = max(_finishing(baseline.temperatures, judging), FINISHING * len(problem.components))
         monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
 
@@ -91,6 +90,13 @@ def solve(
     return replace(result, run=run)
 
 
+def _finishing(temperatures: Temperatures | None, judging: float) -> float:
+    """Seconds. With temperatures: for a change list, or for the last full solve and those that tidy before it."""
+    if temperatures is None:
+        return 5 * judging
+    return max(min(8 * temperatures.seconds, LONGEST_FINISH), 1.5 * temperatures.seconds)
+
+
 def build_evaluator(baseline: Result, repair: bool = False) -> Evaluator:
     """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
     problem = replace(baseline.problem, weights={}) if repair else baseline.problem
@@ -114,7 +120,7 @@ def _search(
     if not len(evaluator.space.movable):
         return start
     heat = evaluator.heat
-    budget = Budget(settings, monitor, pool, len(evaluator.space.movable), heat.move_cost if heat else 1.0)
+    budget = Budget(settings, monitor, pool, len(evaluator.space.movable), heat)
     weights = evaluator.space.problem.weights
     recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0))
     memetic = Memetic(evaluator, settings, budget, recipe)

@@ -136,3 +136,13 @@ def test_the_change_list_weighs_temperatures_unless_that_takes_too_long(monkeypa
     assert [blocker.kind for blocker in changes["A"].blockers] == ["temperature"]
     monkeypatch.setattr("flatsat_engine.analysis.changes._MOST_UNKNOWNS", 0)
     assert [(change.worth, change.blockers) for change in change_list(result)] == [(0, ())] * 2
+
+
+def test_repair_goes_only_as_far_onto_a_pipe_as_it_must():
+    problem = heated(component_at("Radio", 300, 300, power=60, size=(160, 100, 50)), heat_pipes=PIPES)
+    coolest = check(problem, {"Radio": Placement("front", 300, 150)}).temperatures.components["Radio"]
+    limited = replace(problem, components=(replace(problem.components[0], max_temperature=coolest + 8),))
+    result = optimize(limited, replace(QUICK, method="repair"))
+    assert (check(limited).feasible, result.feasible) == (False, True)
+    assert result.temperatures.margins(limited)["Radio"] < 3
+    assert abs(result.layout["Radio"].x - 300) < 30

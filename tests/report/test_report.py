@@ -70,7 +70,7 @@ def test_every_number_matches_check(make, flatsat, show, tmp_path):
     assert (page.text_content("#verdict") == "legal") == after["feasible"]
     assert_shown(map(page.text_content, ("#score", "#baseline-score")), (after["score"], before["score"]), 5e-5)
     assert page.locator("#violations li").all_text_contents() == [v["message"] for v in after["violations"]]
-    for row, name in zip(table(page, "#objectives"), OBJECTIVES, strict=True):
+    for row, name in zip(table(page, "#objectives"), result.problem.objectives, strict=True):
         was, now, weight = before["objectives"][name], after["objectives"][name], result.problem.weights.get(name, 0)
         assert row[:2] == [OBJECTIVES[name].label, OBJECTIVES[name].unit]
         assert_significant([row[2], row[3] or "0", *row[4:6]], [weight, after["scales"][name] * bool(weight), was, now])

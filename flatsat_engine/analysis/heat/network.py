@@ -17,6 +17,7 @@ from flatsat_engine.analysis.heat.elements import Elements
 from flatsat_engine.analysis.heat.mesh import Indices, Mesh
 from flatsat_engine.analysis.heat.setting import KELVIN, PER_MM2, SKIN, STEFAN_BOLTZMANN, Lump, Setting
 from flatsat_engine.analysis.mass import Array
+from flatsat_engine.errors import InputError
 
 _SETTLED = 1e-3
 """In K: the last step of the iteration on radiation."""
@@ -30,7 +31,7 @@ class Network:
     """
 
     def __init__(self, setting: Setting, lumps: list[Lump], mesh: Mesh) -> None:
-        self.lumps, self.mesh, self.elements = lumps, mesh, Elements(mesh)
+        self.name, self.lumps, self.mesh, self.elements = setting.panel.name, lumps, mesh, Elements(mesh)
         self.sheet, self.core = setting.conductances(mesh)
         self.under: list[Indices] = [mesh.within(lump.area) for lump in lumps]
         self.linear, self.linear_gain, self.radiant, self.radiant_gain, self.sink_power, self.contact = np.zeros(
@@ -128,7 +129,10 @@ class Network:
                 if np.abs(kelvin / start - 1).max() > 0.25:
                     break
             del change_for  # or two factorisations would be held at once
-        raise ArithmeticError(f"The temperatures still change by {size:.3g} K.")
+        raise InputError(
+            f"The temperatures of panel '{self.name}' do not settle: they still change by {size:.3g} K. "
+            "Check the units of its powers, conductivities and radiators."
+        )
 
     def carried_over(self, kelvin: Array, onto: "Network") -> Array:
         """A first guess for a finer mesh, from the nearest nodes."""

@@ -1,6 +1,7 @@
 """Solving one panel on a mesh that refines itself."""
 
 import math
+import time
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -30,7 +31,7 @@ class Solution:
     """In °C, and not a number where no path leads to a sink. `lumps` has the components, and then the pipes.
 
     `skins` has a field for each side, on the elements of the `mesh`. `doubt` is the estimated error in K,
-    if the mesh could not be made fine enough; else zero.
+    if the mesh could not be made fine enough; else zero. `seconds` is what solving took, by which a search is paced.
     """
 
     mesh: Mesh
@@ -41,11 +42,13 @@ class Solution:
     radiated: float
     conducted: float
     doubt: float
+    seconds: float
 
 
 @lru_cache(maxsize=16)
 def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float = 1.0) -> Solution:
     """Below a `fineness` of 1 the mesh is coarser and is not refined."""
+    started = time.monotonic()
     lumps = [*components, *(lump for _, lump in setting.pipes)]
     areas = [*setting.outlines, *(area for lump in components for area in (lump.area, lump.shade) if area)]
     grid = Grid.over(setting.plate, cell_side(setting, lumps) / max(fineness, 1.0))
@@ -68,7 +71,8 @@ def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float 
     pipes = enumerate((pipe for pipe, _ in setting.pipes), len(components))
     transports = tuple(_transport(network, kelvin, number, pipe) for number, pipe in pipes)
     doubt = float(errors.max()) if errors.max() > _ACCEPTED else 0.0
-    return Solution(replace(network.mesh), skins, peak, celsius, transports, *network.losses(kelvin), doubt)
+    seconds = time.monotonic() - started
+    return Solution(replace(network.mesh), skins, peak, celsius, transports, *network.losses(kelvin), doubt, seconds)
 
 
 def cell_side(setting: Setting, lumps: list[Lump]) -> float:
