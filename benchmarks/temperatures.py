@@ -13,7 +13,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from flatsat_engine import Problem, Result, Settings, check, load, optimize
-from flatsat_engine.search.kernel.jit import make_ready
 
 HERE = Path(__file__).parent
 SECONDS = {"thermal-32": 30, "engineered-32": 60, "scatter-320": 120}
@@ -61,7 +60,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", default=list(SECONDS))
     parser.add_argument("--seeds", type=int, default=5)
     arguments = parser.parse_args()
-    make_ready()
+    optimize(case("thermal-32"), Settings(effort=1e-4))  # so that no run below has to compile
     print("| Case | Layout | Legal | Score | Worst margin (K) | Hottest (°C) | Longest run (s) |\n" + "|---" * 7 + "|")
     for name in arguments.cases:
         problem, seeds, results, longest = case(name), range(arguments.seeds), [], 0.0
