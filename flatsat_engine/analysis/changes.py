@@ -5,11 +5,12 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
+from flatsat_engine.analysis.changed import changed_components
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.judge import Result, findings_of
 from flatsat_engine.analysis.score import score_of
 from flatsat_engine.model import TOLERANCE, Placement
-from flatsat_engine.model.pose import Box, place, same_place
+from flatsat_engine.model.pose import Box, place
 
 _MOST_UNKNOWNS = 1_500_000
 
@@ -56,12 +57,11 @@ def counts_temperatures(result: Result) -> bool:
 
 
 def _homes(result: Result) -> list[Box]:
-    homes = place(result.problem, result.problem.baseline)
-    return [
-        box for box in homes if box.name in result.layout and not same_place(result.layout[box.name], box.placement)
-    ]
+    problem = result.problem
+    return place(problem, {name: problem.baseline[name] for name in changed_components(problem, result.layout)})
 
 
 def _identity(finding: Finding) -> tuple[str, frozenset[str], str]:
-    # An overloaded pipe is the same violation whichever components are on it.
-    return finding.kind, frozenset(() if finding.kind == "capacity" else finding.components), finding.subject
+    # An excess in a sum is the same violation whichever components make it up.
+    is_sum = finding.kind in ("capacity", "max_changes")
+    return finding.kind, frozenset(() if is_sum else finding.components), finding.subject

@@ -23,8 +23,21 @@ SLACK = 10 * TOLERANCE
 
 def why_impossible(problem: Problem) -> list[str]:
     usable = {c.name: usable_modules(problem, c) for c in problem.components}
-    checks = (_homeless(problem, usable), _crowded(problem, usable), _fixed(problem), _distances(problem))
-    return [message for check in (*checks, _heat(problem, usable), _hole_patterns(problem)) for message in check]
+    checks = [_homeless(problem, usable), _crowded(problem, usable), _fixed(problem), _distances(problem)]
+    checks += (_heat(problem, usable), _hole_patterns(problem), _too_few_changes(problem))
+    return [message for check in checks for message in check]
+
+
+def fewest_changes(problem: Problem) -> int:
+    """A lower bound: each violation of the baseline needs one of its components changed, and these share none."""
+    counted: set[str] = set()
+    count = 0
+    found = findings_of(Scene.of(problem.without_temperatures(), problem.baseline))
+    for names in sorted((problem.baseline.keys() & f.components for f in found if f.violated), key=len):
+        if names and not names & counted:
+            counted |= names
+            count += 1
+    return count
 
 
 def usable_modules(problem: Problem, component: Component) -> list[Module]:
@@ -172,3 +185,11 @@ def _hole_patterns(problem: Problem) -> Iterator[str]:
                 f"Two inserts of {c.name} have a gap of {figure(gap)} mm but need {figure(problem.inserts.to_insert)}; "
                 "change its holes or the inserts table."
             )
+
+
+def _too_few_changes(problem: Problem) -> Iterator[str]:
+    if problem.max_changes is not None and (needed := fewest_changes(problem)) > problem.max_changes:
+        yield (
+            f"The baseline's violations need at least {needed} of its components changed, but max_changes is "
+            f"{problem.max_changes}; raise it."
+        )

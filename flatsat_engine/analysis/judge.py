@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from flatsat_engine.analysis.access import access_findings
+from flatsat_engine.analysis.changed import max_changes_findings
 from flatsat_engine.analysis.findings import Finding
 from flatsat_engine.analysis.fit import neighbour_findings, own_findings
 from flatsat_engine.analysis.inserts import insert_findings
@@ -95,4 +96,5 @@ def findings_of(scene: Scene) -> Iterator[Finding]:
     yield from capacity_findings(problem, scene.loads)
     yield from margin_findings(problem, scene.in_focus, scene.loads)
     yield from temperature_findings(problem, scene.temperatures, [*scene.boxes.values()])
+    yield from max_changes_findings(scene)
     yield from rule_findings(scene)

@@ -1,12 +1,17 @@
 """Options that several commands share."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.search.settings import METHODS, PENALTIES
+
+if TYPE_CHECKING:
+    from flatsat_engine.model import Problem
 
 DesignFile = Annotated[Path, typer.Argument(metavar="FILE", help="A problem, a result or a FreeCAD document.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
@@ -18,6 +23,9 @@ TimeLimit = Annotated[
 Effort = Annotated[float, typer.Option(metavar="X", help="Multiplies the fixed amount of work.")]
 MaxMove = Annotated[
     float | None, typer.Option(metavar="MM", help="Keep components on their face and this near their placement.")
+]
+MaxChanges = Annotated[
+    int | None, typer.Option(metavar="N", help="Change at most this many components; the search chooses which.")
 ]
 Method = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
 Population = Annotated[int | None, typer.Option(metavar="N", help="Layouts in the DE population.")]
@@ -45,3 +53,17 @@ def parse_penalties(entries: list[str] | None) -> dict[str, float]:
         except ValueError:
             raise InputError(f"--penalty {entry}: write a name and a number, such as overlap=2.") from None
     return penalties
+
+
+def load_with_limits(file: Path, max_move: float | None, max_changes: int | None = None) -> "Problem":
+    """A limit that is given takes the place of the file's."""
+    if max_move is not None and not 0 <= max_move < math.inf:
+        raise InputError(f"--max-move is {max_move}; give a distance of 0 mm or more.")
+    if max_changes is not None and max_changes < 0:
+        raise InputError(f"--max-changes is {max_changes}; give a number of components, 0 or more.")
+    from flatsat_engine.api import load
+
+    problem = load(file)
+    if max_move is not None:
+        problem = replace(problem, max_move=max_move)
+    return problem if max_changes is None else replace(problem, max_changes=max_changes)

@@ -3,11 +3,11 @@
 from rich import box
 from rich.table import Table
 
+from flatsat_engine.analysis.changed import changed_components
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.cli.console import console, plain
-from flatsat_engine.model.pose import same_place
 from flatsat_engine.model.registry import OBJECTIVES
 
 
@@ -97,7 +97,7 @@ def _tenths(value: float | None) -> str:
 
 def print_changes(result: Result) -> None:
     if baseline := result.problem.baseline:
-        moved = sum(not same_place(result.layout[name], placement) for name, placement in baseline.items())
+        moved = len(changed_components(result.problem, result.layout))
         print(f"{moved} of {len(baseline)} placed components moved or turned.")
 
 

@@ -242,6 +242,8 @@ class ProblemFile(Entry):
     name: Name
     clearance: Gap = Problem.clearance
     max_move: Gap | None = None
+    max_changes: Annotated[StrictInt, Field(ge=0), WHOLE] | None = None
+    """How many components may differ from their placement."""
     allow_tradeoffs: Flag = Problem.allow_tradeoffs
     grid: Annotated[Number, Field(ge=0, le=1000)] = Problem.grid
     weights: dict[Name, Weight]

@@ -168,6 +168,7 @@ class Problem:
     document_frame: Frame | None = None
     stack: Stack = Stack()
     radiators: tuple[Radiator, ...] = ()
+    max_changes: int | None = None
 
     @cached_property
     def panel(self) -> Mapping[str, Panel]:

@@ -58,7 +58,7 @@ class Allowance:
 
 class Budget:
     def __init__(
-        self, settings: Settings, monitor: Monitor, pool: Executor, components: int, heat: HeatGuide | None = None
+        self, settings: Settings, monitor: Monitor, pool: Executor, components: float, heat: HeatGuide | None = None
     ) -> None:
         move_cost, solve_cost = (heat.move_cost, heat.rough_cost) if heat else (1.0, 0.0)
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads

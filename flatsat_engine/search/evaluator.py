@@ -16,6 +16,8 @@ from flatsat_engine.search.space import Poses
 
 PRICE_OF_MOVING = 0.008
 """What a move must gain to be worth making, in typical changes of the score."""
+TOLL = 0.5
+"""The displacement of the least change. The greatest adds 1.75."""
 SMALLEST_CHANGE = 1e-3
 """Of one component's share of the score. It gives the search a yardstick where no move changes the score."""
 FAULT_STEP = 0.02
@@ -26,7 +28,7 @@ class Evaluator:
     def __init__(self, packed: Packed, heat: HeatGuide | None = None) -> None:
         self.packed, self.space, self.heat = packed, packed.space, heat
         self._local = threading.local()
-        self.price_of_moving = 0.0
+        self.price_of_moving, self.toll, self.max_changes = 0.0, TOLL, self.space.max_changes
         rng = np.random.default_rng(0)
         layouts = np.array([self.space.random(rng) for _ in range(8)])
         start = self.candidate(self.space.start(rng)).score
@@ -58,7 +60,12 @@ class Evaluator:
             self._local.world["plan"]["step"] = FAULT_STEP
             if self.heat:
                 self.heat.packed.fill(self._local.world)
-        self._local.world["setup"]["price_of_moving"] = self.price_of_moving
+        setup = self._local.world["setup"]
+        setup["price_of_moving"], setup["toll"], setup["max_changes"] = (
+            self.price_of_moving,
+            self.toll,
+            self.max_changes,
+        )
         return self._local.world  # type: ignore[no-any-return]
 
     def set_weights(self, components: ArrayLike, limits: float) -> None:

@@ -32,6 +32,7 @@ class Genes:
         self._angle_counts = np.array([len(angles) for angles in options])
         self._angles = np.array([np.resize(angles, self._angle_counts.max()) for angles in options], dtype=float)
         self._rows = np.arange(len(components))
+        self._home_genes = self.encode(space.home).reshape(-1, 4)
         self.solves, self.until_solve = 0, 0.0
 
     def encode(self, poses: Poses) -> Vectors:
@@ -53,7 +54,16 @@ class Genes:
         layouts = np.repeat(self.space.home[None], len(vectors), axis=0)
         position = np.where(at_home, home, self.space.on_grid(position))
         layouts[:, self.space.movable] = np.dstack([modules, position, angles])
+        if self.space.is_rationed:
+            self._keep_largest_changes(layouts, genes)
         return layouts
+
+    def _keep_largest_changes(self, layouts: Poses, genes: Vectors) -> None:
+        """So every vector meets max_changes."""
+        space = self.space
+        away = np.square(genes - self._home_genes).sum(axis=2)[:, np.isin(space.movable, space.optional)]
+        staying = space.optional[np.argsort(-away, axis=1, kind="stable")[:, space.ration :]]
+        layouts[np.arange(len(layouts))[:, None], staying] = space.home[staying]
 
     def cost(self, vectors: Vectors) -> NDArray[np.float64]:
         """Score plus penalties. The monitor hears of the best layout among them; with temperatures, if it is solved."""

@@ -58,7 +58,7 @@ class Memetic:
         rounds, weights = self.settings.rounds or 1, self.space.problem.weights
         # A quick full anneal gives something to show and to stop on; a cool one keeps what the engineer had.
         best = _best(start, self._anneal([(start.poses, COOL_OPENING), (start.poses, self._seeding_phase)], OPENING))
-        if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2:
+        if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.is_rationed:
             best = self._balance_pipes(best)
         for done in range(rounds):
             best = self._round(
@@ -135,9 +135,7 @@ class Memetic:
     def _thorough(self) -> float:
         """The moves after which an anneal stops gaining much, with the worth of its solves."""
         heat = self.evaluator.heat
-        return THOROUGH * len(self.space.movable) ** 2 + (
-            THOROUGH_SOLVES * heat.rough_cost / heat.move_cost if heat else 0
-        )
+        return THOROUGH * self.space.breadth**2 + (THOROUGH_SOLVES * heat.rough_cost / heat.move_cost if heat else 0)
 
     @property
     def _seeding_phase(self) -> float:
@@ -146,7 +144,7 @@ class Memetic:
 
     def _scatter(self, poses: Poses) -> Poses:
         thrown = self.rng.random((len(poses), 1)) < self.settings.randomness
-        return np.where(thrown, self.space.random(self.rng), poses)
+        return self.space.rationed(np.where(thrown, self.space.random(self.rng), poses), self.rng)
 
     def _trial(self, population: list[Candidate], target: int) -> Poses:
         """DE/best-few/1 mutation, then crossover by whole modules so that neighbours stay together."""
@@ -165,7 +163,7 @@ class Memetic:
         crossed = self.rng.random(len(self.space.boxes)) < crossover
         crossed[int(base[self.rng.choice(self.space.movable), MODULE])] = True
         taken = crossed[mutant[:, MODULE].astype(int)] | crossed[own[:, MODULE].astype(int)]
-        return np.where(taken[:, None], mutant, own)
+        return self.space.rationed(np.where(taken[:, None], mutant, own), self.rng)
 
     def _balance_pipes(self, best: Candidate) -> Candidate:
         """Plan who uses which pipes, then fit the layout to the plan; go on, for longer, while that pays."""

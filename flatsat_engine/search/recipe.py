@@ -27,6 +27,11 @@ class Recipe:
     focus: float = 0.1
     settling: float = 0.9
     pushes: int = 1
+    # Under max_changes: the share of moves given to components that are changed already; of those beyond the limit that
+    # send another home; and of those of an unchanged component in which it takes that one's place.
+    loose_focus: float = 0.5
+    trading: float = 0.7
+    inheriting: float = 0.15
     # A move that adds more penalty than this is dropped before its objectives are worked out.
     hope: float = 3.0
     # Relative odds, in the order of the kernel's moves.

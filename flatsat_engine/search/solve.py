@@ -120,7 +120,7 @@ def _search(
     if not len(evaluator.space.movable):
         return start
     heat = evaluator.heat
-    budget = Budget(settings, monitor, pool, len(evaluator.space.movable), heat)
+    budget = Budget(settings, monitor, pool, evaluator.space.breadth, heat)
     weights = evaluator.space.problem.weights
     recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0))
     memetic = Memetic(evaluator, settings, budget, recipe)

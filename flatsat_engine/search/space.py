@@ -44,6 +44,34 @@ class Space:
             self.permitted[i, [self.problem.module_number[module.name] for module in usable or problem.modules]] = True
             if component.placement:
                 self.home[i] = self._nearest_allowed(i, component.placement)
+        self.optional = np.array([i for i in self.movable.tolist() if self.is_baseline(i)], dtype=np.int_)
+        """The movable components that could stay where they are."""
+        placed = int((self.home[self.movable, MODULE] >= 0).sum())
+        self.forced_changes = placed - len(self.optional)
+        self.is_rationed = problem.max_changes is not None and problem.max_changes < placed
+        self.max_changes = int(problem.max_changes or 0) if self.is_rationed else len(components)
+
+    @property
+    def ration(self) -> int:
+        """How many of the optional components may be changed."""
+        return int(np.clip(self.max_changes - self.forced_changes, 0, len(self.optional)))
+
+    @property
+    def breadth(self) -> float:
+        """The number of components in a free problem that takes as much work."""
+        count = len(self.movable)
+        return math.sqrt(count * max(1, count - len(self.optional) + self.ration))
+
+    def changed(self, poses: Poses) -> NDArray[np.int_]:
+        """The optional components that are not at home."""
+        return self.optional[(poses != self.home)[self.optional].any(axis=1)]
+
+    def rationed(self, poses: Poses, rng: np.random.Generator) -> Poses:
+        """With the changes beyond max_changes taken back at random."""
+        if self.is_rationed:
+            poses, surplus = poses.copy(), rng.permutation(self.changed(poses))[self.ration :]
+            poses[surplus] = self.home[surplus]
+        return poses
 
     def _has_room(self, component: Component, module: Module) -> bool:
         """No time is spent on the top of a boss or a wall."""

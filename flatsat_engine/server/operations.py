@@ -101,16 +101,27 @@ def export(
 
 
 def run_tradeoffs(request: Request, problem: Data, folder: str, effort: float) -> Data:
-    from flatsat_engine.studies.runner import Control, Stopped
     from flatsat_engine.studies.tradeoffs import study_tradeoffs
+
+    return _run_study(study_tradeoffs, request, problem, folder, effort)
+
+
+def run_changes(request: Request, problem: Data, folder: str, effort: float) -> Data:
+    from flatsat_engine.studies.changes import study_changes
+
+    return _run_study(study_changes, request, problem, folder, effort)
+
+
+def _run_study(study: Callable[..., list[Any]], request: Request, problem: Data, folder: str, effort: float) -> Data:
+    from flatsat_engine.studies.runner import Control, Stopped
 
     prepare_folder(Path(folder))
     control = Control(on_progress=_reporter(request), should_stop=request.stopped.is_set)
     try:
-        chosen = study_tradeoffs(_problem(problem), Path(folder), api.Settings(effort=effort), control)
+        found = study(_problem(problem), Path(folder), api.Settings(effort=effort), control)
     except Stopped as stopped:
         raise InputError(str(stopped)) from stopped
-    if not chosen:
+    if not any(each.result for each in found):
         raise InputError("The study found no legal layout. Run Optimize to see what is in the way.")
     return list_tradeoffs(request, problem, folder)
 
@@ -119,7 +130,8 @@ def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
     """The results in a folder, judged against the model as it is now, which may have changed since."""
     parsed, layouts, skipped = _problem(problem), [], []
     # Moves were limited from where the parts stood then, and another of these may have been applied since.
-    parsed = replace(parsed, max_move=None, components=tuple(replace(c, max_move=None) for c in parsed.components))
+    components = tuple(replace(c, max_move=None) for c in parsed.components)
+    parsed = replace(parsed, max_move=None, max_changes=None, components=components)
     for path in sorted(Path(folder).glob("*.json"), key=lambda path: (len(path.name), path.name)):
         try:
             design = read_design(path)
@@ -152,6 +164,7 @@ OPERATIONS: dict[str, Callable[..., Data]] = {
         optimize,
         export,
         run_tradeoffs,
+        run_changes,
         list_tradeoffs,
     )
 }

@@ -75,8 +75,8 @@ def study_ideals(
     refining = seeded(settings, seeds, _REFINING_EFFORT, rounds=settings.rounds or IDEALS_ROUNDS)
     runner = Runner(problem, folder, settings, control, len(alone) + len(refining))
     baseline = runner.baseline if len(problem.baseline) == len(problem.components) else None
-    # With no baseline there is nothing to measure a move from, so an ideal is not held to max_move.
-    ideals = [r for r in runner.run(alone) if all(violation.kind == "max_move" for violation in r.violations)]
+    # With no baseline there is nothing to measure a move from, so an ideal is not held to the limits on moving.
+    ideals = [r for r in runner.run(alone) if all(v.kind in ("max_move", "max_changes") for v in r.violations)]
     spans = {name: _span(name, ideals, baseline, runner.baseline.scales[name]) for name in names}
 
     # Subtracting the ideals only shifts the score, so dividing by the spans is all that normalising takes.

@@ -25,3 +25,12 @@ class Tradeoff:
     label: str
     result: Result
     path: Path
+
+
+@dataclass(frozen=True)
+class Step:
+    """The best legal layout with at most `allowed` changes. Both are None if none was found."""
+
+    allowed: int
+    result: Result | None
+    path: Path | None

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.files import replacing
 from flatsat_engine.model.registry import OBJECTIVES
-from flatsat_engine.studies.outcomes import Cell, Tradeoff
+from flatsat_engine.studies.outcomes import Cell, Step, Tradeoff
 from flatsat_engine.studies.runner import weighted_objectives
 from flatsat_engine.studies.selection import longest_move
 
 _MAPS_IN_A_ROW = 3
+_MOST_FIGURES = 16
 
 
 def plot_sensitivity(cells: Sequence[Cell], method: str, path: Path) -> None:
@@ -79,6 +80,36 @@ def plot_tradeoffs(chosen: Sequence[Tradeoff], tried: Sequence[Result], baseline
         profile.set_subplotspec(figure.add_gridspec(1, 1)[0])
     if profile.lines:
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    _save(figure, path)
+
+
+def plot_changes(steps: Sequence[Step], baseline: Result, path: Path) -> None:
+    """The gain over the baseline against the changes allowed; with no whole baseline, the score itself."""
+    whole = len(baseline.layout) == len(baseline.problem.components) and baseline.score > 0
+    figure = Figure((8, 4.5), layout="constrained")
+    axes = figure.subplots()
+    points = [(step.allowed, step.result.score) for step in steps if step.result]
+    if whole:
+        points = [(allowed, 100 * (1 - score / baseline.score)) for allowed, score in points]
+    start = [(0, 0.0)] * (whole and baseline.feasible)
+    axes.plot([x for x, _ in start + points], [y for _, y in start + points], marker="o")
+    # Each figure needs room of its own, and a long list has it for only some.
+    every = -(-len(steps) // _MOST_FIGURES)
+    for allowed, value in points[::-every]:
+        text = f"{value:.0f}%" if whole else f"{value:.3f}"
+        axes.annotate(text, (allowed, value), (0, 7), textcoords="offset points", ha="center", size=9)
+    if missing := [step.allowed for step in steps if not step.result]:
+        along = axes.get_xaxis_transform()
+        axes.plot(missing, [0.04] * len(missing), "x", color="C3", transform=along, label="No legal layout found")
+        axes.legend(loc="center right")
+    axes.set_xscale("asinh", linear_width=2)
+    ticks = sorted({step.allowed for step in steps[::-every]} | {x for x, _ in start})
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.minorticks_off()
+    axes.margins(y=0.1)
+    axes.grid(color="0.92")
+    axes.set(title="What each change buys", xlabel="Components that may be changed")
+    axes.set_ylabel("Gain in score over the baseline (%)" if whole else "Score (lower is better)")
     _save(figure, path)
 
 

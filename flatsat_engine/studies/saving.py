@@ -1,5 +1,7 @@
 """A study's layouts as ordinary results."""
 
+import re
+from collections.abc import Container
 from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
@@ -12,3 +14,10 @@ def save_layout(result: Result, data: Path, picture: Path, report: Path) -> None
     write_result(result, data)
     write_picture(result, picture)
     write_report(result, report)
+
+
+def remove_stale(folder: Path, own_file: re.Pattern[str], numbers: Container[int]) -> None:
+    """Layouts left by an earlier study would be exported as if this one had chosen them."""
+    for path in sorted(folder.iterdir()):
+        if (match := own_file.fullmatch(path.name)) and int(match[1]) not in numbers and path.is_file():
+            path.unlink()

@@ -14,7 +14,7 @@ _VISIBLE_SHIFT = 0.25
 """Of the footprint's shorter side."""
 _VISIBLE_TURN = 15.0
 _VISIBLE_SHARE = 0.2
-"""Of the components that are not fixed."""
+"""Of the components that may be changed."""
 
 
 def longest_move(result: Result) -> float:
@@ -50,7 +50,8 @@ def choose(results: Sequence[Result], limits: Sequence[float], count: int) -> li
 def visibly_different(first: Result, second: Result) -> bool:
     movable = [component for component in first.problem.components if not component.fixed]
     apart = sum(_looks_moved(first.problem, c, first.layout[c.name], second.layout[c.name]) for c in movable)
-    return apart >= max(1, _VISIBLE_SHARE * len(movable))
+    allowed = len(movable) if first.problem.max_changes is None else min(first.problem.max_changes, len(movable))
+    return apart >= max(1, _VISIBLE_SHARE * allowed)
 
 
 def _looks_moved(problem: Problem, component: Component, first: Placement, second: Placement) -> bool:

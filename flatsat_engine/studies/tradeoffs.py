@@ -15,7 +15,7 @@ from flatsat_engine.studies.defaults import TRADEOFFS
 from flatsat_engine.studies.outcomes import Tradeoff
 from flatsat_engine.studies.plots import plot_tradeoffs
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
-from flatsat_engine.studies.saving import save_layout
+from flatsat_engine.studies.saving import remove_stale, save_layout
 from flatsat_engine.studies.selection import choose, longest_move
 
 _EFFORT = 0.08
@@ -98,10 +98,7 @@ def _search(problem: Problem, settings: Settings, name: str, weights: Mapping[st
 def _save(problem: Problem, chosen: list[Tradeoff], folder: Path) -> None:
     for each in chosen:
         save_layout(each.result, each.path, each.path.with_suffix(".png"), each.path.with_suffix(".html"))
-    # Layouts left by an earlier, longer list would be exported as if this study had chosen them.
-    for path in sorted(folder.iterdir()):
-        if (match := _OWN_FILE.fullmatch(path.name)) and int(match[1]) > len(chosen) and path.is_file():
-            path.unlink()
+    remove_stale(folder, _OWN_FILE, range(len(chosen) + 1))
     names = weighted_objectives(problem)
     rows: list[Row] = [
         (t.path.name, t.label, t.result.score, longest_move(t.result), *(t.result.objectives[name] for name in names))

@@ -1,11 +1,9 @@
 """`flatsat optimize`."""
 
-import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,6 +32,7 @@ def optimize(
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
     max_move: options.MaxMove = None,
+    max_changes: options.MaxChanges = None,
     effort: options.Effort = Settings.effort,
     method: options.Method = Settings.method,
     population: options.Population = None,
@@ -62,13 +61,7 @@ def optimize(
         randomness=randomness,
         penalties=options.parse_penalties(penalty),
     )
-    if max_move is not None and not 0 <= max_move < math.inf:
-        raise InputError(f"--max-move is {max_move}; give a distance of 0 mm or more.")
-    from flatsat_engine import api
-
-    problem = api.load(file)
-    if max_move is not None:
-        problem = replace(problem, max_move=max_move)
+    problem = options.load_with_limits(file, max_move, max_changes)
     if file.suffix.lower() == ".fcstd" and _optimized_document(file, out).resolve() == file.resolve():
         raise InputError(f"{file}: the optimized copy would replace it; choose another --out folder.")
     prepare_folder(out)

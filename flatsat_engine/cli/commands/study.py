@@ -1,4 +1,4 @@
-"""`flatsat study ideals`, `sensitivity` and `tradeoffs`."""
+"""`flatsat study ideals`, `sensitivity`, `tradeoffs` and `changes`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from flatsat_engine.studies.runner import Control
 
 INTERRUPTED = 130
+_MOST_NAMES = 8
 _MUTATIONS, _CROSSOVERS, _RANDOMNESSES = (
     ",".join(map(str, values)) for values in (defaults.MUTATIONS, defaults.CROSSOVERS, defaults.RANDOMNESSES)
 )
@@ -32,7 +33,7 @@ Values = Annotated[str, typer.Option(metavar="A,B,...", help="The grid's values.
 
 def register(app: typer.Typer) -> None:
     study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (ideals, sensitivity, tradeoffs):
+    for command in (changes, ideals, sensitivity, tradeoffs):
         study.command()(command)
     app.add_typer(study, name="study", help="Run many searches on all cores. Run it again to resume.")
 
@@ -169,6 +170,44 @@ def tradeoffs(
     print(plain(f"Wrote tradeoff-N.json, .png and .html for each, tradeoffs.csv and tradeoffs.png in {out}"))
 
 
+def changes(
+    file: options.DesignFile,
+    out: options.Out,
+    counts: Annotated[
+        str | None, typer.Option(metavar="N,N,...", help="Numbers of changes.  [default: 1,2,3,5,8,13 and on to all]")
+    ] = None,
+    max_move: options.MaxMove = None,
+    seed: options.Seed = Settings.seed,
+    seeds: Seeds = defaults.CHANGES_SEEDS,
+    effort: options.Effort = Settings.effort,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    method: options.Method = Settings.method,
+) -> None:
+    """Find the best layout for each number of changed components."""
+    from flatsat_engine.analysis.changed import changed_components
+    from flatsat_engine.studies.changes import study_changes
+
+    settings = Settings(method=method, seed=seed, effort=effort, workers=workers)
+    allowances = None if counts is None else _whole_numbers("--counts", counts)
+    problem = options.load_with_limits(file, max_move)
+    with _watching("Changes", scheduler) as control:
+        steps = study_changes(problem, out, settings, control, counts=allowances, seeds=seeds)
+    rows: list[tuple[object, ...]] = []
+    for step in steps:
+        if step.result:
+            moved = changed_components(problem, step.result.layout)
+            names = plain(", ".join(moved)) if len(moved) <= _MOST_NAMES else "See changes.csv"
+            rows.append((step.allowed, len(moved), step.result.score, names))
+        else:
+            rows.append((step.allowed, None, None, "No legal layout found"))
+    _print_table(("Allowed", "Changed", "Score", "Components"), rows)
+    if not any(step.result for step in steps):
+        note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
+        raise typer.Exit(ILLEGAL)
+    print(plain(f"Wrote changes-N.json, .png and .html for each, changes.csv and changes.png in {out}"))
+
+
 @contextmanager
 def _watching(title: str, scheduler: str | None) -> Iterator["Control"]:
     from flatsat_engine.studies.runner import Control, Stopped
@@ -186,6 +225,13 @@ def _numbers(option: str, text: str) -> list[float]:
         return [math.inf if word.strip() == "any" else float(word) for word in text.split(",")]
     except ValueError:
         raise InputError(f"{option} {text}: write numbers with commas between them.") from None
+
+
+def _whole_numbers(option: str, text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} {text}: write whole numbers with commas between them.") from None
 
 
 def _print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

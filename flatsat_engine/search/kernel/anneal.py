@@ -5,7 +5,8 @@ import math
 from flatsat_engine.search.kernel.chance import below, uniform
 from flatsat_engine.search.kernel.codes import GROUPS, LIMITS, MOVES, OBJECTIVE_COUNT
 from flatsat_engine.search.kernel.jit import entry, kernel
-from flatsat_engine.search.kernel.moves import propose
+from flatsat_engine.search.kernel.loose import is_rationed
+from flatsat_engine.search.kernel.moves import propose, propose_within_ration
 from flatsat_engine.search.kernel.records import Table, Tables, World, Worlds
 from flatsat_engine.search.kernel.trial import appraise_trial, keep, recount, set_pose, undo
 
@@ -80,9 +81,15 @@ def _sweep(w: World, temperature: float) -> None:
         while move < MOVES - 1 and choice >= w.plan.odds[move]:
             move += 1
         if w.now.faults and w.culprit_count and uniform(w) < w.plan.focus:
-            propose(w, move, w.culprits[below(w, w.culprit_count)])
+            i = w.culprits[below(w, w.culprit_count)]
+        elif is_rationed(w) and w.loose_count and uniform(w) < w.plan.loose_focus:
+            i = w.loose[below(w, w.loose_count)]
         else:
-            propose(w, move, w.movable[below(w, w.setup.movable)])
+            i = w.movable[below(w, w.setup.movable)]
+        if is_rationed(w):
+            propose_within_ration(w, move, i)
+        else:
+            propose(w, move, i)
         if w.moving == 0:
             continue
         allowed = -temperature * math.log(1 - uniform(w))

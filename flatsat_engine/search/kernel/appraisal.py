@@ -1,6 +1,15 @@
 """The score, which is the judge's, and the energy that annealing follows: the score, smoothed, with the penalties."""
 
-from flatsat_engine.search.kernel.codes import CAPACITY, FIGURES, LIMITS, OBJECTIVE_COUNT, SLACK, TEMPERATURE, TRANSPORT
+from flatsat_engine.search.kernel.codes import (
+    CAPACITY,
+    CHANGES,
+    FIGURES,
+    LIMITS,
+    OBJECTIVE_COUNT,
+    SLACK,
+    TEMPERATURE,
+    TRANSPORT,
+)
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.objectives import value_of
 from flatsat_engine.search.kernel.records import World
@@ -46,6 +55,8 @@ def _check_limits(w: World) -> None:
     for pipe in range(setup.pipes if setup.capacities else 0):
         if w.loads[pipe] - w.pipes[pipe].capacity > SLACK:
             _exceed(w, CAPACITY, (w.loads[pipe] - w.pipes[pipe].capacity) / setup.typical_power)
+    if now.changes > setup.max_changes:
+        _exceed(w, CHANGES, float(now.changes - setup.max_changes))
     if w.estimate.on:
         _check_temperatures(w)
 

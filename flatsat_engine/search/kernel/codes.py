@@ -24,9 +24,9 @@ OBJECTIVE = {name: number for number, name in enumerate(OBJECTIVES)}
 RULE_KIND = {name: number for number, name in enumerate(RULES)}
 # Each component has a penalty weight for each of these groups of faults.
 OVERLAP, WALL, RULE, PIPE, GROUPS = range(5)
-# So has the satellite: for the cap on each objective, for these three, and for each figure of its own rules.
+# So has the satellite: for the cap on each objective, for these four, and for each figure of its own rules.
 FIGURES = 3
-CAPACITY, TEMPERATURE, TRANSPORT, _FIRST = range(OBJECTIVE_COUNT, OBJECTIVE_COUNT + 4)
+CAPACITY, TEMPERATURE, TRANSPORT, CHANGES, _FIRST = range(OBJECTIVE_COUNT, OBJECTIVE_COUNT + 5)
 _OF_SATELLITE = [name for name, kind in RULES.items() if kind.scope is Scope.SATELLITE]
 FIRST_LIMIT = {name: _FIRST + FIGURES * number for number, name in enumerate(_OF_SATELLITE)}
 LIMITS = _FIRST + FIGURES * len(_OF_SATELLITE)

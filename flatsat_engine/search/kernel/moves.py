@@ -9,6 +9,7 @@ from flatsat_engine.search.kernel.geometry import norm
 from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import World
+from flatsat_engine.search.kernel.totals import counts_as_change, displacement
 from flatsat_engine.search.kernel.trial import aim, lift, put, set_pose
 
 
@@ -178,8 +179,15 @@ def _evacuate(w: World, module: int) -> None:
 
 
 @kernel
-def propose(w: World, move: int, i: int) -> None:
+def _send_home(w: World, i: int, pushes: int) -> None:
     component = w.components[i]
+    lift(w, i)
+    set_pose(w, i, component.home_module, component.home_x, component.home_y, component.home_angle)
+    put(w, i, pushes, True)
+
+
+@kernel
+def propose(w: World, move: int, i: int) -> None:
     if move == SWAP:
         _swap(w, i)
     elif move == EVACUATE:
@@ -206,8 +214,36 @@ def propose(w: World, move: int, i: int) -> None:
         else:
             _aim_turned(w, i)
         _settle(w, i)
-    elif component.home_module >= 0:
-        lift(w, i)
-        set_pose(w, i, component.home_module, component.home_x, component.home_y, component.home_angle)
-        put(w, i, w.plan.pushes * below(w, 2), True)
+    elif w.components[i].home_module >= 0:
+        _send_home(w, i, w.plan.pushes * below(w, 2))
         _make_way(w, False)
+
+
+@kernel
+def _surplus(w: World) -> int:
+    """How many changes too many this trial would leave."""
+    surplus = w.now.changes - w.setup.max_changes
+    for slot in range(w.moving):
+        i = w.moved[slot]
+        surplus += counts_as_change(w, i, displacement(w, i, w.poses[i]))
+        surplus -= counts_as_change(w, i, displacement(w, i, w.saved[slot]))
+    return int(surplus)
+
+
+@kernel
+def propose_within_ration(w: World, move: int, i: int) -> None:
+    """Under max_changes: a move that changes one component more sends another home, and may take its place."""
+    if w.loose_count and w.loose_slot[i] < 0 and uniform(w) < w.plan.inheriting:
+        j = w.loose[below(w, w.loose_count)]
+        if w.components[j].home_is_baseline and _may_go(w, i, w.poses[j].module, w.poses[j].x, w.poses[j].y):
+            lift(w, i)
+            _send_home(w, j, 0)
+            _aim_at_vacancy(w, i, 1)
+            _settle(w, i)
+        return
+    propose(w, move, i)
+    if w.moving and w.loose_count and uniform(w) < w.plan.trading:
+        for _ in range(min(_surplus(w), MAX_MOVED - w.moving)):
+            j = w.loose[below(w, w.loose_count)]
+            if w.components[j].home_is_baseline and not is_lifted(w, j):
+                _send_home(w, j, 0)

@@ -14,13 +14,19 @@ PRINCIPAL_AXES = RULE_KIND["principal_axes"]
 
 @kernel
 def displacement(w: World, i: int, pose: Pose) -> float:
-    """0 at the baseline's placement; 1 for any change at all, and more for a turn, a long way or another module."""
+    """0 at home; the toll for any change at all, and more for a turn, a long way or another module."""
     component = w.components[i]
     if component.home_module < 0:
         return 0.0
     moved = norm(pose.x - component.home_x, pose.y - component.home_y)
     change = 0.5 * (pose.angle != component.home_angle) + 0.25 * (pose.module != component.home_module)
-    return 0.0 if change == 0 and moved < SLACK else 0.5 + change + moved / (moved + w.setup.length)
+    return 0.0 if change == 0 and moved < SLACK else w.setup.toll + change + moved / (moved + w.setup.length)
+
+
+@inline
+def counts_as_change(w: World, i: int, away: float) -> bool:
+    """`away` is its displacement. A home that is not the baseline's placement is a change already."""
+    return away > 0 or (w.components[i].home_module >= 0 and w.components[i].home_is_baseline == 0)
 
 
 @kernel
@@ -48,7 +54,9 @@ def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
     now.second_moment += mass * (x * x + y * y + z * z)
     if w.setup.has_rule[PRINCIPAL_AXES]:
         _add_products(w, i, pose, mass, x, y, z)
-    now.displacement += sign * displacement(w, i, pose)
+    away = displacement(w, i, pose)
+    now.displacement += sign * away
+    now.changes += sign * counts_as_change(w, i, away)
     if component.power > 0:
         spread_power(w, pose, sign * component.power)
     if pose.heat_excess > 0:

@@ -8,6 +8,7 @@ from flatsat_engine.search.kernel.conflicts import survey
 from flatsat_engine.search.kernel.heat import find_pipes
 from flatsat_engine.search.kernel.index import bit, clear_index, reindex, toggle_presence
 from flatsat_engine.search.kernel.jit import kernel
+from flatsat_engine.search.kernel.loose import follow_loose, is_rationed, list_loose
 from flatsat_engine.search.kernel.records import World
 from flatsat_engine.search.kernel.stacking import count_spans, follow_spans
 from flatsat_engine.search.kernel.temperatures import (
@@ -141,6 +142,8 @@ def keep(w: World) -> None:
     for slot in range(w.moving):
         w.lifted[w.moved[slot] >> 6] = 0
         reindex(w, w.moved[slot])
+        if is_rationed(w):
+            follow_loose(w, w.moved[slot])
     for index in range(w.setup.pipes + w.setup.regions):
         w.kept_loads[index] = w.loads[index]
     if w.estimate.on:
@@ -172,7 +175,7 @@ def recount(w: World) -> None:
     setup, now = w.setup, w.now
     clear_index(w)
     now.penalty = now.excess = now.off_pipe = now.harness = now.volume = now.soft_volume = now.displacement = 0.0
-    now.faults = w.moving = w.changed = w.hit_count = 0
+    now.faults = now.changes = w.moving = w.changed = w.hit_count = 0
     now.moment_x, now.moment_y, now.moment_z = setup.fixed_moments[0], setup.fixed_moments[1], setup.fixed_moments[2]
     now.second_moment = setup.fixed_moments[3]
     w.now.products = setup.fixed_products
@@ -189,6 +192,8 @@ def recount(w: World) -> None:
         find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
         contribute(w, i, w.poses[i], 1)
         follow_skyline(w, w.poses[i].module, i, 1)
+    if is_rationed(w):
+        list_loose(w)
     measure_thickness(w)
     if setup.factor[STACK_PITCH] > 0:
         count_spans(w)

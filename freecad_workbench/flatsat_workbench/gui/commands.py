@@ -16,8 +16,8 @@ from .qt import ICONS, reporting
 from .relation_dialogs import edit_connections, edit_rules
 from .selection import active_document
 from .settings_dialog import edit_settings
+from .study_panels import open_changes, open_tradeoffs
 from .thermal_dialog import edit_thermal_model
-from .tradeoffs_panel import TradeoffsPanel
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,8 @@ def _layout_commands() -> list[Command]:
     return [
         Command("check", tr("Check"), tr("Show objectives and violations as you edit"), _described(CheckDock.open)),
         Command("optimize", tr("Optimize…"), tr("Search for a better layout"), _described(OptimizePanel)),
-        Command("tradeoffs", tr("Trade-offs…"), tr("Compare several good layouts"), _described(TradeoffsPanel)),
+        Command("changes", tr("Best few changes…"), tr("See which parts are worth moving"), _described(open_changes)),
+        Command("tradeoffs", tr("Trade-offs…"), tr("Compare several good layouts"), _described(open_tradeoffs)),
         Command("colour-power", tr("Colour by power"), tr("Shade the components by their power"), power),
         Command("colour-mass", tr("Colour by mass"), tr("Shade the components by their mass"), mass),
         Command("colour-temperature", tr("Colour by temperature"), tr("Shade the panels and components"), heat),

@@ -9,7 +9,7 @@ from ..common import WorkbenchError, tr
 
 NUMBER, POSITIVE, AMOUNT = "number", "positive", "amount"  # any; above zero; zero or above
 TEXT, WORDS, ANGLES, VECTOR, DEPTHS = "text", "words", "angles", "vector", "depths"
-CELSIUS = "celsius"
+CELSIUS, COUNT = "celsius", "count"
 FLAG, CHOICE, CHOICES = "flag", "choice", "choices"
 
 
@@ -40,6 +40,10 @@ class Field:
             return self._depths(text)
         if self.kind == ANGLES and text.lower() == "any":
             return "any"
+        if self.kind == COUNT:
+            if not re.fullmatch("[0-9]{1,9}", text):
+                raise WorkbenchError(tr("{field} must be a whole number, 0 or more.", field=self.label))
+            return int(text)
         if self.kind not in (ANGLES, VECTOR):
             return self._number(text)
         numbers = [self._number(part) for part in re.split(r",\s+|[;\s]+", text) if part]

@@ -1,4 +1,4 @@
-"""What the Optimize and Trade-offs task panels share: a preview that touches nothing, then Apply or Discard."""
+"""What the task panels of Optimize and the studies share: a preview that touches nothing, then Apply or Discard."""
 
 from collections.abc import Callable
 from typing import Any

@@ -3,7 +3,7 @@
 from ..common import Data, WorkbenchError, tr
 from ..document import records, settings
 from ..document.records import one_undo_step
-from .fields import AMOUNT, FLAG, POSITIVE, TEXT, Field, as_text, weight_fields
+from .fields import AMOUNT, COUNT, FLAG, POSITIVE, TEXT, Field, as_text, weight_fields
 from .forms import Dialog, Form
 from .qt import QtWidgets, show_dialog
 from .selection import active_document
@@ -12,6 +12,9 @@ from .selection import active_document
 def search_fields() -> list[Field]:
     return [
         Field("max_move", tr("Max move (mm)"), tip=tr("How far a part may go from where it stands."), hint=tr("any")),
+        Field(
+            "max_changes", tr("Max changes"), COUNT, tr("How many parts may move. The search picks them."), tr("any")
+        ),
         Field("allow_tradeoffs", tr("Allow trade-offs"), FLAG, tr("Let one objective get worse for a better score.")),
     ]
 

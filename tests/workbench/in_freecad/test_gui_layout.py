@@ -1,4 +1,4 @@
-"""Check, Optimize and Trade-offs on the 32-component satellite, by clicks."""
+"""Check, Optimize and the studies on the 32-component satellite, by clicks."""
 
 import json
 import os
@@ -176,3 +176,37 @@ def test_tradeoffs_are_listed_previewed_and_applied(window, satellite, tmp_path)
     click("apply")
     assert not visible(QtWidgets.QPushButton, "apply")
     assert api.check(satellite)["placements"] == json.loads((tmp_path / "tradeoff-2.json").read_text())["placements"]
+
+
+def test_max_changes_limits_a_run_and_is_kept_on_apply(model):
+    before = api.check(model)["placements"]
+    command("Optimize")
+    fill(time_limit=2, max_changes=3)
+    click("run")
+    says("status", "The layout is legal. Parts moved: 3")
+    screenshot("max-changes")
+    click("apply")
+    wait_for(lambda: not FreeCADGui.Control.activeDialog(), 20)
+    after = api.check(model)
+    assert sum(old != new for old, new in zip(before, after["placements"], strict=True)) == 3
+    assert (after["feasible"], after["problem"]["max_changes"]) == (True, 3)
+
+
+def test_the_best_few_changes_are_stepped_through_and_applied(window, satellite, tmp_path):
+    for number, name in enumerate(("Gyro", "Radio", "Tank")):
+        part = box(satellite, name, (100, 80, 30 + 20 * number), (50 + 390 * number, 50 + 200 * number, 0))
+        api.define_components(satellite, [part], mass=1 + number)
+    api.set_settings(satellite, weights={"inertia": 1}, clearance=10, max_changes=1)
+    FreeCADGui.ActiveDocument.ActiveView.fitAll()
+    command("Changes")
+    fill(effort=0.02)
+    click("run")
+    give_path(tmp_path)
+    wait_for(lambda: widget("layouts").count() == 3)
+    assert widget("layouts").item(0).text().startswith("At most 1 change: score 0.")
+    assert drawn("proposed") == 1
+    click_item(widget("layouts"), widget("layouts").item(1))
+    assert drawn("proposed") == 2
+    screenshot("changes")
+    click("apply")
+    assert api.check(satellite)["placements"] == json.loads((tmp_path / "changes-2.json").read_text())["placements"]

@@ -1,4 +1,4 @@
-"""The Trade-offs task panel: run or open a study, preview each of its layouts, and apply one."""
+"""The studies' task panels: run or open a study, preview each of its layouts, and apply one."""
 
 from ..common import Data, tr
 from .fields import POSITIVE, Field
@@ -7,9 +7,10 @@ from .proposal_panel import ProposalPanel
 from .qt import button, choose_folder, label, row, text_list
 
 
-class TradeoffsPanel(ProposalPanel):
-    def __init__(self, description: Data) -> None:
+class StudyPanel(ProposalPanel):
+    def __init__(self, description: Data, operation: str, title: str, purpose: str) -> None:
         super().__init__(description)
+        self._operation = operation
         self._study: Data = {"layouts": []}
         self._list = text_list("layouts")
         self._list.currentRowChanged.connect(self._choose)
@@ -19,10 +20,9 @@ class TradeoffsPanel(ProposalPanel):
             button(tr("Run…"), "run", self._run, tr("Run a study into a folder, or resume the one in it.")),
             button(tr("Open…"), "open", self._open, tr("List the results in a folder.")),
         ]
-        purpose = label(tr("A few different legal layouts, each best in its own way. Click one to see it."))
         controls = row(*self.starters, self.stop_button)
         outcome = (self._list, self.table, self.status, self.remarks)
-        self.show(tr("Trade-offs"), purpose, self._options, controls, self.progress, *outcome, self.ending)
+        self.show(title, label(purpose), self._options, controls, self.progress, *outcome, self.ending)
 
     def on_model_edited(self) -> None:
         super().on_model_edited()
@@ -30,7 +30,7 @@ class TradeoffsPanel(ProposalPanel):
 
     def _run(self) -> None:
         options = self._options.values()
-        choose_folder(tr("Folder for the study"), lambda folder: self._ask("run_tradeoffs", folder=folder, **options))
+        choose_folder(tr("Folder for the study"), lambda folder: self._ask(self._operation, folder=folder, **options))
 
     def _open(self) -> None:
         choose_folder(tr("Folder of a study"), lambda folder: self._ask("list_tradeoffs", folder=folder))
@@ -54,3 +54,13 @@ class TradeoffsPanel(ProposalPanel):
     def _choose(self, number: int) -> None:
         if number >= 0:
             self.propose(self._study["before"], self._study["layouts"][number])
+
+
+def open_tradeoffs(description: Data) -> StudyPanel:
+    purpose = tr("A few different legal layouts, each best in its own way. Click one to see it.")
+    return StudyPanel(description, "run_tradeoffs", tr("Trade-offs"), purpose)
+
+
+def open_changes(description: Data) -> StudyPanel:
+    purpose = tr("The best layout if only 1, 2, 3, 5, 8… parts may move. Click one to see which.")
+    return StudyPanel(description, "run_changes", tr("Best few changes"), purpose)
