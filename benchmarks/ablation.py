@@ -7,6 +7,7 @@ Runs have no time limit, so the figures repeat exactly. Each is the mean over th
 
 import argparse
 import statistics
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -27,8 +28,9 @@ def without_move(name: str) -> Recipe:
 
 PARTS = {
     "de": {
-        "All generations (best of independent anneals)": replace(FULL, seeding_share=1.0),
-        "Mutation and crossover (reheats only)": replace(FULL, recombine=False),
+        "Mutation and crossover (reheats only)": replace(FULL, recombining=0.0),
+        "Spacing between survivors": replace(FULL, spacing=0.0),
+        "All generations (best of slow anneals)": replace(FULL, fewest_trials=sys.maxsize),
     },
     "moves": {
         "Smoothing": FULL.unsmoothed(),
@@ -36,7 +38,7 @@ PARTS = {
         "Sliding to contact": replace(FULL, settling=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),
-        "Evacuating tall components": without_move("evacuate"),
+        "Moves that keep X": replace(FULL, across=0.0),
     },
     "plan": {"The pipe plan": replace(FULL, pipe_plan_shares=())},
 }

@@ -1,7 +1,8 @@
 """Score against time for our methods, SciPy's differential evolution and CMA-ES, on one cost function.
 
-    python -m benchmarks.peers FILE... [--seconds S] [--seeds N] [--max-move MM] [--only OBJECTIVE] [--out DIR]
+    python -m benchmarks.peers FILE... [--seconds S] [--seeds N] [--max-move MM] [--max-changes N] [--only OBJECTIVE]
 
+All four take turns on each seed, so that a change in the machine's speed falls on all alike.
 The peers start from the baseline as `--method de` does. Each runs once a core, in its own process, and its best counts.
 Their clocks start once they are set up; ours includes set-up. The judge scores every final layout.
 """
@@ -145,8 +146,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--seeds", type=int, default=5, help="for the default method")
-    parser.add_argument("--peer-seeds", type=int, default=1, help="for the other three")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--max-changes", type=int)
     parser.add_argument("--max-move", type=float)
     parser.add_argument("--only", metavar="OBJECTIVE", help="weigh this alone")
     parser.add_argument("--out", type=Path, default=Path("out/benchmarks"))
@@ -158,17 +159,20 @@ def main() -> None:
             problem, seconds, title = load(file), arguments.seconds, file.stem
             if arguments.max_move is not None:
                 problem, title = replace(problem, max_move=arguments.max_move), f"{title}-move-{arguments.max_move:g}"
+            if (changes := arguments.max_changes) is not None:
+                problem, title = replace(problem, max_changes=changes), f"{title}-changes-{changes}"
             if arguments.only:
                 problem, title = replace(problem, weights={arguments.only: 1.0}), f"{title}-{arguments.only}"
-            outcomes = {}
-            for method, label in (OURS | PEERS).items():
-                seeds = range(arguments.seeds if method == "memetic" else arguments.peer_seeds)
-                if runs := [run_on_all_cores(pool, problem, method, seconds, seed) for seed in seeds]:
-                    outcomes[method], values = runs, [run.value for run in runs]
-                    figures = " | ".join(f"{pick(values):.5g}" for pick in (statistics.median, min, max))
-                    legal = f"{sum(map(math.isfinite, values))}/{len(values)}"
-                    rate = statistics.median(run.evaluations for run in runs) / seconds
-                    print(f"| {title} | {seconds:g} | {label} | {legal} | {figures} | {rate:,.0f} |", flush=True)
+            outcomes: dict[str, list[Outcome]] = {method: [] for method in OURS | PEERS}
+            for seed in range(arguments.seeds):
+                for method, runs in outcomes.items():
+                    runs.append(run_on_all_cores(pool, problem, method, seconds, seed))
+            for label, runs in zip((OURS | PEERS).values(), outcomes.values(), strict=True):
+                values = [run.value for run in runs]
+                figures = " | ".join(f"{pick(values):.5g}" for pick in (statistics.median, min, max))
+                legal = f"{sum(map(math.isfinite, values))}/{len(values)}"
+                rate = statistics.median(run.evaluations for run in runs) / seconds
+                print(f"| {title} | {seconds:g} | {label} | {legal} | {figures} | {rate:,.0f} |", flush=True)
             name = f"{title}-{seconds:g}s"
             plot(title, seconds, outcomes, arguments.out / f"{name}.png")
             data = {method: [asdict(run) for run in runs] for method, runs in outcomes.items()}

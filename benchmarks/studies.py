@@ -1,4 +1,4 @@
-"""Times the three studies with their default settings, then the picture and report that every search writes.
+"""Times the four studies with their default settings, then the picture and report that every search writes.
 
 Run from a checkout: python benchmarks/studies.py [--out DIR]
 """
@@ -35,7 +35,7 @@ def measure(folder: Path) -> None:
         saved = folder / f"{problem.stem}.json"
         save_result(optimize(load(problem), Settings(time_limit=5)), saved)
         subprocess.run([sys.executable, "-c", WRITE_BOTH, saved], check=True)
-    for study in ("ideals", "sensitivity", "tradeoffs"):
+    for study in ("ideals", "sensitivity", "tradeoffs", "changes"):
         command = [sys.executable, "-m", "flatsat_engine", "study", study, str(TEMPLATE), "--out", str(folder / study)]
         started = time.perf_counter()
         subprocess.run(command, check=True)

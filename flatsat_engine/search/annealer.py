@@ -14,8 +14,8 @@ from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.space import Poses
 
-SWEEP_A_COMPONENT, SHORTEST_SWEEP = 40, 400
-"""Moves between one adaptation of the penalty weights and the next."""
+SWEEP_A_COMPONENT, SHORTEST_SWEEP, FEWEST_SWEEPS = 40, 300, 60
+"""Moves between one adaptation of the penalty weights and the next. A short anneal adapts more often."""
 SOLVING_SHARE, MOST_SOLVES = 0.35, 10
 """Of an anneal's time, to correct the estimate of temperatures."""
 FIRST_SOLVE = 0.5
@@ -30,7 +30,8 @@ def anneal(
 ) -> Candidate:
     """The best layout met. `phase` is where in the cooling to begin: 0 is hot enough to forget the layout."""
     world, change = evaluator.world, evaluator.typical_change
-    sweep = int(np.clip(SWEEP_A_COMPONENT * len(evaluator.space.movable), SHORTEST_SWEEP, MOVES_A_SLICE))
+    usual = SWEEP_A_COMPONENT * len(evaluator.space.movable)
+    sweep = int(np.clip(np.clip(allowance.moves / FEWEST_SWEEPS, usual / 4, usual), SHORTEST_SWEEP, MOVES_A_SLICE))
     settings = _plan(recipe, change, evaluator.fine_change, sweep)
     # By the kernel's own names, so that one which is missing here is an error and not a zero.
     for name in PLAN.names or ():

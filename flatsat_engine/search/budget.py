@@ -30,6 +30,9 @@ class Allowance:
     seconds: float | None
     move_cost: float = 1.0
 
+    def part(self, share: float) -> "Allowance":
+        return replace(self, moves=share * self.moves, seconds=self.seconds and share * self.seconds)
+
     def less(self, seconds: float) -> "Allowance":
         """For a job that spends this long outside its slices. It keeps a third of its time in any case."""
         return self if self.seconds is None else replace(self, seconds=max(self.seconds - seconds, self.seconds / 3))

@@ -16,8 +16,8 @@ from flatsat_engine.search.space import Poses
 
 PRICE_OF_MOVING = 0.008
 """What a move must gain to be worth making, in typical changes of the score."""
-TOLL = 0.5
-"""The displacement of the least change. The greatest adds 1.75."""
+TOLL, REPAIR_TOLL = 0.5, 2.0
+"""The displacement of the least change. The greatest adds 1.75, so in a repair it costs less than any two."""
 SMALLEST_CHANGE = 1e-3
 """Of one component's share of the score. It gives the search a yardstick where no move changes the score."""
 FAULT_STEP = 0.02
@@ -25,10 +25,10 @@ FAULT_STEP = 0.02
 
 
 class Evaluator:
-    def __init__(self, packed: Packed, heat: HeatGuide | None = None) -> None:
+    def __init__(self, packed: Packed, heat: HeatGuide | None = None, toll: float = TOLL) -> None:
         self.packed, self.space, self.heat = packed, packed.space, heat
         self._local = threading.local()
-        self.price_of_moving, self.toll, self.max_changes = 0.0, TOLL, self.space.max_changes
+        self.price_of_moving, self.toll, self.max_changes = 0.0, toll, self.space.max_changes
         rng = np.random.default_rng(0)
         layouts = np.array([self.space.random(rng) for _ in range(8)])
         start = self.candidate(self.space.start(rng)).score

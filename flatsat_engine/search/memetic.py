@@ -1,202 +1,118 @@
 """The default method: differential evolution over whole components, with every trial layout annealed."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
-from functools import partial
-from itertools import cycle
 
 import numpy as np
 
-from flatsat_engine.search.annealer import anneal
-from flatsat_engine.search.budget import Allowance, Budget
-from flatsat_engine.search.evaluator import Evaluator
-from flatsat_engine.search.monitor import Candidate, Monitor
-from flatsat_engine.search.pipe_plan import PipePlan, plan_pipes
+from flatsat_engine.search.monitor import Candidate
+from flatsat_engine.search.pipe_balancing import balance_pipes
+from flatsat_engine.search.population import Breeder
 from flatsat_engine.search.recipe import Recipe
 from flatsat_engine.search.settings import Settings
-from flatsat_engine.search.space import MODULE, Poses, X, Y
+from flatsat_engine.search.settling import SETTLING
+from flatsat_engine.search.space import Poses
+from flatsat_engine.search.stages import Stages, Start, best_of
 
-OPENING, POLISH = 0.03, 0.04
+OPENING, POLISH = 0.04, 0.03
 """Shares of the budget."""
-SETTLING, SETTLING_SOLVES, LAST_TRIES = 0.15, 1.5, 3
-"""With temperatures: the budget's last share; each of its anneals' time, in solves; and tries beyond the budget."""
-THOROUGH_SOLVES = 8
-CROSSOVER = 0.8
+CROSSOVER = 0.35
+SHORTEST_TRIAL, TRIAL_SOLVES = 20_000, 12
+"""The moves in a trial's anneal, however few the components; and what it takes besides where there are temperatures."""
+SLOW_ANNEAL = 8
+"""In trials. An anneal gains little from being longer."""
 FULL_HEAT_RANDOMNESS = 0.1
-THOROUGH = 250
-"""An anneal of n components stops gaining much after about this times n² moves."""
-PLAN_SPEED = 15
-"""How many moves of a pipe plan take the time of one move of a layout."""
-PLAN_SLICE, PLAN_SHARE, FITTING_SHARE, PLAN_TRIES = 30_000, 0.7, 0.3, 4
-"""Moves between two looks at the clock; the budget's shares for a pipe plan and for fitting to it; tries of each."""
 COOL_OPENING = 0.85
 """The phase of the opening anneal that keeps what the engineer had."""
 COOLEST_SEEDING = 0.9
 """The phase that seeds are annealed from at no randomness."""
-REPAIR_STAGES = ((0.7, 0.02), (0.4, 0.05), (0.0, 0.2), (0.0, 0.45))
-REPAIR_FINISH = 0.5, 0.05
-"""Each stage is a phase and a share of the budget."""
-REPAIR_TRIES, REPAIR_FINISHES, REPAIR_SOLVES = 4, 2, 4
-POPULATION_RANGE, GENERATIONS_RANGE = (4, 24), (2, 12)
-ANNEALS_A_PAIR_SQUARED, GENERATIONS_SHARE = 2.5, 0.8
-"""A budget of n thorough anneals gives √(n / the first) pairs of members; the generations take the second times n."""
-MOST_SEEDING = 0.85
-"""Of a round's budget."""
-COOLER_STEP, COOLER_MOST = 0.2, 0.4
-"""Added to the reheating phase after a generation in which most trials were illegal."""
+POPULATION_RANGE = 4, 200
+COOLER_STEP, COOLEST_REHEAT = 0.1, 0.95
+"""Added to the reheating phase after a generation in which most trials were illegal; and the most that it may be."""
 
 
 class Memetic:
-    def __init__(self, evaluator: Evaluator, settings: Settings, budget: Budget, recipe: Recipe) -> None:
-        self.evaluator, self.space = evaluator, evaluator.space
-        self.settings, self.budget, self.recipe = settings, budget, recipe
-        self.rng = np.random.default_rng(settings.seed)
-        self._kept_back = SETTLING if evaluator.heat else 0.0
+    def __init__(self, stages: Stages, settings: Settings) -> None:
+        self.stages, self.settings = stages, settings
+        self.space, self.budget, self.recipe, self.rng = stages.space, stages.budget, stages.recipe, stages.rng
+        self.breeder = Breeder(self.space, self.rng)
 
     def run(self, start: Candidate) -> Candidate:
-        rounds, weights = self.settings.rounds or 1, self.space.problem.weights
-        # A quick full anneal gives something to show and to stop on; a cool one keeps what the engineer had.
-        best = _best(start, self._anneal([(start.poses, COOL_OPENING), (start.poses, self._seeding_phase)], OPENING))
+        stages, settings, weights = self.stages, self.settings, self.space.problem.weights
+        best, favourite = self._open(start)
         if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.is_rationed:
-            best = self._balance_pipes(best)
+            best = balance_pipes(stages, best)
+        rounds, kept_back = settings.rounds or 1, POLISH + (SETTLING if stages.evaluator.heat else 0.0)
         for done in range(rounds):
-            best = self._round(
-                best,
-                best.poses if done else start.poses,
-                (self.budget.left - POLISH - self._kept_back) / (rounds - done),
-            )
-        if self.budget.monitor.finished:
+            centre, share = best.poses if done else start.poses, (self.budget.left - kept_back) / (rounds - done)
+            trials = max(self.budget.moves * share / self._trial_moves, 1.0)
+            if trials >= self.recipe.fewest_trials or settings.population or settings.iterations:
+                best = self._evolve(best, centre, share, trials)
+            else:
+                # Too many components for the time: nothing beats cooling slowly.
+                seeds = self._seeds(centre, self.budget.jobs(2 * max(1, int(trials / SLOW_ANNEAL / 2))))
+                best = best_of(best, stages.anneal(seeds, share, favourite))
+        if stages.finished:
             return best
-        return _best(best, self._anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
+        return best_of(best, stages.anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
-    def repair(self, start: Candidate) -> Candidate:
-        """The nearest legal layout: cool anneals first, and warmer and longer ones only until one is legal."""
-        best, copies = start, self.budget.jobs(REPAIR_TRIES)
-        recipe = replace(self.recipe, fewest_solves=REPAIR_SOLVES)
-        for phase, share in REPAIR_STAGES:
-            if best.excess:
-                best = _best(best, self._anneal([(start.poses, phase)] * copies, share, recipe))
-        phase, share = REPAIR_FINISH
-        before = start
-        for _ in range(REPAIR_FINISHES):
-            if best is not before and not self.budget.monitor.finished:
-                before, best = best, _best(best, self._anneal([(best.poses, phase)] * copies, share, recipe))
-        return best
+    def _open(self, start: Candidate) -> tuple[Candidate, Recipe]:
+        """Something to show and to stop on, and whichever of the lenient and the strict recipe did better."""
+        recipes = self.recipe, self.recipe.strict()
+        kept = self.stages.anneal([(start.poses, COOL_OPENING)] * 2, OPENING / 4, *recipes)
+        lenient, strict = self.stages.anneal([(start.poses, self._seeding_phase)] * 2, OPENING * 3 / 4, *recipes)
+        # Being legal sooner is no sign of ending better.
+        return best_of(start, [*kept, lenient, strict]), recipes[not strict.excess and strict.cost < lenient.cost]
 
-    def _round(self, best: Candidate, centre: Poses, share: float) -> Candidate:
-        settings, recipe = self.settings, self.recipe
-        anneals = max(self.budget.moves * share, 1.0) / self._thorough
-        pairs = round(math.sqrt(anneals / ANNEALS_A_PAIR_SQUARED))
-        size = settings.population or self.budget.jobs(int(np.clip(2 * pairs, *POPULATION_RANGE)))
-        generations = settings.iterations or int(np.clip(round(GENERATIONS_SHARE * anneals / size), *GENERATIONS_RANGE))
-        # On a short budget, seeds that are annealed thoroughly are worth more than generations.
-        seeding = max(recipe.seeding_share, min(MOST_SEEDING, size / anneals))
-        seeds = [(self._scatter(centre), self._seeding_phase) for _ in range(size)]
-        # One in four is strict, which does better where many components leave each few moves to adapt in.
-        children = self._anneal(seeds, share * seeding, recipe, recipe, recipe, recipe.strict())
-        population, cooler = [best, *children], 0.0
+    def _evolve(self, best: Candidate, centre: Poses, share: float, trials: float) -> Candidate:
+        settings, recipe, jobs = self.settings, self.recipe, self.budget.jobs
+        size = settings.population or jobs(int(np.clip(recipe.members * math.sqrt(trials), *POPULATION_RANGE)))
+        last = max(recipe.survivors * size, POPULATION_RANGE[0])
+        generations = settings.iterations or max(2, round(trials * (1 - recipe.seeding_share) / math.sqrt(size * last)))
+        seeding = max(recipe.seeding_share, 1 / (generations + 1))
+        children = self._anneal(self._seeds(centre, size), share * seeding)
+        members, cooler = [best], 0.0
+        spacing = recipe.spacing * float(self.breeder.distances(children).mean())
         for generation in range(1, generations + 1) if seeding < 1 else ():
-            if self.budget.monitor.finished:
+            if self.stages.finished:
                 break
-            # The population shrinks, so the later and more promising trials are annealed for longer.
-            survivors = self.budget.jobs(2 * round((size + (recipe.survivors - size) * generation / generations) / 2))
-            population = sorted(population, key=lambda candidate: candidate.rank)[: max(survivors, 2)]
+            members, progress = members + children, generation / generations
             # Where little is legal, as round a baseline that is already good, heat only loses the way back.
-            if not population[0].excess and sum(not child.excess for child in children) < len(children) / 2:
-                cooler = min(cooler + COOLER_STEP, COOLER_MOST)
-                population = [population[0] if member.excess else member for member in population]
-            phases = self.rng.uniform(*recipe.reheat, len(population)) + cooler
-            trials = [(self._trial(population, index), phase) for index, phase in enumerate(phases.tolist())]
-            children = self._anneal(trials, share * (1 - seeding) / generations)
-            population = [_best(parent, [child]) for parent, child in zip(population, children, strict=True)]
-        return _best(best, population)
+            if (legal := [m for m in members if not m.excess]) and np.mean([not c.excess for c in children]) < 0.5:
+                cooler += COOLER_STEP
+            else:
+                cooler = max(cooler - COOLER_STEP / 2, 0.0)
+            # The population shrinks, so the later and more promising trials are annealed for longer.
+            count = jobs(round(size * (last / size) ** progress))
+            members = self.breeder.survivors(legal or members, count, spacing * (1 - progress))
+            phases = np.minimum(self.rng.uniform(*recipe.reheat, count) + cooler, COOLEST_REHEAT).tolist()
+            starts = [(self._trial(members, index % len(members)), phase) for index, phase in enumerate(phases)]
+            children = self._anneal(starts, share * (1 - seeding) / generations)
+        return best_of(best, members + children)
 
-    def settle(self, found: Candidate) -> Candidate:
-        """Cool anneals against the judge's own solves, while the budget lasts, and a few more if they find fault."""
-        heat, budget = self.evaluator.heat, self.budget
-        assert heat
-        heat.is_exact = True
-        best = budget.monitor.best = self.evaluator.candidate(found.poses)
-        tries, share = budget.jobs(2), min(budget.left, SETTLING)
-        rounds = int(share * budget.moves * heat.move_cost / (tries * SETTLING_SOLVES * heat.exact_cost))
-        for _ in range(rounds):
-            if not budget.monitor.finished:
-                best = _best(best, self._anneal([(best.poses, 0.0)] * tries, share / rounds, self.recipe.polishing()))
-        for _ in range(LAST_TRIES):
-            if best.excess and not found.excess and not budget.monitor.stop.is_set():
-                last = Allowance(Monitor(None), min(self._thorough, heat.exact_cost / heat.move_cost / 2), None)
-                best = _best(
-                    best, [anneal(self.evaluator, self.recipe.polishing(), best.poses, 0.0, self._seed(), last)]
-                )
-        return best
+    def _trial(self, members: list[Candidate], target: int) -> Poses:
+        if len(members) < 2 or self.rng.random() >= self.recipe.recombining:
+            return members[target].poses
+        crossover = CROSSOVER if self.settings.crossover is None else self.settings.crossover
+        return self.breeder.trial(members, target, self.settings.mutation, crossover)
+
+    def _anneal(self, starts: list[Start], share: float) -> list[Candidate]:
+        """One in four is strict, which does better where many components leave each few moves to adapt in."""
+        recipes = [self.recipe.strict() if draw < 0.25 else self.recipe for draw in self.rng.random(len(starts))]
+        return self.stages.anneal(starts, share, *recipes, quench=True)
+
+    def _seeds(self, centre: Poses, count: int) -> list[Start]:
+        thrown = self.rng.random((count, len(centre), 1)) < self.settings.randomness
+        scattered = (np.where(which, self.space.random(self.rng), centre) for which in thrown)
+        return [(self.space.rationed(poses, self.rng), self._seeding_phase) for poses in scattered]
 
     @property
-    def _thorough(self) -> float:
-        """The moves after which an anneal stops gaining much, with the worth of its solves."""
-        heat = self.evaluator.heat
-        return THOROUGH * self.space.breadth**2 + (THOROUGH_SOLVES * heat.rough_cost / heat.move_cost if heat else 0)
+    def _trial_moves(self) -> float:
+        heat = self.stages.evaluator.heat
+        solves = TRIAL_SOLVES * heat.rough_cost / heat.move_cost if heat else 0.0
+        # A cube: with more components, slow cooling stays ahead of breeding for much longer.
+        return max(self.recipe.trial_moves * (self.space.breadth / 32) ** 3, SHORTEST_TRIAL) + solves
 
     @property
     def _seeding_phase(self) -> float:
         """Little randomness also means little heat, or the scatter would be forgotten at once."""
         return COOLEST_SEEDING * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_HEAT_RANDOMNESS)))
-
-    def _scatter(self, poses: Poses) -> Poses:
-        thrown = self.rng.random((len(poses), 1)) < self.settings.randomness
-        return self.space.rationed(np.where(thrown, self.space.random(self.rng), poses), self.rng)
-
-    def _trial(self, population: list[Candidate], target: int) -> Poses:
-        """DE/best-few/1 mutation, then crossover by whole modules so that neighbours stay together."""
-        ranked = sorted(population, key=lambda candidate: candidate.rank)
-        base, own = ranked[int(self.rng.random() * self.recipe.elite * len(ranked))].poses, population[target].poses
-        if not self.recipe.recombine:
-            return own
-        first, second = (population[index].poses for index in self.rng.choice(len(population), 2, replace=False))
-        # A difference of positions means something only between components that lie in one module.
-        alike = (first[:, MODULE] == second[:, MODULE]) & (first[:, MODULE] == base[:, MODULE])
-        step = self.settings.mutation * (first - second)[:, X : Y + 1]
-        alike &= step.any(axis=1)
-        mutant = base.copy()
-        mutant[alike, X : Y + 1] = self.space.on_grid(base[alike, X : Y + 1] + step[alike])
-        crossover = CROSSOVER if self.settings.crossover is None else self.settings.crossover
-        crossed = self.rng.random(len(self.space.boxes)) < crossover
-        crossed[int(base[self.rng.choice(self.space.movable), MODULE])] = True
-        taken = crossed[mutant[:, MODULE].astype(int)] | crossed[own[:, MODULE].astype(int)]
-        return self.space.rationed(np.where(taken[:, None], mutant, own), self.rng)
-
-    def _balance_pipes(self, best: Candidate) -> Candidate:
-        """Plan who uses which pipes, then fit the layout to the plan; go on, for longer, while that pays."""
-        for share in self.recipe.pipe_plan_shares:
-            plans = [] if self.budget.monitor.finished else plan_pipes(self.evaluator, best.poses, self._seed())
-            if not plans:
-                break
-            tries = self.budget.jobs(PLAN_TRIES)
-            jobs = [partial(self._solve_plan, plan, self._seed()) for plan in plans for _ in range(tries)]
-            solved = self.budget.spend(PLAN_SHARE * share, jobs)
-            starts = [best.poses.copy() for _ in range(tries)]
-            for index, plan in enumerate(plans):
-                ranked = sorted(solved[index * tries : (index + 1) * tries], key=lambda found: found[0])
-                for number, poses in enumerate(starts):
-                    poses[plan.components] = ranked[number // 2][1]
-            fitted = self._anneal([(poses, 0.0) for poses in starts], FITTING_SHARE * share, self.recipe.fitting())
-            before, best = best, _best(best, fitted)
-            if best is before and share > self.recipe.pipe_plan_shares[0]:
-                break
-        return best
-
-    def _solve_plan(self, plan: PipePlan, seed: int, allowance: Allowance) -> tuple[float, Poses]:
-        return plan.solve(self.evaluator, seed, allowance.slices(PLAN_SLICE, PLAN_SPEED))
-
-    def _seed(self) -> int:
-        return int(self.rng.integers(2**63))
-
-    def _anneal(self, starts: list[tuple[Poses, float]], share: float, *recipes: Recipe) -> list[Candidate]:
-        """Anneal each layout from its phase, by the recipes in turn; together they take `share` of the budget."""
-        turns = zip(cycle(recipes or [self.recipe]), starts, strict=False)
-        jobs = [partial(anneal, self.evaluator, recipe, *start, self._seed()) for recipe, start in turns]
-        return self.budget.spend(share, jobs)
-
-
-def _best(holder: Candidate, challengers: Iterable[Candidate]) -> Candidate:
-    return min((holder, *challengers), key=lambda candidate: candidate.rank)

@@ -12,7 +12,7 @@ from flatsat_engine.analysis.judge import Result, Run, judge
 from flatsat_engine.analysis.temperatures import Temperatures
 from flatsat_engine.model import Problem
 from flatsat_engine.search.budget import Budget
-from flatsat_engine.search.evaluator import Evaluator
+from flatsat_engine.search.evaluator import REPAIR_TOLL, TOLL, Evaluator
 from flatsat_engine.search.heat_guide import HeatGuide, needs_guide
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.memetic import Memetic
@@ -20,8 +20,11 @@ from flatsat_engine.search.monitor import Candidate, Monitor
 from flatsat_engine.search.packing import Packed
 from flatsat_engine.search.plain_de import plain_de
 from flatsat_engine.search.recipe import Recipe
+from flatsat_engine.search.repair import repair
 from flatsat_engine.search.settings import Progress, Settings
+from flatsat_engine.search.settling import settle
 from flatsat_engine.search.space import Space
+from flatsat_engine.search.stages import Stages
 from flatsat_engine.search.tidy import tidy
 from flatsat_engine.verdict import with_clashes
 
@@ -58,7 +61,7 @@ def solve(
         monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
 
-    evaluator = build_evaluator(baseline, repair=settings.method == "repair")
+    evaluator = build_evaluator(baseline, repairing=settings.method == "repair")
     space = evaluator.space
     start = evaluator.candidate(space.start(np.random.default_rng([settings.seed, 1])))
     monitor.offer(start)
@@ -97,11 +100,12 @@ def _finishing(temperatures: Temperatures | None, judging: float) -> float:
     return max(min(8 * temperatures.seconds, LONGEST_FINISH), 1.5 * temperatures.seconds)
 
 
-def build_evaluator(baseline: Result, repair: bool = False) -> Evaluator:
+def build_evaluator(baseline: Result, repairing: bool = False) -> Evaluator:
     """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
-    problem = replace(baseline.problem, weights={}) if repair else baseline.problem
-    packed = Packed(Space(problem), baseline.scales, {} if repair else _caps(baseline))
-    return Evaluator(packed, HeatGuide(packed, baseline) if needs_guide(problem) else None)
+    problem = replace(baseline.problem, weights={}) if repairing else baseline.problem
+    packed = Packed(Space(problem), baseline.scales, {} if repairing else _caps(baseline))
+    heat = HeatGuide(packed, baseline) if needs_guide(problem) else None
+    return Evaluator(packed, heat, REPAIR_TOLL if repairing else TOLL)
 
 
 def _caps(baseline: Result) -> dict[str, float]:
@@ -121,14 +125,20 @@ def _search(
         return start
     heat = evaluator.heat
     budget = Budget(settings, monitor, pool, evaluator.space.breadth, heat)
-    weights = evaluator.space.problem.weights
-    recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0))
-    memetic = Memetic(evaluator, settings, budget, recipe)
+    stages = Stages(evaluator, budget, _suited(recipe, evaluator.space, settings), settings.seed)
     if settings.method == "de":
         best = plain_de(evaluator, settings, monitor, pool, start)
     else:
-        best = memetic.repair(start) if settings.method == "repair" else memetic.run(start)
-    return memetic.settle(tidy(evaluator, best, monitor.stop.is_set)) if heat and not monitor.stop.is_set() else best
+        best = repair(stages, start) if settings.method == "repair" else Memetic(stages, settings).run(start)
+    return settle(stages, tidy(evaluator, best, monitor.stop.is_set)) if heat and not monitor.stop.is_set() else best
+
+
+def _suited(recipe: Recipe, space: Space, settings: Settings) -> Recipe:
+    if settings.method == "repair":
+        return recipe.for_repair()
+    weights = space.problem.weights
+    recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0)).for_size(space.breadth)
+    return recipe.for_few_changes() if space.is_rationed and space.ration < len(space.optional) / 2 else recipe
 
 
 def _watch(

@@ -1,6 +1,8 @@
 """Where each component may go, and layouts as arrays: a row a component, of module number, x, y and angle."""
 
 import math
+from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +67,10 @@ class Space:
     def changed(self, poses: Poses) -> NDArray[np.int_]:
         """The optional components that are not at home."""
         return self.optional[(poses != self.home)[self.optional].any(axis=1)]
+
+    def changes(self, poses: Poses) -> int:
+        """As max_changes counts them."""
+        return self.forced_changes + len(self.changed(poses))
 
     def rationed(self, poses: Poses, rng: np.random.Generator) -> Poses:
         """With the changes beyond max_changes taken back at random."""
@@ -134,6 +140,15 @@ class Space:
             order = order[(permitted @ permitted[row])[order] > 0]
             found[i] = self.movable[order[order != row][:count]].tolist()
         return found
+
+    @cached_property
+    def identical(self) -> list[NDArray[np.int_]]:
+        """Groups of movable components that could take each other's places, rules aside."""
+        groups = defaultdict(list)
+        for i in self.movable.tolist():
+            c = self.problem.components[i]
+            groups[c.size, c.mass, c.power, c.angles, self.permitted[i].tobytes()].append(i)
+        return [np.array(group) for group in groups.values() if len(group) > 1]
 
     def to_layout(self, poses: Poses) -> Layout:
         layout = {}

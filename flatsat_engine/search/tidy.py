@@ -1,6 +1,5 @@
 """Taking back the changes that gain next to nothing."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -24,7 +23,7 @@ def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool])
 
 def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
     space = evaluator.space
-    groups = _identical_components(space)
+    groups = [placed for group in space.identical if len(placed := group[space.home[group, MODULE] >= 0].tolist()) > 1]
     while True:
         before, poses = best, best.poses.copy()
         for rows, replacement in _reversals(space, groups, poses):
@@ -37,15 +36,6 @@ def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], boo
                 best, poses[:] = candidate, trial
         if best is before:
             return best
-
-
-def _identical_components(space: Space) -> list[list[int]]:
-    groups = defaultdict(list)
-    for i in space.movable.tolist():
-        c = space.problem.components[i]
-        if c.placement:
-            groups[c.size, c.mass, c.power, c.angles, space.permitted[i].tobytes()].append(i)
-    return [group for group in groups.values() if len(group) > 1]
 
 
 def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[tuple[list[int], Poses]]:

@@ -96,6 +96,12 @@ def test_limits_hold_against_an_objective_that_pulls_the_other_way():
     assert held.score < 0.5
 
 
+def test_one_change_is_enough_to_cool_a_huddle():
+    result = optimize(replace(huddle(), max_changes=1), QUICK)
+    assert sum(place != result.problem.baseline[name] for name, place in result.layout.items()) == 1
+    assert result.feasible and result.score < 0.95
+
+
 def test_a_pipes_transport_is_held():
     components = (component_at(name, x, 150, power=40, size=(120, 90, 40)) for name, x in (("A", 120), ("B", 260)))
     problem = heated(*components, heat_pipes=PIPES, weights={"inertia": 1})

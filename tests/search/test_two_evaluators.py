@@ -23,7 +23,7 @@ from flatsat_engine.search.solve import build_evaluator
 from tests.builders import EVERY_WEIGHT, component_at, plate_problem
 from tests.random_problems import anchored, engineered, random_problem, with_relief
 
-WHOLE_SATELLITE = {"capacity", "centre_of_mass", "principal_axes"}
+WHOLE_SATELLITE = {"capacity", "centre_of_mass", "principal_axes", "max_changes"}
 
 
 @pytest.fixture(autouse=True)
@@ -74,6 +74,7 @@ def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
         good = annealed(evaluator, seed).poses
         if seed % 3 == 0:
             problem = anchored(problem, evaluator.space.to_layout(good), max_move=5)
+            problem = replace(problem, max_changes=seed % 5 if seed % 2 else None)
             evaluator = evaluator_of(problem)
         space, scales = evaluator.space, check(problem).scales
         layouts = [good, space.random(rng), space.random(rng)]
@@ -98,7 +99,12 @@ def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
 def test_running_sums_equal_a_recount(seed):
     problem = random_problem(seed, count=70 if seed % 4 == 0 else 16)
     problem = with_relief(problem, seed) if seed % 3 == 0 else problem
-    evaluator = evaluator_of(engineered(problem, seed) if seed > 2 else problem)
+    problem = engineered(problem, seed) if seed > 2 else problem
+    if seed % 2:
+        space = evaluator_of(problem).space
+        layout = space.to_layout(space.random(np.random.default_rng(seed)))
+        problem = replace(anchored(problem, layout, max_move=None), max_changes=seed // 2)
+    evaluator = evaluator_of(problem)
     always_hot = replace(Recipe().unsmoothed(), hot=2.0, cold=2.0, least_weight=0.1, most_weight=0.2)
     annealed(evaluator, seed, recipe=always_hot)
     kernel.anneal(evaluator.world, 0.0, 0.0, 3)

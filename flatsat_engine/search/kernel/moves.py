@@ -4,9 +4,9 @@ import math
 
 from flatsat_engine.search.kernel import tuning
 from flatsat_engine.search.kernel.chance import below, either_way, one_of, uniform
-from flatsat_engine.search.kernel.codes import EVACUATE, MAX_MOVED, NUDGE, RELOCATE, SHOVE, SWAP, TURN
+from flatsat_engine.search.kernel.codes import MAX_MOVED, NUDGE, RELOCATE, SHOVE, SWAP, TURN
 from flatsat_engine.search.kernel.geometry import norm
-from flatsat_engine.search.kernel.index import is_lifted, pop_lowest
+from flatsat_engine.search.kernel.index import is_lifted
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.records import World
 from flatsat_engine.search.kernel.totals import counts_as_change, displacement
@@ -82,6 +82,10 @@ def aim_anywhere(w: World, i: int) -> None:
             component.home_y + either_way(w) * component.max_move,
         )
         module = _module_at(w, i, x, y)
+    elif uniform(w) < w.plan.across:
+        box = w.modules[one_of(w, component.modules)]
+        x, y = w.poses[i].x, box.bottom + uniform(w) * (box.top - box.bottom)
+        module = _module_at(w, i, x, y)
     else:
         module = one_of(w, component.modules) if uniform(w) < tuning.RELOCATE_TO_ANY_MODULE else w.poses[i].module
         box = w.modules[module]
@@ -127,12 +131,30 @@ def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
 
 
 @kernel
+def _swap_across(w: World, i: int, j: int) -> None:
+    """Exchange Y alone, which leaves each one's power in its regions."""
+    a, b = w.poses[i], w.poses[j]
+    module_i, module_j, y_i, y_j = _module_at(w, i, a.x, b.y), _module_at(w, j, b.x, a.y), b.y, a.y
+    if _may_go(w, i, module_i, a.x, y_i) and _may_go(w, j, module_j, b.x, y_j):
+        lift(w, i)
+        lift(w, j)
+        aim(w, i, module_i, a.x, y_i, a.angle)
+        _settle(w, i)
+        aim(w, j, module_j, b.x, y_j, b.angle)
+        _settle(w, j)
+
+
+@kernel
 def _swap(w: World, i: int) -> None:
     alike = w.components[i].alike
     with_alike = alike.stop > alike.first and uniform(w) < tuning.SWAP_WITH_ALIKE
     j = one_of(w, alike) if with_alike else w.movable[below(w, w.setup.movable)]
     a, b = w.poses[i], w.poses[j]
-    if i != j and _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
+    if i == j:
+        return
+    if uniform(w) < w.plan.across:
+        _swap_across(w, i, j)
+    elif _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
         lift(w, i)
         lift(w, j)
         _aim_at_vacancy(w, i, 1)
@@ -160,25 +182,6 @@ def _make_way(w: World, evicting: bool) -> None:
 
 
 @kernel
-def _evacuate(w: World, module: int) -> None:
-    """Send a module's tallest components away together, since none gains by leaving alone."""
-    least = w.skylines[module].tallest * (1 - tuning.EVACUATED_BAND * uniform(w))
-    for word in range(w.setup.words):
-        bits = w.members[module, word]
-        while bits and w.moving < MAX_MOVED:
-            j, bits = pop_lowest(word, bits)
-            if w.components[j].rise >= least and w.components[j].modules.stop - w.components[j].modules.first > 1:
-                lift(w, j)
-    for slot in range(w.moving):
-        j = w.moved[slot]
-        for _ in range(tuning.EVACUATION_TRIES):
-            _aim_along_pipe(w, j)
-            if w.poses[j].module != module and w.skylines[w.poses[j].module].tallest >= w.components[j].rise:
-                break
-        put(w, j, w.plan.pushes, True)
-
-
-@kernel
 def _send_home(w: World, i: int, pushes: int) -> None:
     component = w.components[i]
     lift(w, i)
@@ -190,8 +193,6 @@ def _send_home(w: World, i: int, pushes: int) -> None:
 def propose(w: World, move: int, i: int) -> None:
     if move == SWAP:
         _swap(w, i)
-    elif move == EVACUATE:
-        _evacuate(w, w.poses[i].module)
     elif move == SHOVE:
         lift(w, i)
         choice = uniform(w)

@@ -26,17 +26,17 @@ def _mean_and_variance(w: World, first: int, stop: int) -> tuple[float, float]:
 
 
 @kernel
-def _blurred(w: World, variance: float, count: int) -> float:
-    blur = w.smoothing * w.plan.spread_smoothing * w.setup.typical_power
+def _blurred(w: World, variance: float, count: int, smoothing: float) -> float:
+    blur = w.smoothing * smoothing * w.setup.typical_power
     return math.sqrt(variance + blur * blur / count)
 
 
 @kernel
-def _deviation(w: World, first: int, stop: int) -> Value:
+def _deviation(w: World, first: int, stop: int, smoothing: float) -> Value:
     if stop == first:
         return 0.0, 0.0
     variance = _mean_and_variance(w, first, stop)[1]
-    return math.sqrt(variance), _blurred(w, variance, stop - first) - math.sqrt(variance)
+    return math.sqrt(variance), _blurred(w, variance, stop - first, smoothing) - math.sqrt(variance)
 
 
 @kernel
@@ -62,12 +62,12 @@ def off_pipe_power(w: World) -> Value:
 
 @kernel
 def pipe_spread(w: World) -> Value:
-    return _deviation(w, 0, w.setup.pipes)
+    return _deviation(w, 0, w.setup.pipes, w.plan.pipe_smoothing)
 
 
 @kernel
 def region_spread(w: World) -> Value:
-    return _deviation(w, w.setup.pipes, w.setup.pipes + w.setup.regions)
+    return _deviation(w, w.setup.pipes, w.setup.pipes + w.setup.regions, w.plan.region_smoothing)
 
 
 @kernel
@@ -81,7 +81,7 @@ def pipe_peak(w: World) -> Value:
             for pipe in range(span.first, span.stop):
                 peak = max(peak, w.loads[pipe])
             peaks += peak
-            soft += mean + 2 * _blurred(w, variance, span.stop - span.first)
+            soft += mean + 2 * _blurred(w, variance, span.stop - span.first, w.plan.peak_smoothing)
     return peaks, min(4 * w.smoothing, 1.0) * (soft - peaks)
 
 

@@ -22,7 +22,3 @@ SHOVE_NEARBY_BELOW, SHOVE_TURNED_BELOW, SHOVE_ALONG_PIPE_BELOW = 0.5, 0.6, 0.8
 # The share of far shoves that evict what they hit, and how many components one shove may move.
 EVICTING = 0.7
 MOST_SHOVED = 4
-
-# An evacuation takes components within this share of the tallest, and tries this many places for each.
-EVACUATED_BAND = 0.3
-EVACUATION_TRIES = 4
