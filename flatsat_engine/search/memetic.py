@@ -45,7 +45,7 @@ class Memetic:
         for done in range(rounds):
             centre, share = best.poses if done else start.poses, (self.budget.left - kept_back) / (rounds - done)
             trials = max(self.budget.moves * share / self._trial_moves, 1.0)
-            if trials >= self.recipe.fewest_trials or settings.population or settings.iterations:
+            if trials >= self.recipe.fewest_trials or self._is_told_to_breed:
                 best = self._evolve(best, centre, share, trials)
             else:
                 # Too many components for the time: nothing beats cooling slowly.
@@ -104,6 +104,12 @@ class Memetic:
         thrown = self.rng.random((count, len(centre), 1)) < self.settings.randomness
         scattered = (np.where(which, self.space.random(self.rng), centre) for which in thrown)
         return [(self.space.rationed(poses, self.rng), self._seeding_phase) for poses in scattered]
+
+    @property
+    def _is_told_to_breed(self) -> bool:
+        """A control that the user has set must have its effect, however short the budget."""
+        controls = "population", "iterations", "mutation", "crossover"
+        return any(getattr(self.settings, name) != getattr(Settings, name) for name in controls)
 
     @property
     def _trial_moves(self) -> float:

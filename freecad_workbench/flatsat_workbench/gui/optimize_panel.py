@@ -52,6 +52,10 @@ class OptimizePanel(ProposalPanel):
         super().on_model_edited()
         self._list_pins()
 
+    def _set_running(self, running: bool) -> None:
+        super()._set_running(running)
+        self._plot.setVisible(running)  # afterwards the room is needed for the outcome and Apply
+
     def _list_pins(self) -> None:
         """Only a part that stands on a panel can be pinned."""
         self._pins.clear()

@@ -19,6 +19,7 @@ from .watching import Watcher
 
 _LEGAL: Colour = (0.25, 0.68, 0.42)
 _ILLEGAL: Colour = (0.92, 0.45, 0.2)
+_MOST_NAMED = 13
 
 
 class ProposalPanel:
@@ -100,19 +101,20 @@ class ProposalPanel:
         self.table.show()
         text, colour = verdict(result)
         moved = self.preview(result["placements"], result["feasible"])
-        say(self.status, tr("{verdict} Parts moved: {count}", verdict=text, count=moved), colour)
+        say(self.status, tr("{verdict} Parts moved: {count}", verdict=text, count=len(moved)), colour)
         faults = [*result["obstacles"], *(violation["message"] for violation in result["violations"])]
-        self._remark([*faults, *self._warnings, *self.reading.notes])
+        named = [tr("Moved: {names}", names=", ".join(moved))] if 0 < len(moved) <= _MOST_NAMED else []
+        self._remark([*faults, *named, *self._warnings, *self.reading.notes])
         self._apply.setEnabled(True)
 
-    def preview(self, placements: list[Data], legal: bool) -> int:
-        """Show the parts that would move as boxes, with ghosts where they stand. Returns how many."""
+    def preview(self, placements: list[Data], legal: bool) -> list[str]:
+        """Show the parts that would move as boxes, with ghosts where they stand. Returns their names."""
         moves = [(self.reading.components[p["name"]], p) for p in write_back.moves_in(self.reading, placements)]
         colour = _LEGAL if legal else _ILLEGAL
         self._overlay.hide(component.part for component, _ in moves)
         self._overlay.draw("proposed", (solid_box(self.reading.pose_for(p), c.box.size, colour) for c, p in moves))
         self._overlay.draw("ghosts", (ghost_box(component.pose(), component.box.size) for component, _ in moves))
-        return len(moves)
+        return [placement["name"] for _, placement in moves]
 
     # FreeCAD's task panel interface.
 

@@ -13,6 +13,7 @@ class StudyPanel(ProposalPanel):
         self._operation = operation
         self._study: Data = {"layouts": []}
         self._list = text_list("layouts")
+        self._list.setMaximumHeight(9 * self._list.fontMetrics().height())
         self._list.currentRowChanged.connect(self._choose)
         tip = tr("1 is the usual study. Less is quicker and rougher.")
         self._options = Form([Field("effort", tr("Effort"), POSITIVE, tip, required=True)], {"effort": 1})

@@ -184,11 +184,13 @@ def test_max_changes_limits_a_run_and_is_kept_on_apply(model):
     fill(time_limit=2, max_changes=3)
     click("run")
     says("status", "The layout is legal. Parts moved: 3")
+    named = widget("remarks").item(0).text()
     screenshot("max-changes")
     click("apply")
     wait_for(lambda: not FreeCADGui.Control.activeDialog(), 20)
     after = api.check(model)
-    assert sum(old != new for old, new in zip(before, after["placements"], strict=True)) == 3
+    moved = [new["name"] for old, new in zip(before, after["placements"], strict=True) if old != new]
+    assert (len(moved), named) == (3, f"Moved: {', '.join(moved)}")
     assert (after["feasible"], after["problem"]["max_changes"]) == (True, 3)
 
 
