@@ -97,11 +97,13 @@ def plot_changes(steps: Sequence[Step], baseline: Result, path: Path) -> None:
     every = -(-len(steps) // _MOST_FIGURES)
     for allowed, value in points[::-every]:
         text = f"{value:.0f}%" if whole else f"{value:.3f}"
-        axes.annotate(text, (allowed, value), (0, 7), textcoords="offset points", ha="center", size=9)
+        # On the side that the curve leaves clear: gains rise, scores fall.
+        side = "right" if whole else "left"
+        axes.annotate(text, (allowed, value), (0, 6), textcoords="offset points", ha=side, size=9)
     if missing := [step.allowed for step in steps if not step.result]:
         along = axes.get_xaxis_transform()
         axes.plot(missing, [0.04] * len(missing), "x", color="C3", transform=along, label="No legal layout found")
-        axes.legend(loc="center right")
+        axes.legend(loc="center left")
     axes.set_xscale("asinh", linear_width=2)
     ticks = sorted({step.allowed for step in steps[::-every]} | {x for x, _ in start})
     axes.set_xticks(ticks, map(str, ticks))

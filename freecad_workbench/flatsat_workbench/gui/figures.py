@@ -38,7 +38,7 @@ class ObjectiveTable(QtWidgets.QTableWidget):
             (_title(o), before["objectives"][o["name"]], after["objectives"][o["name"]]) for o in self._objectives
         ]
         rows = [
-            [title, f"{old:.4g}", f"{new:.4g}", f"{new / old - 1:+.0%}" if old and new != old else ""]
+            [title, f"{old:.4g}", f"{new:.4g}", f"{round(new / old - 1, 2) + 0.0:+.0%}" if old and new != old else ""]
             if complete
             else [title, "–", f"{new:.4g}", ""]
             for title, old, new in [*values, (tr("Score"), before["score"], after["score"])]
