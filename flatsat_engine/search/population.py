@@ -1,9 +1,12 @@
 """How layouts differ, which of them to keep, and how to make a trial from several."""
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
+from flatsat_engine.search.mirror import Mirror
 from flatsat_engine.search.monitor import Candidate
 from flatsat_engine.search.space import MODULE, Poses, Space, X, Y
 
@@ -14,7 +17,7 @@ PLACE = slice(X, Y + 1)
 
 class Breeder:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self.space, self.rng = space, rng
+        self.space, self.rng, self._mirror = space, rng, Mirror(space)
         traits = np.array([(c.mass, c.power, c.size[0] * c.size[1]) for c in space.problem.components])
         # The large, heavy and hot components decide what kind of layout it is; the rest follow in any anneal.
         self._importance = (traits / np.maximum(traits.sum(axis=0), 1e-12)).sum(axis=1)
@@ -22,12 +25,10 @@ class Breeder:
             self._importance = np.ones(len(traits))
 
     def distances(self, members: list[Candidate]) -> NDArray[np.float64]:
-        """Between each two. Identical components are taken in order of X, so exchanging them makes no difference."""
-        places = np.array([member.poses[:, PLACE] for member in members]) / (FAR * self.space.length)
-        for group in self.space.identical:
-            order = np.lexsort((places[:, group, 1], places[:, group, 0]))
-            places[:, group] = np.take_along_axis(places[:, group], order[..., None], axis=1)
-        return np.array([np.minimum(np.hypot(*(places - own).T), 1).T @ self._importance for own in places])
+        """Between each two, or between one and the other's mirror image if that is less."""
+        layouts = np.array([member.poses for member in members])
+        places, images = self._places(layouts), self._places(self._mirror(layouts))
+        return np.array([np.minimum(self._apart(own, places), self._apart(own, images)) for own in places])
 
     def survivors(self, members: list[Candidate], count: int, spacing: float) -> list[Candidate]:
         """The best that lie more than `spacing` from every better survivor; if too few do, the most distant."""
@@ -57,10 +58,22 @@ class Breeder:
         taken = (way * own[:, axis] <= cut) | (way * mutant[:, axis] <= cut)
         return self.space.rationed(np.where(taken[:, None], mutant, own), self.rng)
 
-    def _matched(self, poses: Poses, model: Poses) -> Poses:
-        """A copy in which identical components have exchanged places to be as near the model's as they can."""
-        matched = poses.copy()
+    def _places(self, layouts: Poses) -> NDArray[np.float64]:
+        """Identical components are taken in order of X, so exchanging them makes no difference."""
+        places = layouts[..., PLACE].copy()
         for group in self.space.identical:
-            apart = np.linalg.norm(model[group, None, PLACE] - poses[None, group, PLACE], axis=-1)
-            matched[group] = poses[group[linear_sum_assignment(apart)[1]]]
-        return matched
+            order = np.lexsort((places[:, group, 1], places[:, group, 0]))
+            places[:, group] = np.take_along_axis(places[:, group], order[..., None], axis=1)
+        return places
+
+    def _apart(self, own: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.float64]:
+        gaps = np.linalg.norm(others - own, axis=-1) / (FAR * self.space.length)
+        return np.asarray(np.minimum(gaps, 1) @ self._importance)
+
+    def _matched(self, poses: Poses, model: Poses) -> Poses:
+        """The layout or its mirror image, with identical components exchanged, as near the model as it can be."""
+        forms = np.array([poses, self._mirror(poses)])
+        for form, group in product(forms, self.space.identical):
+            apart = np.linalg.norm(model[group, None, PLACE] - form[None, group, PLACE], axis=-1)
+            form[group] = form[group[linear_sum_assignment(apart)[1]]]
+        return np.asarray(forms[self._apart(model[:, PLACE], forms[..., PLACE]).argmin()])

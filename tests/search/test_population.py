@@ -31,6 +31,13 @@ def test_exchanging_identical_components_is_no_difference(twins):
         assert (twins.trial([layout, exchanged, exchanged, exchanged], 0, 0.9, 0.5) == layout.poses).all()
 
 
+def test_nor_is_a_mirror_image(twins):
+    layout = member([(0, 100, 100, 0), (0, 500, 250, 0), (0, 900, 500, 0)])
+    image = member([(0, 100, 500, 0), (0, 500, 350, 0), (0, 900, 100, 0)])
+    assert twins.distances([layout, image])[0, 1] == pytest.approx(0)
+    assert twins.trial([layout, image, image, image], 0, 0.5, 1.0) == pytest.approx(layout.poses)
+
+
 def test_a_worse_layout_of_another_kind_outlives_a_near_copy_of_the_best(twins):
     best, copy, other = (
         member([(0, 100, 100, 0), (0, 300, 100, 0), (0, x, 500, 0)], cost) for x, cost in ((500, 1), (501, 2), (900, 3))
