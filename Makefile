@@ -3,20 +3,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint test-freecad-1.0 benchmarks system-packages
+.PHONY: demo test lint kernels test-freecad-1.0 benchmarks system-packages
 
 demo: $(VENV)/installed
 	$(BIN)/flatsat optimize templates/flatsat-32.toml --out demo
 	$(BIN)/flatsat export demo/result.json --out demo
 
 test: system-packages $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+kernels: $(VENV)/installed-dev
+	$(BIN)/python -c 'from flatsat_engine.search.solve import make_ready; make_ready()'
 
 test-freecad-1.0: $(VENV)/installed-dev
 	tests/workbench/on-freecad-1.0.sh $(abspath $(BIN))/python

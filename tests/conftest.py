@@ -9,6 +9,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file goes first, or one worker would still be at it long after the others had finished."""
+    items.sort(key=lambda item: item.path.name != "test_in_freecad.py")
+
+
 @pytest.fixture
 def flatsat(capsys):
     """Runs the command line in this process; returns exit status, standard output and standard error."""

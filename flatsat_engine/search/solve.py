@@ -31,6 +31,8 @@ from flatsat_engine.verdict import with_clashes
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
 HOPELESS_SHARE = 0.05
 """A problem known to be impossible gets this much of the search, for a least bad layout to look at."""
+LEAST_SEARCH = 0.25
+"""Of a time limit, even where measuring the solids and setting up have used it all."""
 REPORT_EVERY = 0.1
 LONGEST_FINISH = 4.5
 """In seconds: for the solves of a change list."""
@@ -64,6 +66,8 @@ def solve(
     evaluator = build_evaluator(baseline, repairing=settings.method == "repair")
     space = evaluator.space
     start = evaluator.candidate(space.start(np.random.default_rng([settings.seed, 1])))
+    if monitor.seconds:
+        monitor.seconds = max(monitor.seconds, monitor.elapsed + LEAST_SEARCH * monitor.seconds)
     monitor.offer(start)
     monitor.mark()
 

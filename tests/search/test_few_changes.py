@@ -26,8 +26,11 @@ def changed(result):
 def corners(**options):
     """Moving a component to the middle gains in proportion to its mass."""
     places = [(100, 100), (900, 100), (900, 500), (100, 500)]
-    components = [component_at(f"M{mass}", *place, mass=mass) for mass, place in zip((1, 8, 2, 9), places, strict=True)]
-    return plate_problem(*components, component_at("Core", 500, 300, mass=200, fixed=True), **options)
+    components = [
+        component_at(f"M{mass}", *place, mass=mass / 2) for mass, place in zip((1, 8, 2, 9), places, strict=True)
+    ]
+    core = component_at("Core", 500, 300, size=(100.0, 60.0, 900.0), mass=50, fixed=True)
+    return plate_problem(*components, core, **options)
 
 
 @pytest.mark.parametrize("change", [{"x": 100.01}, {"angle": 90}, {"module": "rear"}])

@@ -10,7 +10,7 @@ import Mesh
 import Part
 import pytest
 from flatsat_workbench import api
-from flatsat_workbench.document.equipment import list_units
+from flatsat_workbench.document.equipment import list_components
 from flatsat_workbench.document.holds import find_holds
 from flatsat_workbench.document.reading import read_document
 from FreeCAD import Vector
@@ -116,10 +116,10 @@ def test_jointed_and_grounded_parts_are_fixed(satellite):
     joint.Reference2 = (assembly, ["Arm.Face1", "Arm.Face1"])
 
     api.define_components(satellite, parts, mass=1)
-    assert find_holds(satellite, list_units(satellite)) == dict.fromkeys(("Ground", "Arm"), "an assembly joint")
+    assert find_holds(satellite, list_components(satellite)) == dict.fromkeys(("Ground", "Arm"), "an assembly joint")
     satellite.undo()
     api.define_components(satellite, [assembly], mass=1)
-    assert find_holds(satellite, list_units(satellite)) == {}
+    assert find_holds(satellite, list_components(satellite)) == {}
 
 
 def test_a_part_that_another_follows_is_fixed_too(satellite):
