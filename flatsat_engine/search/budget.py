@@ -12,7 +12,7 @@ from flatsat_engine.search.monitor import Monitor
 from flatsat_engine.search.settings import Settings
 
 MOVES_A_SECOND = 1e6
-"""Roughly, on one core. It only sizes the population for a time limit; the clock itself paces the search."""
+"""Roughly, on one core. It sizes the stages until the speed is measured; the clock itself paces the search."""
 MOVES_A_SLICE = 20_000
 USUAL_MOVES = 60e6
 """At 32 components: twenty to thirty seconds on two cores."""
@@ -72,6 +72,11 @@ class Budget:
             monitor.planned_evaluations = self.moves
         else:
             self.moves = max(0.0, monitor.seconds - monitor.elapsed) * self.threads * MOVES_A_SECOND / move_cost
+
+    def measure_speed(self) -> None:
+        """Under a time limit: expect the rest to go as fast as what has been spent, on this problem and processor."""
+        if self.monitor.seconds is not None and self.monitor.evaluations:
+            self.moves = self.monitor.evaluations / (1 - self.left)
 
     def jobs(self, least: int) -> int:
         """Enough to keep every core busy. Only under a time limit may the cores shape the search."""

@@ -39,6 +39,8 @@ class Memetic:
     def run(self, start: Candidate) -> Candidate:
         stages, settings, weights = self.stages, self.settings, self.space.problem.weights
         best, favourite = self._open(start)
+        if not stages.evaluator.heat:  # There the opening is mostly solves.
+            self.budget.measure_speed()
         if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.is_rationed:
             best = balance_pipes(stages, best)
         rounds, kept_back = settings.rounds or 1, POLISH + (SETTLING if stages.evaluator.heat else 0.0)
