@@ -58,14 +58,11 @@ class Evaluator:
         if not hasattr(self._local, "world"):
             self._local.world = self.packed.new_world()
             self._local.world["plan"]["step"] = FAULT_STEP
+            self._local.world["setup"]["toll"] = self.toll
             if self.heat:
                 self.heat.packed.fill(self._local.world)
         setup = self._local.world["setup"]
-        setup["price_of_moving"], setup["toll"], setup["max_changes"] = (
-            self.price_of_moving,
-            self.toll,
-            self.max_changes,
-        )
+        setup["price_of_moving"], setup["max_changes"] = self.price_of_moving, self.max_changes
         return self._local.world  # type: ignore[no-any-return]
 
     def set_weights(self, components: ArrayLike, limits: float) -> None:

@@ -1,6 +1,7 @@
 """The default method: differential evolution over whole components, with every trial layout annealed."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,11 @@ class Memetic:
     def __init__(self, stages: Stages, settings: Settings) -> None:
         self.stages, self.settings = stages, settings
         self.space, self.budget, self.recipe, self.rng = stages.space, stages.budget, stages.recipe, stages.rng
-        self.breeder = Breeder(self.space, self.rng)
+
+    @cached_property
+    def breeder(self) -> Breeder:
+        """Made when first needed: it compares every pair of modules, and large problems are seldom bred."""
+        return Breeder(self.space, self.rng)
 
     def run(self, start: Candidate) -> Candidate:
         stages, settings, weights = self.stages, self.settings, self.space.problem.weights
@@ -74,7 +79,7 @@ class Memetic:
         children = self._anneal(self._seeds(centre, size), share * seeding)
         members, cooler = [best], 0.0
         spacing = recipe.spacing * float(self.breeder.distances(children).mean())
-        for generation in range(1, generations + 1) if seeding < 1 else ():
+        for generation in range(1, generations + 1):
             if self.stages.finished:
                 break
             members, progress = members + children, generation / generations
