@@ -7,8 +7,9 @@ from pathlib import Path
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.face import Face, faces_of
-from flatsat_engine.exporters.folder import ExportFolder
+from flatsat_engine.exporters.folder import exporting
 from flatsat_engine.exporters.names import distinct_names, safe_name
+from flatsat_engine.files import write_file
 from flatsat_engine.formats.safe_csv import csv_text
 from flatsat_engine.model.pose import Box, place
 
@@ -42,27 +43,31 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
             "Correct it, or force the export to get files marked NOT FOR MANUFACTURE.",
             *(violation.message for violation in result.violations),
         )
-    target = ExportFolder(folder, safe_name(name), result)
+    name, written = safe_name(name), []
     # A cutting file holds no text, so the warning has to be in its name.
-    stem = target.name if result.feasible else f"{target.name}-NOT-FOR-MANUFACTURE"
+    stem = name if result.feasible else f"{name}-NOT-FOR-MANUFACTURE"
+    with exporting(folder, name, result):
+        for file_name, content in _files(result, stem, options):
+            written.append(folder / file_name)
+            write_file(written[-1], content)
+        if options.fcstd:
+            from flatsat_engine.formats.documents import write_document
+
+            written.append(folder / f"{stem}.FCStd")
+            write_document(result, written[-1])
+    return written
+
+
+def _files(result: Result, stem: str, options: ExportOptions) -> Iterator[tuple[str, bytes]]:
     boxes = place(result.problem, result.layout)
-    files: dict[str, bytes] = {}
     if options.step:
         from flatsat_engine.exporters.step.assembly import step_file
 
         title = result.problem.name + ("" if result.feasible else " (NOT FOR MANUFACTURE)")
         frame = result.problem.document_frame if options.frame == "document" else None
-        files[f"{stem}.step"] = step_file(result.problem, boxes, title, options.envelopes, options.force, frame)
+        yield f"{stem}.step", step_file(result.problem, boxes, title, options.envelopes, options.force, frame)
     if options.dxf:
-        files |= _shop_files(result, boxes, stem)
-    written = target.write(files)
-    if options.fcstd:
-        from flatsat_engine.formats.documents import write_document
-
-        written.append(folder / f"{stem}.FCStd")
-        write_document(result, written[-1])
-        target.record_document(written[-1])
-    return written
+        yield from _shop_files(result, boxes, stem)
 
 
 def _shop_files(result: Result, boxes: list[Box], stem: str) -> Iterator[tuple[str, bytes]]:

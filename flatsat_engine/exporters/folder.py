@@ -3,71 +3,48 @@
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.step.text import SIGNATURE
-from flatsat_engine.files import prepare_folder, replacing, write_file
+from flatsat_engine.files import prepare_folder, together, write_file
 
 _LEDGER = ".{}.exported"
 
 
-class ExportFolder:
-    """A hidden ledger beside the files says which layout each of them shows."""
-
-    def __init__(self, folder: Path, name: str, result: Result) -> None:
-        prepare_folder(folder)
-        self.name = name
-        self._folder = folder
-        self._ledger = folder / _LEDGER.format(name)
-        self._entries = _read_ledger(self._ledger)
-        self._layout = hashlib.sha256(repr((result.problem, result.layout)).encode(errors="replace")).hexdigest()[:16]
-
-    def write(self, files: Mapping[str, bytes]) -> list[Path]:
-        """Nothing is replaced until every new file is whole."""
-        paths = [self._folder / name for name in files]
-        for path in paths:
+@contextmanager
+def exporting(folder: Path, name: str, result: Result) -> Iterator[None]:
+    """What the block writes replaces the earlier export whole. A hidden ledger says which layout each file shows."""
+    prepare_folder(folder)
+    layout = hashlib.sha256(repr((result.problem, result.layout)).encode(errors="replace")).hexdigest()[:16]
+    with together(folder, name) as files:
+        yield
+        for path in files.written:
             _refuse_foreign_model(path)
-        with ExitStack() as stack:
-            for path in paths:
-                stack.enter_context(replacing(path)).write_bytes(files[path.name])
-            self._set_aside_stale(files)
-            self._record(list(files))
-        return paths
+        ledger, names = folder / _LEDGER.format(name), [path.name for path in files.written]
+        entries = _read_ledger(ledger)
+        stale = _stale(entries, layout, names)
+        files.renamed = {folder / old: folder / f"{old}.superseded" for old in stale if (folder / old).is_file()}
+        entries = {old: entries[old] for old in entries if old not in stale} | dict.fromkeys(names, layout)
+        write_file(ledger, json.dumps(entries, indent=1, sort_keys=True))
+    if files.renamed:
+        listed = ", ".join(path.name for path in files.renamed)
+        warnings.warn(f"Out of date, so renamed to end in .superseded: {listed}", InputWarning, stacklevel=2)
 
-    def record_document(self, path: Path) -> None:
-        self._record([path.name])
 
-    def _record(self, names: list[str]) -> None:
-        self._entries |= dict.fromkeys(names, self._layout)
-        write_file(self._ledger, json.dumps(self._entries, indent=1, sort_keys=True))
-
-    def _set_aside_stale(self, files: Mapping[str, bytes]) -> None:
-        """Files of another layout, and sheets that the new drawings lack. A FreeCAD document may be in use."""
-        redrawn = any(name.endswith(".dxf") for name in files)
-        stale = [
-            self._folder / name
-            for name, layout in self._entries.items()
-            if name not in files
-            and not name.endswith(".FCStd")
-            and (layout != self._layout or (redrawn and name.endswith(".dxf")))
-        ]
-        present = [path for path in stale if path.is_file()]
-        for path in present:
-            try:
-                path.replace(path.with_name(f"{path.name}.superseded"))
-            except OSError as error:
-                raise InputError(
-                    f"{path}: is out of date but cannot be renamed ({error.strerror}); remove it."
-                ) from error
-        for path in stale:
-            del self._entries[path.name]
-        if present:
-            names = ", ".join(path.name for path in present)
-            warnings.warn(f"Out of date, so renamed to end in .superseded: {names}", InputWarning, stacklevel=2)
+def _stale(entries: dict[str, str], layout: str, written: Collection[str]) -> list[str]:
+    """Files of another layout, and sheets that the new drawings lack. A FreeCAD document may be in use."""
+    redrawn = any(name.endswith(".dxf") for name in written)
+    return [
+        name
+        for name, shown in entries.items()
+        if name not in written
+        and not name.endswith(".FCStd")
+        and (shown != layout or (redrawn and name.endswith(".dxf")))
+    ]
 
 
 def was_exported(document: Path) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 from flatsat_engine.analysis.changed import changed_components
 from flatsat_engine.analysis.judge import Result, judge
 from flatsat_engine.errors import InputError
+from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import Row, write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.search.settings import Settings
@@ -15,7 +16,7 @@ from flatsat_engine.studies.defaults import CHANGES_SEEDS
 from flatsat_engine.studies.outcomes import Step
 from flatsat_engine.studies.plots import plot_changes
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
-from flatsat_engine.studies.saving import remove_stale, save_layout
+from flatsat_engine.studies.saving import save_layout, stale_files
 from flatsat_engine.verdict import with_clashes
 
 _EFFORT = 0.3
@@ -45,8 +46,10 @@ def study_changes(
     # Every step draws on every search, so a larger allowance never scores worse.
     legal = sorted((r for r in runner.run(searches) if r.feasible), key=lambda r: (r.score, _count(r)))
     steps = [_step(allowed, legal, folder) for allowed in allowances]
-    _save(problem, steps, folder)
-    plot_changes(steps, runner.baseline, folder / "changes.png")
+    with together(folder, "changes") as files:
+        files.removed = stale_files(folder, _OWN_FILE, {step.allowed for step in steps if step.result})
+        _save(problem, steps, folder)
+        plot_changes(steps, runner.baseline, folder / "changes.png")
     return steps
 
 
@@ -89,5 +92,4 @@ def _save(problem: Problem, steps: list[Step], folder: Path) -> None:
             moved = changed_components(problem, result.layout)
             figures = (result.objectives[name] for name in names)
             rows.append((path.name, allowed, len(moved), result.score, *figures, "; ".join(moved)))
-    remove_stale(folder, _OWN_FILE, {step.allowed for step in steps if step.result})
     write_csv(folder / "changes.csv", ("file", "max_changes", "changes", "score", *names, "components"), rows)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.analysis.score import weighted_score
+from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.model.registry import OBJECTIVES
@@ -86,8 +87,9 @@ def study_ideals(
     results = runner.run([Search(replace(problem, scales=scales), each, notes) for each in refining])
     best = min(results, key=lambda r: (len(r.violations), weighted_score(r.objectives, weights, scales)))
     study = IdealsStudy(baseline, spans, best)
-    save_layout(best, folder / "result.json", folder / "layout.png", folder / "report.html")
-    write_csv(folder / "ideals.csv", COLUMNS, study.rows())
+    with together(folder, "result"):
+        write_csv(folder / "ideals.csv", COLUMNS, study.rows())
+        save_layout(best, folder / "result.json", folder / "layout.png", folder / "report.html")
     return study
 
 

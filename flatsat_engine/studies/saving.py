@@ -11,13 +11,12 @@ from flatsat_engine.formats.result import write_result
 
 
 def save_layout(result: Result, data: Path, picture: Path, report: Path) -> None:
-    write_result(result, data)
     write_picture(result, picture)
     write_report(result, report)
+    write_result(result, data)
 
 
-def remove_stale(folder: Path, own_file: re.Pattern[str], numbers: Container[int]) -> None:
+def stale_files(folder: Path, own_file: re.Pattern[str], numbers: Container[int]) -> list[Path]:
     """Layouts left by an earlier study would be exported as if this one had chosen them."""
-    for path in sorted(folder.iterdir()):
-        if (match := own_file.fullmatch(path.name)) and int(match[1]) not in numbers and path.is_file():
-            path.unlink()
+    matches = {path: own_file.fullmatch(path.name) for path in sorted(folder.iterdir()) if path.is_file()}
+    return [path for path, match in matches.items() if match and int(match[1]) not in numbers]

@@ -6,6 +6,7 @@ from dataclasses import astuple, fields, replace
 from itertools import product
 from pathlib import Path
 
+from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.search.settings import Settings
@@ -49,9 +50,10 @@ def study_sensitivity(
     cells = [_cell(point, seeds, legal) for point, legal in scores.items()]
     cells.sort(key=lambda cell: (-cell.legal, cell.median or 0.0))
     columns = ("mutation", "crossover", "randomness", "seed", "legal", "score", *results[0].objectives)
-    write_csv(folder / "runs.csv", columns, rows)
-    write_csv(folder / "sensitivity.csv", [column.name for column in fields(Cell)], map(astuple, cells))
-    plot_sensitivity(cells, settings.method, folder / "sensitivity.png")
+    with together(folder, "sensitivity"):
+        write_csv(folder / "runs.csv", columns, rows)
+        write_csv(folder / "sensitivity.csv", [column.name for column in fields(Cell)], map(astuple, cells))
+        plot_sensitivity(cells, settings.method, folder / "sensitivity.png")
     return cells
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flatsat_engine.errors import InputError
+from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import Row, write_csv
 from flatsat_engine.model import Problem
 from flatsat_engine.model.registry import OBJECTIVES
@@ -15,7 +16,7 @@ from flatsat_engine.studies.defaults import TRADEOFFS
 from flatsat_engine.studies.outcomes import Tradeoff
 from flatsat_engine.studies.plots import plot_tradeoffs
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
-from flatsat_engine.studies.saving import remove_stale, save_layout
+from flatsat_engine.studies.saving import save_layout, stale_files
 from flatsat_engine.studies.selection import choose, longest_move
 
 _EFFORT = 0.08
@@ -59,8 +60,10 @@ def study_tradeoffs(
         Tradeoff(labels[result], result, folder / f"tradeoff-{number}.json")
         for number, result in enumerate(choose(results, limits, count), 1)
     ]
-    _save(problem, chosen, folder)
-    plot_tradeoffs(chosen, results, runner.baseline, folder / "tradeoffs.png")
+    with together(folder, "tradeoffs") as files:
+        files.removed = stale_files(folder, _OWN_FILE, range(len(chosen) + 1))
+        _save(problem, chosen, folder)
+        plot_tradeoffs(chosen, results, runner.baseline, folder / "tradeoffs.png")
     return chosen
 
 
@@ -98,7 +101,6 @@ def _search(problem: Problem, settings: Settings, name: str, weights: Mapping[st
 def _save(problem: Problem, chosen: list[Tradeoff], folder: Path) -> None:
     for each in chosen:
         save_layout(each.result, each.path, each.path.with_suffix(".png"), each.path.with_suffix(".html"))
-    remove_stale(folder, _OWN_FILE, range(len(chosen) + 1))
     names = weighted_objectives(problem)
     rows: list[Row] = [
         (t.path.name, t.label, t.result.score, longest_move(t.result), *(t.result.objectives[name] for name in names))

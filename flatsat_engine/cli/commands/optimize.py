@@ -1,9 +1,10 @@
 """`flatsat optimize`."""
 
 import signal
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,12 +14,15 @@ from flatsat_engine.cli import options
 from flatsat_engine.cli.console import ILLEGAL, note, plain
 from flatsat_engine.cli.progress import progress_bar
 from flatsat_engine.errors import InputError
-from flatsat_engine.files import prepare_folder
+from flatsat_engine.files import prepare_folder, together
+from flatsat_engine.renames import refuse_held
 from flatsat_engine.search.settings import Progress, Settings
 
 if TYPE_CHECKING:
     from flatsat_engine.analysis.judge import Result
     from flatsat_engine.model import Problem
+
+_FILES = "result.json", "placements.csv", "layout.png", "report.html"
 
 
 def register(app: typer.Typer) -> None:
@@ -62,13 +66,18 @@ def optimize(
         penalties=options.parse_penalties(penalty),
     )
     problem = options.load_with_limits(file, max_move, max_changes)
-    if file.suffix.lower() == ".fcstd" and _optimized_document(file, out).resolve() == file.resolve():
+    documents = [out / file.name] if file.suffix.lower() == ".fcstd" else []
+    if documents and documents[0].resolve() == file.resolve():
         raise InputError(f"{file}: the optimized copy would replace it; choose another --out folder.")
     prepare_folder(out)
+    refuse_held(paths := [*(out / name for name in _FILES), *documents])
     with _ctrl_c_as_flag() as pressed:
         result = _search(problem, settings, pressed)
-        written = _write(result, file, out)
-    _print(result, written)
+        try:
+            _write(result, file, paths)
+        except InputError as error:
+            raise InputError(*error.messages, *_rescue(result)) from error
+    _print(result, paths)
     raise typer.Exit(0 if result.feasible else ILLEGAL)
 
 
@@ -104,29 +113,32 @@ def _search(problem: "Problem", settings: Settings, should_stop: Callable[[], bo
         return api.optimize(problem, settings, on_progress=show, should_stop=should_stop)
 
 
-def _optimized_document(file: Path, out: Path) -> Path:
-    return out / file.name
-
-
-def _write(result: "Result", file: Path, out: Path) -> list[Path]:
+def _write(result: "Result", file: Path, paths: list[Path]) -> None:
     from flatsat_engine.exporters.picture import write_picture
     from flatsat_engine.exporters.report import write_report
     from flatsat_engine.formats.placements import write_placements_csv
     from flatsat_engine.formats.result import write_result
 
-    writers: dict[Path, Callable[[Result, Path], None]] = {
-        out / "result.json": write_result,
-        out / "placements.csv": write_placements_csv,
-        out / "layout.png": write_picture,
-        out / "report.html": write_report,
-    }
-    if file.suffix.lower() == ".fcstd":
-        from flatsat_engine.formats.documents import write_optimized_document
+    data, placements, picture, report, *documents = paths
+    with together(data.parent, "result"):
+        write_placements_csv(result, placements)
+        write_picture(result, picture)
+        write_report(result, report)
+        for document in documents:
+            from flatsat_engine.formats.documents import write_optimized_document
 
-        writers[_optimized_document(file, out)] = lambda result, path: write_optimized_document(file, result, path)
-    for path, write in writers.items():
-        write(result, path)
-    return list(writers)
+            write_optimized_document(file, result, document)
+        write_result(result, data)
+
+
+def _rescue(result: "Result") -> list[str]:
+    """A long search is worth more than the files that could not be written."""
+    from flatsat_engine.formats.result import write_result
+
+    with suppress(OSError, InputError):
+        write_result(result, path := Path(tempfile.mkdtemp(prefix="flatsat-"), "result.json"))
+        return [f"The search's result is kept in {path}."]
+    return []
 
 
 def _print(result: "Result", written: list[Path]) -> None:
