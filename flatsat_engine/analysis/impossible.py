@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 import shapely
 
+from flatsat_engine.analysis.distances import MOST_PAIRS
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.inserts import tightest_own_gap
 from flatsat_engine.analysis.judge import findings_of
@@ -127,7 +129,9 @@ def _fixed(problem: Problem) -> Iterator[str]:
 
 
 def _component_pairs(problem: Problem, rule: Rule) -> list[tuple[str, str]]:
-    return [(a, b) for a, b in problem.pairs(rule) if a in problem.component and b in problem.component]
+    """The first of them, of a large rule: a proof that is missed does no harm."""
+    pairs = ((a, b) for a in problem.subjects(rule) for b in rule.others if a != b)
+    return [*islice(((a, b) for a, b in pairs if a in problem.component and b in problem.component), MOST_PAIRS)]
 
 
 def _distances(problem: Problem) -> Iterator[str]:

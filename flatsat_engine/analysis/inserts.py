@@ -69,13 +69,13 @@ def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Fi
             what = f"a hole or pocket of {panel.name}"
             yield _finding("insert_hole", (insert.owner,), gap, limits.to_insert, what, panel.name)
 
-    for pipe in problem.heat_pipes:
-        strip = pipe_strip(pipe)
-        near = tree.query(strip, "dwithin", 2 * (widest + limits.to_pipe)) if pipe.panel == panel.name else ()
-        for index in sorted(near):
-            distance = strip.exterior.distance(points[index])
-            gap = (-distance if strip.covers(points[index]) else distance) - inserts[index].radius
-            yield _finding("insert_pipe", (inserts[index].owner,), gap, limits.to_pipe, pipe.name, pipe.name)
+    pipes = [pipe for pipe in problem.heat_pipes if pipe.panel == panel.name]
+    strips = np.array([*map(pipe_strip, pipes)], object)
+    for number, index in sorted(tree.query(strips, "dwithin", 2 * (widest + limits.to_pipe)).T.tolist()):
+        strip, name = strips[number], pipes[number].name
+        distance = strip.exterior.distance(points[index])
+        gap = (-distance if strip.covers(points[index]) else distance) - inserts[index].radius
+        yield _finding("insert_pipe", (inserts[index].owner,), gap, limits.to_pipe, name, name)
 
     for i, j in sorted(tree.query(points, "dwithin", 2 * (2 * widest + limits.to_insert)).T.tolist()):
         if i < j:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from flatsat_engine.analysis.mass import MM2_TO_M2, Array
 from flatsat_engine.analysis.relief import module_area
@@ -159,10 +159,11 @@ def _cable_end(problem: Problem, box: Box) -> ArrayLike:
     return box.to_world(box.component.connector)
 
 
-def _cables(scene: Scene) -> tuple[list[int], list[int], Array, Array]:
+def _cables(scene: Scene) -> tuple[NDArray[np.intp], NDArray[np.intp], Array, Array]:
     """The rows that each joins, and its weight. The ends at obstacles, given last, follow those at boxes."""
     obstacles = scene.once(obstacle_boxes)
     rows = {name: row for row, name in enumerate((*scene.boxes, *obstacles))}
     links = [link for link in scene.problem.connections if link.source in rows and link.target in rows]
     ends = np.reshape([_cable_end(scene.problem, box) for box in obstacles.values()], (-1, 3))
-    return [rows[c.source] for c in links], [rows[c.target] for c in links], np.array([c.weight for c in links]), ends
+    sources, targets = np.array([(rows[c.source], rows[c.target]) for c in links], np.intp).reshape(-1, 2).T
+    return sources, targets, np.array([c.weight for c in links]), ends

@@ -1,13 +1,12 @@
 """The engineering rules: one function of the registry's name for each kind."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from flatsat_engine.analysis.cones import Cone
+from flatsat_engine.analysis.distances import distances
 from flatsat_engine.analysis.findings import Finding, clear_or_into, figure, worst
-from flatsat_engine.analysis.fit import z_gap
 from flatsat_engine.analysis.mass import principal_angles
 from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.shapes import area_covering, area_within, depth_inside, footprint, path_zone, signed_gap
@@ -25,11 +24,7 @@ def max_distance(scene: Scene, rule: Rule) -> Iterator[Finding]:
 
 
 def _distances(scene: Scene, rule: Rule, sign: int, bound: str) -> Iterator[Finding]:
-    for first, second in scene.pairs(rule):
-        if rule.measure == "centres":
-            distance = math.dist(first.centre, second.centre)
-        else:
-            distance = math.hypot(footprint(first).distance(footprint(second)), max(0.0, z_gap(first, second)))
+    for first, second, distance in distances(scene, rule, sign):
         message = (
             f"{first.name} is {figure(distance, rule.distance)} mm from {second.name} "
             f"({'centre to centre' if rule.measure == 'centres' else 'box to box'}); "

@@ -78,6 +78,7 @@ def footprint(box: Box, grown_by: float = 0.0) -> Polygon:
     return Polygon(box.corners(grown_by))
 
 
+@lru_cache(maxsize=4096)
 def pipe_strip(pipe: HeatPipe) -> Polygon:
     return LineString([pipe.start, pipe.end]).buffer(pipe.width / 2, cap_style="flat")
 

@@ -93,6 +93,8 @@ class RuleKind:
     scope: Scope
     keys: tuple[Key, ...]
     meaning: str
+    reach: str | None = None
+    """The key, if there is one, that gives a gap beyond which no pair can break it."""
 
 
 _COMPONENTS = Key("components", "Components", "names")
@@ -103,7 +105,14 @@ _HALF_ANGLE = Key("half_angle", "Half angle", "acute", "°")
 RULES = {
     kind.name: kind
     for kind in (
-        RuleKind("min_distance", "Keep apart", Scope.PAIRS, _PAIRS, "Each pair across the lists is at least this far"),
+        RuleKind(
+            "min_distance",
+            "Keep apart",
+            Scope.PAIRS,
+            _PAIRS,
+            "Each pair across the lists is at least this far",
+            "distance",
+        ),
         RuleKind("max_distance", "Keep close", Scope.PAIRS, _PAIRS, "Each pair across the lists is at most this far"),
         RuleKind(
             "inside",

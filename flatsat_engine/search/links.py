@@ -17,12 +17,17 @@ from flatsat_engine.search.kernel import codes
 from flatsat_engine.search.kernel.problem_records import AXES
 from flatsat_engine.search.pools import Pools, Span
 
+CROWD = 32
+"""With more partners than this, it is quicker to ask the neighbour index for the near ones."""
+
 
 @dataclass
 class Links:
     """By component, the rows of its links and the numbers of its rules on heat; and the numbers of the satellite's."""
 
-    of_place: dict[str, list[tuple[int, bool, bool, Span]]] = field(default_factory=lambda: defaultdict(list))
+    of_place: dict[str, list[tuple[int, bool, bool, Span, int, float]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
     of_heat: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     of_satellite: list[int] = field(default_factory=list)
 
@@ -36,7 +41,7 @@ def pack_rules(problem: Problem, pools: Pools, numbers: Mapping[str, int]) -> Li
         row = {"kind": codes.RULE_KIND[rule.kind], "first_limit": codes.FIRST_LIMIT.get(rule.kind, 0)}
         for key in kind.keys:
             row |= _fields(key, getattr(rule, key.name), pools)
-        pools.add("rules", [row])
+        pools.extend("rules", [row])
         if kind.scope is Scope.SATELLITE:
             links.of_satellite.append(number)
         elif kind.scope is Scope.HEAT:
@@ -44,7 +49,10 @@ def pack_rules(problem: Problem, pools: Pools, numbers: Mapping[str, int]) -> Li
                 links.of_heat[name].append(number)
         else:
             for names, alone, theirs, partners in _parties(problem, rule, kind.scope):
-                link = number, alone, theirs, pools.indices(sorted({numbers[name] for name in partners}))
+                crowd = partners & problem.component.keys() if kind.reach and len(partners) > CROWD else set()
+                listed = pools.indices(sorted(numbers[name] for name in partners - crowd))
+                bits = pools.bit_set(numbers[name] for name in crowd) if crowd else 0
+                link = number, alone, theirs, listed, bits, getattr(rule, kind.reach) if kind.reach else math.inf
                 for name in names:
                     links.of_place[name].append(link)
     return links

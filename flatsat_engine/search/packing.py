@@ -18,9 +18,8 @@ from flatsat_engine.model import TOLERANCE, Component
 from flatsat_engine.model.pose import anchors, box_at
 from flatsat_engine.model.registry import RULES, Scope
 from flatsat_engine.search.constants import setup_of
-from flatsat_engine.search.kernel import records
 from flatsat_engine.search.links import pack_rules
-from flatsat_engine.search.pools import NO_AREA, Pools
+from flatsat_engine.search.pools import NO_AREA, Pools, Span
 from flatsat_engine.search.rooms import Room
 from flatsat_engine.search.space import Space
 
@@ -34,7 +33,7 @@ class Packed:
 
     def __init__(self, space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> None:
         self.space, self.problem = space, space.problem
-        self._pools = Pools(self.problem.name)
+        self._pools = Pools()
         self._rooms: dict[Room, int] = {}
         self._anchors = anchors(self.problem)
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
@@ -43,16 +42,11 @@ class Packed:
         self._links = pack_rules(self.problem, self._pools, self._number)
         self._add_components()
         self._add_anchors()
-        prisms = self._add_prisms()
-        self.setup = setup_of(space, scales, caps) | {"layers": sum(len(layers_of(p)) for p in self.problem.panels)}
-        self.setup["prisms"] = prisms
+        self.setup = setup_of(space, scales, caps) | {"layers": self._add_layers(), "prisms": self._add_prisms()}
         self.setup["satellite_rules"] = self._pools.indices(self._links.of_satellite)
-        self._arrays = self._pools.arrays()
 
     def new_world(self) -> NDArray[Any]:
-        world = np.zeros(1, records.WORLD)
-        for name, rows in self._arrays.items():
-            world[name][0, : len(rows)] = rows
+        world = self._pools.new_world()
         for name, value in self.setup.items():
             world["setup"][name] = value
         return world
@@ -79,10 +73,7 @@ class Packed:
 
     def _add_structure(self) -> None:
         problem = self.problem
-        for number, panel in enumerate(problem.panels):
-            self._pools.add(
-                "layers", [(low, high, number, self._pools.area(plan)) for low, high, plan in layers_of(panel)]
-            )
+        for panel in problem.panels:
             rows = []
             for pipe in (pipe for pipe in self.pipes if pipe.panel == panel.name):
                 length = math.dist(pipe.start, pipe.end)
@@ -91,7 +82,7 @@ class Packed:
                 capacity = math.inf if pipe.capacity is None else pipe.capacity
                 rows.append((*pipe.start, *along, length, pipe.width / 2, offset, capacity))
             areas = self._pools.area(plate(panel)), self._pools.area(area_covering(panel.outline))
-            self._pools.add("panels", [(*areas, self._pools.add("pipes", rows))])
+            self._pools.extend("panels", [(*areas, self._pools.extend("pipes", rows))])
         overhang = max((self._overhang(c) for c in problem.components), default=0.0)
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
         strips = [pipe_strip(pipe) for pipe in self.pipes]
@@ -112,14 +103,17 @@ class Packed:
                 else NO_AREA,
                 "pipes": self._pools.indices(int(index) for index in close if self.pipes[index].panel == module.panel),
             }
-            self._pools.add("modules", [row])
+            self._pools.extend("modules", [row])
 
-    def _add_prisms(self) -> int:
-        """The structure in three dimensions, where something has to pass it. Returns how many prisms that takes."""
+    def _add_layers(self) -> Span:
+        layers = ((number, *layer) for number, panel in enumerate(self.problem.panels) for layer in layers_of(panel))
+        return self._pools.add("layers", [(low, high, n, self._pools.area(plan)) for n, low, high, plan in layers])
+
+    def _add_prisms(self) -> Span:
         problem = self.problem
         passing = any(RULES[rule.kind].scope is Scope.AGAINST_ALL for rule in problem.rules)
         prisms = structure_prisms(problem) if passing or problem.weights.get("stack_pitch") else []
-        return self._pools.add("prisms", [(p.low, p.high, -1, self._pools.area(p.plan)) for p in prisms])[1]
+        return self._pools.add("layers", [(p.low, p.high, -1, self._pools.area(p.plan)) for p in prisms])
 
     def _margin(self, component: Component, needs_pipe: bool) -> float:
         problem = self.problem
@@ -170,20 +164,20 @@ class Packed:
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
             row |= _connector(c)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
-            self._pools.add("components", [row])
+            self._pools.extend("components", [row])
             stance = stance_of(c)
             feet = self._pools.add("feet", map(tuple, stance.feet.tolist()))
-            self._pools.add("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
-        self._pools.add("movable", space.movable.tolist())
+            self._pools.extend("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
+        self._pools.extend("movable", space.movable.tolist())
 
     def _add_anchors(self) -> None:
         """As components beyond the last, which have a pose and nothing else."""
-        self._pools.add("poses", [{}] * len(self.problem.components))
+        self._pools.extend("poses", [{}] * len(self.problem.components))
         for box in self._anchors.values():
             (x, y, z), (length, width, height) = box.centre, box.component.size
             halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
-            self._pools.add("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
-            self._pools.add("components", [{"height": height} | _connector(box.component)])
+            self._pools.extend("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
+            self._pools.extend("components", [{"height": height} | _connector(box.component)])
 
 
 def _zones(component: Component) -> list[tuple[float, ...]]:

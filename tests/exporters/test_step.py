@@ -10,7 +10,10 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from flatsat_engine import InputError, InputWarning, check, export
+from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.step.solids import panel_solid
 from flatsat_engine.model import HeatPipe, Inserts, Module, Outline, Panel
+from flatsat_engine.model.pose import place
 from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN
 
@@ -18,7 +21,7 @@ from tests.exporters.designs import PATTERN
 def parts_of(path):
     """Name to placed shape and colour, as OpenCascade reads them back."""
     assembly = cq.Assembly.importStep(str(path))
-    return {name.rpartition("/")[2]: (shape.moved(place), colour) for shape, name, place, colour in assembly}
+    return {name.rpartition("/")[2]: (shape.moved(where), colour) for shape, name, where, colour in assembly}
 
 
 def solids_of(problem, folder, **options):
@@ -151,3 +154,25 @@ def test_every_reference_in_the_renumbered_file_resolves(six_folder):
     defined = re.findall(r"^#(\d+) = ", text, re.MULTILINE)
     assert len(defined) == len(set(defined))
     assert set(re.findall(r"#(\d+)", text)) == set(defined)
+
+
+@pytest.mark.parametrize("depth", [None, 6, 14])
+@pytest.mark.parametrize("pipe_height", [None, 20])
+def test_bores_added_face_by_face_give_the_solid_that_a_boolean_does(tmp_path, monkeypatch, depth, pipe_height):
+    rng = np.random.default_rng(depth or 0)
+    spots = [(*rng.uniform((30, 30), (970, 570)).round(), str(rng.choice(["front", "rear"]))) for _ in range(12)]
+    spots += [(200, 100, "front"), (203, 100, "rear"), (43, 300, "front"), (500, 340, "rear")]
+    problem = plate_problem(
+        *(component_at(f"U{n}", x, y, module=side, holes=PATTERN) for n, (x, y, side) in enumerate(spots)),
+        panels=(Panel("main", rectangle(0, 0, 1000, 600), 20.0, cutouts=(rectangle(600, 50, 800, 200),)),),
+        inserts=Inserts(10, depth=depth),
+        heat_pipes=(HeatPipe("pipe", "main", (-10, 300), (1010, 310), 30, height=pipe_height),),
+    )
+    face = Face(problem, tuple(place(problem, problem.baseline)), problem.panels[0], "front")
+    cq.exporters.export(panel_solid(face), str(tmp_path / "plate.step"))
+    drilled = cq.importers.importStep(str(tmp_path / "plate.step")).val()
+    monkeypatch.setattr("flatsat_engine.exporters.step.solids._meets_nothing", lambda _, __, b: [False] * len(b))
+    cut = panel_solid(face)
+    assert drilled.isValid()
+    assert (len(drilled.Faces()), len(drilled.Solids())) == (len(cut.Faces()), len(cut.Solids()))
+    assert (drilled.Volume(), *drilled.Center()) == pytest.approx((cut.Volume(), *cut.Center()), rel=1e-7, abs=1e-5)

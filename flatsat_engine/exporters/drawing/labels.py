@@ -1,7 +1,9 @@
 """Finding room on the paper for balloons and tags, so that none lies on another or on a hole."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
@@ -17,6 +19,8 @@ _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -
 _UNITS = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None]
 _GAPS = np.array([0.01, 0.7, 1.4])
 _LEADER_LENGTHS = (2.5, 5.0, 8.0, 12.0)
+_CELL = 40.0
+_WIDER = np.array([-1.0, -1.0, 1.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,33 @@ class Label:
         return shapely.box(x - dx - _AIR, y - dy - _AIR, x + dx + _AIR, y + dy + _AIR)
 
 
+class _Grid:
+    """Rows that start with a box, kept by the cells of paper that it meets. One may be found more than once."""
+
+    def __init__(self, rows: NDArray[np.float64], within: NDArray[np.float64]) -> None:
+        self._within, self._none = within.tolist(), rows[:0]
+        listed = defaultdict(list)
+        for index, row in enumerate(rows):
+            for cell in self._cells_of(row):
+                listed[cell].append(index)
+        self._cells = {cell: rows[indices] for cell, indices in listed.items()}
+
+    def _cells_of(self, box: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
+        left, bottom, right, top = self._within
+        x0, y0, x1, y1 = box[:4].tolist()
+        spans = (max(x0, left), min(x1, right)), (max(y0, bottom), min(y1, top))
+        columns, rows = (range(int(low // _CELL), int(high // _CELL) + 1) for low, high in spans)
+        return product(columns, rows)
+
+    def add(self, row: NDArray[np.float64]) -> None:
+        for cell in self._cells_of(row):
+            self._cells[cell] = np.concatenate([self._cells.get(cell, self._none), row[None]])
+
+    def near(self, box: NDArray[np.float64]) -> NDArray[np.float64]:
+        rows = np.concatenate([self._none, *(self._cells.get(cell, self._none) for cell in self._cells_of(box))])
+        return rows[_overlapping(box[None], rows[:, :4])[0]]
+
+
 class Placer:
     """Each label takes the nearest free spot that crosses the fewest `edges`. It never lies on one of the `leaders`.
 
@@ -68,15 +99,17 @@ class Placer:
         leaders: Sequence[shapely.LineString],
     ) -> None:
         self._area = np.array(area)
-        self._holes = holes
-        self._taken, self._faint = (np.hstack([h[:, :2] - h[:, 2:], h[:, :2] + h[:, 2:]]) for h in (holes, faint_holes))
+        around = self._area + _WIDER * _CELL
+        own, faint = (np.hstack([h[:, :2] - h[:, 2:], h[:, :2] + h[:, 2:]]) for h in (holes, faint_holes))
+        self._taken, self._faint = _Grid(own, around), _Grid(faint, around)
+        self._holes = _Grid(np.hstack([own, holes]), around)
         self._edges = shapely.STRtree(edges)
-        self._leaders = np.array(leaders, object)
+        self._leaders = _Grid(np.reshape([_row_of(line) for line in leaders], (-1, 8)), around)
 
     def place(self, callout: Callout) -> Label | None:
         half = np.array(callout.half_size) + _AIR
-        reach = np.array([[*callout.anchor] * 2]) + _reach(callout, half)
-        near, faint = (boxes[_overlapping(reach, boxes)[0]] for boxes in (self._taken, self._faint))
+        reach = np.array([*callout.anchor] * 2) + _reach(callout, half)
+        near, faint = self._taken.near(reach), self._faint.near(reach)
         for centres, with_leader in _spots(callout, half):
             boxes = np.hstack([centres - half, centres + half])
             inside = (boxes[:, :2] >= self._area[:2]).all(axis=1) & (boxes[:, 2:] <= self._area[2:]).all(axis=1)
@@ -87,9 +120,9 @@ class Placer:
             for choice in np.argsort(2 * crossings + _overlapping(boxes, faint).any(axis=1), kind="stable"):
                 leader = _leader(callout, boxes[choice]) if with_leader else None
                 if self._reads_clearly(callout, boxes[choice], shapes[choice], leader, near):
-                    self._taken = np.vstack([self._taken, boxes[choice]])
+                    self._taken.add(boxes[choice])
                     if leader:
-                        self._leaders = np.append(self._leaders, np.array([shapely.LineString(leader)]))
+                        self._leaders.add(_row_of(shapely.LineString(leader)))
                     x, y = centres[choice].tolist()
                     return Label(callout, (x, y), leader, bool(crossings[choice]))
         return None
@@ -102,7 +135,8 @@ class Placer:
         leader: tuple[Point, Point] | None,
         near: NDArray[np.float64],
     ) -> bool:
-        if shapely.intersects(shape, self._leaders).any():
+        ends = self._leaders.near(box + _WIDER * 1e-6)[:, 4:].reshape(-1, 2, 2)
+        if len(ends) and shapely.intersects(shape, shapely.linestrings(ends)).any():
             return False
         if leader:
             others = near[~_overlapping(np.array([[*callout.anchor] * 2]), near)[0]]
@@ -110,20 +144,24 @@ class Placer:
         if callout.balloon:
             return True
         # Without a leader, a tag belongs to whichever hole is nearest, so no other may be nearly as near.
-        centres, radii = self._holes[:, :2], self._holes[:, 2]
-        gaps = np.hypot(*(np.clip(centres, box[:2], box[2:]) - centres).T) - radii
         own = np.hypot(*(np.clip(callout.anchor, box[:2], box[2:]) - callout.anchor)) - callout.radius
+        holes = self._holes.near(box + _WIDER * (own + 1))
+        centres, radii = holes[:, 4:6], holes[:, 6]
+        gaps = np.hypot(*(np.clip(centres, box[:2], box[2:]) - centres).T) - radii
         return not ((gaps < own + 0.8) & (centres != callout.anchor).any(axis=1)).any()
 
 
+def _row_of(leader: shapely.LineString) -> NDArray[np.float64]:
+    return np.array([*leader.bounds, *leader.coords[0], *leader.coords[1]])
+
+
 def _reach(callout: Callout, half: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.array([-1, -1, 1, 1]) * (callout.radius + _LEADER_LENGTHS[-1] + 2 * half.max() + 1)
+    return _WIDER * (callout.radius + _LEADER_LENGTHS[-1] + 2 * half.max() + 1)
 
 
 def _overlapping(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
-    first, second = boxes[:, None], others[None]
-    shared = (first[..., :2] < second[..., 2:]) & (second[..., :2] < first[..., 2:])
-    return shared[..., 0] & shared[..., 1]
+    (left, bottom, right, top), (x0, y0, x1, y1) = boxes.T[..., None], others.T
+    return np.asarray((left < x1) & (x0 < right) & (bottom < y1) & (y0 < top))
 
 
 def _spots(callout: Callout, half: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.float64], bool]]:

@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.drawing.dimensions import MARGINS
+from flatsat_engine.exporters.drawing.marks import Located, Marks
 from flatsat_engine.exporters.drawing.template import FREE_LAYER, Template, templates_for
-from flatsat_engine.exporters.drawing.view import OVERLAP, View, holds
+from flatsat_engine.exporters.drawing.view import OVERLAP, View
 from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import Bounds
 
@@ -43,6 +44,7 @@ class Plan:
 def plan_drawing(face: Face, banner: bool) -> Plan:
     """The smallest sheet on which the labels have room; failing that, details of the crowded parts."""
     best: Plan | None = None
+    marks = Marks(face)
     for template in templates_for(face.problem.drawing.sheet):
         left, _, right, top = template.free.bounds
         free = template.free.difference(shapely.box(left, top - BANNER, right, top)) if banner else template.free
@@ -53,7 +55,7 @@ def plan_drawing(face: Face, banner: bool) -> Plan:
             )
         room = min(rooms, key=lambda box: (_scale_for(face, box), -box[3], -shapely.box(*box).area))
         if best is None or _scale_for(face, room) < best.overview.scale:
-            best = Plan(template, free, room, View(face, _scale_for(face, room)))
+            best = Plan(template, free, room, View(marks, _scale_for(face, room)))
             if not best.overview.cramped:
                 return best
     assert best is not None
@@ -80,11 +82,12 @@ def _scale_for(face: Face, room: Bounds) -> float:
 
 def _with_details(plan: Plan) -> Plan:
     overview = plan.overview
-    crowded = [(x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.awkward)]
+    spots = ((x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.awkward))
+    crowded = Located(spots, lambda at: (at[0] - 1e-6, at[1] - 1e-6, at[0] + 1e-6, at[1] + 1e-6))
     details: list[View] = []
     for scale in [scale for scale in reversed(SCALES) if scale < overview.scale][:_MOST_ENLARGEMENTS]:
-        tiles = [tile for tile in _tiles(overview.face, plan.room, scale) if any(holds(tile, at) for at in crowded)]
-        details = [View(overview.face, scale, tile) for tile in tiles]
+        tiles = [tile for tile in _tiles(overview.face, plan.room, scale) if crowded.near(tile)]
+        details = [View(overview.marks, scale, tile) for tile in tiles]
         if not any(detail.cramped for detail in details):
             break
     windows = tuple((_letters(index), view.window) for index, view in enumerate(details) if view.window)

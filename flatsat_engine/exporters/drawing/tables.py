@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -54,7 +54,7 @@ def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, B
         rows, title = [_wrapped(row, edges) for row in table.rows], table.title
         while rows:
             room = top - bottom - _TITLE - sum(map(_height, header))
-            count = sum(1 for used in accumulate(map(_height, rows)) if used <= room)
+            count = sum(1 for _ in takewhile(room.__ge__, accumulate(map(_height, rows))))
             if count >= min(len(rows), 3) or (count and top - bottom > TALL_COLUMN):
                 sheet.text(title, (left, top - 4.5), "TABLES", 3.5)
                 top = (

@@ -1,17 +1,21 @@
 """A face, or a window on it, at one scale."""
 
+import math
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, tee
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.shapes import pipe_strip
-from flatsat_engine.exporters.drawing import dxf_text, relief
+from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.dimensions import ordinates
 from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
+from flatsat_engine.exporters.drawing.marks import Marks
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.dxf import add_contour
 from flatsat_engine.exporters.face import Face
@@ -31,7 +35,7 @@ class View:
     Labels are in mm of paper from the datum.
     """
 
-    face: Face
+    marks: Marks
     scale: float
     window: Bounds | None = None
     details: tuple[tuple[str, Bounds], ...] = ()
@@ -45,72 +49,67 @@ class View:
     def on_paper(self, point: Point) -> Point:
         return point[0] / self.scale, point[1] / self.scale
 
+    @property
+    def face(self) -> Face:
+        return self.marks.face
+
+    @cached_property
+    def _around(self) -> Bounds:
+        """Nothing beyond this bears on the view."""
+        return self.shown.buffer(OVERLAP * self.scale).bounds
+
     @cached_property
     def callouts(self) -> list[Callout]:
-        face = self.face
-        wanted = [
-            (f"DETAIL {name}", (box[0] + self.scale, box[3] - 4 * self.scale), 0.0, False) for name, box in self.details
-        ]
-        wanted += [(str(f.item), f.centre, min(f.box.component.size[:2]) / 2, True) for f in face.footprints]
-        wanted += [
-            (bore.tag, bore.centre, bore.diameter / 2, False)
-            for bore in face.bores
-            if not any(holds(box, bore.centre) for _, box in self.details)
-        ]
-        wanted += [(f"P{n}", pipe.start, pipe.width / 2, False) for n, pipe in enumerate(face.pipes, start=1)]
-        wanted += [(tag, *spot, False) for tag, spot in self._opening_spots.items()]
+        marks, scale = self.marks, self.scale
+        detailed = {bore for _, box in self.details for bore in marks.bores.near(box) if holds(box, bore.anchor)}
+        wanted = [Callout(f"DETAIL {name}", (box[0] + scale, box[3] - 4 * scale), 0.0) for name, box in self.details]
+        wanted += marks.balloons.near(self._around)
+        wanted += [bore for bore in marks.bores.near(self._around) if bore not in detailed]
+        wanted += [Callout(f"P{n}", pipe.start, pipe.width / 2) for n, pipe in enumerate(self.face.pipes, start=1)]
         return [
-            replace(callout, anchor=self.on_paper(callout.anchor), radius=callout.radius / self.scale)
-            for callout in (*(Callout(*each) for each in wanted), *relief.level_callouts(face, self.scale))
-            if holds(self.window or self.shown.buffer(OVERLAP * self.scale).bounds, callout.anchor)
+            replace(callout, anchor=self.on_paper(callout.anchor), radius=callout.radius / scale)
+            for callout in (*wanted, *self._openings, *marks.levels(scale))
+            if holds(self.window or self._around, callout.anchor)
         ]
 
     @cached_property
-    def _opening_spots(self) -> dict[str, tuple[Point, float]]:
-        """A point in each opening and its distance from the edge; or no distance, if the tag fits inside."""
-        spots = {}
-        kinds = {"C": self.face.profile.cutouts, "H": relief.tagged_holes(self.face)}
-        for tag, cutout in (
-            (f"{letter}{n}", each) for letter in kinds for n, each in enumerate(kinds[letter], start=1)
-        ):
-            shape = shapely.Polygon(cutout.points())
-            inside = shape.representative_point()
-            centre, radius = cutout.as_circle() or ((inside.x, inside.y), inside.distance(shape.exterior))
-            spots[tag] = centre, radius if radius < _ROOM_FOR_A_TAG * self.scale else 0.0
-        return spots
+    def _openings(self) -> list[Callout]:
+        """With no radius where the tag fits inside."""
+        room = _ROOM_FOR_A_TAG * self.scale
+        return [each if each.radius < room else replace(each, radius=0.0) for each in self.marks.openings]
 
-    @cached_property
-    def labels(self) -> list[Label]:
-        face = self.face
-        own = [(bore.centre, bore.diameter / 2) for bore in face.bores] + list(self._opening_spots.values())
-        opposite = [(face.seen(bore.satellite), bore.diameter / 2) for bore in face.through_from_opposite]
+    def _placed(self) -> Iterator[Label | None]:
+        marks, around = self.marks, self._around
+        own = [(each.anchor, each.radius) for each in (*marks.bores.near(around), *self._openings)]
         holes, faint = (
             np.array([(*centre, radius) for centre, radius in circles]).reshape(-1, 3) / self.scale
-            for circles in (own, opposite)
+            for circles in (own, marks.opposite_bores.near(around))
         )
-        edges = [shapely.LinearRing(np.array(outline.points()) / self.scale) for outline, _ in self._contours()]
+        edges = [shapely.LinearRing(np.array(each.points()) / self.scale) for each, _ in marks.contours.near(around)]
         dimensions = [] if self.window else ordinates(self.face, self.scale)
         leaders = [shapely.LineString([self.on_paper(o.feature), self.on_paper(o.end)]) for o in dimensions]
         left, bottom, right, top = (side / self.scale for side in self.shown.bounds)
-        placer = Placer((left, bottom, right, top), holes, faint, edges, leaders)
-        return [label for callout in self.callouts if (label := placer.place(callout))]
+        return map(Placer((left, bottom, right, top), holes, faint, edges, leaders).place, self.callouts)
+
+    @cached_property
+    def _placing(self) -> Iterator[Label | None]:
+        """Each `copy` of this goes through the labels from the first, and places only those that none has yet."""
+        return tee(self._placed(), 1)[0]
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        return [label for label in copy(self._placing) if label]
 
     @property
     def awkward(self) -> set[Callout]:
         """What found no room, and the tags that lie on an edge or need a leader."""
-        clear = {label.callout for label in self.labels if not (label.leader or label.on_an_edge)}
-        free_to_stray = {label.callout for label in self.labels if label.callout.balloon or label.callout.always_led}
-        return set(self.callouts) - clear - free_to_stray
+        return set(self.callouts) - {label.callout for label in self.labels if not _is_awkward(label)}
 
     @property
     def cramped(self) -> bool:
-        return len(self.labels) < len(self.callouts) or len(self.awkward) > max(2, _AWKWARD_SHARE * len(self.callouts))
-
-    def _contours(self) -> Iterator[tuple[Outline, str]]:
-        yield from ((outline, "OUTLINE") for outline in (*self.face.profile.rims, *self.face.profile.cutouts))
-        yield from ((outline, "LEVELS") for outline in relief.level_contours(self.face))
-        yield from ((hole, "HOLES") for hole in self.face.profile.holes)
-        yield from ((footprint.outline, "FOOTPRINTS") for footprint in self.face.footprints)
+        allowed = max(2, _AWKWARD_SHARE * len(self.callouts))
+        faults = accumulate(_is_awkward(label) if label else math.inf for label in copy(self._placing))
+        return any(count > allowed for count in faults)
 
     def _background(self) -> Iterator[tuple[BaseGeometry, str]]:
         """The lines that break where a label lies on them."""
@@ -126,14 +125,11 @@ class View:
             yield shapely.LineString([(0, face.size[1] / 2), (face.size[0], face.size[1] / 2)]), "AXES"
 
     def draw(self, sheet: Sheet) -> None:
-        face = self.face
-        holes = [(Outline.circle(bore.centre, bore.diameter / 2), "HOLES") for bore in face.bores]
-        holes += [
-            (Outline.circle(face.seen(bore.satellite), bore.diameter / 2), "OPPOSITE_HOLES")
-            for bore in face.through_from_opposite
-        ]
+        marks, around = self.marks, self._around
+        holes = [(Outline.circle(bore.anchor, bore.radius), "HOLES") for bore in marks.bores.near(around)]
+        holes += [(Outline.circle(*circle), "OPPOSITE_HOLES") for circle in marks.opposite_bores.near(around)]
         left, bottom, right, top = self.shown.buffer(0.02).bounds
-        for outline, layer in (*self._contours(), *holes):
+        for outline, layer in (*marks.contours.near(around), *holes):
             x0, y0, x1, y1 = bounds(outline)
             if left <= x0 and bottom <= y0 and x1 <= right and y1 <= top:
                 add_contour(sheet.space, outline, layer)
@@ -146,6 +142,11 @@ class View:
             _add_lines(sheet, line.intersection(self.shown).difference(in_the_way), layer)
         for label in self.labels:
             _add_label(sheet, label)
+
+
+def _is_awkward(label: Label) -> bool:
+    is_free_to_stray = label.callout.balloon or label.callout.always_led
+    return bool(label.leader or label.on_an_edge) and not is_free_to_stray
 
 
 def holds(box: Bounds, point: Point) -> bool:

@@ -1,9 +1,12 @@
 """The solids of panels, pipes and components."""
 
+import math
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import cadquery as cq
+import numpy as np
 import shapely
 
 from flatsat_engine.analysis.findings import figure
@@ -11,14 +14,17 @@ from flatsat_engine.analysis.relief import ground_at
 from flatsat_engine.analysis.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.contours import sheet
-from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.face import Bore, Face
 from flatsat_engine.exporters.profile import has_channel, pipe_height, split_openings
+from flatsat_engine.exporters.step.drilling import drill
 from flatsat_engine.formats.step_models import component_shape, model_size, structure_shape
 from flatsat_engine.model import TOLERANCE, Component, Frame, HeatPipe, Obstacle, Outline, Panel
 from flatsat_engine.solids.shapes import copied, loose_faces_of, transform_of
 
 MODEL_TOLERANCE = 0.001
 """How far, in mm, a model may be larger than its `size`."""
+_AIR = 0.05
+"""In mm: more than the error of an arc's chords."""
 
 
 def _prism(outline: Outline, z: float, height: float, openings: Sequence[Outline] = ()) -> cq.Solid:
@@ -36,30 +42,48 @@ def panel_solid(front: Face) -> cq.Shape:
     panel = front.panel
     pipes = [pipe for pipe in front.problem.heat_pipes if pipe.panel == panel.name and has_channel(pipe, panel)]
     tools: list[cq.Shape] = [pipe_solid(pipe, panel) for pipe in pipes]
-    openings = [] if panel.model else [*panel.cutouts, *panel.holes]
+    bores = [(bore, _bore_solid(face, bore)) for face in (front, front.opposite) for bore in face.bores]
     low, high = panel.z_range
-    for face in (front, front.opposite):
-        for bore in face.bores:
-            mouth = panel.surface_z(face.side, bore.level)
-            if bore.depth is None and not panel.model and not panel.levels:
-                openings.append(Outline.circle(bore.satellite, bore.diameter / 2))
-            else:
-                depth = bore.depth or (mouth - low if face.side == "front" else high - mouth)
-                tools.append(
-                    cq.Solid.makeCylinder(bore.diameter / 2, depth, (*bore.satellite, mouth), (0, 0, -face.up))
-                )
     if panel.model:
         blank = model_of(panel)
     else:
         # Extruding an opening with the plate takes a third of the time of cutting it.
-        alone, meeting = split_openings(panel.outline, openings)
+        alone, meeting = split_openings(panel.outline, [*panel.cutouts, *panel.holes])
         tools += [_prism(opening, (low + high) / 2, high - low) for opening in meeting]
         tools += _spaces_over_levels(panel)
         blank = _prism(panel.outline, (low + high) / 2, high - low, alone)
-    solid = _cut(blank, tools)
+    plain = _meets_nothing(panel, pipes, [bore for bore, _ in bores])
+    solid = _cut(blank, tools + [tool for (_, tool), is_plain in zip(bores, plain, strict=True) if not is_plain])
+    if any(plain):
+        drill(solid, [tool for _, tool in compress(bores, plain)], low, high)
     if not solid.Solids() and not panel.model:
         raise InputError(f"Panel '{panel.name}' has no material left; make its cut-outs or heat pipes smaller.")
     return solid
+
+
+def _bore_solid(face: Face, bore: Bore) -> cq.Solid:
+    (low, high), mouth = face.panel.z_range, face.panel.surface_z(face.side, bore.level)
+    depth = bore.depth or (mouth - low if face.side == "front" else high - mouth)
+    return cq.Solid.makeCylinder(bore.diameter / 2, depth, (*bore.satellite, mouth), (0, 0, -face.up))
+
+
+def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[Bore]) -> list[bool]:
+    """Which of the bores lie in a flat plate's plain material, clear of each other."""
+    if panel.model or panel.levels or not bores:
+        return [False] * len(bores)
+    centres, radii = shapely.points([b.satellite for b in bores]), np.array([b.diameter / 2 + _AIR for b in bores])
+    tree, material = shapely.STRtree(centres), area_within(panel.outline, (*panel.cutouts, *panel.holes))
+    shapely.prepare(material)
+    plain = shapely.contains(material, centres)
+    walls = shapely.STRtree([*shapely.get_parts(material.boundary), *map(pipe_strip, pipes)])
+    plain[walls.query(centres, "dwithin", radii)[0]] = False
+    first, second = tree.query(centres, "dwithin", radii + radii.max())
+    near = (first != second) & (shapely.distance(centres[first], centres[second]) < radii[first] + radii[second])
+    for i, j in zip(first[near].tolist(), second[near].tolist(), strict=True):
+        is_opposite = bores[i].tag[0] != bores[j].tag[0]
+        if not is_opposite or (bores[i].depth or math.inf) + (bores[j].depth or math.inf) > panel.thickness - _AIR:
+            plain[i] = False
+    return list(plain.tolist())
 
 
 def _cut(blank: cq.Shape, tools: list[cq.Shape]) -> cq.Shape:

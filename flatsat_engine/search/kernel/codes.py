@@ -4,6 +4,8 @@ from flatsat_engine.analysis.support import DIRECTIONS
 from flatsat_engine.model.registry import OBJECTIVES, RULES, Scope
 
 MAX_COMPONENTS = 5120
+MAX_OBSTACLES = 5000
+MAX_RULES = 10_000
 MAX_MODULES = 2000
 MAX_LOADS = 4000
 MAX_MOVED = 8

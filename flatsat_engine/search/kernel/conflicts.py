@@ -109,7 +109,7 @@ def _own_inserts(w: World, i: int) -> None:
 @kernel
 def _other_panels(w: World, i: int) -> None:
     pose, half_height = w.poses[i], w.components[i].height / 2
-    for index in range(w.setup.layers):
+    for index in range(w.setup.layers.first, w.setup.layers.stop):
         layer = w.layers[index]
         depth = min(pose.z + half_height - layer.low, layer.high - pose.z + half_height)
         if depth <= SLACK or layer.panel == w.modules[pose.module].panel:
@@ -153,6 +153,18 @@ def _breach(w: World, i: int, j: int, depth: float, x: float, y: float) -> None:
         _push(w, depth, x, y)
 
 
+@kernel
+def _crowd(w: World, i: int, index: int) -> None:
+    link = w.links[index]
+    rule = w.rules[link.rule]
+    left, right, bottom, top = slab_range(w, w.poses[i], link.reach)
+    for word in range(w.setup.words):
+        bits = near(w, word, left, right, bottom, top) & w.present[word] & w.sets[link.crowd + word]
+        while bits:
+            j, bits = pop_lowest(word, bits)
+            _breach(w, i, j, *breach_of_place(rule.kind, w, rule, i, j))
+
+
 @inline
 def _rules(w: World, i: int) -> None:
     for index in range(w.components[i].links.first, w.components[i].links.stop):
@@ -160,6 +172,8 @@ def _rules(w: World, i: int) -> None:
         rule = w.rules[link.rule]
         if link.alone:
             _breach(w, i, i, *breach_of_place(rule.kind, w, rule, i, i))
+        if link.crowd:
+            _crowd(w, i, index)
         for slot in range(link.partners.first, link.partners.stop):
             j = w.indices[slot]
             if is_present(w, j):
@@ -197,7 +211,7 @@ def _access(w: World, i: int, j: int, yielding: bool) -> None:
 def _neighbours(w: World, i: int, yielding: bool) -> None:
     component, pose = w.components[i], w.poses[i]
     drilled = component.holes.stop > component.holes.first
-    left, right, bottom, top = slab_range(w, i, pose)
+    left, right, bottom, top = slab_range(w, pose, component.reach)
     for word in range(w.setup.words):
         among = w.present[word] if drilled or w.setup.across_modules else w.members[pose.module, word]
         bits = near(w, word, left, right, bottom, top) & among

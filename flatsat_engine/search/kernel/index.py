@@ -47,9 +47,9 @@ def _slab(position: float) -> int:
 
 
 @kernel
-def slab_range(w: World, i: int, pose: Pose) -> tuple[int, int, int, int]:
+def slab_range(w: World, pose: Pose, reach: float) -> tuple[int, int, int, int]:
     """The first slab in X, the last counted from the far end, and the same in Y."""
-    reach, setup = w.components[i].reach, w.setup
+    setup = w.setup
     x, half_x = (pose.x - setup.slab_x) / setup.slab_width, (pose.half_x + reach) / setup.slab_width
     y, half_y = (pose.y - setup.slab_y) / setup.slab_height, (pose.half_y + reach) / setup.slab_height
     return _slab(x - half_x), SLABS - 1 - _slab(x + half_x), _slab(y - half_y), SLABS - 1 - _slab(y + half_y)
@@ -57,7 +57,7 @@ def slab_range(w: World, i: int, pose: Pose) -> tuple[int, int, int, int]:
 
 @kernel
 def reindex(w: World, i: int) -> None:
-    for side, slab in enumerate(slab_range(w, i, w.poses[i])):
+    for side, slab in enumerate(slab_range(w, w.poses[i], w.components[i].reach)):
         was = w.indexed_slabs[i, side]
         for crossed in range(min(was, slab), max(was, slab)):
             w.slabs[i >> 6, side, crossed] ^= bit(i)

@@ -96,7 +96,7 @@ ROOM = record(
 )
 """Where one kind of component may lie in a module."""
 LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
-"""An upright prism of the structure. Only the world's `layers` know their `panel`, whose own components pass them."""
+"""An upright prism of the structure. Only the setup's `layers` know their `panel`, whose own components pass them."""
 PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
 """`plate` has the cut-outs, and `rim` has not."""
 HEAT_PIPE = record(
@@ -141,6 +141,8 @@ LINK = record(
     alone=FLAG,  # the rule is measured on the component with no partner, too
     theirs=FLAG,  # it is the partners' rule, which the component must not break
     partners=SPAN,  # in the indices
+    crowd=WHOLE,  # in the sets: more partners, to be found by the neighbour index; 0 if there are none
+    reach=REAL,  # beyond which none of those can break the rule
 )
 """A rule, as one of the components that it binds sees it."""
 WIRE = record(weight=REAL, partner=WHOLE)
@@ -182,8 +184,8 @@ SETUP = record(
     regions=WHOLE,
     movable=WHOLE,
     max_changes=WHOLE,  # as many as there are components, if there is no limit
-    layers=WHOLE,
-    prisms=WHOLE,
+    layers=SPAN,  # of the panels
+    prisms=SPAN,  # more layers: of the whole structure, where something has to pass it
     facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
     across_modules=FLAG,  # a component can trouble one in another module
     access=FLAG,  # some component has a zone

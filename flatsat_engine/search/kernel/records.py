@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 import numba
+import numpy as np
 
 from flatsat_engine.search.kernel import heat_records as heat
 from flatsat_engine.search.kernel import problem_records as given
@@ -14,7 +15,9 @@ from flatsat_engine.search.kernel.codes import (
     MAX_LOADS,
     MAX_MODULES,
     MAX_MOVED,
+    MAX_OBSTACLES,
     MAX_PIPE_NODES,
+    MAX_RULES,
     MOVES,
     OBJECTIVE_COUNT,
     SLABS,
@@ -115,6 +118,22 @@ PLAN = record(
 BALANCE = REAL, (MAX_PIPE_NODES, MAX_PIPE_NODES + 1)
 """For each pipe node: its conductances to those up to itself, and last the watts that it gains."""
 
+POOLS: dict[str, np.dtype[Any]] = {
+    "rooms": given.ROOM,
+    "layers": given.LAYER,
+    "feet": given.RECTANGLE,
+    "zones": given.RECTANGLE,
+    "sides": given.SIDE,
+    "wires": given.WIRE,
+    "holes": given.HOLE,
+    "links": given.LINK,
+    "angles": np.dtype(REAL),
+    "sets": np.dtype("u8"),
+    "nodes": given.NODE,
+    "indices": np.dtype("i4"),
+}
+"""What spans point into. Each is declared with one row, and runs on into the memory after the record."""
+
 WORLD = record(
     smoothing=REAL,  # from 1 down to 0, where the objectives are the true ones
     pipe_miss=REAL,  # how far the last footprint whose pipes were found is from the nearest
@@ -150,11 +169,11 @@ WORLD = record(
     members=("u8", (MAX_MODULES, WORDS)),  # those in each module
     loads=(REAL, MAX_LOADS),  # watts in each pipe, then in each region
     kept_loads=(REAL, MAX_LOADS),  # before this trial
-    poses=(POSE, MAX_COMPONENTS),
+    poses=(POSE, MAX_COMPONENTS + MAX_OBSTACLES),
     indexed_slabs=(WHOLE, (MAX_COMPONENTS, 4)),  # where the index has each component
     best=(REAL, (MAX_COMPONENTS, 4)),  # module, x, y and angle
     skylines=(SKYLINE, MAX_MODULES),
-    components=(given.COMPONENT, MAX_COMPONENTS),
+    components=(given.COMPONENT, MAX_COMPONENTS + MAX_OBSTACLES),
     stances=(given.STANCE, MAX_COMPONENTS),
     culprits=(WHOLE, MAX_COMPONENTS),  # the movable components at fault when this sweep began
     movable=(WHOLE, MAX_COMPONENTS),
@@ -179,21 +198,9 @@ WORLD = record(
     bonds=(heat.BOND, (2, MAX_BONDS)),
     celsius=(REAL, MAX_COMPONENTS),
     cells=("f4", 12_000_000),
-    # The pools that spans point into.
     pipes=(given.HEAT_PIPE, MAX_LOADS),
-    rooms=(given.ROOM, 100_000),
-    layers=(given.LAYER, 10_000),
-    prisms=(given.LAYER, 200_000),
-    feet=(given.RECTANGLE, 200_000),
-    zones=(given.RECTANGLE, 4 * MAX_COMPONENTS),
-    sides=(given.SIDE, 200_000),
-    wires=(given.WIRE, 200_000),
-    holes=(given.HOLE, 200_000),
-    rules=(given.RULE, 10_000),
-    links=(given.LINK, 1_000_000),
-    angles=(REAL, 200_000),
-    indices=("i4", 4_000_000),
-    nodes=(given.NODE, 2_000_000),
+    rules=(given.RULE, MAX_RULES),
+    **{name: (row, (1,)) for name, row in POOLS.items()},
 )
 
 World = Annotated[Any, numba.from_dtype(WORLD)]

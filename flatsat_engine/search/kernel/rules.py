@@ -28,10 +28,10 @@ _OFF_PIPE = 0.25
 @inline
 def _distance(w: World, rule: Rule, i: int, j: int, sign: float) -> Breach:
     a, b = w.poses[i], w.poses[j]
-    if rule.measure == _BY_GAP:
+    distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+    # Boxes are no farther apart than their centres.
+    if rule.measure == _BY_GAP and (sign > 0 or distance > rule.distance):
         distance = norm(max(box_gap(a, b, math.inf)[0], 0.0), max(z_gap(w, i, j), 0.0))
-    else:
-        distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     depth = sign * (rule.distance - distance)
     if depth <= SLACK:
         return _KEPT
@@ -93,8 +93,8 @@ def field_of_view(w: World, rule: Rule, i: int, j: int) -> Breach:
     if i != j:
         return box_depth(cone, w.poses[j], w.components[j].height / 2), 0.0, 0.0
     depth = 0.0
-    for prism in range(w.setup.prisms):
-        depth = max(depth, prism_depth(w, cone, w.prisms[prism]))
+    for prism in range(w.setup.prisms.first, w.setup.prisms.stop):
+        depth = max(depth, prism_depth(w, cone, w.layers[prism]))
     return depth, 0.0, 0.0
 
 

@@ -51,8 +51,8 @@ def _pair(w: World, i: int, a: Pose, j: int, b: Pose, sign: int) -> None:
 @kernel
 def _with_structure(w: World, i: int, pose: Pose, sign: int) -> None:
     clearance = w.setup.stack_clearance
-    for index in range(w.setup.prisms):
-        prism = w.prisms[index]
+    for index in range(w.setup.prisms.first, w.setup.prisms.stop):
+        prism = w.layers[index]
         span = abs(pose.z - (prism.low + prism.high) / 2) + (w.components[i].height + prism.high - prism.low) / 2
         if _counts(w, span) and (
             holds_point(w, prism.plan, pose.x, pose.y)
@@ -65,7 +65,7 @@ def _with_structure(w: World, i: int, pose: Pose, sign: int) -> None:
 def _with_others(w: World, i: int, pose: Pose, sign: int, counting_all: bool) -> None:
     """With the structure, and with the components before it if all are being counted, or else with those not moved."""
     _with_structure(w, i, pose, sign)
-    left, right, bottom, top = slab_range(w, i, pose)
+    left, right, bottom, top = slab_range(w, pose, w.components[i].reach)
     for word in range(w.setup.words):
         bits = near(w, word, left, right, bottom, top)
         while bits:
