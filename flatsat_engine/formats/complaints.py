@@ -1,6 +1,7 @@
 """Gathering everything that is wrong with a file, each with its place and a way out."""
 
 import difflib
+import json
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -40,6 +41,13 @@ def shown(value: Any) -> str:
     text = f"{value:.10g}" if isinstance(value, float) else str(value).encode(errors="replace").decode()
     text = text if len(text) <= 60 else text[:57] + "..."
     return f"'{text}'" if isinstance(value, str) else text
+
+
+def inline(value: Any) -> str:
+    """As it is written on one line of a problem file."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {inline(item)}' for key, item in value.items())} }}"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -140,10 +140,12 @@ class OutlineOptions(Entry):
     """The DXF layer or layers to read."""
     units: Literal["mm", "cm", "m", "in", "ft"] | None = None
     """The DXF's unit, where it declares none or the wrong one."""
+    scale: Annotated[Number, Field(ge=0.001, le=1000)] | None = None
+    """What a DXF's lengths are multiplied by: 2 for a view at 1:2. Left out, its dimensions decide."""
     gap: Annotated[Number, Field(ge=0, le=10)] = 0.1
     """The widest gap between loose ends that is closed, in mm."""
     part: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
-    """Which part of several, counted from the largest."""
+    """Which part of several, as `flatsat inspect` numbers them: from the largest."""
     offset: Point | None = None
     """Added to every vertex, in mm."""
     largest_hole: Gap | None = None

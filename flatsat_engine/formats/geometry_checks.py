@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, combinations
 from typing import Any
 
@@ -23,7 +23,6 @@ from flatsat_engine.model.outline import CHORD_ERROR
 
 SMALLEST_LIKELY_PANEL = 20.0
 SMALLEST_LIKELY_COMPONENT = 3.0
-FEWEST_LIKELY_GRAMS = 20.0
 DENSEST_LIKELY = 25e-6
 """In kg/mm³: denser than any metal."""
 _HOLDERS_OF_OUTLINES = ("panels", "modules", "rules", "radiators", "obstacles", "levels", "floors", "walls", "blocks")
@@ -148,13 +147,15 @@ def _warn_of_units(problem: Problem, complaints: Complaints) -> None:
         if max(right - left, top - bottom) < SMALLEST_LIKELY_PANEL or panel.thickness < 0.2:
             size = f"{right - left:.4g} × {top - bottom:.4g} × {panel.thickness:.4g}"
             complaints.warning(("panels", index), f"{size} looks like metres; lengths are read as mm.")
-    tiny = [c.name for c in problem.components if max(c.size) < SMALLEST_LIKELY_COMPONENT]
-    if tiny:
-        complaints.warning((), f"the size of {listed(tiny)} looks like metres; lengths are read as mm.")
-    dense = [
-        c.name
-        for c in problem.components
-        if c.mass > max(FEWEST_LIKELY_GRAMS, DENSEST_LIKELY * math.prod(c.size)) and c.name not in tiny
-    ]
-    if dense:
-        complaints.warning((), f"{listed(dense)} would be denser than any metal; masses are read as kg, sizes as mm.")
+    for doubt in doubts_of_units([(c.name, c.size, c.mass) for c in problem.components]):
+        complaints.warning((), doubt)
+
+
+def doubts_of_units(components: list[tuple[str, Sequence[float], float]]) -> Iterator[str]:
+    """From each one's name, size and mass."""
+    if tiny := dict.fromkeys(name for name, size, _ in components if max(size) < SMALLEST_LIKELY_COMPONENT):
+        yield f"the size of {listed(tiny)} looks like metres; lengths are read as mm."
+    if dense := [
+        name for name, size, mass in components if mass > DENSEST_LIKELY * math.prod(size) and name not in tiny
+    ]:
+        yield f"{listed(dense)} would be denser than any metal; masses are read as kg, not g, and sizes as mm."

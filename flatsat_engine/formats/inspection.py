@@ -8,6 +8,7 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.formats.complaints import Complaints, warn
 from flatsat_engine.formats.contours import vertices_of
 from flatsat_engine.formats.fields import OutlineOptions
+from flatsat_engine.formats.geometry_checks import doubts_of_units
 from flatsat_engine.formats.outlines import read_outlines
 from flatsat_engine.formats.panel_keys import level_keys, opening_keys
 from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, STEP_SUFFIXES
@@ -47,6 +48,8 @@ def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
 
 def _table(path: Path, options: TableOptions) -> dict[str, Any]:
     table = read_table(path, options)
+    for doubt in doubts_of_units([(c["name"], c["size"], c["mass"]) for c in table.components if "size" in c]):
+        warn(f"{table.source}: {doubt}")
     return {
         "columns": {
             key: {"column": column_letters(column.index), "heading": column.heading}
@@ -64,6 +67,7 @@ def _outline(path: Path, options: OutlineOptions) -> dict[str, Any]:
     left, bottom, right, top = part.bounds
     data = {
         "parts": len(reading.parts),
+        "choices": [str(each) for each in reading.parts],
         "extent": [right - left, top - bottom],
         "corner": [left, bottom],
         "area": part.outline.area,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import Complaints, Place, listed
+from flatsat_engine.formats.complaints import Complaints, Place, inline, listed
 from flatsat_engine.formats.contours import vertices_of
 from flatsat_engine.formats.fields import Coordinate, FilePath, Mass, OutlineFile
 from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
@@ -58,8 +58,10 @@ def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: 
             continue
         with complaints.gathering(place):
             reading = _read(link, folder, each_solid=True)
-            numbers = [link.part] if link.part else range(1, len(reading.parts) + 1)
+            numbers = [link.part] if link.part else [n for n, part in enumerate(reading.parts, 1) if not part.spare]
             parts = [reading.choose(number) for number in numbers]
+            for guess in dict.fromkeys(guess for part in parts if not link.part for guess in part.guesses):
+                complaints.warning(place, f"{link.file}: {guess}.")
             resolved += [vertices_of(part.outline) for part in parts]
             if any(part.cutouts for part in parts):
                 complaints.warning(
@@ -136,8 +138,10 @@ def _table(link: TableFile, folder: Path, complaints: Complaints, thermal: bool)
     for reason, rows in harmless.items():
         complaints.warning(("components",), f"{table.source}: skipped as {reason}: row {listed(rows, 100)}.")
     if not link.skip_incomplete and (faults := [f"{table.source}: {row}" for row in table.skipped if row.faulty]):
-        way_out = f'correct these rows, or leave them out with {{ file = "{link.file}", skip_incomplete = true }}.'
-        raise InputError(*faults, way_out)
+        options = link.model_dump(exclude_defaults=True, exclude={"file"}) | {"skip_incomplete": True}
+        raise InputError(
+            *faults, f"correct these rows, or leave them out with {inline({'file': link.file} | options)}."
+        )
     if not table.components:
         raise InputError(f"{table.source}: no row under the header holds a whole component; add one.")
     return table.components

@@ -143,7 +143,12 @@ class TableOptions(Entry):
     """The unit of each column whose heading and cells give none, such as mass = "g"."""
     ignore: list[Name] = []
     """Headings or letters of columns to leave unread."""
-    header_row: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
+    order: Name | None = None
+    """What the figures of a size stand for, in place of what its heading says, such as "W x H x D"."""
+    line_totals: list[Literal["mass", "power"]] | None = None
+    """The columns whose cells are for all of a row's components together. Left out, the table's own totals decide."""
+    header_row: Annotated[StrictInt, Field(ge=0), WHOLE] | None = None
+    """0 for a table without headings."""
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
 

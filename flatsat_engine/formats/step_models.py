@@ -10,6 +10,7 @@ from typing import Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
+from flatsat_engine.formats.complaints import warn
 from flatsat_engine.formats.reading import BREP_SUFFIX, check_file, read_bytes
 from flatsat_engine.model import Component, Frame, Obstacle, Panel, Vector
 
@@ -25,21 +26,46 @@ def silence_opencascade() -> None:
 
 def load_shape(path: Path) -> Any:
     """The file's solids and surfaces, in mm. The shape is shared: change copies of it only."""
+    return _loaded(path)[0]
+
+
+def is_boxed(path: Path) -> bool:
+    """Whether it is so finely tessellated that its meshes stand as their boxes."""
+    return _loaded(path)[1]
+
+
+def _loaded(path: Path) -> tuple[Any, bool]:
     check_file(path, limits.STEP_BYTES)
     status = path.stat()
     return _load(path, status.st_mtime_ns, status.st_size)
 
 
 @lru_cache(maxsize=1024)
-def _load(path: Path, _modified: int, _size: int) -> Any:
+def _load(path: Path, _modified: int, _size: int) -> tuple[Any, bool]:
     content = read_bytes(path, limits.STEP_BYTES)
     whole = _read_brep(path, content) if path.suffix.lower() == BREP_SUFFIX else _read_step(path, content)
 
     from flatsat_engine.solids.shapes import compound, loose_faces_of, solids_of
 
-    if not (pieces := solids_of(whole) + loose_faces_of(whole)):
+    pieces, boxed = solids_of(whole) + loose_faces_of(whole), False
+    if b"TESSELLATED" in content or b"TRIANGULATED" in content:
+        with measuring(path):
+            pieces, boxed = _without_meshes(path, solids_of(whole), loose_faces_of(whole))
+    if not pieces:
         raise InputError(f"{path}: holds no solid or surface; export the part itself.")
-    return pieces[0] if len(pieces) == 1 else compound(pieces)
+    return pieces[0] if len(pieces) == 1 else compound(pieces), boxed
+
+
+def _without_meshes(path: Path, solids: list[Any], faces: list[Any]) -> tuple[list[Any], bool]:
+    from flatsat_engine.solids.meshes import box_round, faceted, is_mesh, triangles_of
+    from flatsat_engine.solids.shapes import compound
+
+    groups = [*filter(is_mesh, solids), compound(filter(is_mesh, faces))]
+    meshes = [triangles for group in groups if len(triangles := triangles_of(group))]
+    if boxed := sum(map(len, meshes)) > limits.TRIANGLES:
+        warn(f"{path}: is tessellated in over {limits.TRIANGLES:,} triangles, so each of its meshes stands as its box.")
+    exact = [piece for piece in (*solids, *faces) if not is_mesh(piece)]
+    return [*exact, *map(box_round if boxed else faceted, meshes)], boxed
 
 
 def _read_brep(path: Path, content: bytes) -> Any:

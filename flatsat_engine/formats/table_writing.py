@@ -9,7 +9,8 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.files import replacing
 from flatsat_engine.formats.problem import path_text
 from flatsat_engine.formats.safe_csv import Row, write_csv
-from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, SIDES, THERMAL_KEYS
+from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, THERMAL_KEYS
+from flatsat_engine.formats.table.sides import SIDES
 from flatsat_engine.formats.table.values import needs_apostrophe
 
 _KEYS = ("name", *SIDES, "mass", "power", "clearance", "angles", "modules", "fixed", "max_move")

@@ -10,15 +10,15 @@ Dimension = Literal["length", "mass", "power", "angle", "count", "temperature", 
 _SPELLINGS: dict[Dimension, dict[str, str]] = {
     "length": {
         "mm millimetre millimetres millimeter millimeters 毫米 мм": "1",
-        "cm centimetre centimetres centimeter centimeters 厘米 см": "10",
+        "cm centimetre centimetres centimeter centimeters zentimeter 厘米 см сантиметрах": "10",
         "m metre metres meter meters 米": "1000",
-        "in inch inches \" '' ′′ ”": "25.4",
+        "in inch inches zoll pouces pulgadas 英寸 дюймах \" '' ′′ ”": "25.4",
         "ft foot feet": "304.8",
     },
     "mass": {
-        "kg kgs kilogram kilograms 千克 公斤 кг": "1",
-        "g gram grams gramm 克 г": "0.001",
-        "lb lbs lbm pound pounds": "0.45359237",
+        "kg kgs kilogram kilograms kilogramm 千克 公斤 кг": "1",
+        "g gram grams gramm grammes gramos 克 г граммах": "0.001",
+        "lb lbs lbm pound pounds 磅": "0.45359237",
         "oz ounce ounces": "0.028349523125",
     },
     "power": {"w watt watts 瓦 вт": "1", "mw milliwatt milliwatts 毫瓦": "0.001", "kw kilowatt kilowatts 千瓦": "1000"},
@@ -42,8 +42,14 @@ def dimension_of(unit: str) -> Dimension | None:
 
 
 def choices(dimension: Dimension) -> str:
-    firsts = (spellings.split()[0] for spellings in _SPELLINGS[dimension])
-    return ", ".join(unit.upper() if "°" in unit else unit.replace("w", "W").replace("2k", "2K") for unit in firsts)
+    return ", ".join(usual_spelling(spellings.split()[0]) for spellings in _SPELLINGS[dimension])
+
+
+def usual_spelling(unit: str) -> str:
+    """Empty if it is no unit."""
+    groups = (spellings.split() for units in _SPELLINGS.values() for spellings in units)
+    first = next((group[0] for group in groups if unit in group), "")
+    return first.upper() if "°" in first else first.replace("w", "W").replace("2k", "2K")
 
 
 def as_one_word(text: str) -> str:

@@ -11,11 +11,14 @@ from flatsat_engine.analysis.judge import Result, judge
 from flatsat_engine.analysis.spaces import free_spaces
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
+from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, write_problem
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
-from flatsat_engine.formats.table import read_table
+from flatsat_engine.formats.schema import TableOptions
+from flatsat_engine.formats.table.preview import preview_table
 from flatsat_engine.formats.table_writing import write_table
+from flatsat_engine.formats.validation import validate
 from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
@@ -50,10 +53,12 @@ def save(request: Request, problem: Data, path: str) -> Data:
     return {}
 
 
-def read_equipment(request: Request, path: str) -> Data:
-    table = read_table(Path(path), partial=True)
-    faults, skipped = ([str(row) for row in table.skipped if row.faulty == faulty] for faulty in (True, False))
-    return {"rows": table.components, "faults": faults, "skipped": skipped}
+def read_equipment(request: Request, path: str, options: Data | None = None) -> Data:
+    complaints = Complaints(f"{path}: options", options)
+    parsed = validate(TableOptions, options or {}, complaints)
+    complaints.finish()
+    assert parsed
+    return preview_table(Path(path), parsed)
 
 
 def write_equipment(request: Request, rows: list[Data], path: str) -> Data:

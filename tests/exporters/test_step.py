@@ -176,3 +176,18 @@ def test_bores_added_face_by_face_give_the_solid_that_a_boolean_does(tmp_path, m
     assert drilled.isValid()
     assert (len(drilled.Faces()), len(drilled.Solids())) == (len(cut.Faces()), len(cut.Solids()))
     assert (drilled.Volume(), *drilled.Center()) == pytest.approx((cut.Volume(), *cut.Center()), rel=1e-7, abs=1e-5)
+
+
+def test_a_face_with_many_holes_is_one_face_in_the_file(tmp_path, monkeypatch):
+    places = [(100 + 150 * (n % 6), 100 + 200 * (n // 6), ("front", "rear")[n % 2]) for n in range(12)]
+    components = (component_at(f"U{n}", x, y, module=side, holes=PATTERN) for n, (x, y, side) in enumerate(places))
+    problem = plate_problem(*components, inserts=Inserts(10, depth=8))
+    plain = solids_of(problem, tmp_path / "plain")["main plate"]
+    monkeypatch.setattr("flatsat_engine.exporters.step.crowded_faces.MOST_WIRES", 4)
+    pieced = solids_of(problem, tmp_path)["main plate"]
+    texts = [(folder / "plate.step").read_text() for folder in (tmp_path / "plain", tmp_path)]
+    assert texts[0] != texts[1]
+    assert texts[0].count("ADVANCED_FACE") == texts[1].count("ADVANCED_FACE")
+    assert texts[0].count("FACE_BOUND") == texts[1].count("FACE_BOUND")
+    assert pieced.isValid()
+    assert (len(pieced.Faces()), pieced.Volume()) == (len(plain.Faces()), pytest.approx(plain.Volume(), rel=1e-9))

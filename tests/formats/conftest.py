@@ -11,3 +11,12 @@ def _unexpected_warnings_fail():
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
         yield
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        (path := tmp_path / "equipment.csv").write_bytes(text.encode(encoding))
+        return path
+
+    return save

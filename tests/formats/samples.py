@@ -11,6 +11,8 @@ from odf.text import P
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.problem import problem_from_data
+from flatsat_engine.formats.schema import TableOptions
+from flatsat_engine.formats.table import read_table
 
 FROZEN = Path(__file__).parent / "frozen"
 RECTANGLE = [[0, 0], [400, 0], [400, 300], [0, 300]]
@@ -35,6 +37,12 @@ def load(folder=Path(), **changes):
     return problem_from_data(problem_data(**changes), "demo.toml", folder)
 
 
+def components(path, partial=False, **options):
+    table = read_table(path, TableOptions(**options), partial=partial)
+    table.refuse_faulty()
+    return table.components
+
+
 def refusal(action, *arguments, **options):
     with pytest.raises(InputError) as caught:
         action(*arguments, **options)
@@ -54,9 +62,11 @@ def write_xlsx(path, *, edit=None, **sheets):
     return path
 
 
-def write_ods(path, rows):
+def write_ods(path, rows, *styles):
     """A cell is a value, or a ready TableCell."""
     document, table = OpenDocumentSpreadsheet(), Table(name="Units")
+    for style in styles:
+        document.automaticstyles.addElement(style)
     for cells in rows:
         table.addElement(row := cells if hasattr(cells, "qname") else TableRow())
         for value in () if row is cells else cells:

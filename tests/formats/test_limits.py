@@ -23,7 +23,7 @@ from tests.formats.samples import (
 
 
 def test_the_most_components_are_read_and_one_more_is_refused(tmp_path):
-    rows = ["Name,Size,Mass,Power", *(f"U{number},10x10x10,1,1" for number in range(limits.COMPONENTS))]
+    rows = ["Name,Size,Mass,Power", *(f"U{number},90x90x90,1,1" for number in range(limits.COMPONENTS))]
     (tmp_path / "t.csv").write_text("\n".join(rows))
     assert len(load(tmp_path, components="t.csv").components) == limits.COMPONENTS >= 2000
     (tmp_path / "t.csv").write_text("\n".join([*rows, "More,10x10x10,1,1"]))

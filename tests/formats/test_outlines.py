@@ -165,7 +165,6 @@ def test_a_counterbore_is_one_cut_out(read):
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (lambda space: (draw_lines(space, RECTANGLE), space.add_line((90, 0), (90, 300))), "three lines meet at"),
         (lambda space: (draw_plate(space), space.add_circle((0, 100), 10)), "two contours cross near"),
         (lambda space: draw_plate(space, [(0, 0), (90, 90), (90, 0), (0, 90)]), "crosses or touches itself"),
         (lambda space: draw_plate(space, extrusion=(0, 1, 1)), "not parallel to XY"),

@@ -5,6 +5,11 @@ import sys
 
 import cadquery as cq
 import pytest
+from OCP.BRep import BRep_Builder
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
+from OCP.Interface import Interface_Static
+from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
+from OCP.TopLoc import TopLoc_Location
 
 from flatsat_engine.errors import InputWarning
 from flatsat_engine.formats.outlines import read_outlines
@@ -93,7 +98,78 @@ def test_inspect_measures_a_body_that_is_no_plate(saved, flatsat):
     assert "no flat face" in said
 
 
+def test_surfaces_beside_a_solid_count_towards_the_size(saved):
+    cover = cq.Face.makePlane(80, 100, (0, 0, 65))
+    assert model_size(saved(cq.Compound.makeCompound([cq.Workplane().box(100, 80, 10).val(), cover]))) == [100, 80, 70]
+
+
+@pytest.fixture
+def tessellated(tmp_path):
+    def save(shape):
+        shape.mesh(0.05)
+        bare = BRepBuilderAPI_Copy(shape.wrapped, True, True).Shape()
+        for face in cq.Shape.cast(bare).Faces():
+            BRep_Builder().UpdateFace(face.wrapped, None, TopLoc_Location(), 1e-7)
+        writer, schema = STEPControl_Writer(), Interface_Static.CVal_s("write.step.schema")
+        Interface_Static.SetCVal_s("write.step.schema", "AP242DIS")
+        try:
+            writer.Model(True)
+            writer.Transfer(bare, STEPControl_AsIs)
+            writer.Write(str(path := tmp_path / "mesh.step"))
+        finally:
+            Interface_Static.SetCVal_s("write.step.schema", schema)
+        assert "ADVANCED_FACE" not in path.read_text()
+        return path
+
+    return save
+
+
+def test_a_tessellated_part_has_its_size_and_its_volume(tessellated):
+    part = cq.Workplane().box(100, 80, 40).faces(">Z").workplane().hole(30).val()
+    path = tessellated(part)
+    assert model_size(path) == [100, 80, 40]
+    assert cq.Shape.cast(load_shape(path)).Volume() == pytest.approx(part.Volume(), rel=1e-3)
+
+
+def test_a_fine_mesh_stands_as_its_box_and_gives_no_outline(tessellated, monkeypatch):
+    monkeypatch.setattr("flatsat_engine.formats.limits.TRIANGLES", 20)
+    path = tessellated(plate().val())
+    with pytest.warns(InputWarning, match="stands as its box"):
+        assert model_size(path) == [400, 300, 25]
+    assert "too finely tessellated" in refusal(read_outlines, path)
+
+
+@pytest.mark.parametrize(
+    ("cuts", "front", "rear"),
+    [
+        ([((30, 30, 8), (100, 50, 6))], [0, -8], [0]),
+        ([((560, 360, 8), (0, 0, 6)), ((560, 360, 8), (0, 0, -6))], [0, -8], [0, -8]),
+        ([((9, 9, 8), (100, 50, 6)), ((9, 9, 8), (100, 50, -6))], [0], [0]),
+    ],
+)
+def test_pockets_and_blind_bores_are_said_and_are_no_cut_outs(saved, cuts, front, rear):
+    panel = (
+        cq.Workplane()
+        .box(600, 400, 20)
+        .cut(cq.Compound.makeCompound([cq.Workplane().box(*s).translate(at).val() for s, at in cuts]))
+    )
+    with pytest.warns(InputWarning, match="not a plain plate"):
+        part = read_outlines(saved(panel)).choose(None)
+    assert (part.outline.area, part.thickness, part.cutouts) == (240_000, 20, ())
+    assert [[v.offset for v in part.plate.shape.levels if v.side == side] for side in ("front", "rear")] == [
+        front,
+        rear,
+    ]
+
+
+def test_a_sandwich_is_one_plate(saved):
+    layers = [cq.Workplane().box(600, 400, t).translate((0, 0, z)).val() for t, z in ((1, -9.5), (18, 0), (1, 9.5))]
+    with pytest.warns(InputWarning, match="3 solids are read as one panel"):
+        part = read_outlines(saved(cq.Compound.makeCompound(layers))).choose(None)
+    assert (part.outline.area, part.thickness, part.z) == (240_000, 20, 0)
+
+
 def test_a_plain_problem_imports_no_cad_or_workbook_library():
     script = "import sys, flatsat_engine as e; e.load(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, FROZEN / "problem.toml"], text=True).split()
-    assert not {"cadquery", "OCP", "ezdxf", "python_calamine", "openpyxl", "charset_normalizer"} & set(modules)
+    assert not {"cadquery", "OCP", "ezdxf", "python_calamine", "openpyxl"} & set(modules)

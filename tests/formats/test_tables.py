@@ -10,26 +10,11 @@ from flatsat_engine.formats.placements import write_placements_csv
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table import read_table
 from tests.builders import component_at, plate_problem
-from tests.formats.samples import load, ods_cell, refusal, write_ods, write_xlsx
+from tests.formats.samples import components, load, ods_cell, refusal, write_ods, write_xlsx
 
 RADIO = {"name": "Radio", "size": [300, 160, 30], "mass": 1.5, "power": 12}
 HEADER = ["Name", "Size", "Mass", "Power"]
 ROW = ["Radio", "300x160x30", 1.5, 12]
-
-
-def components(path, partial=False, **options):
-    table = read_table(path, TableOptions(**options), partial=partial)
-    table.refuse_faulty()
-    return table.components
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, encoding="utf-8"):
-        (path := tmp_path / "equipment.csv").write_bytes(text.encode(encoding))
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize(
@@ -54,7 +39,7 @@ def saved(tmp_path):
         "Name,Size (mm),Mass (kg),Power (W)\n-,[mm],[kg],[W]\nRadio,300x160x30,1.5,12",
         "Name,Dimensions (cm),,,Mass,Power\n,L,W,H,g,W\nRadio,30,16,3,1500,12",
         "Name,Size,Unit,Mass,Unit,Power\nRadio,30x16x3,cm,1500,g,12",
-        "Item,Description,Model,Size,Unit mass,Total mass,Power,Total power\n1,Radio,RX-2,300x160x30,1.5,3,12,24",
+        "Item,Description,Model,Size,Unit mass,Total mass,Power,Total power\n1,Radio,RX-2,300x160x30,1.5,1.65,12,12",
         "Name,Size,Mass,Mass margin (%),Power,Power connector\nRadio,300x160x30,1.5,20,12,D-sub",
         'Name , Size , Mass , Power\n"Radio" , "300x160x30" , 1.5 , 12',
         'Name,Size,Mass (g),Power\nRadio,300x160x30,"1,500.0",12',
@@ -121,7 +106,21 @@ def test_unicode_is_read_without_a_word(saved, encoding):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Größe", "cp1252"), ("Caméra arrière", "cp1252"), ("反作用飞轮", "gbk"), ("Блок питания и датчик", "cp1251")],
+    [
+        (name, encoding)
+        for encoding, names in {
+            "cp1252": ("Größe", "Caméra arrière", "Rad Ø90", "Batería", "Ö"),
+            "gbk": ("反作用飞轮", "电池", "磁力矩器", "陀螺", "GPS接收机", "霍尔推力器"),
+            "cp1251": ("Блок питания и датчик", "Антенна", "БЦВМ", "Маховик", "Датчик Солнца"),
+            "cp949": ("배터리", "송신기", "반작용 휠", "별 추적기", "자이로", "GPS 안테나"),
+            "cp932": ("バッテリ", "送信機", "リアクションホイール"),
+            "cp950": ("反應輪", "太陽感測器"),
+            "cp1250": ("Łącznik",),
+            "cp1253": ("Μπαταρία",),
+            "koi8_r": ("Передатчик",),
+        }.items()
+        for name in names
+    ],
 )
 def test_a_code_page_is_found_and_said(saved, name, encoding):
     path = saved(f"Name;Size;Mass;Power\n{name};1x2x3;1;1", encoding)
@@ -162,7 +161,7 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,Size,Mass,Power,Dissipation\nA,1x2x3,1,9,1", 'columns = { power = "D" }'),
         ("Name,Size,Mass,Power,Standby power\nA,1x2x3,1,9,1", "could each be the power"),
         ("Name,Size,Mass,Pwoer (W)\nA,1x2x3,1,9", "D1 'Pwoer (W)' may be the power"),
-        ("Name,Size,Total mass,Power,Qty\nA,1x2x3,4,1,4", "C1 'Total mass' may be the mass of one component"),
+        ("Name,Size,Total mass,Power\nA,1x2x3,4,1", "C1 'Total mass' may be the mass of one component"),
         ("Name,Size,Mass,Power,Qty per satellite\nA,1x2x3,4,1,4", "may be the qty"),
         ("Name,Size,Mass,Power,Module,X,Y,Angle (grad)\nA,1x2x3,4,1,bay,1,1,100", "may be the angle"),
         ("Name,Size,Mass,Power,No.\nA,1x2x3,4,1,2\nB,1x2x3,4,1,2", "E1 'No.' may be the qty"),
@@ -170,7 +169,7 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,L (in),W,H,Mass,Power\nA,1,2,3,1,1", "cell C2 (width) '2' has no unit, but 'L (in)' speaks of in"),
         ("All dimensions in inches\nName,Size,Mass,Power\nA,1x2x3,1,1", "the title speaks of inches"),
         ("Name,Size,Mass,Power\nA,1x2x3,1,1\nName,Size,Mass (g),Power\nB,1x2x3,1,1", "row 3 is a header unlike"),
-        ("Name,X,Y,Z,Mass,Power\nA,1,2,3,1,1", "is read as a position"),
+        ("Name,Size,X,Y,Z,Mass,Power\nA,1x2x3,1,2,3,1,1", "is read as a position"),
         ("a,b,c\n1,2,3", "heading"),
     ],
 )

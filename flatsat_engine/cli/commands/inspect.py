@@ -1,15 +1,22 @@
 """flatsat inspect"""
 
 import json
+import re
+import tomllib
+import warnings
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from flatsat_engine.cli.console import console, plain
-from flatsat_engine.errors import InputError
+from flatsat_engine.cli.console import BAD_INPUT, console, note, plain, show_error, show_warning
+from flatsat_engine.errors import InputError, InputWarning
 
 Texts = list[str] | None
+_ADVICE = re.compile(
+    r'\b(columns|units|ignore|order|line_totals|scale) = (\{[^{}]*\}|\[[^][]*\]|"[^"]*"|\d+(?:\.\d+)?)'
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -20,11 +27,16 @@ def register(app: typer.Typer) -> None:
         unit: Annotated[Texts, typer.Option(metavar="KEY=UNIT", help="Table: a column's unit.")] = None,
         ignore: Annotated[Texts, typer.Option(metavar="HEADING", help="Table: a column to leave unread.")] = None,
         sheet: Annotated[str | None, typer.Option(help="Table: the sheet's name.")] = None,
-        header_row: Annotated[int | None, typer.Option(help="Table: the header's row number.")] = None,
+        header_row: Annotated[int | None, typer.Option(help="Table: the header's row number; 0 for none.")] = None,
+        order: Annotated[str | None, typer.Option(help="Table: the order of a size's figures, as WxHxD.")] = None,
+        line_totals: Annotated[
+            str | None, typer.Option(help="Table: the figures that are for a whole row: mass, mass,power or none.")
+        ] = None,
         decimal: Annotated[str | None, typer.Option(help="Table: the decimal mark, '.' or ','.")] = None,
         encoding: Annotated[str | None, typer.Option(help="Table: a code page, such as cp1252 or gbk.")] = None,
         layer: Annotated[Texts, typer.Option(help="DXF: a layer to read.")] = None,
         units: Annotated[str | None, typer.Option(help="DXF: mm, cm, m, in or ft.")] = None,
+        scale: Annotated[float | None, typer.Option(help="DXF: what to multiply lengths by; 2 for 1:2.")] = None,
         gap: Annotated[float | None, typer.Option(help="DXF: the widest gap to close, in mm.")] = None,
         part: Annotated[int | None, typer.Option(help="DXF, STEP: which part, from the largest.")] = None,
         largest_hole: Annotated[
@@ -33,20 +45,68 @@ def register(app: typer.Typer) -> None:
         as_json: Annotated[bool, typer.Option("--json", help="Print everything read, as JSON.")] = False,
     ) -> None:
         """Show what an equipment table, an outline or a model is read as."""
-        from flatsat_engine.formats.inspection import inspect_file
-
         if unit and units:
             raise InputError("--unit is for tables and --units for DXF; give one of them.")
         options = {"columns": _pairs(column, "--column"), "units": units or _pairs(unit, "--unit")}
         options |= {"ignore": ignore, "sheet": sheet, "header_row": header_row, "decimal": decimal}
         options |= {"encoding": encoding, "layer": layer, "gap": gap, "part": part, "largest_hole": largest_hole}
-        found = inspect_file(file, {key: value for key, value in options.items() if value not in (None, [], {})})
+        options = {
+            key: value
+            for key, value in (options | {"order": order, "scale": scale}).items()
+            if value not in (None, [], {})
+        }
+        if line_totals is not None:
+            options["line_totals"] = [key.strip() for key in line_totals.split(",") if key.strip() != "none"]
+        found = _inspected(file, options)
         if as_json:
             print(json.dumps(found, indent=1))
         elif "components" in found:
             _show_table(found)
         else:
             _show_shape(found)
+
+
+def _inspected(file: Path, options: dict[str, Any]) -> dict[str, Any]:
+    """Advice is written for a problem file, so what that is on this command line follows it."""
+    from flatsat_engine.formats.inspection import inspect_file
+
+    found, refusal = {}, InputError()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            found = inspect_file(file, options)
+        except InputError as error:
+            refusal = error
+    doubts = [str(warning.message) for warning in caught]
+    for doubt in doubts:
+        show_warning(doubt)
+    show_error(refusal)
+    for line in dict.fromkeys(
+        _as_flags([*doubts, *refusal.messages, *(r["reason"] for r in found.get("skipped", ()))])
+    ):
+        note(line)
+    if refusal.messages:
+        raise typer.Exit(BAD_INPUT)
+    return found
+
+
+def _as_flags(messages: Iterable[str]) -> Iterator[str]:
+    for advice in (
+        advice for message in messages for advice in _ADVICE.finditer(message) if '"heading"' not in advice[0]
+    ):
+        try:
+            key, value = advice[1], tomllib.loads(advice[0])[advice[1]]
+        except tomllib.TOMLDecodeError:
+            continue
+        if isinstance(value, dict):
+            flags = [f"--{key.removesuffix('s')} {name}={text}" for name, text in value.items()]
+        elif key == "line_totals":
+            flags = [f"--line-totals {','.join(map(str, value)) or 'none'}"]
+        else:
+            flags = [
+                f"--{key} {str(each).replace(' ', '')}" for each in (value if isinstance(value, list) else [value])
+            ]
+        yield f"Here, {advice[0]} is {' '.join(flags)}"
 
 
 def _pairs(given: Texts, option: str) -> Any:
@@ -94,7 +154,8 @@ def _show_shape(found: dict[str, Any]) -> None:
         lines["Layers"] = ", ".join(f"{name} ({count})" for name, count in found["layers"].items())
     if "outline" in found:
         arcs = sum(len(vertex) > 2 for vertex in found["outline"])
-        lines["Parts"] = str(found["parts"])
+        choices = (f"{number}: {part}" for number, part in enumerate(found["choices"][:30], 1))
+        lines["Parts"] = f"\n{'':11}".join(choices) if found["parts"] > 1 else "1"
         lines["Outline"] = f"{_figures(found['extent'])} mm from ({_figures(found['corner'], ', ')})"
         lines["Edges"] = f"{len(found['outline']) - arcs} lines, {arcs} arcs"
         lines["Cut-outs"] = str(len(found["cutouts"]))

@@ -8,6 +8,7 @@ import cadquery as cq
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.step import solids
+from flatsat_engine.exporters.step.crowded_faces import add_in_pieces, joined
 from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
 from flatsat_engine.formats.step_models import silence_opencascade
@@ -30,7 +31,7 @@ def step_file(
     for panel in problem.panels:
         branch = cq.Assembly(name=names.stand_in(panel.name))
         for part in (part for part in structure if part.panel == panel.name):
-            branch.add(part.solid, name=names.stand_in(part.name), color=cq.Color(*(_PIPE if part.is_pipe else _PANEL)))
+            add_in_pieces(branch, part.solid, names.stand_in(part.name), cq.Color(*(_PIPE if part.is_pipe else _PANEL)))
         for module in problem.modules:
             if module.panel == panel.name and (held := [box for box in boxes if box.module is module]):
                 parts = [(box.name, box, solids.component_solid(box.component, force)) for box in held]
@@ -48,7 +49,7 @@ def step_file(
     ]
     if zones:
         root.add(_group(names, "Clearance envelopes", zones, _ENVELOPE), loc=whole)
-    return reproducible(_written(root), names, title).encode("ascii")
+    return reproducible(joined(_written(root)), names, title).encode("ascii")
 
 
 def _group(names: Names, name: str, parts: list[tuple[str, Box, cq.Shape]], colour: tuple[float, ...]) -> cq.Assembly:

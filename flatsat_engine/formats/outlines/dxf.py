@@ -1,45 +1,45 @@
 """The parts drawn in a DXF file."""
 
-import io
-import logging
 import math
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import ezdxf
+import numpy as np
 import shapely
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import listed, refuse, shown, suggestion, warn
 from flatsat_engine.formats.fields import OutlineOptions
+from flatsat_engine.formats.outlines.drawn_parts import Drawing
+from flatsat_engine.formats.outlines.dxf_layers import without_annotations
+from flatsat_engine.formats.outlines.dxf_loading import load_dxf
+from flatsat_engine.formats.outlines.dxf_scale import scale_of, warn_of_scale_note
 from flatsat_engine.formats.outlines.dxf_strokes import Stroke, StrokeReader
+from flatsat_engine.formats.outlines.forks import divided_areas
 from flatsat_engine.formats.outlines.joining import SAME_POINT, edges_at, join, loop_of
-from flatsat_engine.formats.outlines.parts import Part, parts_of, spot
-from flatsat_engine.formats.reading import decode_unicode, read_bytes, tidy_lines
+from flatsat_engine.formats.outlines.parts import Nest, Part, nests_of, spot
 from flatsat_engine.formats.units import UNITS
+from flatsat_engine.model import Point
 from flatsat_engine.model.outline import Edge
 
 _DECLARED_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _LARGEST_LIKELY = 30_000
-_ANNOTATION_LAYERS = re.compile(
-    r"(?<![a-z])(dims?|dimensions?|text|anno[a-z]*|notes?|cent(er|re)[a-z]*|title[a-z]*|hatch|construction|defpoints)"
-    r"(?![a-z])",
-    re.IGNORECASE,
-)
+_SAME_BOUNDS = 0.1
 
 
 def read_dxf(path: Path, options: OutlineOptions) -> tuple[list[Part], str, Counter[str]]:
     """The parts, the file's unit, and how many curves each layer holds."""
     source = str(path)
     chosen = [options.layer] if isinstance(options.layer, str) else options.layer
+    wanted = {name.casefold() for name in chosen} if chosen else None
     try:
-        document = _load(path)
+        document = load_dxf(path)
         unit = options.units or _declared_unit(document, source)
-        reader = StrokeReader(document, source, {name.casefold() for name in chosen} if chosen else None)
-        strokes = reader.read(float(UNITS[unit][1]))
+        millimetres = float(UNITS[unit][1])
+        strokes = (reader := StrokeReader(document, source, wanted)).read(millimetres)
+        if (scale := options.scale or scale_of(reader.dimensions, millimetres, source)) != 1:
+            strokes = (reader := StrokeReader(document, source, wanted)).read(millimetres * scale)
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail anywhere in ezdxf, with any of Python's errors.
@@ -52,36 +52,20 @@ def read_dxf(path: Path, options: OutlineOptions) -> tuple[list[Part], str, Coun
             if name.casefold() not in map(str.casefold, reader.layers)
         ]
     )
+    if reader.sheet:
+        warn(f"{path}: its model space is empty, so sheet {shown(reader.sheet)} was read; if it is scaled, set scale.")
     if reader.unreadable:
         warn(f"{path}: its {listed(reader.unreadable)} entities were not read; explode any that belong to the outline.")
-    parts = _parts(_without_annotations(strokes, source, bool(chosen)), options.gap, source)
+    spots = [at for at, text in reader.texts if text.strip()]
+    drawing = _drawing(without_annotations(strokes, source, bool(chosen)), spots, options.gap, scale, source)
+    _check_hatches(reader.hatches, drawing.nests, source)
+    if not (options.scale or reader.dimensions) and drawing.has_paper_frame():
+        warn_of_scale_note([text for _, text in reader.texts], source)
+    parts = drawing.parts()
     left, bottom, right, top = parts[0].bounds
-    if not options.units and max(right - left, top - bottom) > _LARGEST_LIKELY:
+    if not options.units and max(right - left, top - bottom) > _LARGEST_LIKELY * scale:
         raise InputError(f'{path}: read in {unit}, it is {parts[0]}; set its true unit, as in units = "mm".')
     return parts, unit, reader.layers
-
-
-def _load(path: Path) -> Any:
-    raw = read_bytes(path, limits.DXF_BYTES)
-    if raw.startswith(b"AC10"):
-        raise InputError(f"{path}: is a DWG drawing; save it as DXF.")
-    is_binary = raw.startswith(b"AutoCAD Binary DXF")
-    tags = len(raw) // 5 if is_binary else max(raw.count(b"\n"), raw.count(b"\r")) // 2
-    if tags > limits.DXF_TAGS or len(re.findall(rb"\n *0\r?\n[A-Z]", raw)) > limits.DXF_RECORDS:
-        raise InputError(
-            f"{path}: holds more than the limit of {limits.DXF_RECORDS:,} entities or {limits.DXF_TAGS:,} values; "
-            "save the outline alone."
-        )
-    logging.getLogger("ezdxf").setLevel(logging.ERROR)
-    try:
-        text = None if is_binary else tidy_lines(decode_unicode(raw))
-    except UnicodeDecodeError:
-        text = None
-    document = ezdxf.readfile(path) if text is None else ezdxf.read(io.StringIO(text.lstrip("\n")))
-    if b"$INSUNITS" not in raw and "$INSUNITS" not in (text or ""):
-        # For a file without a header ezdxf makes one up, which declares metres.
-        document.header["$INSUNITS"] = 0
-    return document
 
 
 def _declared_unit(document: Any, source: str) -> str:
@@ -94,50 +78,38 @@ def _declared_unit(document: Any, source: str) -> str:
     return "mm"
 
 
-def _without_annotations(strokes: list[Stroke], source: str, layers_chosen: bool) -> list[Stroke]:
-    """A test that would leave nothing is not applied."""
-    tests = {
-        "hidden": lambda stroke: stroke.shown,
-        "on a layer named for annotation": lambda stroke: layers_chosen or not _ANNOTATION_LAYERS.search(stroke.layer),
-        "dashed": lambda stroke: stroke.solid,
-    }
-    for reason, is_wanted in tests.items():
-        kept = [stroke for stroke in strokes if stroke.edges and is_wanted(stroke)]
-        if kept and (layers := Counter(stroke.layer for stroke in strokes if not is_wanted(stroke))):
-            warn(f"{source}: left out the curves that are {reason}: {layers.total()} on {listed(map(shown, layers))}.")
-        strokes = kept or strokes
-    if tilted := next((stroke for stroke in strokes if stroke.edges and not stroke.level), None):
-        raise InputError(
-            f"{source}: the curve from {spot(tilted.edges[0].start)} on layer {shown(tilted.layer)} is not parallel "
-            "to XY; export a flat view of the face, or set layer."
-        )
-    return strokes
-
-
-def _parts(strokes: list[Stroke], widest_gap: float, source: str) -> list[Part]:
+def _drawing(strokes: list[Stroke], texts: list[Point], widest_gap: float, scale: float, source: str) -> Drawing:
     loops, open_edges = [], []
-    for edges in (stroke.edges for stroke in strokes if stroke.edges):
+    for edges in (stroke.edges for stroke in strokes):
         if math.dist(edges[0].start, edges[-1].end) <= SAME_POINT:
             loops.append(loop_of(edge for edge in edges if math.dist(edge.start, edge.end) > 1e-6))
         else:
             open_edges += edges
     joined = join(open_edges, widest_gap, source)
-    if joined.forks:
-        raise InputError(
-            f"{source}: three lines meet at {listed(map(spot, joined.forks), 3)}, so the outline could go either way; "
-            "remove the extra line, or set layer."
-        )
-    parts = parts_of(loops + joined.loops, source)
-    _check_loose(joined.loose, parts, source)
-    if not parts:
+    areas = {area.rim: area for network in joined.networks for area in divided_areas(network)}
+    nests = nests_of([*loops, *joined.loops, *(loop for a in areas.values() for loop in (a.rim, *a.windows))], source)
+    _check_loose(joined.loose, nests, source)
+    if not nests:
         raise InputError(f"{source}: holds no closed contour in model space; draw the outline there, or set layer.")
     if joined.gaps:
         widest, where = max(joined.gaps)
         warn(f"{source}: closed {len(joined.gaps)} small gap(s); the widest was {widest:.3g} mm, at {spot(where)}.")
-    return parts
+    divided = {rim: area for rim, area in areas.items() if area.pieces}
+    spots = shapely.STRtree(shapely.points(np.reshape(texts, (-1, 2))))
+    return Drawing(nests, divided, joined.forks, set(edges_at(joined.loose)), spots, scale)
 
 
-def _check_loose(loose: list[Edge], parts: list[Part], source: str) -> None:
+def _check_hatches(hatches: list[tuple[float, ...]], nests: list[Nest], source: str) -> None:
+    """A hatch is no contour, but it may be all that shows one."""
+    bounds = np.array([nest.shape.bounds for outer in nests for nest in (outer, *outer.all_inside())])
+    if alone := [hatch for hatch in hatches if np.abs(bounds - hatch).max(axis=1).min() > _SAME_BOUNDS]:
+        warn(
+            f"{source}: left out {len(alone)} hatched area(s) with no contour of their own, at "
+            f"{listed(map(spot, alone), 3)}; draw round any that is a cut-out."
+        )
+
+
+def _check_loose(loose: list[Edge], nests: list[Nest], source: str) -> None:
     """Stray lines are harmless, but not the pieces of a contour that fails to close."""
     if not loose:
         return
@@ -152,7 +124,7 @@ def _check_loose(loose: list[Edge], parts: list[Part], source: str) -> None:
     if breaks:
         _, start, end = min(breaks)
         where = f"between {spot(start)} and {spot(end)}, {math.dist(start, end):.3g} mm apart"
-    elif not parts or lines.convex_hull.buffer(SAME_POINT).covers(shapely.box(*parts[0].bounds)):
+    elif not nests or lines.convex_hull.buffer(SAME_POINT).covers(shapely.box(*nests[0].shape.bounds)):
         where = f"at {listed(map(spot, ends), 4)}"
     else:
         warn(f"{source}: left out {len(chains)} open line(s), with ends at {listed(map(spot, ends), 4)}.")

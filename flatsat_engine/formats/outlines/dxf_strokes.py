@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any
 
+import ezdxf.path
 from ezdxf.math import Matrix44, Vec3
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import shown
+from flatsat_engine.formats.outlines.dxf_curves import ellipse_points, spline_points, sweep_of
+from flatsat_engine.formats.outlines.dxf_scale import Dimension, dimension_of
 from flatsat_engine.model import Point
 from flatsat_engine.model.outline import CHORD_ERROR, Edge
 
@@ -30,6 +33,7 @@ class Stroke:
     shown: bool
     solid: bool
     level: bool
+    unswept: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,16 +46,31 @@ class _Context:
 
 
 class StrokeReader:
-    """`unreadable` counts the entities that may be geometry but cannot be read."""
+    """`unreadable` counts the entities that may be geometry but cannot be read. `hatches` are their loops' bounds."""
 
     def __init__(self, document: Any, source: str, layers: set[str] | None) -> None:
         self.document, self.source, self.wanted = document, source, layers
         self.layers: Counter[str] = Counter()
         self.unreadable: Counter[str] = Counter()
+        self.texts: list[tuple[Point, str]] = []
+        self.dimensions: list[Dimension] = []
+        self.hatches: list[tuple[float, ...]] = []
         self.budget = limits.DXF_ENTITIES
+        self.sheet = ""
+        self._millimetres = 1.0
 
     def read(self, millimetres: float) -> list[Stroke]:
-        return list(self._strokes(self.document.modelspace(), _Context(Matrix44.scale(millimetres))))
+        """Of model space; or, if nothing is drawn there, of the first sheet that has curves."""
+        self._millimetres = millimetres
+        sheets = [self.document.layout(name) for name in self.document.layout_names_in_taborder()]
+        for layout in (self.document.modelspace(), *(sheet for sheet in sheets if not sheet.is_modelspace)):
+            strokes = list(self._strokes(layout, _Context(Matrix44.scale(millimetres))))
+            if self.layers or self.unreadable:
+                self.sheet = "" if layout.is_modelspace else layout.name
+                break
+        # An arc that ends where it starts is a circle to some programs, and a leftover in a chain of lines to others.
+        ends = {_rounded(end) for s in strokes if not s.unswept for edge in s.edges for end in (edge.start, edge.end)}
+        return [s for s in strokes if not (s.unswept and _rounded(s.edges[0].start) in ends)]
 
     def _spend(self, count: int) -> None:
         self.budget -= count
@@ -75,7 +94,23 @@ class StrokeReader:
                 if self.wanted is None or own.layer.casefold() in self.wanted:
                     edges, level = self._edges(entity, own.matrix)
                     self._spend(max(len(edges) - 1, 0))
-                    yield Stroke(edges, own.layer, own.shown, not _BROKEN_LINES.search(own.linetype), level)
+                    unswept = kind == "ARC" and entity.dxf.start_angle == entity.dxf.end_angle
+                    yield Stroke(edges, own.layer, own.shown, not _BROKEN_LINES.search(own.linetype), level, unswept)
+            else:
+                self._note(entity, outer)
+
+    def _note(self, entity: Any, outer: _Context) -> None:
+        kind, matrix = entity.dxftype(), outer.matrix
+        if kind in ("TEXT", "MTEXT", "ATTDEF"):
+            text = entity.plain_text() if kind == "MTEXT" else entity.dxf.text
+            self.texts.append((_plan(matrix.transform(entity.dxf.insert)), text))
+        elif kind == "DIMENSION":
+            self.dimensions += filter(None, [dimension_of(entity, matrix.ux.magnitude / self._millimetres)])
+        elif kind in ("HATCH", "MPOLYGON"):
+            own = self._context(entity, outer)
+            if own.shown and (self.wanted is None or own.layer.casefold() in self.wanted):
+                self._spend(len(entity.paths))
+                self.hatches += _hatch_bounds(entity, matrix)
 
     def _context(self, entity: Any, outer: _Context) -> _Context:
         name = outer.layer if entity.dxf.layer == "0" else entity.dxf.layer
@@ -109,7 +144,12 @@ class StrokeReader:
         if kind == "ELLIPSE" and math.isclose(entity.dxf.ratio, 1):
             ellipse = entity.construction_tool()
             frame = Matrix44.ucs(ellipse.major_axis, ellipse.minor_axis, ellipse.extrusion, ellipse.center)
-            arc = _arc((0.0, 0.0), 1.0, math.degrees(ellipse.start_param), math.degrees(ellipse.param_span) or 360)
+            arc = _arc(
+                (0.0, 0.0),
+                1.0,
+                math.degrees(ellipse.start_param),
+                math.degrees(sweep_of(ellipse.start_param, ellipse.end_param, math.tau)) or 360,
+            )
             return self._transformed(arc, frame * matrix)
         if kind == "LINE":
             points = [entity.dxf.start, entity.dxf.end]
@@ -126,8 +166,9 @@ class StrokeReader:
         else:
             self._within_reach(Vec3.list([*curve.control_points, *curve.fit_points]), matrix)
             self._spend(len(curve.control_points) + len(curve.fit_points) ** 2 // 50)
-        scale = max(matrix.ux.magnitude, matrix.uy.magnitude)
-        points = curve.flattening(CHORD_ERROR / 4 / scale, segments=8)
+        error = CHORD_ERROR / 4 / max(matrix.ux.magnitude, matrix.uy.magnitude)
+        is_ellipse = curve.dxftype() == "ELLIPSE"
+        points = ellipse_points(curve, error) if is_ellipse else spline_points(curve, error, self.budget)
         return list(islice(points, self.budget + 3))
 
     def _within_reach(self, points: Iterable[Vec3], matrix: Matrix44) -> list[Vec3]:
@@ -165,6 +206,18 @@ def _plan(point: Vec3) -> Point:
     return round(point.x, 9) + 0.0, round(point.y, 9) + 0.0
 
 
+def _rounded(point: Point) -> Point:
+    return round(point[0], 2), round(point[1], 2)
+
+
+def _hatch_bounds(hatch: Any, matrix: Matrix44) -> list[tuple[float, ...]]:
+    try:
+        boxes = [ezdxf.path.bbox([path.transform(matrix)]) for path in ezdxf.path.from_hatch(hatch)]
+    except Exception:  # A hatch that is damaged is no part of the outline.
+        return []
+    return [(*_plan(box.extmin), *_plan(box.extmax)) for box in boxes if box.has_data]
+
+
 def _drawn_vertices(polyline: Any) -> list[Any]:
     """A spline-fit polyline also stores its control frame."""
     return [vertex for vertex in polyline.vertices if not vertex.dxf.flags & vertex.SPLINE_FRAME_CONTROL_POINT]
@@ -183,7 +236,7 @@ def _planar_edges(entity: Any) -> list[Edge]:
     kind, attributes = entity.dxftype(), entity.dxf
     if kind in ("ARC", "CIRCLE"):
         start, end = (attributes.start_angle, attributes.end_angle) if kind == "ARC" else (0, 360)
-        sweep = (end - start) % 360 or (360 if end != start else 0)
+        sweep = sweep_of(start, end, 360) or 360
         return _arc((attributes.center.x, attributes.center.y), abs(attributes.radius), start, sweep)
     if kind == "LWPOLYLINE":
         vertices = [tuple(map(float, vertex)) for vertex in entity.get_points("xyb")]

@@ -1,5 +1,6 @@
 """Joining loose lines and arcs into closed loops."""
 
+import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterable
@@ -19,11 +20,12 @@ SAME_POINT = 1e-3
 
 @dataclass
 class Joined:
-    """`loose` edges belong to no loop. `forks` are where three ways meet, so that the loop is in doubt."""
+    """`loose` edges belong to no loop. `forks` are where three ways meet, in the `networks`."""
 
     loops: list[Outline] = field(default_factory=list)
     loose: list[Edge] = field(default_factory=list)
     forks: list[Point] = field(default_factory=list)
+    networks: list[list[Edge]] = field(default_factory=list)
     gaps: list[tuple[float, Point]] = field(default_factory=list)
 
 
@@ -52,7 +54,8 @@ def join(edges: list[Edge], widest_gap: float, source: str) -> Joined:
             leaving[edge.end].remove(_reversed(edge))
             ends += [edge.end] if len(leaving[edge.end]) == 1 else []
     joined.forks = [point for point, there in leaving.items() if len(there) > 2]
-    for there in () if joined.forks else leaving.values():
+    joined.networks = [network for fork in joined.forks if (network := _take_network(fork, leaving))]
+    for there in leaving.values():
         loop: list[Edge] = []
         while there:
             loop.append(edge := there.pop(0))
@@ -60,6 +63,17 @@ def join(edges: list[Edge], widest_gap: float, source: str) -> Joined:
             there.remove(_reversed(edge))
         joined.loops += [loop_of(loop)] if loop else []
     return joined
+
+
+def _take_network(start: Point, leaving: dict[Point, list[Edge]]) -> list[Edge]:
+    network, reached = [], [start]
+    while reached:
+        there = leaving[reached.pop()]
+        while there:
+            network.append(edge := there.pop())
+            leaving[edge.end].remove(_reversed(edge))
+            reached.append(edge.end)
+    return network
 
 
 def _reversed(edge: Edge) -> Edge:
@@ -98,7 +112,8 @@ def _split_at_ends(edges: list[Edge], source: str) -> list[Edge]:
     tree, pieces, budget = shapely.STRtree(shapely.points(points)), [], 10 * len(edges) + 1000
     for edge in edges:
         if edge.bulge:
-            pieces.append(edge)
+            near = tree.query(shapely.Point(edge.centre), "dwithin", distance=edge.radius + SAME_POINT)
+            pieces += _split_arc(edge, [points[index] for index in near])
             continue
         near = tree.query(shapely.LineString([edge.start, edge.end]), "dwithin", distance=SAME_POINT)
         stops = sorted({edge.start, edge.end, *(points[i] for i in near)}, key=lambda p: math.dist(edge.start, p))
@@ -106,6 +121,17 @@ def _split_at_ends(edges: list[Edge], source: str) -> list[Edge]:
         if len(pieces) > budget:
             raise InputError(f"{source}: too many lines lie over each other; keep the outline alone, or set layer.")
     return _moved(pieces, {})
+
+
+def _split_arc(arc: Edge, points: list[Point]) -> list[Edge]:
+    centre, way = complex(*arc.centre), math.copysign(1, arc.sweep)
+    stops = {arc.start: 0.0, arc.end: abs(arc.sweep)}
+    for point in points:
+        if point not in stops and abs(math.dist(point, arc.centre) - arc.radius) <= SAME_POINT:
+            turn = way * cmath.phase((complex(*point) - centre) / (complex(*arc.start) - centre)) % math.tau
+            stops |= {point: turn} if turn < abs(arc.sweep) else {}
+    steps = pairwise(sorted(stops, key=stops.__getitem__))
+    return [Edge(a, b, way * math.tan((stops[b] - stops[a]) / 4)) for a, b in steps] if len(stops) > 2 else [arc]
 
 
 def _folds_back(first: Edge, second: Edge) -> bool:

@@ -1,9 +1,9 @@
 """Sorting closed loops into parts and their cut-outs."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -12,14 +12,14 @@ from flatsat_engine.analysis.shapes import area_within
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.contours import check_detail, fault_of
-from flatsat_engine.model import Frame, Outline
+from flatsat_engine.model import Frame, Outline, Point
 from flatsat_engine.model.outline import CHORD_ERROR
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.moments import Moments
     from flatsat_engine.solids.panels import PanelShape
 
-_SLACK = 5 * CHORD_ERROR
+SLACK = 5 * CHORD_ERROR
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,21 @@ class Plate:
 
 @dataclass(frozen=True)
 class Part:
-    """`enclosed` marks a part drawn inside another, as a plate is inside a drawing's frame.
+    """`spare` marks what is used only if it is chosen, such as a drawing's frame or a piece beside a bend line.
 
-    A STEP plate has a `thickness` and a mid-plane `z`. `doubts` are to be told if this part is used.
+    Unless a part is chosen, its `obstacle` refuses the file and its `guesses` are told. `doubts` are told in any case.
+    A STEP plate has a `thickness` and a mid-plane `z`.
     """
 
     outline: Outline
     cutouts: tuple[Outline, ...] = ()
-    enclosed: bool = False
+    spare: bool = False
     thickness: float | None = None
     z: float | None = None
     doubts: tuple[str, ...] = ()
     plate: Plate | None = None
+    obstacle: str = ""
+    guesses: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -78,33 +81,55 @@ def _check(loops: list[Outline], source: str) -> None:
             raise InputError(f"{source}: the contour from {spot(loop.vertices[0])} {what}; redraw it, or set layer.")
 
 
-def parts_of(loops: list[Outline], source: str) -> list[Part]:
-    """Largest first. A loop drawn twice counts once."""
+@dataclass(eq=False)
+class Nest:
+    """A loop, and those directly inside it, largest first."""
+
+    outline: Outline
+    shape: BaseGeometry
+    inner: list["Nest"] = field(default_factory=list)
+
+    def all_inside(self) -> Iterator["Nest"]:
+        waiting = self.inner[::-1]
+        while waiting:
+            yield (nest := waiting.pop())
+            waiting += nest.inner[::-1]
+
+    @property
+    def has_openings(self) -> bool:
+        """More than its own counterbore or chamfer."""
+        return any(not _is_rim_of(self.shape, each.shape) for each in self.inner)
+
+    def part(self, **facts: Any) -> Part:
+        return Part(self.outline, tuple(each.outline for each in self.inner), **facts)
+
+
+def nests_of(loops: list[Outline], source: str) -> list[Nest]:
+    """The outermost, largest first. A loop drawn twice counts once."""
     loops = [loop for loop in dict.fromkeys(loops) if not _is_flat(loop)]
     _check(loops, source)
-    loops.sort(key=lambda loop: (-round(loop.area, 6), min(loop.vertices)))
+    loops.sort(key=by_size)
     shapes = [area_within(loop) for loop in loops]
     tree = shapely.STRtree(shapes)
-    grown = shapely.buffer(shapes, _SLACK, join_style="mitre")
+    grown = shapely.buffer(shapes, SLACK, join_style="mitre")
     shapely.prepare(grown)
-    children: dict[int | None, list[int]] = {None: []}
-    parents: dict[int, int | None] = {}
+    nests: dict[int, Nest] = {}
+    outermost: list[Nest] = []
     for index, shape in enumerate(shapes):
-        larger = sorted((int(other) for other in tree.query(shape) if other in parents), reverse=True)
+        larger = sorted((int(other) for other in tree.query(shape) if other in nests), reverse=True)
         parent = next((other for other in larger if grown[other].covers(shape)), None)
         if parent is not None and grown[index].covers(shapes[parent]):
             continue
-        if parent is None and (crossed := [o for o in larger if shapes[o].intersection(shape).area > _SLACK]):
+        if parent is None and (crossed := [o for o in larger if shapes[o].intersection(shape).area > SLACK]):
             where = spot(shapes[crossed[0]].intersection(shape).representative_point().coords[0])
             raise InputError(f"{source}: two contours cross near {where}; trim them into one, or set layer.")
-        parents[index], children[index] = parent, []
-        children[parent].append(index)
+        nests[index] = Nest(loops[index], shape)
+        (outermost if parent is None else nests[parent].inner).append(nests[index])
+    return outermost
 
-    return [
-        Part(loops[index], tuple(loops[child] for child in children[index]), enclosed=parent is not None)
-        for index, parent in parents.items()
-        if parent is None or any(not _is_rim_of(shapes[index], shapes[child]) for child in children[index])
-    ]
+
+def by_size(loop: Outline) -> tuple[float, Point]:
+    return -round(loop.area, 6), min(loop.vertices)
 
 
 def _is_rim_of(outer: BaseGeometry, inner: BaseGeometry) -> bool:

@@ -21,21 +21,22 @@ class OutlineReading:
     unit: str = "mm"
     layers: Counter[str] = field(default_factory=Counter)
 
+    @property
+    def whole_parts(self) -> list[Part]:
+        return [part for part in self.parts if not part.spare]
+
     def choose(self, number: int | None) -> Part:
-        """The part with that number, or else the largest, with a word about the others."""
+        """The part with that number, or else the largest that is no frame, with a word about the others."""
         choices = listed((f"{index}: {part}" for index, part in enumerate(self.parts, 1)), 6)
         if number is not None and number > len(self.parts):
             raise InputError(f"{self.path}: has no part {number}; set part to one of {choices}.")
-        if number is None and any(part.enclosed for part in self.parts):
-            raise InputError(
-                f"{self.path}: one part lies inside another, as a plate does in a drawing's frame; "
-                f"set layer, or set part to one of {choices}."
-            )
-        if number is None and len(self.parts) > 1:
-            warn(f"{self.path}: holds {len(self.parts)} parts, and the largest is used; set part to one of {choices}.")
-        part = self.parts[(number or 1) - 1]
-        if number is None and part.thickness is None and any(c.area > part.outline.area / 2 for c in part.cutouts):
-            warn(f"{self.path}: a cut-out takes most of the outline; if the outline is a drawing's frame, set layer.")
+        part = self.parts[number - 1] if number else max(self.whole_parts, key=lambda p: round(p.outline.area, 3))
+        if number is None and (obstacle := next(filter(None, (each.obstacle for each in self.parts)), "")):
+            raise InputError(f"{self.path}: {obstacle}; set layer, or set part to one of {choices}.")
+        count = len(self.whole_parts)
+        guesses = [*part.guesses, *[f"holds {count} parts, and the largest is used"] * (count > 1)]
+        if number is None and guesses:
+            warn(f"{self.path}: {'; '.join(guesses)}; set part to one of {choices}.")
         for doubt in part.doubts:
             warn(f"{self.path}: {doubt}")
         return part
@@ -50,8 +51,8 @@ def read_outlines(path: Path, options: OutlineOptions | None = None, each_solid:
         reading = OutlineReading(path, *read_dxf(path, options))
     elif path.suffix.lower() not in STEP_SUFFIXES:
         raise InputError(f"{path}: is neither DXF nor STEP; give a file that ends in .dxf, .step or .stp.")
-    elif options.layer or options.units:
-        raise InputError(f"{path}: layer and units apply to DXF only; remove them.")
+    elif options.layer or options.units or options.scale:
+        raise InputError(f"{path}: layer, units and scale apply to DXF only; remove them.")
     else:
         from flatsat_engine.formats.outlines.step import read_step
 

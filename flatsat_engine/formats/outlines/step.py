@@ -18,7 +18,7 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import listed
 from flatsat_engine.formats.outlines.parts import Part, Plate
-from flatsat_engine.formats.step_models import load_shape, measuring
+from flatsat_engine.formats.step_models import is_boxed, load_shape, measuring
 from flatsat_engine.model import Frame, Point
 from flatsat_engine.solids.moments import moments_of
 from flatsat_engine.solids.panels import PanelShape, measure_panel
@@ -28,6 +28,8 @@ from flatsat_engine.solids.shapes import Array, Shape, compound, copied, faces_o
 def read_step(path: Path, offset: Point, each_solid: bool) -> list[Part]:
     """All its solids as one part; or else one part for each solid that has a flat face, largest first."""
     model = load_shape(path)
+    if is_boxed(path):
+        raise InputError(f"{path}: is too finely tessellated to take an outline from; export it with its true faces.")
     with measuring(path):
         parts = _parts(model, offset, each_solid)
     if not parts:

@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from flatsat_engine.formats.complaints import listed, refuse, shown, suggestion, warn
+from flatsat_engine.formats.complaints import inline, listed, shown, suggestion, warn
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table.header import Header
-from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS, POINTS, SIDES, THERMAL_KEYS, resembles
-from flatsat_engine.formats.table.sheet import Sheet, cell_name, column_letters, folded, is_blank
+from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS, POINTS, SIZE_PARTS, THERMAL_KEYS, resembles
+from flatsat_engine.formats.table.sheet import Sheet, cell_name, folded, is_blank
+from flatsat_engine.formats.table.sides import SIDES, Order, split_order
+from flatsat_engine.formats.table.total_names import heads_totals
+from flatsat_engine.formats.table.unit_notes import noted_units
 from flatsat_engine.formats.units import UNITS, choices, dimension_of, spelt_out
 
-_SIZE_PARTS = (*SIDES, "depth", "diameter")
-_COUNTS = ("units", "pcs", "pieces", "amount", "no. off")
+_COUNTS = ("units", "pcs", "pieces", "amount", "off", "copies", "instances", "sets")
 _COUNTS_OR_INDICES = ("number", "no", "n", "#")
 _TELLTALES = {
     "model": re.compile(r"\.ste?p$"),
@@ -22,7 +24,7 @@ _TELLTALES = {
     "access": re.compile(r"[-+−–] ?[xyz]\b.*\d|\d.*[-+−–] ?[xyz]\b|^[\d.,]+ ?[a-z]{0,2}$"),
 }
 """These headings are as often over a part number, a plug, a person or a remark: one cell must look like a value."""
-_TITLE_UNIT = re.compile(r"(?:\bin |\bunits? ?: ?|单位 ?: ?|[(\[])([^\W\d_]+)(?=$|[ ]*[,;.)\]]| and | unless )")
+_SIZE_CELL = re.compile(r"\d[^x×*]{0,8}[x×*].{0,4}\d[^x×*]{0,8}[x×*].{0,4}\d")
 
 
 @dataclass(frozen=True)
@@ -32,26 +34,46 @@ class Column:
     index: int
     heading: str
     unit: str = ""
-    order: tuple[int, ...] = (0, 1, 2)
+    order: Order = field(default_factory=Order)
     unit_column: int | None = None
     doubt: str = ""
 
 
-class ColumnChooser:
-    def __init__(self, sheet: Sheet, header: Header, options: TableOptions, source: str) -> None:
+class Columns:
+    """`read` holds the column of each key, or the best guess if there are `errors`. No key has those in `free`."""
+
+    def __init__(
+        self, sheet: Sheet, header: Header, options: TableOptions, source: str, partial: bool, thermal: bool
+    ) -> None:
         self.sheet, self.header, self.options, self.source = sheet, header, options, source
         self.errors: list[str] = []
         self.chosen: dict[str, int] = {}
         self.free = set(range(len(header.texts)))
-
-    def choose(self, partial: bool, thermal: bool) -> dict[str, Column]:
         self._take_options()
         self._take_headings(thermal)
-        self._settle_meanings()
+        self._take_axes_as_sides()
+        self._settle_sides()
+        self._settle_positions()
         self._look_for_missing(partial, thermal)
-        columns = {key: self._column(key, index) for key, index in self.chosen.items()}
-        refuse([f"{self.source}: {error}" for error in self.errors])
-        return self._with_doubts(columns)
+        self.read = self._with_doubts({key: self._column(key, index) for key, index in self.chosen.items()})
+
+    def named(self, column: int) -> str:
+        return f"{cell_name(max(self.header.row, 0), column)} {shown(self.header.texts[column])}"
+
+    def taking(self, key: str, column: int) -> str:
+        return f'columns = {{ {key} = "{self.header.reference(column)}" }}'
+
+    def ignoring(self, *columns: int) -> str:
+        return f"ignore = {inline([self.header.reference(column) for column in columns])}"
+
+    def totals_of(self, key: str) -> list[int]:
+        """The unread columns that hold each row's total of the mass or the power."""
+        return [column for column in self._lookalikes(key) if heads_totals(self.header.texts[column])]
+
+    def like(self, key: str, index: int) -> Column:
+        """An unread column, in its own unit or else that of the key's."""
+        unit = self.header.heading(index).unit
+        return replace(self.read[key], index=index, unit=unit or self.read[key].unit)
 
     def _values(self, column: int) -> list[str]:
         cells = (self.sheet.cell(row, column) for row in range(self.header.last_row + 1, len(self.sheet.rows)))
@@ -60,12 +82,6 @@ class ColumnChooser:
     def _is_numeric(self, column: int) -> bool:
         values = self._values(column)
         return 2 * sum(bool(re.fullmatch(r"[-+\d.,' ]+[a-z]{0,2}", value[:50])) for value in values) > len(values)
-
-    def _named(self, column: int) -> str:
-        return f"{cell_name(self.header.row, column)} {shown(self.header.texts[column])}"
-
-    def _way_out(self, key: str, column: int) -> str:
-        return f'columns = {{ {key} = "{column_letters(column)}" }}'
 
     def _find(self, wanted: str) -> list[int]:
         if not (found := self.header.find(wanted)):
@@ -87,8 +103,8 @@ class ColumnChooser:
     def _take(self, key: str, found: list[int]) -> None:
         if len(found) > 1:
             self.errors.append(
-                f"{' and '.join(map(self._named, found[:5]))} could each be the {key}; "
-                f"choose one, as in {self._way_out(key, found[0])}."
+                f"{' and '.join(map(self.named, found[:5]))} could each be the {key}; "
+                f"choose one, as in {self.taking(key, found[0])}."
             )
         self.chosen[key] = found[0]
         self.free -= set(found)
@@ -98,28 +114,30 @@ class ColumnChooser:
         for column in sorted(self.free):
             if (key := self.header.heading(column).key) and key not in self.chosen:
                 candidates[key].append(column)
-        mapped_parts = any(part in self.chosen for part in _SIZE_PARTS)
-        for key in _SIZE_PARTS if "size" in self.chosen else ("size",) if mapped_parts else ():
+        mapped_parts = any(part in self.chosen for part in SIZE_PARTS)
+        for key in SIZE_PARTS if "size" in self.chosen else ("size",) if mapped_parts else ():
             candidates.pop(key, None)
         for key, telltale in _TELLTALES.items():
             candidates[key] = [c for c in candidates[key] if any(telltale.search(v[-80:]) for v in self._values(c))]
         for key in () if thermal else THERMAL_KEYS:
             if (found := candidates.pop(key, None)) and key == "max_temperature":
                 warn(
-                    f"{self.source}: the limits in {self._named(found[0])} are not held, as there is no thermal model; "
+                    f"{self.source}: the limits in {self.named(found[0])} are not held, as there is no thermal model; "
                     "add a sandwich and a radiator, or ignore the column."
                 )
-        if names := candidates["name"]:
-            ranks = {c: (not self._values(c), self._is_numeric(c), self.header.heading(c).rank) for c in names}
-            candidates["name"] = [column for column in names if ranks[column] == min(ranks.values())]
+        for key in ("name", "depth", "thickness"):
+            ranks = {
+                c: (not self._values(c), self._is_numeric(c), self.header.heading(c).rank) for c in candidates[key]
+            }
+            candidates[key] = [column for column in ranks if ranks[column] == min(ranks.values())]
         for key, found in candidates.items():
             if key == "power":
-                found += [column for column in self._lookalikes(key) if not self._is_total(column)]
+                found += [column for column in self._lookalikes(key) if column not in self.totals_of(key)]
             if found:
                 self._take(key, found)
-
-    def _is_total(self, column: int) -> bool:
-        return bool({"total", "sum", "subtotal", "gesamt"} & set(self.header.heading(column).words))
+        for key in ("mass", "power") if "qty" in self.chosen else ():
+            if key not in self.chosen and len(totals := self.totals_of(key)) == 1 == len(self._lookalikes(key)):
+                self._take(key, totals)
 
     def _lookalikes(self, key: str) -> list[int]:
         headings = {column: self.header.heading(column) for column in sorted(self.free)}
@@ -129,35 +147,55 @@ class ColumnChooser:
 
     def _counts(self) -> list[int]:
         """Columns that may be a quantity under a vague heading; a running number never repeats."""
-        return [
-            column
-            for column in sorted(self.free)
-            if (heading := folded(self.header.texts[column]).rstrip(".")) in (*_COUNTS, *_COUNTS_OR_INDICES)
-            and self._is_numeric(column)
-            and (heading in _COUNTS or len(set(values := self._values(column))) < len(values))
-        ]
+        found = []
+        for column in (column for column in sorted(self.free) if self._is_numeric(column)):
+            heading, values = folded(self.header.texts[column]).rstrip("."), self._values(column)
+            is_count = heading.rpartition(" ")[2] in _COUNTS and (heading in _COUNTS or set(values) != {"1"})
+            if is_count or (heading in _COUNTS_OR_INDICES and len(set(values)) < len(values)):
+                found.append(column)
+        return found
 
     def _holds(self, key: str, column: int) -> bool:
-        return self._is_numeric(column) if key in DIMENSIONS else bool(self._values(column))
+        return self._is_numeric(column) if key in DIMENSIONS and key != "size" else bool(self._values(column))
 
-    def _settle_meanings(self) -> None:
+    def _take_axes_as_sides(self) -> None:
+        """Bare X, Y and Z, where nothing else gives a size and no module makes them a position."""
         chosen = self.chosen
+        heights = [column for column in self.free if self.header.heading(column).words == ("z",)]
+        axes = [chosen[a] for a in "xy" if a in chosen and self.header.heading(chosen[a]).words == (a,)] + heights
+        if len(axes) == 3 and not {"module", "size", "model", *SIDES} & {*chosen} and "x" not in self.options.columns:
+            del chosen["x"], chosen["y"]
+            for side, column in zip(SIDES, axes, strict=True):
+                self._take(side, [column])
+            warn(f"{self.source}: {listed(map(self.named, axes))} were read as the length, width and height.")
+
+    def _settle_sides(self) -> None:
+        """A thickness or a depth stands for the side that is missing."""
+        chosen = self.chosen
+        if (thickness := chosen.pop("thickness", None)) is not None and "size" not in chosen:
+            has_plan = bool({"length", "width", "diameter"} & chosen.keys())
+            chosen.setdefault("height" if "height" not in chosen and has_plan else "depth", thickness)
         missing = [side for side in SIDES if side not in chosen]
-        if "depth" in chosen:
-            depth = chosen.pop("depth")
-            if missing == ["length"]:
-                chosen["length"], chosen["width"] = chosen["width"], depth
-            elif len(missing) == 1:
-                chosen[missing[0]] = depth
+        if (depth := chosen.pop("depth", None)) is None:
+            return
+        if missing == ["length"]:
+            chosen["length"], chosen["width"] = chosen["width"], depth
+        elif len(missing) == 1:
+            chosen[missing[0]] = depth
+        elif len(missing) == 2 and "width" in missing and self.header.heading(depth).words == ("d",):
+            chosen.setdefault("diameter", depth)
+
+    def _settle_positions(self) -> None:
+        chosen = self.chosen
         if "x" not in chosen and "y" not in chosen:
             for one, many in (("module", "modules"), ("angle", "angles")):
                 if one in chosen:
                     chosen.setdefault(many, chosen.pop(one))
         elif not {"module", "x", "y"} <= chosen.keys():
-            given = next(chosen[axis] for axis in "xy" if axis in chosen)
+            given = [chosen[axis] for axis in "xy" if axis in chosen]
             self.errors.append(
-                f"{self._named(given)} is read as a position, which needs columns module, x and y; add the others, "
-                f"ignore it, or if it is a size set {self._way_out('length', given)}."
+                f"{self.named(given[0])} is read as a position, which needs columns module, x and y; add the others, "
+                f"or set {self.ignoring(*given)}."
             )
         for key, what in (("cog", "centre of gravity"), ("connector", "connector")):
             if 0 < sum(axis in chosen for axis in POINTS[key]) < 3:
@@ -166,19 +204,22 @@ class ColumnChooser:
     def _look_for_missing(self, partial: bool, thermal: bool) -> None:
         chosen = self.chosen
         needed = ["name"] if partial else ["name", "mass"]
-        if "size" not in chosen and any(part in chosen for part in _SIZE_PARTS):
-            needed += ["height"] if "diameter" in chosen else SIDES
+        if "size" not in chosen and any(part in chosen for part in SIZE_PARTS):
+            needed += SIDES if "diameter" not in chosen else [] if "length" in chosen else ["height"]
         elif not partial and "model" not in chosen:
             needed.append("size")
         watched = (*needed, "mass", "power", "qty", "clearance", "max_move", "fixed", "angle" if "x" in chosen else "")
         watched += ("max_temperature",) * (thermal and not partial)
         for key in (key for key in watched if key and key not in chosen):
             near = self._lookalikes(key) + (self._counts() if key == "qty" else [])
+            if key == "size":
+                near = [c for c in (*near, *sorted(self.free)) if any(map(_SIZE_CELL.search, self._values(c)[:20]))]
             if near:
                 each = " of one component" if key in ("mass", "power") else ""
+                otherwise = "name the right column so" if key in needed else self.ignoring(*near)
                 self.errors.append(
-                    f"{self._named(near[0])} may be the {key}{each}, but is not understood; set "
-                    f'{self._way_out(key, near[0])} to read it, or ignore = ["{column_letters(near[0])}"].'
+                    f"{self.named(near[0])} may be the {key}{each}, but is not understood; set "
+                    f"{self.taking(key, near[0])} to read it, or {otherwise}."
                 )
             elif key in needed:
                 what = "size, or length, width and height" if key == "size" else key
@@ -191,27 +232,37 @@ class ColumnChooser:
 
     def _column(self, key: str, index: int) -> Column:
         heading, dimension = self.header.heading(index), DIMENSIONS.get(key)
-        column = Column(index, self.header.texts[index], order=heading.order)
+        column = Column(index, self.header.texts[index], order=self._order(index) if key == "size" else Order())
         if dimension is None:
             return column
-        given = self.options.units.get(key) or (self.options.units.get("size") if key in _SIZE_PARTS else None)
+        given = self.options.units.get(key) or (self.options.units.get("size") if key in SIZE_PARTS else None)
         unit = folded(given) if given else heading.unit or next(iter(heading.bracketed), "")
         unit = spelt_out(unit, dimension)
         if unit and dimension_of(unit) != dimension and key != "qty":
             self.errors.append(
-                f"{self._named(index)} is in {shown(unit)}, which is no unit of {dimension}; "
+                f"{self.named(index)} is in {shown(unit)}, which is no unit of {dimension}; "
                 f'set units = {{ {key} = "..." }} to one of {choices(dimension)}.'
             )
         return replace(column, unit="" if key == "qty" else unit)
 
+    def _order(self, index: int) -> Order:
+        given = self.options.order
+        order = split_order(folded(given))[0] if given else self.header.heading(index).order or Order()
+        if not (order and order.box):
+            self.errors.append(
+                f"the order of the sides in {shown(given) if given else self.named(index)} is not understood; "
+                'give it by L, W and H, as in order = "L x W x H".'
+            )
+        return order or Order()
+
     def _with_doubts(self, columns: dict[str, Column]) -> dict[str, Column]:
         """Units that are given elsewhere: in a column of their own, over a neighbouring column, or in a title."""
-        title = " ; ".join(folded(cell) for row in self.sheet.rows[: max(self.header.row, 0)] for cell in row if cell)
-        hints = [(unit, "the title") for unit in _TITLE_UNIT.findall(title) if unit in UNITS]
-        hints += [(c.unit, shown(c.heading)) for key, c in columns.items() if key in _SIZE_PARTS and c.unit]
+        hints = [(c.unit, shown(c.heading)) for key, c in columns.items() if key in SIZE_PARTS and c.unit in UNITS]
+        has_one_unit = len({unit for unit, _ in hints}) <= 1
+        hints += noted_units(self.sheet, self.header)
         unit_columns = {index: self._unit_dimensions(index) for index in sorted(self.free)}
         for key, column in columns.items():
-            if column.unit or key not in ("size", *_SIZE_PARTS, "x", "y", "mass", "power"):
+            if column.unit or key not in ("size", *SIZE_PARTS, "x", "y", "mass", "power"):
                 continue
             own = [index for index, dimensions in unit_columns.items() if DIMENSIONS[key] in dimensions]
             others = [hint for hint in hints if UNITS[hint[0]][0] == DIMENSIONS[key] and UNITS[hint[0]][1] != 1]
@@ -220,7 +271,8 @@ class ColumnChooser:
                 columns[key] = replace(column, unit_column=after[0] if after else own[-1])
             elif others:
                 unit, where = others[0]
-                way_out = f'put it in the heading, or set units = {{ {key} = "{unit}" }}'
+                all_or_one = "size" if key in SIZE_PARTS and has_one_unit else key
+                way_out = f'put the true one in the heading, or set units = {{ {all_or_one} = "{unit}" }}'
                 doubt = f"has no unit, but {where} speaks of {unit}; {way_out}"
                 columns[key] = replace(column, doubt=doubt)
         return columns

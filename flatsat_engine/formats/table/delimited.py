@@ -9,10 +9,10 @@ from itertools import islice
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.complaints import listed, shown, warn
 from flatsat_engine.formats.reading import decode_unicode, tidy_lines
+from flatsat_engine.formats.table.code_pages import guess_code_page
 from flatsat_engine.formats.table.sheet import Cell, Sheet, check_extent
 
 _DELIMITERS = ",;\t|"
-_CODE_PAGES = ["cp1251", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
 _SAMPLE = 200_000
 
 
@@ -70,7 +70,7 @@ def _decode(raw: bytes, source: str, encoding: str | None) -> str:
     try:
         return decode_unicode(raw)
     except UnicodeDecodeError as error:
-        if not (encoding := _guess_code_page(raw)):
+        if not (encoding := guess_code_page(raw)):
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{source}: line {line} is not UTF-8, and the file's code page is mixed or cannot be told; "
@@ -83,32 +83,3 @@ def _decode(raw: bytes, source: str, encoding: str | None) -> str:
         "If that is garbled, set encoding or save it as CSV UTF-8."
     )
     return text
-
-
-def _decodes(raw: bytes, encoding: str) -> bool:
-    try:
-        raw.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _guess_code_page(raw: bytes) -> str | None:
-    """Statistics fail on a few accented names, so the two usual cases are told by how high bytes cluster."""
-    head = b"\n".join(line for line in raw.split(b"\n") if not line.isascii())[:_SAMPLE]
-    if head.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in head:
-        return None
-    runs = re.findall(rb"[\x80-\xff]+", head)
-    is_partly_utf8 = 2 * sum(_decodes(run, "utf-8") for run in runs) >= len(runs)
-    if is_partly_utf8:
-        return None
-    within_latin_words = re.findall(rb"[a-zA-Z][\x80-\xff]{2}(?=[a-z])|[a-z][\x80-\xff]{2}(?![\x80-\xff])", head)
-    paired = sum(len(run) % 2 == 0 and min(run) >= 0xA1 for run in runs)
-    if paired >= 0.9 * len(runs) and len(within_latin_words) < len(runs) and _decodes(raw, "gb18030"):
-        return "gb18030"
-    if all(len(run) <= 3 for run in runs):
-        return next((page for page in ("cp1252", "cp1250") if _decodes(raw, page)), None)
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best and _decodes(raw, best.encoding) else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flatsat_engine.formats.schema import TableOptions
 from flatsat_engine.formats.table.headings import Heading, understand
-from flatsat_engine.formats.table.sheet import Sheet, column_number, folded, is_blank, text_of
+from flatsat_engine.formats.table.sheet import Sheet, column_letters, column_number, folded, is_blank, text_of
 from flatsat_engine.formats.units import UNITS
 
 _ROWS_SEARCHED = 100
@@ -27,14 +27,19 @@ class Header:
 
     def find(self, wanted: str) -> list[int]:
         """The columns with this heading; or with this letter; or with this heading and a unit."""
-        indices = range(len(self.texts))
-        letter = [column_number(wanted)] if re.fullmatch("[A-Z]{1,2}", wanted) else []
+        indices, letters = range(len(self.texts)), re.fullmatch(r"([A-Z]{1,2})(:\1)?", wanted)
+        letter = [column_number(letters[1])] if letters else []
         return (
             [column for column in indices if self.texts[column] == text_of(wanted)]
             or [column for column in letter if column < len(self.texts)]
             or [column for column in indices if folded(self.texts[column]) == folded(wanted)]
             or [column for column in indices if " ".join(self.heading(column).words) == folded(wanted)]
         )
+
+    def reference(self, column: int) -> str:
+        """What finds this column: its letter, or H:H as in a spreadsheet where another is headed H."""
+        letters = column_letters(column)
+        return letters if self.find(letters) == [column] else f"{letters}:{letters}"
 
 
 def _single(sheet: Sheet, row: int) -> Header:
@@ -55,7 +60,11 @@ def _joined(sheet: Sheet, row: int) -> Header:
     if row + 1 >= len(sheet.rows) or _has_figures(below := _single(sheet, row + 1)):
         return top
     lower = [text for text in below.texts if not is_blank(text)]
-    fitting = [text for text in lower if _is_unit(text) or understand(folded(text)).key not in (None, "name")]
+    fitting = [
+        text
+        for text in lower
+        if _is_unit(text) or folded(text) == "z" or understand(folded(text)).key not in (None, "name")
+    ]
     groups = [text for text in top.texts if text]
     if len(groups) < 2 or not (len(fitting) >= 2 or (len(lower) == 1 and _is_unit(lower[0]))):
         return top
@@ -91,6 +100,8 @@ def merit(header: Header, options: TableOptions) -> int:
 
 
 def find_header(sheet: Sheet, options: TableOptions) -> Header | None:
+    if options.header_row == 0:
+        return Header(-1, -1, [""] * min(max(map(len, sheet.rows), default=0), _COLUMNS_SEARCHED))
     if options.header_row:
         return _joined(sheet, options.header_row - 1) if options.header_row <= len(sheet.rows) else None
     rows = [row for row in range(min(len(sheet.rows), _ROWS_SEARCHED)) if any(sheet.rows[row])]

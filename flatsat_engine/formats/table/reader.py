@@ -8,16 +8,16 @@ from typing import Any
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats import limits
 from flatsat_engine.formats.complaints import listed, refuse, shown, warn
-from flatsat_engine.formats.reading import read_bytes
 from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.table.columns import Column, ColumnChooser
-from flatsat_engine.formats.table.delimited import read_delimited
-from flatsat_engine.formats.table.header import Header, find_header, merit
-from flatsat_engine.formats.table.headings import DIMENSIONS, SIDES, understand
+from flatsat_engine.formats.table.columns import Column, Columns
+from flatsat_engine.formats.table.headings import DIMENSIONS
 from flatsat_engine.formats.table.numbers import Notation, decimal_marks
+from flatsat_engine.formats.table.opening import choose_sheet, open_sheets, source_of
+from flatsat_engine.formats.table.quantities import Quantities
+from flatsat_engine.formats.table.row_kinds import SECTION, TOTAL, RowKinds, misaligned
 from flatsat_engine.formats.table.rows import RowReader
-from flatsat_engine.formats.table.sheet import Sheet, folded, is_blank, text_of
-from flatsat_engine.formats.table.values import mentions_a_total, names_a_total
+from flatsat_engine.formats.table.sheet import is_blank, text_of
+from flatsat_engine.formats.table.totals import Budget, Line, Total
 
 _LISTS = ("angles", "holes", "cog", "connector", "access")
 
@@ -57,129 +57,83 @@ def read_table(
     Without `thermal`, columns of temperature limits, contact and emissivity are left unread.
     """
     options = options or TableOptions()
-    sheet, header = _choose_sheet(path, options)
-    source = f"{path}, sheet {shown(sheet.name)}" if sheet.name else str(path)
-    columns = ColumnChooser(sheet, header, options, source).choose(partial, thermal)
-    used = {index for column in columns.values() for index in (column.index, column.unit_column)}
-    table = Table(source, columns, [text for index, text in enumerate(header.texts) if text and index not in used])
-    _read_rows(table, sheet, header, _row_reader(sheet, header, columns, options, path.parent), partial)
-    return table
-
-
-def _choose_sheet(path: Path, options: TableOptions) -> tuple[Sheet, Header]:
-    def merit_of(sheet: Sheet) -> int:
-        header = find_header(sheet, options)
-        return 1 + merit(header, options) if header else 0
-
-    raw = read_bytes(path, limits.TABLE_BYTES)
-    if raw.startswith(b"PK\x03\x04"):
-        from flatsat_engine.formats.table.workbooks import read_workbook
-
-        sheets = read_workbook(raw, str(path), options.sheet)
-    elif raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an Excel 97 or a password-protected workbook; save it as plain XLSX or CSV.")
-    else:
-        sheets = [read_delimited(raw, str(path), options.encoding, merit_of)]
-    merits = [merit_of(sheet) for sheet in sheets]
-    if not any(merits):
+    sheet, header = choose_sheet(path, open_sheets(path, options), options)
+    if header is None:
         raise InputError(
             f"{path}: no row has headings such as name, length, width, height and mass; add them, "
             'or name the columns, as in columns = { name = "A", size = "C", mass = "D" }.'
         )
-    best, *rivals = (sheet for sheet, value in zip(sheets, merits, strict=True) if value >= min(max(merits), 4))
-    if rivals:
-        others = listed(shown(sheet.name) for sheet in rivals)
-        warn(f"{path}: read sheet {shown(best.name)}, but {others} may also list equipment; set sheet to choose.")
-    header = find_header(best, options)
-    assert header is not None
-    return best, header
+    return table_of(Columns(sheet, header, options, source_of(path, sheet), partial, thermal), path.parent, partial)
 
 
-def _row_reader(
-    sheet: Sheet, header: Header, columns: dict[str, Column], options: TableOptions, folder: Path
-) -> RowReader:
+def table_of(columns: Columns, folder: Path, partial: bool) -> Table:
+    refuse([f"{columns.source}: {error}" for error in columns.errors])
+    used = {index for column in columns.read.values() for index in (column.index, column.unit_column)}
+    unread = [text for index, text in enumerate(columns.header.texts) if text and index not in used]
+    table, reader = Table(columns.source, columns.read, unread), _row_reader(columns, folder)
+    budget = _read_rows(table, columns, reader, partial)
+    _add_components(table, budget.lines, Quantities(columns, reader, budget).line_totals())
+    table.skipped.sort(key=lambda row: row.row)
+    whole = [line for line in budget.lines if not line.faults]
+    if "power" in table.columns and not partial and (names := [n.name for n in whole if "power" not in n.component]):
+        warn(f"{table.source}: the power of {listed(names)} is blank, and was read as 0 W.")
+    if hidden := [line.name for line in whole if line.row in columns.sheet.hidden_rows]:
+        warn(f"{table.source}: the hidden rows of {listed(hidden)} were read too; delete those that are not wanted.")
+    return table
+
+
+def _row_reader(columns: Columns, folder: Path) -> RowReader:
+    sheet = columns.sheet
     # In lists a comma may part the items, so they prove nothing about the decimal mark.
-    numeric = [c.index for key, c in columns.items() if key in DIMENSIONS and key not in _LISTS]
-    seen = decimal_marks(sheet.cell(row, i) for row in range(header.last_row + 1, len(sheet.rows)) for i in numeric)
-    return RowReader(sheet, columns, Notation(options.decimal, seen, sheet.delimiter == ","), folder)
+    numeric = [c.index for key, c in columns.read.items() if key in DIMENSIONS and key not in _LISTS]
+    body = range(columns.header.last_row + 1, len(sheet.rows))
+    seen = decimal_marks(sheet.cell(row, index) for row in body for index in numeric)
+    return RowReader(sheet, columns.read, Notation(columns.options.decimal, seen, sheet.delimiter == ","), folder)
 
 
-def _read_rows(table: Table, sheet: Sheet, header: Header, reader: RowReader, partial: bool) -> None:
+def _read_rows(table: Table, columns: Columns, reader: RowReader, partial: bool) -> Budget:
+    sheet, header, budget, guesses = columns.sheet, columns.header, Budget(), []
     body = [row for row in range(header.last_row + 1, len(sheet.rows)) if any(c != "" for c in sheet.rows[row])]
     body = [row for row in body if not all(map(is_blank, sheet.rows[row]))]
     usual_width = Counter(len(sheet.rows[row]) for row in body).most_common(1)[0][0] if body else 0
-    rows_by_name: dict[str, int] = {}
-    guesses, unpowered, hidden = [], [], []
+    kinds = RowKinds(columns, reader, budget, partial)
     for row in body:
         name = text_of(sheet.cell(row, table.columns["name"].index))
-        faults = _misaligned(sheet, header, row, usual_width)
-        if not faults and (reason := _not_equipment(table, sheet, header, row, row == body[-1], partial)):
+        faults = misaligned(sheet, header, row, usual_width)
+        if not faults and (reason := kinds.not_equipment(row, row == body[-1])):
             table.skipped.append(SkippedRow(row + 1, name, reason))
+            if reason == TOTAL:
+                budget.totals.append(Total(row, " ".join(map(text_of, sheet.rows[row])), reader.figures(row)))
+            budget.breaks += [row] * (reason == SECTION)
             continue
         component, quantity = reader.read(row, whole=not partial)
         if quantity == 0 and not faults:
             table.skipped.append(SkippedRow(row + 1, name, "a quantity of 0"))
             continue
-        faults = faults or reader.faults
-        names = [] if faults else [f"{component['name']} {number + 1}" for number in range(quantity)]
+        budget.lines.append(Line(row, name, component, quantity, faults or reader.faults))
+        guesses += [] if budget.lines[-1].faults else reader.guesses
+    if guesses:
+        warn(f"{table.source}: read {listed(guesses, 5)}, by the decimal mark of other cells; set decimal to confirm.")
+    return budget
+
+
+def _add_components(table: Table, lines: list[Line], line_totals: list[str]) -> None:
+    rows_by_name: dict[str, int] = {}
+    for line in lines:
+        component = line.component
+        names = [] if line.faults else [f"{component['name']} {number + 1}" for number in range(line.quantity)]
         names = [component["name"]] if len(names) == 1 else names
         if taken := [name for name in names if name in rows_by_name]:
-            faults = [f"duplicate name {shown(taken[0])}, as in row {rows_by_name[taken[0]]}; rename one, or use qty."]
-        if faults:
-            table.skipped.append(SkippedRow(row + 1, name, " ".join(faults), faulty=True))
+            line.faults = [
+                f"duplicate name {shown(taken[0])}, as in row {rows_by_name[taken[0]]}; rename one, or use qty."
+            ]
+        if line.faults:
+            table.skipped.append(SkippedRow(line.row + 1, line.name, " ".join(line.faults), faulty=True))
             continue
-        rows_by_name |= dict.fromkeys(names, row + 1)
-        table.components += [component | {"name": name} for name in names]
+        rows_by_name |= dict.fromkeys(names, line.row + 1)
+        shares = {key: component[key] / line.quantity for key in line_totals if key in component}
+        table.components += [component | shares | {"name": name} for name in names]
         if len(table.components) > limits.COMPONENTS:
             raise InputError(
                 f"{table.source}: lists more than the limit of {limits.COMPONENTS:,} components; split it."
             )
-        guesses += reader.guesses
-        unpowered += [name] if "power" in table.columns and "power" not in component and not partial else []
-        hidden += [name] if row in sheet.hidden_rows else []
-    if guesses:
-        warn(f"{table.source}: read {listed(guesses, 5)}, by the decimal mark of other cells; set decimal to confirm.")
-    if unpowered:
-        warn(f"{table.source}: the power of {listed(unpowered)} is blank, and was read as 0 W.")
-    if hidden:
-        warn(f"{table.source}: the hidden rows of {listed(hidden)} were read too; delete those that are not wanted.")
-
-
-def _misaligned(sheet: Sheet, header: Header, row: int, usual_width: int) -> list[str]:
-    """In a text table, a delimiter inside a value shifts the cells after it, and a stray quote swallows rows."""
-    cells, width = sheet.rows[row], len(header.texts)
-    if not sheet.delimiter:
-        return []
-    if len(cells) > width and (len(cells) > usual_width or not all(map(is_blank, cells[width:]))):
-        return [
-            f"has {len(cells)} cells under {width} headings; put quotes round values that hold '{sheet.delimiter}'."
-        ]
-    if any("\n" in str(cell) and str(cell).count(sheet.delimiter) >= max(width - 1, 3) for cell in cells):
-        return ["has a quotation mark that runs on into the next rows; remove or close it."]
-    return []
-
-
-def _not_equipment(table: Table, sheet: Sheet, header: Header, row: int, is_last: bool, partial: bool) -> str | None:
-    cells = {key: sheet.cell(row, column.index) for key, column in table.columns.items()}
-    filled = {key for key, cell in cells.items() if not is_blank(cell)}
-    texts = [text_of(cell) for cell in sheet.rows[row] if not is_blank(cell)]
-    if all(folded(cells[key]) == folded(sheet.cell(header.row, column.index)) for key, column in table.columns.items()):
-        return "the header again"
-    if sum(understand(folded(cell)).key is not None for key, cell in cells.items() if key in DIMENSIONS) >= 2:
-        if all(folded(cells[key]) == folded(sheet.cell(header.last_row, table.columns[key].index)) for key in filled):
-            return "the header again"
-        raise InputError(
-            f"{table.source}: row {row + 1} is a header unlike the first; give all rows one set of columns."
-        )
-    if not filled:
-        return "nothing in the columns that are read"
-    sized = {"size", "model", *SIDES}
-    lacks_size = bool(sized & cells.keys()) and not sized & filled
-    name = text_of(cells["name"])
-    if names_a_total(name) or ((lacks_size or not name) and any(map(mentions_a_total, [name] if name else texts))):
-        return "a total"
-    if len(texts) == 1 and (filled == {"name"} or not any(letter.isdigit() for letter in texts[0])):
-        return None if len(cells) == 1 else "a section heading or a note"
-    if is_last and filled <= {"mass", "power", "qty"} and len(texts) == len(filled):
-        return "a total"
-    return "no values" if partial and filled == {"name"} and len(cells) > 1 else None

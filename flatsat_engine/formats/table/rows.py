@@ -1,5 +1,6 @@
 """One row of a table as a component in the problem file's format."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from flatsat_engine.formats.reading import locate
 from flatsat_engine.formats.schema import ComponentEntry
 from flatsat_engine.formats.table import values
 from flatsat_engine.formats.table.columns import Column
-from flatsat_engine.formats.table.headings import ACCESS_SIDES, DIMENSIONS, POINTS, SIDES, THERMAL_KEYS
+from flatsat_engine.formats.table.headings import ACCESS_SIDES, DIMENSIONS, POINTS, THERMAL_KEYS
 from flatsat_engine.formats.table.numbers import Notation, convert
 from flatsat_engine.formats.table.sheet import Cell, CellError, Sheet, Unreadable, cell_name, folded, is_blank, text_of
+from flatsat_engine.formats.table.sides import SIDES, cylinder_box
+from flatsat_engine.formats.table.sizes import read_size
 from flatsat_engine.formats.validation import validate
 
 _LONGEST_CELL = 50_000
@@ -51,6 +54,8 @@ class RowReader:
             if not is_blank(cell := self.sheet.cell(row, column.index)):
                 self.notation.inferred.clear()
                 try:
+                    if (row, column.index) in self.sheet.struck:
+                        raise CellError("is struck out; type the value that holds, or strike out the name too")
                     found[key] = self._value(key, cell)
                 except CellError as error:
                     found[key] = None
@@ -62,6 +67,18 @@ class RowReader:
         if not self.faults:
             self._validate(component, whole)
         return component, quantity
+
+    def figure_in(self, row: int, column: Column, key: str) -> float:
+        self.row = row
+        return self._measure(column, key, [self.sheet.cell(row, column.index)])[0]
+
+    def figures(self, row: int) -> dict[str, float]:
+        """Its mass and its power, as far as they can be read."""
+        found = {}
+        for key in self.columns.keys() & {"mass", "power"}:
+            with suppress(CellError):
+                found[key] = self.figure_in(row, self.columns[key], key)
+        return found
 
     def _cell(self, key: str) -> str:
         index = self.columns[key].index
@@ -81,7 +98,7 @@ class RowReader:
             raise CellError(cell.fault)
         if isinstance(cell, str) and len(cell) > _LONGEST_CELL:
             raise CellError("is far too long; type the value again")
-        measure = partial(self._measure, key)
+        measure = partial(self._measure, self.columns[key], key)
         match key:
             case "name" | "module":
                 return values.read_text(cell)
@@ -92,7 +109,7 @@ class RowReader:
             case "fixed":
                 return values.read_flag(cell)
             case "size":
-                return values.read_size(cell, self.columns[key].order, measure)
+                return read_size(cell, self.columns[key].order, measure)
             case "cog" | "connector":
                 return values.read_triple(cell, measure)
             case "max_temperature":
@@ -107,8 +124,8 @@ class RowReader:
                 return measure([cell]) if isinstance(cell, float) else values.read_angles(cell, measure)
         return measure([cell])[0]
 
-    def _measure(self, key: str, parts: list[Any]) -> list[float]:
-        column, numbers = self.columns[key], [self.notation.split(part) for part in parts]
+    def _measure(self, column: Column, key: str, parts: list[Any]) -> list[float]:
+        numbers = [self.notation.split(part) for part in parts]
         unit = numbers[-1][1] or column.unit
         if not unit and column.unit_column is not None:
             unit = folded(self.sheet.cell(self.row, column.unit_column))
@@ -123,9 +140,13 @@ class RowReader:
     def _assemble(self, found: dict[str, Any], whole: bool) -> dict[str, Any]:
         component = {key: found[key] for key in (*_PLAIN_KEYS, "model") if key in found}
         if "diameter" in found and not ("length" in found and "width" in found):
-            if "length" in found or "width" in found:
-                self._fault("diameter", "comes with a length or a width; give a cylinder's diameter and height alone")
-            found["length"] = found["width"] = found["diameter"]
+            along = [side for side in SIDES if side in found]
+            if along not in ([], ["length"], ["height"]):
+                self._fault("diameter", "comes with other sides; give a cylinder's diameter, and its height or length")
+            elif along and not self.faults:
+                found |= zip(SIDES, cylinder_box(found["diameter"], found[along[0]], along[0]), strict=True)
+            elif not along:
+                self._require(found, ("height" if "height" in self.columns else "length",))
         if all(side in found for side in SIDES):
             sides = [found[side] for side in SIDES]
             if component.setdefault("size", sides) != sides and not self.faults:

@@ -27,12 +27,13 @@ class CellError(Exception):
 
 @dataclass
 class Sheet:
-    """`delimiter` is empty for a workbook. Rows and columns count from 0."""
+    """`delimiter` is empty for a workbook. Rows and columns count from 0. `struck` cells are struck through."""
 
     rows: list[list[Cell]]
     name: str = ""
     delimiter: str = ""
     hidden_rows: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if 0 <= row < len(self.rows) else []

@@ -1,7 +1,7 @@
 """A pass over a workbook's XML before calamine reads it.
 
 Calamine fills a sheet's whole rectangle, so its size must be known first. It also reports errors, uncalculated
-formulas and merged cells as blanks, and drops units that a number format shows.
+formulas and merged cells as blanks, and drops units that a number format shows, and what is struck out.
 """
 
 from abc import ABC, abstractmethod
@@ -17,6 +17,7 @@ from flatsat_engine.formats.table.sheet import Unreadable, cell_name, check_exte
 Attributes = dict[str, str]
 FORMULA_ERROR = Unreadable("holds a formula error; correct the formula")
 UNCALCULATED = Unreadable("holds a formula that was never calculated; open the file in a spreadsheet and save it")
+PARTLY_STRUCK = Unreadable("is partly struck out; delete what no longer holds")
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Survey:
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     suffixes: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
 
     def merge_down(self, row: int, column: int, last_row: int) -> None:
         mark = Unreadable(f"is merged with {cell_name(row, column)}; unmerge them and give each row its own value")
@@ -36,7 +38,10 @@ class Survey:
 
 
 def walk(xml: bytes, on_element: Callable[[str, Attributes, str], None]) -> None:
-    """Calls back with each element's local name, attributes and text, as it ends; and with '<name' as it starts."""
+    """Calls back with each element's local name, attributes and text, as it ends; and with '<name' as it starts.
+
+    The text is what has come since the last call.
+    """
     stack: list[Attributes] = []
     text: list[str] = []
 
@@ -44,8 +49,9 @@ def walk(xml: bytes, on_element: Callable[[str, Attributes, str], None]) -> None
         stack.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
         if len(stack) > 100:
             raise ValueError("its XML is nested too deeply")
+        before = "".join(text)
         text.clear()
-        on_element(f"<{tag.rpartition(':')[2]}", stack[-1], "")
+        on_element(f"<{tag.rpartition(':')[2]}", stack[-1], before)
 
     def end(tag: str) -> None:
         on_element(tag.rpartition(":")[2], stack.pop(), "".join(text))
@@ -104,3 +110,9 @@ class Surveyor(ABC):
         check_extent(self.source, sheet.height, self.earlier_cells + sheet.height * sheet.width)
         self.characters += characters * rows * columns
         self._check_unpacked(self.characters)
+
+    def _note_struck(self, place: tuple[int, int], runs: set[bool]) -> None:
+        if runs == {True}:
+            self.sheet.struck.add(place)
+        elif True in runs:
+            self.sheet.unreadable[place] = PARTLY_STRUCK

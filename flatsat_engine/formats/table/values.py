@@ -1,4 +1,4 @@
-"""The cells that hold more than one number: sizes, lists, holes and flags."""
+"""The cells that hold more than one number: points, lists, holes and flags."""
 
 import json
 import re
@@ -6,51 +6,20 @@ from collections.abc import Callable
 from typing import Any
 
 from flatsat_engine.formats.safe_csv import could_run
-from flatsat_engine.formats.table.headings import side_order
 from flatsat_engine.formats.table.sheet import Cell, CellError, folded, is_blank, text_of
+from flatsat_engine.formats.table.total_names import names_a_total
 
 Measure = Callable[[list[str]], list[float]]
 """Converts texts to numbers; a unit after the last one applies to all that have none."""
 
-_DIAMETER = re.compile(r"[ø⌀∅φ]|diameter|diam\.?|dia\.?|^d ?=?(?= ?\d)")
-_SIDE_LETTER = re.compile(r"^([lwbh]) ?[=:]? ?(?=\d)|(?<=[\d ]) ?\(?([lwbh])\)?$")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "✔", "fixed", "wahr", "ja", "vrai", "oui", "是"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "否"), False),
 }
-_TOTAL_WORDS = (
-    r"(?:grand |sub[- ]?)?totals?|sum|average|mean|(?:zwischen|gesamt)?summe|gesamt|mittelwert|合计|总计|小计|итого"
-)
-
-
-def names_a_total(name: str) -> bool:
-    return bool(re.fullmatch(rf"({_TOTAL_WORDS})( mass| power| \(.*\))? ?:?", folded(name)))
-
-
-def mentions_a_total(name: str) -> bool:
-    return bool(re.search(rf"\b({_TOTAL_WORDS})\b", folded(name)))
 
 
 def _parts(cell: Cell, separators: str) -> list[str]:
     return [part.strip() for part in re.split(separators, folded(cell).strip("[]() "))]
-
-
-def read_size(cell: Cell, order: tuple[int, ...], measure: Measure) -> list[float]:
-    parts = _parts(cell, r"[x×✕х;/]|\*(?= ?[\dlwbh])|, | by ")
-    if len(parts) == 1 and parts[0].count(",") == 2:
-        parts = parts[0].split(",")
-    round_parts = [bool(_DIAMETER.search(part)) for part in parts]
-    if len(parts) == 2 and sum(round_parts) == 1:
-        first, second = measure([_DIAMETER.sub("", part).strip("hl= ") for part in parts])
-        return [first, first, second] if round_parts[0] else [second, second, first]
-    if len(parts) != 3 or any(round_parts):
-        raise CellError("is not a whole size; write it as 306x167x30, or as Ø218x81 for a cylinder")
-    if all(labels := [_SIDE_LETTER.search(part) for part in parts]):
-        letters = [label[1] or label[2] for label in labels if label]
-        if len(set(letters)) == 3:
-            order, parts = side_order(letters), [_SIDE_LETTER.sub("", part) for part in parts]
-    sides = measure(parts)
-    return [sides[index] for index in order]
 
 
 def read_triple(cell: Cell, measure: Measure) -> list[float]:

@@ -55,7 +55,7 @@ def _sheet(name: str, values: list[list[Any]], survey: Survey) -> Sheet:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = mark
-    return Sheet(rows, name, hidden_rows=survey.hidden_rows)
+    return Sheet(rows, name, hidden_rows=survey.hidden_rows, struck=survey.struck)
 
 
 def _cell(value: Any) -> Cell:

@@ -16,7 +16,7 @@ from ..common import Data, WorkbenchError, tr
 from ..waiting import keep_alive
 from .locating import EngineNotFoundError, engine_command, engine_environment
 
-PROTOCOL = 3
+PROTOCOL = 4
 _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies
 
 

@@ -25,6 +25,7 @@ from .qt import (
     show_message,
 )
 from .selection import active_document
+from .table_preview import import_table
 
 _MISSING = QtGui.QColor(230, 60, 60, 70)
 
@@ -115,10 +116,8 @@ class EquipmentDialog(Dialog):
                 self._table.setItem(item.row(), item.column(), top.clone())
 
     def _choose_import(self) -> None:
-        def read(path: str) -> None:
-            ask_engine(tr("Reading the table…"), "read_equipment", self._take_rows, path=path)
-
-        choose_file(tr("Import equipment"), tr("Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"), read)
+        tables = tr("Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)")
+        choose_file(tr("Import equipment"), tables, lambda path: import_table(path, self._take_rows))
 
     def _take_rows(self, answer: Data) -> None:
         matched, notes = equipment.match_rows(self._components, answer["rows"])
@@ -131,9 +130,7 @@ class EquipmentDialog(Dialog):
             if "holes" in keys:
                 self._table.item(number, len(self._fields) + 1).setText(_count(keys["holes"]))
         summary = tr("Matched {count} of {total} components.", count=len(matched), total=len(self._components))
-        show_message(
-            "\n".join([summary, *answer["faults"], *notes, *answer["warnings"]]), details="\n".join(answer["skipped"])
-        )
+        show_message("\n".join([summary, *answer["faults"], *notes]), details="\n".join(answer["skipped"]))
 
     def _choose_export(self) -> None:
         rows = []

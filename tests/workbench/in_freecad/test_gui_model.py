@@ -30,6 +30,7 @@ from clicking import (
     visible,
     wait_for,
     widget,
+    xdotool,
 )
 from flatsat_workbench import api
 from FreeCAD import Vector
@@ -178,6 +179,8 @@ def test_equipment_table_in_and_out(furnished, tmp_path):
     command("Equipment")
     click("import")
     give_path(tmp_path / "in.csv")
+    assert "TBD" in widget("doubts").item(0).text()
+    confirm()
     text = message()
     assert all(part in text for part in ("Matched 1 of 2", "TBD", "“Laser” matches no"))
     assert component(furnished, "Radio")["mass"] == 2
@@ -193,6 +196,34 @@ def test_equipment_table_in_and_out(furnished, tmp_path):
     rows = list(csv.reader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert [row[0] for row in rows[1:]] == ["Gyro", "Radio"]
     assert "1.5" in rows[2]
+
+
+def test_a_table_in_doubt_is_settled_in_its_preview(furnished, tmp_path):
+    def choose(name, text):
+        click(name)
+        xdotool("type", "--", text)
+        xdotool("key", "Return")
+
+    rows = "Mass budget\nWhat;Maker;Weight;Power;Heat\nRadio;A;1500;20;12\nGyro;B;750;4;3,5\nTotal;;2250;24;15,5"
+    (tmp_path / "budget.csv").write_text(rows)
+    command("Equipment")
+    click("import")
+    give_path(tmp_path / "budget.csv")
+    assert widget("doubts").item(0).text() == "D2 'Power' and E2 'Heat' could each be the power."
+    screenshot("table-in-doubt", dialog())
+    press(Buttons.Ok)
+    assert "Say what the columns are" in widget("error").text()
+    choose("use0", "Name")
+    wait_for(lambda: "2250 kg and 24 W" in widget("status").text())
+    choose("use4", "Power")
+    wait_for(lambda: "15.5 W" in widget("status").text())
+    choose("unit2", "g")
+    wait_for(lambda: "2.25 kg and 15.5 W" in widget("status").text())
+    screenshot("workbench-table", dialog())
+    confirm()
+    assert "Matched 2 of 2" in message()
+    confirm()
+    assert [component(furnished, "Gyro")[key] for key in ("mass", "power")] == [0.75, 3.5]
 
 
 def test_problem_file_out_and_in(tmp_path):
