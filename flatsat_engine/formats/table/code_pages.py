@@ -50,7 +50,7 @@ _RUSSIAN = _Language("оеаинтсрвлкмдпуяыбгзчцхйжшь", "
 _HAN = "[\u4e00-\u9fff\u3000-\u303f]"
 _PAGES = {
     "cp1252": (_WESTERN, 1.0),
-    "gb18030": (_Language(_CHINESE, _HAN, 3800, usual_share=0.5), 1.0),
+    "gb18030": (_Language(_CHINESE, f"{_HAN}|[à-ü]", 3800, usual_share=0.5), 1.0),
     "cp1251": (_RUSSIAN, 1.0),
     "cp949": (_Language(_KOREAN, "[가-힣]", 2000), 1.0),
     "cp932": (_Language(_JAPANESE + _KANA, _HAN, 2000), 1.0),
