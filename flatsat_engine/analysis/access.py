@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import shapely
 
+from flatsat_engine.analysis.edges import edge_at
 from flatsat_engine.analysis.findings import Finding, clear_or_into, figure, worst
-from flatsat_engine.analysis.fit import edges_of, obstacle_gaps
+from flatsat_engine.analysis.fit import obstacle_gaps
 from flatsat_engine.analysis.relief import mounting_area
 from flatsat_engine.analysis.shapes import depth_inside, footprint, signed_gap
 from flatsat_engine.model import Problem
@@ -41,6 +42,8 @@ def _against_structure(problem: Problem, zone: Box, what: str) -> Iterator[Findi
     module, panel = zone.module, problem.panel[zone.module.panel]
     depth = depth_inside(zone, mounting_area(module, panel))
     how = f"is {figure(depth, 0)} mm from" if depth >= 0 else f"reaches {figure(-depth, 0)} mm past"
-    yield Finding("access", (zone.name,), depth, f"T{what[1:]} {how} {edges_of(module, panel)}", subject=module.name)
+    yield Finding(
+        "access", (zone.name,), depth, f"T{what[1:]} {how} {edge_at(zone, panel, depth)}", subject=module.name
+    )
     for name, gap in obstacle_gaps(problem, zone, _NEAR):
         yield Finding("access", (zone.name,), gap, f"{name} {clear_or_into(gap)} {what}", subject=name)

@@ -38,6 +38,11 @@ def figure(value: float, limit: float | None = None) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def needing(gap: float) -> str:
+    """The end of a sentence about a gap."""
+    return f"; needs {figure(gap)} mm" if gap else ""
+
+
 def clear_or_into(gap: float) -> str:
     return f"is {figure(gap, 0)} mm clear of" if gap >= -TOLERANCE else f"reaches {figure(-gap, 0)} mm into"
 

@@ -7,11 +7,12 @@ from functools import lru_cache
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.findings import Finding, figure
-from flatsat_engine.analysis.relief import ground_of, layers_of, mounting_area, shares_height
+from flatsat_engine.analysis.edges import edge_at
+from flatsat_engine.analysis.findings import Finding, figure, needing
+from flatsat_engine.analysis.relief import layers_of, mounting_area, shares_height
 from flatsat_engine.analysis.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
 from flatsat_engine.analysis.support import support_findings
-from flatsat_engine.model import TOLERANCE, Block, Module, Panel, Problem
+from flatsat_engine.model import TOLERANCE, Block, Problem
 from flatsat_engine.model.pose import Box, angle_between, same_place
 
 
@@ -38,22 +39,15 @@ def own_findings(problem: Problem, box: Box) -> Iterator[Finding]:
     yield from support_findings(problem, box)
 
 
-def edges_of(module: Module, panel: Panel) -> str:
-    """What bounds its mounting area, in words."""
-    others = ["a wall or rib"] * (not ground_of(module, panel).walls.is_empty)
-    others += ["a keep-out or cut-out"] * bool(module.keep_outs or panel.cutouts)
-    return " or ".join([f"the edge of {module.name}", *others])
-
-
 def _wall(problem: Problem, box: Box) -> Finding:
     module, needed = box.module, problem.clearance_of(box.component)
     panel = problem.panel[module.panel]
     depth = depth_inside(box, mounting_area(module, panel))
-    edge = edges_of(module, panel)
+    edge = edge_at(box, panel, depth)
     if depth >= 0:
-        message = f"{box.name} is {figure(depth, needed)} mm from {edge}; needs {figure(needed)}"
+        message = f"{box.name} is {figure(depth, needed)} mm from {edge}{needing(needed)}"
     else:
-        message = f"{box.name} reaches {figure(-depth, 0)} mm past {edge}; needs {figure(needed)} clear"
+        message = f"{box.name} reaches {figure(-depth, 0)} mm past {edge}{needing(needed)}"
     return Finding("wall", (box.name,), depth - needed, message, subject=module.name)
 
 
@@ -112,7 +106,7 @@ def _obstacles(problem: Problem, box: Box) -> Iterator[Finding]:
     needed = problem.clearance_of(box.component)
     for name, gap in obstacle_gaps(problem, box, 2 * needed + 10):
         if gap >= 0:
-            message = f"{box.name} is {figure(gap, needed)} mm from {name}; needs {figure(needed)}"
+            message = f"{box.name} is {figure(gap, needed)} mm from {name}{needing(needed)}"
         else:
             message = f"{box.name} reaches {figure(-gap, 0)} mm into the space of {name}"
         yield Finding("obstacle", (box.name,), gap - needed, message, subject=name)
@@ -132,9 +126,9 @@ def neighbour_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
             gap = signed_gap(shapes[i], shapes[j])
             needed = max(problem.clearance_of(first.component), problem.clearance_of(second.component))
             if gap >= -TOLERANCE:
-                message = f"{first.name} is {figure(gap, needed)} mm from {second.name}; needs {figure(needed)}"
+                message = f"{first.name} is {figure(gap, needed)} mm from {second.name}{needing(needed)}"
             else:
-                message = f"{first.name} overlaps {second.name} by {figure(-gap, 0)} mm; needs {figure(needed)} clear"
+                message = f"{first.name} overlaps {second.name} by {figure(-gap, 0)} mm{needing(needed)}"
             yield Finding("clearance", names, gap - needed, message)
         elif first.module.panel != second.module.panel and z_gap(first, second) < -TOLERANCE:
             gap = max(signed_gap(shapes[i], shapes[j]), z_gap(first, second))

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.edges import plate_edge_at
+from flatsat_engine.analysis.findings import Finding, figure, needing
 from flatsat_engine.analysis.relief import ground_of
 from flatsat_engine.analysis.shapes import pipe_strip, plate
 from flatsat_engine.analysis.support import holes_to_drill
@@ -59,7 +60,9 @@ def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Fi
     inside = shapely.covers(plate(panel), points)
     for insert, distance, held in zip(inserts, shapely.distance(points, plate(panel).boundary), inside, strict=True):
         gap = (distance if held else -distance) - insert.radius
-        yield _finding("insert_edge", (insert.owner,), gap, limits.to_edge, f"an edge of {panel.name}", panel.name)
+        is_near = gap < limits.to_edge
+        edge = plate_edge_at(shapely.Point(insert.centre), panel) if is_near else f"an edge of {panel.name}"
+        yield _finding("insert_edge", (insert.owner,), gap, limits.to_edge, edge, panel.name)
 
     for insert, point in zip(inserts, points, strict=True):
         if len((ground := ground_of(insert.module, panel)).voids):
@@ -88,5 +91,5 @@ def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Fi
 
 def _finding(kind: str, owners: tuple[str, ...], gap: float, needed: float, what: str, subject: str = "") -> Finding:
     how = f"is {figure(gap, needed)} mm from" if gap >= 0 else f"cuts {figure(-gap, 0)} mm into"
-    message = f"An insert of {owners[0]} {how} {what}; needs {figure(needed)} clear"
+    message = f"An insert of {owners[0]} {how} {what}{needing(needed)}"
     return Finding(kind, owners, float(gap - needed), message, subject=subject)

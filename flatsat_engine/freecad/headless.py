@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,11 +18,13 @@ _TIME_LIMIT = 1800  # seconds
 
 def run_job(subject: Path, **job: Any) -> dict[str, Any]:
     """`subject` is the file that errors name."""
-    command = [*freecad_command(), str(bundled("freecad_workbench") / "flatsat_batch.py")]
+    program, workbench = freecad_command(), bundled("freecad_workbench")
     with tempfile.TemporaryDirectory(prefix="flatsat-") as folder:
         job_file, answer_file = Path(folder, "job.json"), Path(folder, "answer.json")
         job_file.write_text(json.dumps({**job, "python": sys.executable}), "utf-8")
-        environment = {**freecad_environment(), "FLATSAT_JOB": str(job_file)}
+        # FreeCAD imports a script by its name, so one of the same name in Mod would run instead.
+        command = [*program, str(shutil.copy(workbench / "flatsat_batch.py", Path(folder, "flatsat_own_job.py")))]
+        environment = {**freecad_environment(), "FLATSAT_JOB": str(job_file), "FLATSAT_WORKBENCH": str(workbench)}
         try:
             ended = subprocess.run(
                 command, env=environment, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIME_LIMIT

@@ -9,7 +9,7 @@ from pathlib import Path
 from flatsat_engine.errors import InputError
 
 OVERRIDE = "FLATSAT_FREECAD"
-_NAMES = ("freecadcmd", "FreeCADCmd", "freecad.cmd")
+_NAMES = ("freecadcmd", "FreeCADCmd")
 _FLATPAK = "org.freecad.FreeCAD"
 
 
@@ -22,8 +22,9 @@ def freecad_command() -> list[str]:
         return [program, "freecadcmd"] if program.lower().endswith(".appimage") else [program]
     found = [path for name in _NAMES if (path := shutil.which(name))] or installed_programs(sys.platform)
     if not found:
+        snap = "The snap cannot work: it is confined, and cannot start the engine. " * bool(shutil.which("freecad.cmd"))
         raise InputError(
-            "FreeCAD was not found, and .FCStd files need it. Install FreeCAD 0.20 or later, "
+            f"{snap}FreeCAD was not found, and .FCStd files need it. Install FreeCAD 0.20 or later, "
             f"or set {OVERRIDE} to its freecadcmd program or AppImage."
         )
     return [str(found[0])]
@@ -63,7 +64,6 @@ def mod_folders(platform: str = sys.platform) -> list[Path]:
         roots = [
             Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share") / "FreeCAD",
             home / ".var/app" / _FLATPAK / "data/FreeCAD",
-            home / "snap/freecad/common",
         ]
     used = [root for root in roots if root.is_dir()] or roots[:1]
     # From 1.1 on, each release has a folder such as v1-1. Without one it uses the root, as earlier ones do.

@@ -18,7 +18,12 @@ class Objective:
     label: str
     unit: str
     meaning: str
-    needs_temperatures: bool = False
+    needs: Literal["", "power", "heat_pipes", "connections", "radiators"] = ""
+    """What a problem must have for it to mean anything."""
+
+    @property
+    def needs_temperatures(self) -> bool:
+        return self.needs == "radiators"
 
 
 OBJECTIVES = {
@@ -26,14 +31,20 @@ OBJECTIVES = {
     for objective in (
         Objective("inertia", "Inertia", "kg·m²", "Ixx + Iyy + Izz about the centre of mass"),
         Objective("volume", "Volume", "m³", "Each module's area times its tallest component, summed"),
-        Objective("off_pipe_power", "Power off pipes", "W", "Power of the components that are on no heat pipe"),
-        Objective("pipe_spread", "Pipe load spread", "W", "Standard deviation of the heat pipes' loads"),
-        Objective("region_spread", "Region load spread", "W", "Standard deviation of power over equal strips along X"),
-        Objective("pipe_peak", "Peak pipe load", "W", "Each panel's highest pipe load, summed"),
+        Objective(
+            "off_pipe_power", "Power off pipes", "W", "Power of the components that are on no heat pipe", "heat_pipes"
+        ),
+        Objective("pipe_spread", "Pipe load spread", "W", "Standard deviation of the heat pipes' loads", "heat_pipes"),
+        Objective(
+            "region_spread", "Region load spread", "W", "Standard deviation of power over equal strips along X", "power"
+        ),
+        Objective("pipe_peak", "Peak pipe load", "W", "Each panel's highest pipe load, summed", "heat_pipes"),
         Objective("thickness", "Thickness", "mm", "The satellite's extent in Z"),
-        Objective("harness", "Harness length", "m", "Weighted Manhattan distance between connected components"),
+        Objective(
+            "harness", "Harness length", "m", "Weighted Manhattan distance between connected components", "connections"
+        ),
         Objective("stack_pitch", "Stack pitch", "mm", "The spacing of these satellites, nested in the launch stack"),
-        Objective("hot_spot", "Hot spot", "K", "Each kelvin less is one more of worst temperature margin", True),
+        Objective("hot_spot", "Hot spot", "K", "Each kelvin less is one more of worst temperature margin", "radiators"),
     )
 }
 

@@ -22,6 +22,7 @@ from .document import (
     picked_faces,
     records,
     settings,
+    step_parts,
     strays,
     write_back,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "add_connection",
     "add_field_of_view",
     "add_rule",
+    "add_step_parts",
     "apply",
     "check",
     "define_components",
@@ -121,6 +123,12 @@ def define_heat_pipes(document: Document, part: _Part, **keys: Any) -> list[Docu
 def define_components(document: Document, parts: Iterable[_Part], **keys: Any) -> list[DocumentObject]:
     with one_undo_step(document, tr("Define components")):
         return defining.define_components(document, [_occurrence(part) for part in parts], keys)
+
+
+def add_step_parts(document: Document, paths: Iterable[_Path]) -> list[DocumentObject]:
+    """A component from each file, set down beside the panel."""
+    with one_undo_step(document, tr("Add parts")):
+        return step_parts.add_step_parts(document, [*map(_absolute, paths)])
 
 
 def set_component(document: Document, component: str, /, **keys: Any) -> None:

@@ -17,7 +17,7 @@ def faults(problem, layout=None):
 
 def test_a_violation_is_put_in_words_with_its_size():
     problem = plate_problem(component_at("Battery 1", 300, 300), component_at("Gyro", 404.2, 300, clearance=20))
-    assert [v.message for v in check(problem).violations] == ["Battery 1 is 4.2 mm from Gyro; needs 20"]
+    assert [v.message for v in check(problem).violations] == ["Battery 1 is 4.2 mm from Gyro; needs 20 mm"]
 
 
 def test_a_near_miss_is_not_rounded_to_its_limit():
@@ -168,3 +168,23 @@ def test_the_thermal_margin_binds_all_but_the_baselines_own_place(y, legal):
 def test_a_layout_that_makes_no_sense_is_bad_input(layout):
     with pytest.raises(InputError, match=r"'Z'|number"):
         check(plate_problem(component_at("A")), layout)
+
+
+@pytest.mark.parametrize(
+    ("place", "clearance", "message"),
+    [
+        ((45, 300), 0, "A reaches 5 mm past the edge of front, on its -X side"),
+        ((500, 565), 10, "A is 5 mm from the edge of front, on its +Y side; needs 10 mm"),
+        ((345, 130), 10, "A is 5 mm from keep-out 2 of front, at (450, 150); needs 10 mm"),
+        ((750, 380), 0, "A reaches 10 mm past cut-out 1 of main, at (750, 450)"),
+    ],
+)
+def test_a_violation_says_which_edge_is_meant(place, clearance, message):
+    outline, keep_outs = rectangle(0, 0, 1000, 600), (rectangle(100, 400, 200, 500), rectangle(400, 100, 500, 200))
+    problem = plate_problem(
+        component_at("A", *place),
+        panels=(Panel("main", outline, 20.0, cutouts=(rectangle(650, 400, 850, 500),)),),
+        modules=(Module("front", "main", "front", outline, keep_outs=keep_outs),),
+        clearance=clearance,
+    )
+    assert [violation.message for violation in check(problem).violations] == [message]

@@ -15,7 +15,7 @@ def starter(flatsat, tmp_path):
     return tmp_path / "my sat" / "problem.toml"
 
 
-@pytest.mark.parametrize("template", ["starter", "flatsat-32"])
+@pytest.mark.parametrize("template", ["starter", "flatsat-32", "engineered-32"])
 def test_each_template_starts_legal_with_a_score_of_one(flatsat, tmp_path, template):
     flatsat("init", template, tmp_path)
     status, out, err = flatsat("check", tmp_path / "problem.toml", "--json")

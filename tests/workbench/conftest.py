@@ -33,10 +33,11 @@ def freecad(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def display():
-    """A virtual screen."""
+def display(request):
+    """A virtual screen; that of a small laptop for a test that is named so."""
+    screen = "1366x768x24" if "small" in request.node.name else "1500x950x24"
     require_program("xdotool")
-    command = [require_program("Xvfb"), "-displayfd", "1", "-screen", "0", "1500x950x24", "-dpi", "96", "-noreset"]
+    command = [require_program("Xvfb"), "-displayfd", "1", "-screen", "0", screen, "-dpi", "96", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         yield f":{server.stdout.readline().strip()}"
         server.terminate()

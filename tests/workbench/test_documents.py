@@ -15,6 +15,8 @@ from flatsat_engine.formats.documents import write_document, write_optimized_doc
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
 from flatsat_engine.formats.step_models import load_shape
 from flatsat_engine.freecad.headless import freecad_environment
+from flatsat_engine.freecad.installing import install
+from flatsat_engine.freecad.locating import mod_folders
 from flatsat_engine.resources import bundled
 from tests.builders import component_at, plate_problem
 from tests.formats.samples import FROZEN
@@ -255,3 +257,10 @@ def test_the_command_line_exports_a_documents_real_solids(freecad, flatsat, tmp_
     assert second == [approx(solid, abs=1e-3) for solid in first]
     bracket = next(solid for solid in first if solid[0] == approx(24_000))
     assert bracket[3] > 300
+
+
+def test_the_command_line_runs_its_own_workbench_and_not_the_one_in_mod(freecad, flatsat):
+    installed = install(mod_folders()[0]) / "freecad_workbench"
+    for name in ("flatsat_batch.py", "flatsat_workbench/batch.py"):
+        (installed / name).write_text("raise SystemExit('another version')")
+    assert flatsat("check", FROZEN / "imported.FCStd")[0] == 0

@@ -82,10 +82,9 @@ def test_gui(name, freecad, display, compiled_search, tmp_path):
     variables = {"DISPLAY": display, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": "1", "QT_QPA_PLATFORM": "xcb"}
     mods = mod_folders()[0]
     if name == "test_gui_start.py":  # a clone in Mod, which knows of no engine
-        variables["PATH"] = os.defpath
-        (mods / "clone").mkdir(parents=True)
-        shutil.copy(bundled("package.xml"), mods / "clone")
-        shutil.copytree(bundled("freecad_workbench"), mods / "clone" / "freecad_workbench")
+        variables["PATH"] = os.pathsep.join([str(Path(sys.base_prefix, "bin")), os.defpath])
+        unwanted = shutil.ignore_patterns(".*", "__pycache__", "tests", "docs", "demo", "out")
+        shutil.copytree(Path(__file__).parents[2], mods / "clone", ignore=unwanted)
     else:
         install(mods)
     settings = shutil.copy(INSIDE / "user.cfg", mods.parent)

@@ -17,7 +17,10 @@ def register(app: typer.Typer) -> None:
 
 def init(
     arguments: Annotated[
-        list[str], typer.Argument(metavar="[TEMPLATE] DIR", help="TEMPLATE is starter (the default) or flatsat-32.")
+        list[str],
+        typer.Argument(
+            metavar="[TEMPLATE] DIR", help="TEMPLATE is starter (the default), engineered-32 or flatsat-32."
+        ),
     ],
 ) -> None:
     """Start a project: write DIR/problem.toml from a template."""
@@ -26,7 +29,7 @@ def init(
         raise InputError("init takes a template and a folder; put quotes round a folder name that has spaces.")
     template, folder = ("starter", *arguments)[-2:]
     if template not in templates:
-        raise InputError(f"There is no template '{template}'; use {' or '.join(templates)}.")
+        raise InputError(f"There is no template '{template}'; use one of {', '.join(templates)}.")
     if len(arguments) == 1 and folder in templates:
         raise InputError(f"'{folder}' is a template; add the folder to write to: flatsat init {folder} DIR")
     target = Path(folder, "problem.toml")

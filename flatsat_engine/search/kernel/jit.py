@@ -3,7 +3,6 @@
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +11,8 @@ from typing import Any, TypeVar, cast, get_args
 import numba
 from numba.core import event
 
+from flatsat_engine.errors import InputError
+from flatsat_engine.files import prepare_folder
 from flatsat_engine.model import registry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -76,10 +77,8 @@ def _cache_folder() -> Path | None:
         Path(__file__).parent / "__pycache__",
     ):
         if base and Path(base).is_absolute():
-            with suppress(OSError):
-                folder = Path(base, "flatsat", name)
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
+            with suppress(InputError):
+                prepare_folder(folder := Path(base, "flatsat", name))
                 return folder
     return None
 

@@ -62,7 +62,8 @@ def read_component(record: DocumentObject, structure: Structure, notes: list[str
     name, given, part = records.name_of(record), records.values(record), locate(record)
     into_frame = structure.frame.inverse().multiply(part.placement())
     with long_work(tr("Measuring {item}…", item=name)):
-        boxes, weight = _possible_boxes(part, given, into_frame), weigh([part], given)
+        boxes = _possible_boxes(part, given, into_frame, getattr(record, "RestsOn", None))
+        weight = weigh([part], given)
     data = {"name": name, **{k: v for k, v in given.items() if k not in _WORKBENCH_KEYS}}
     standoff, stays = given.get("standoff", 0), is_held or given.get("fixed")
     seats = [(*seat, box) for box in boxes for seat in _seats(record, into_frame, box, standoff, structure)]
@@ -86,8 +87,8 @@ def read_component(record: DocumentObject, structure: Structure, notes: list[str
     return Component(record, part, box, data, gap)
 
 
-def _possible_boxes(part: Occurrence, given: Data, into_frame: Any) -> list[Box]:
-    """The ways the part may be standing. The last is for a part that is on no panel."""
+def _possible_boxes(part: Occurrence, given: Data, into_frame: Any, resting: Any) -> list[Box]:
+    """The ways the part may be standing. The last is for one on no panel: `resting` on that side, or on its −Z."""
     matter = matter_of(part)
     if "mounting" in given:
         return [matter.box_standing_on(Vector(*given["mounting"]).normalize())]
@@ -95,7 +96,7 @@ def _possible_boxes(part: Occurrence, given: Data, into_frame: Any) -> list[Box]
     upright = [box for way in (-1, 1) if (box := matter.box.standing_on(up * way))]
     # Between two panels both ends may touch: the part's own base then comes first.
     upright.sort(key=lambda box: -box.placement.Rotation.multVec(Z).z)
-    return [*upright, matter.box]
+    return [*upright, matter.box if resting is None else matter.box_standing_on(resting)]
 
 
 def _seats(

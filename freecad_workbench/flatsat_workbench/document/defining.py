@@ -8,7 +8,7 @@ from . import own_frame, records, settings
 from .boxes import face_normal
 from .components import read_component
 from .matter import matter_of
-from .mounting import keep_mounting
+from .mounting import keep_mounting, lay_flat
 from .occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from .panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
 from .radiators import read_radiators
@@ -134,7 +134,10 @@ def define_components(document: Document, targets: list[Occurrence], keys: Data)
                 )
             )
         record = taken[part] = _add(document, records.COMPONENT, part, keys)
-        placement = read_component(record, structure, []).data.get("placement", {"angle": 0})
+        component = read_component(record, structure, [])
+        placement = component.data.get("placement", {"angle": 0})
+        if component.gap is None and not any(map(keys.get, (*own_frame.KEYS, "mounting"))):
+            lay_flat(component)
         if "angles" not in keys:  # the angle the engineer chose is one they allow
             records.update(record, {"angles": sorted({*_RIGHT_ANGLES, placement["angle"]})})
         if any(map(keys.get, own_frame.KEYS)):

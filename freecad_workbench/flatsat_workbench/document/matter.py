@@ -16,6 +16,7 @@ from .model_files import write_model
 from .occurrence import Occurrence, is_mesh
 
 _CACHE_SIZE = 2048
+_SKIN = 0.9  # mm
 
 
 @dataclass
@@ -51,6 +52,22 @@ class Matter:
     @property
     def volume(self) -> float:
         return sum(volume for piece in self.moments for volume, _ in piece)
+
+    @property
+    def is_box(self) -> bool:
+        """Or is known by no more than its box, as a mesh or a surface is."""
+        return bool(self.meshes) or not self.volume or abs(self.volume / self.box.volume - 1) < 1e-9
+
+    @cached_property
+    def skin(self) -> tuple[list[tuple[float, ...]], list[tuple[int, ...]]]:
+        """Corners and triangles that lie just outside its faces."""
+        points, facets = self.shape.copy().tessellate(_SKIN / 3)
+        normals = [Vector() for _ in points]
+        for a, b, c in facets:
+            normal = (points[b] - points[a]).cross(points[c] - points[a])
+            for corner in (a, b, c) if normal.Length else ():
+                normals[corner] += normal / normal.Length
+        return [tuple(p + n * (_SKIN / (n.Length or 1))) for p, n in zip(points, normals, strict=True)], facets
 
     @property
     def model(self) -> str:

@@ -4,7 +4,7 @@ import Part
 
 from ..common import Document, DocumentObject, Shape, WorkbenchError, tr
 from . import own_frame, records
-from .axes import Z
+from .axes import Z, axes_of
 from .boxes import face_normal
 from .components import Component, read_component
 from .matter import matter_of
@@ -14,6 +14,7 @@ from .structure import read_structure
 
 LARGEST_BOLT_HOLE = 13.0  # mm; a wider opening is for a lens or a cable
 _IN_BASE = 0.01  # mm
+_BOARD = 1 / 3  # its thickness is at most this share of its other sides
 
 
 def components_at(document: Document, targets: list[Occurrence]) -> list[DocumentObject]:
@@ -33,13 +34,44 @@ def set_mounting_face(document: Document, face: Occurrence) -> None:
     normal = face_normal(face.shape().Faces[0]) if face.element.startswith("Face") else None
     if normal is None:
         raise WorkbenchError(tr("Select the flat face by which the component is mounted."))
-    down = locate(record).placement().Rotation.inverted().multVec(normal)
+    set_base(record, locate(record).placement().Rotation.inverted().multVec(normal))
+
+
+def set_base(record: DocumentObject, down: Shape) -> None:
+    """`down` is in the part's own coordinates."""
     before = component_of(record)
     records.update(record, {"mounting": list(down)})
     if down.dot(_down(before)) < 1 - 1e-9:
         # Both were measured from the old base.
         records.update(record, {"holes": None, "cog": None})
         own_frame.carry_over(before, component_of(record))
+
+
+def sides_of(component: Component) -> dict[str, Shape]:
+    """The outward direction of each side of its box, by the name of the nearest of the part's own axes."""
+    axes = dict(zip("XYZ", axes_of(matter_of(component.part).box.placement.Rotation), strict=True))
+    return {sign + name: axes[name] * way for name in "ZYX" for sign, way in (("−", -1), ("+", 1))}
+
+
+def base_of(component: Component) -> str:
+    """One of `sides_of`; empty for a slanting face that was picked."""
+    return next((name for name, way in sides_of(component).items() if way.dot(_down(component)) > 1 - 1e-6), "")
+
+
+def lay_flat(component: Component) -> None:
+    """A board that was drawn upright rests on a broad side: the one with more flat face."""
+    length, width, height = component.box.size
+    if min(length, width) > _BOARD * min(max(length, width), height):
+        return
+    matter, centre = matter_of(component.part), component.box.placement.Base
+    across = axes_of(component.box.placement.Rotation)[width < length]
+
+    def contact(down: Shape) -> float:
+        level = centre.dot(down) + min(length, width) / 2
+        flat = (face for face in matter.shape.Faces if face.Vertexes and isinstance(face.Surface, Part.Plane))
+        return round(sum(f.Area for f in flat if all(v.Point.dot(down) > level - _IN_BASE for v in f.Vertexes)), 3)
+
+    records.set_internal(component.record, "RestsOn", "Vector", max((across * -1, across), key=contact))
 
 
 def keep_mounting(record: DocumentObject) -> None:

@@ -49,6 +49,15 @@ class Reading:
             else self.problem | {"document_frame": frame_keys(frame)}
         )
 
+    def violations_in(self, result: Data) -> list[str]:
+        """The engine's words, with keep-outs by the names that they have here."""
+        messages = [violation["message"] for violation in result["violations"]]
+        for area in self.structure.areas:
+            for number, name in area.keep_out_names.items():
+                numbered = f"keep-out {number} of {area.data['name']},"
+                messages = [message.replace(numbered, f"keep-out “{name}”,") for message in messages]
+        return messages
+
     def pose_for(self, placement: Data) -> Any:
         """The global pose of a component's box at one of a result's placements."""
         area = next(a for a in self.structure.areas if a.data["name"] == placement["module"])

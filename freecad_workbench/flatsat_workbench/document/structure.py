@@ -1,6 +1,6 @@
 """Everything components are placed on and round: panels, modules, keep-outs and heat pipes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import Part
@@ -28,6 +28,7 @@ class Area:
     face: Shape
     plate: Plate
     module: str = ""
+    keep_out_names: dict[int, str] = field(default_factory=dict)  # by their numbers, from 1
 
     @property
     def surface_z(self) -> float:
@@ -188,6 +189,7 @@ def _add_keep_out(record: DocumentObject, frame: Any, areas: list[Area], notes: 
             notes.append(tr("Keep-out {item} is in no module.", item=records.name_of(record)))
         for area in covered:
             area.data["keep_outs"] = [*area.data.get("keep_outs", []), outline]
+            area.keep_out_names[len(area.data["keep_outs"])] = records.name_of(record)
 
 
 def _upright_box(source: Occurrence, frame: Any) -> tuple[Any, Box]:

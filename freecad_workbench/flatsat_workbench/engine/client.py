@@ -14,7 +14,9 @@ from typing import IO, Any
 
 from ..common import Data, WorkbenchError, tr
 from ..waiting import keep_alive
-from .locating import EngineNotFoundError, engine_command, engine_environment
+from . import host
+from .addon import addon_version
+from .locating import EngineNotFoundError, engine_command
 
 PROTOCOL = 4
 _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies
@@ -27,16 +29,8 @@ class Engine:
         command = engine_command(python)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         try:
-            self._process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._log,
-                env=engine_environment(),
-                cwd=os.path.dirname(command[0]) or None,  # `-m` imports from here: not the user's downloads
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            folder = os.path.dirname(command[0]) or None  # `-m` imports from here: not the user's downloads
+            self._process = host.start(command, folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log)
         except OSError as error:
             self._log.close()
             reason = tr("{path} cannot be run: {reason}.", path=command[0], reason=error.strerror)
@@ -76,13 +70,10 @@ class Engine:
             raise self._death()
         if event["event"] == "hello":
             self._greeted = True
-            if event["protocol"] != PROTOCOL:
-                raise WorkbenchError(
-                    tr(
-                        "The engine, version {version}, does not match this workbench. "
-                        "Run “flatsat install-workbench” again and restart FreeCAD.",
-                        version=event["version"],
-                    )
+            if (event["protocol"], event["version"]) != (PROTOCOL, addon_version()):
+                versions = {"engine": event["version"], "own": addon_version()}
+                raise EngineNotFoundError(
+                    tr("The engine, version {engine}, does not match this workbench, version {own}.", **versions)
                 )
             return self.receive(wait)
         if event["event"] == "error":
@@ -105,15 +96,7 @@ class Engine:
         if self._log.closed:
             return
         self._requests.put(None)
-        if sys.platform == "win32":
-            # A virtual environment's python.exe is only a launcher, so the whole tree must go.
-            command = ["taskkill", "/F", "/T", "/PID", str(self.pid)]
-            if self._process.poll() is None:
-                subprocess.run(command, capture_output=True, creationflags=subprocess.CREATE_NO_WINDOW)
-        else:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.pid, signal.SIGKILL)
-        self._process.wait()
+        host.end(self._process)
         self._log.close()
 
     def _death(self) -> WorkbenchError:

@@ -1,4 +1,4 @@
-"""Which Python runs the engine, and an environment in which it can."""
+"""Which Python runs the engine."""
 
 import os
 import shutil
@@ -7,44 +7,54 @@ from pathlib import Path
 import FreeCAD
 
 from ..common import WorkbenchError, tr
+from .addon import ADDON, has_engine_source, proven_environment, python_in, source_mark
+from .host import is_flatpak, is_snap
 
 PREFERENCES = "User parameter:BaseApp/Preferences/Mod/FlatSat"
 PYTHON_PREFERENCE = "EnginePython"
 
-_ADDON = Path(__file__).resolve().parents[3]
-# FreeCAD's bundles point these at their own libraries, which would kill another Python or swap its NumPy.
-_FOREIGN_PREFIXES = ("PYTHON", "LD_", "DYLD_", "PIP_", "QT_", "CSF_")
-
 
 class EngineNotFoundError(WorkbenchError):
+    """Or not the one that this workbench needs."""
+
     def __init__(self, reason: str) -> None:
-        advice = tr(
-            "In a terminal, in the folder you downloaded FlatSat Layout to, with Python 3.11 or later:\n\n"
-            "    python -m pip install .\n"
-            "    flatsat install-workbench\n\n"
-            "If it is installed already, choose that Python under Edit > Preferences > FlatSat."
-        )
+        if has_engine_source():
+            advice = tr("Use FlatSat > Set up the engine, or choose its Python under Edit > Preferences > FlatSat.")
+        else:
+            advice = tr("With the engine that you want, run “flatsat install-workbench” again and restart FreeCAD.")
         super().__init__(f"{reason}\n\n{advice}")
+        self.reason = reason
+
+
+def refuse_snap() -> None:
+    if is_snap():
+        raise WorkbenchError(
+            tr(
+                "FlatSat Layout cannot work in FreeCAD's snap, which may not start the engine. "
+                "Install FreeCAD as an AppImage, as a Flatpak or from your distribution."
+            )
+        )
 
 
 def engine_command(python: str = "") -> list[str]:
     """The command that starts the engine. An explicit choice that is wrong is reported, not passed over."""
+    refuse_snap()
     chosen = python or FreeCAD.ParamGet(PREFERENCES).GetString(PYTHON_PREFERENCE) or os.environ.get("FLATSAT_PYTHON")
     if chosen:
-        return _serve_with(shutil.which(os.path.expanduser(chosen)) or chosen)
-    recorded = _ADDON / "engine-python.txt"
+        return _serve_with(chosen if is_flatpak() else shutil.which(os.path.expanduser(chosen)) or chosen)
+    recorded = ADDON / "engine-python.txt"
     candidates = [Path(recorded.read_text("utf-8").strip())] if recorded.is_file() else []
-    candidates += [_ADDON / ".venv" / "bin" / "python", _ADDON / ".venv" / "Scripts" / "python.exe"]
-    for candidate in candidates:
-        if candidate.is_file():
+    if has_engine_source() and (built := proven_environment()):
+        if built["source"] != source_mark():
+            raise EngineNotFoundError(tr("The addon has changed since its engine was set up, so that needs an update."))
+        candidates.append(python_in(built["folder"]))
+    for candidate in (*candidates, python_in(ADDON / ".venv")):
+        # A Flatpak does not see the host's Python, to which an environment links.
+        if candidate.is_file() or (is_flatpak() and candidate in candidates):
             return _serve_with(str(candidate))
     if script := shutil.which("flatsat"):
         return [script, "serve"]
-    raise EngineNotFoundError(tr("The FlatSat Layout engine was not found."))
-
-
-def engine_environment() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN_PREFIXES)}
+    raise EngineNotFoundError(tr("The engine, which checks and optimizes layouts, is not set up yet."))
 
 
 def _serve_with(python: str) -> list[str]:

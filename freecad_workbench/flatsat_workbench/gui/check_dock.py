@@ -13,9 +13,10 @@ from ..document.reading import Reading, read_document
 from ..document.write_back import moves_in
 from .docks import Dock
 from .figures import Legend, ObjectiveTable, verdict
+from .findings import Findings
 from .link import EngineLink, show_error
-from .overlay import RED, Colour, coloured_skin, flat_box, free_space, from_bytes, ghost_box, marker, solid_box
-from .qt import BAD, QtWidgets, button, column, label, row, say, show_status, text_list
+from .overlay import RED, Colour, coloured_part, coloured_skin, free_space, from_bytes, ghost_box, marker, solid_box
+from .qt import BAD, QtWidgets, button, column, label, row, say, show_status
 from .selection import select
 
 _SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
@@ -37,8 +38,8 @@ class CheckDock(Dock):
         self._on_closing.callback(self._heat_link.close)
 
         self._verdict, self._summary, self._legend = label(name="verdict"), label(name="summary"), Legend()
-        self._table, self._findings = ObjectiveTable(description["objectives"]), text_list("violations")
-        self._findings.itemClicked.connect(lambda item: self._point_out(self._findings.row(item)))
+        self._table, self._findings = ObjectiveTable(description["objectives"], document), Findings("notes")
+        self._findings.violations.itemClicked.connect(lambda item: self._point_out(item.listWidget().row(item)))
         self.colour = QtWidgets.QComboBox(objectName="colour")
         self.colour.addItems(
             [tr("Parts' own colours"), tr("Colour by power"), tr("Colour by mass"), tr("Colour by temperature")]
@@ -50,7 +51,7 @@ class CheckDock(Dock):
             signal.connect(lambda _: self._draw())
         again = button(tr("Check again"), "again", self.refresh, tr("It also checks by itself after each edit."))
         views = (self.colour, self._legend, row(self.centre, self.ghosts), self.spaces)
-        self.fill(column(self._verdict, self._findings, self._table, self._summary, *views, again))
+        self.fill(column(self._verdict, self._findings, self._table, self._summary, *views, again, None))
 
     def toggle_colour(self, key: str) -> None:
         index = _COLOUR_KEYS.index(key)
@@ -96,7 +97,7 @@ class CheckDock(Dock):
     def _fail(self, message: str) -> None:
         self._shown = None
         say(self._verdict, tr("The model cannot be checked."), BAD)
-        self._list([message])
+        self._list([message], [])
         self._table.hide()
         self._summary.hide()
 
@@ -104,17 +105,15 @@ class CheckDock(Dock):
         result, self._heat = answer["result"], answer.get("heat")
         self._shown, self._spaces = (reading, result), answer["spaces"]
         say(self._verdict, *verdict(result))
-        notes = [tr("Note: {text}", text=note) for note in (*reading.notes, *answer["warnings"])]
-        self._list([violation["message"] for violation in result["violations"]] + notes)
+        self._list(reading.violations_in(result), [*reading.notes, *answer["warnings"]])
         self._table.show_values(result)
         self._table.show()
         centre = ", ".join(f"{value:.1f}" for value in result["centre_of_mass"])
         mass = tr("{mass:.4g} kg, centred at ({centre}) mm", mass=result["mass"], centre=centre)
         say(self._summary, "\n".join([mass, *_heat_lines(result.get("temperatures", {}))]))
 
-    def _list(self, lines: list[str]) -> None:
-        self._findings.clear()
-        self._findings.addItems(lines)
+    def _list(self, violations: list[str], notes: list[str]) -> None:
+        self._findings.show_lines(violations, notes)
         self._overlay.draw("culprits", [])
         self._draw()
 
@@ -164,7 +163,7 @@ class CheckDock(Dock):
         self._legend.show_scale([*map(from_bytes, heat["stops"])], heat["low"], heat["high"], "°C")
         boxes = ((reading.components[name], from_bytes(colour)) for name, colour in heat["components"].items())
         skins = (coloured_skin(skin, reading.structure.frame) for skin in heat["skins"])
-        return [*skins, *(flat_box(component.pose(), component.box.size, colour) for component, colour in boxes)]
+        return [*skins, *(coloured_part(component, colour) for component, colour in boxes)]
 
     def _coloured(self, reading: Reading, key: str) -> list[Any]:
         most = max(component.data.get(key, 0) for component in reading.components.values())

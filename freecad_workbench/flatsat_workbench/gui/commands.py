@@ -1,4 +1,4 @@
-"""Every command: its icon, words and action, in the order of the toolbars."""
+"""Every command: its icon, words and action; and how the toolbar groups them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from . import file_commands as files
 from .check_dock import CheckDock
 from .equipment_dialog import edit_equipment
 from .face_dialogs import add_fields_of_view, set_connectors
+from .guide import Guide
 from .levels_dock import LevelsDock
 from .link import with_description
 from .optimize_panel import OptimizePanel
@@ -16,6 +17,7 @@ from .qt import ICONS, reporting
 from .relation_dialogs import edit_connections, edit_rules
 from .selection import active_document
 from .settings_dialog import edit_settings
+from .setup_dialog import set_up_engine
 from .study_panels import open_changes, open_tradeoffs
 from .thermal_dialog import edit_thermal_model
 
@@ -44,12 +46,58 @@ class Command:
         reporting(self.action)()
 
 
-def toolbars() -> dict[str, list[Command]]:
-    return {
-        tr("FlatSat files"): _file_commands(),
-        tr("FlatSat model"): _model_commands(),
-        tr("FlatSat layout"): _layout_commands(),
-    }
+@dataclass(frozen=True)
+class Group:
+    """One button with a list under it."""
+
+    key: str
+    text: str
+    members: tuple[Command, ...]
+
+    @property
+    def name(self) -> str:
+        return f"FlatSat_{self.key}Group"
+
+    def GetCommands(self) -> tuple[str, ...]:
+        return tuple(member.name for member in self.members)
+
+    def GetResources(self) -> Data:
+        return {"MenuText": self.text, "ToolTip": self.text, "CmdType": "NoTransaction ForEdit"}
+
+    def IsActive(self) -> bool:
+        return any(member.IsActive() for member in self.members)
+
+
+SET_UP = "FlatSat_SetUp"
+
+
+def every_command() -> list[Command]:
+    return [*_file_commands(), *_model_commands(), *_layout_commands()]
+
+
+def toolbar() -> list[Command | Group | None]:
+    """In the order of the work. None parts its stages."""
+    commands = {command.icon: command for command in every_command()}
+
+    def group(key: str, text: str, icons: str) -> Group:
+        return Group(key, text, tuple(commands[icon] for icon in icons.split()))
+
+    return [
+        commands["steps"],
+        group("Problem", tr("Problem"), "new import export-problem"),
+        None,
+        group("Structure", tr("Structure"), "panel levels module keep-out"),
+        group("Parts", tr("Parts"), "components add-step mounting-face holes connector field-of-view pin"),
+        commands["equipment"],
+        group("Rules", tr("Rules"), "rules connections settings"),
+        group("Heat", tr("Heat"), "heat-pipe radiator thermal"),
+        None,
+        commands["check"],
+        group("Search", tr("Search"), "optimize changes tradeoffs"),
+        group("Show", tr("Show"), "colour-temperature colour-power colour-mass centre ghosts"),
+        None,
+        group("Export", tr("Export"), "export-step export-dxf export-report"),
+    ]
 
 
 def _described(action: Callable[[Data], object]) -> Callable[[], None]:
@@ -66,6 +114,8 @@ def _file_commands() -> list[Command]:
 
     new = _described(files.new_from_template)
     return [
+        Command("steps", tr("Steps"), tr("Show what is done and what comes next"), Guide.open, False),
+        Command("set-up", tr("Set up the engine…"), tr("Install or update the engine"), set_up_engine, False),
         Command("new", tr("New from template…"), tr("Start from an example satellite"), new, False),
         Command("import", tr("Import problem…"), tr("Open a problem or result file"), files.import_problem, False),
         Command("export-problem", tr("Export problem…"), tr("Save as a problem file"), files.export_problem),
@@ -85,6 +135,7 @@ def _model_commands() -> list[Command]:
         Command("thermal", tr("Thermal model…"), tr("Enter the sandwich and the contacts"), edit_thermal_model),
         Command("keep-out", tr("Keep-out…"), tr("Keep components off the selected area"), define.define_keep_out),
         Command("components", tr("Components…"), tr("Make the selected parts components"), define.define_components),
+        Command("add-step", tr("Add parts from STEP…"), tr("Make a component of each file"), define.add_step_parts),
         Command("mounting-face", tr("Mounting face"), tr("Mount a part by this face"), define.set_mounting_faces),
         Command("holes", tr("Hole pattern…"), tr("Take bolt holes from a part's base"), define.take_hole_patterns),
         Command("connector", tr("Connector…"), tr("End cables at this face, with room for plugs"), set_connectors),

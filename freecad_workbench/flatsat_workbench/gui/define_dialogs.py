@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+import FreeCADGui
+
 from ..common import Data, Document, DocumentObject, WorkbenchError, tr
-from ..document import defining, mounting, records
+from ..document import defining, mounting, records, settings, step_parts
 from ..document.occurrence import Occurrence, locate
 from ..document.panels import is_solid
 from ..document.records import one_undo_step
@@ -11,10 +13,11 @@ from .equipment_dialog import edit_equipment
 from .fields import CELSIUS, CHOICE, FLAG, POSITIVE, TEXT, WORDS, Field
 from .forms import Dialog, Form, given
 from .levels_dock import LevelsDock
-from .qt import column, label, reporting, show_dialog, show_message, show_status
+from .qt import choose_files, column, label, reporting, show_dialog, show_message, show_status
 from .selection import active_document, require_selection
 from .thermal_dialog import complete_thermal_model
 
+_USUAL_CLEARANCE = 10  # mm
 _Define = Callable[[Document, Occurrence, Data], object]
 
 
@@ -33,6 +36,8 @@ def define_panel() -> None:
         fields.append(Field("apart", tr("Each solid is a panel of its own"), FLAG, tip))
 
     def define(document: Document, target: Occurrence, keys: Data) -> None:
+        if not records.find(document, records.PROJECT):
+            settings.write_settings(document, {"clearance": _USUAL_CLEARANCE})
         if keys.pop("apart", not all(map(_is_solid, targets))):
             defining.define_panel(document, [target], keys)
         elif target is targets[0]:
@@ -93,6 +98,20 @@ def define_components() -> None:
         if not defining.define_components(document, targets, {}):
             raise WorkbenchError(tr("Everything selected is part of the satellite already."))
     edit_equipment()
+
+
+def add_step_parts() -> None:
+    document = active_document()
+    if not records.find(document, records.PANEL):
+        raise WorkbenchError(tr("There is no panel yet. Select a plate or a sketch and use FlatSat > Panel."))
+
+    def add(paths: list[str]) -> None:
+        with one_undo_step(document, tr("Add parts")):
+            step_parts.add_step_parts(document, paths)
+        FreeCADGui.SendMsgToActiveView("ViewFit")
+        edit_equipment()
+
+    choose_files(tr("Add parts"), tr("STEP files (*.step *.stp *.STEP *.STP)"), add)
 
 
 def set_mounting_faces() -> None:

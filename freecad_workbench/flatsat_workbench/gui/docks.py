@@ -6,11 +6,32 @@ from typing import Any, ClassVar, TypeVar
 from ..common import Document
 from ..engine.session import session
 from .overlay import Overlay
-from .qt import Qt, QtWidgets, main_window
+from .qt import Qt, QtCore, QtWidgets, main_window
 from .selection import active_document
 from .watching import Watcher
 
 _Kind = TypeVar("_Kind", bound="Dock")
+
+
+def dock_on_the_right(dock: Any) -> None:
+    """As a tab beside any that is there: on a small screen there is no room for one above another."""
+    window, right = main_window(), Qt.DockWidgetArea.RightDockWidgetArea
+    docks = (
+        other for other in window.findChildren(QtWidgets.QDockWidget) if other is not dock and not other.isHidden()
+    )
+    there = [other for other in docks if window.dockWidgetArea(other) == right and not other.isFloating()]
+    window.addDockWidget(right, dock)
+    if there:
+        window.tabifyDockWidget(there[0], dock)
+        QtCore.QTimer.singleShot(0, dock.raise_)
+
+
+def show_task_view(form: Any) -> None:
+    """From 1.0 on it is a dock of its own, which may be the tab behind ours."""
+    while form is not None and not isinstance(form, QtWidgets.QDockWidget):
+        form = form.parentWidget()
+    if form is not None:
+        form.raise_()
 
 
 class Dock(QtWidgets.QDockWidget):
@@ -24,8 +45,9 @@ class Dock(QtWidgets.QDockWidget):
         if not isinstance(dock, cls) or dock._document != active_document():
             Dock.close_current()
             dock = Dock._current = cls(active_document(), *arguments)
-            main_window().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            dock_on_the_right(dock)
         dock.show()
+        dock.raise_()
         dock.refresh()
         return dock
 
@@ -44,8 +66,11 @@ class Dock(QtWidgets.QDockWidget):
 
     def fill(self, content: Any) -> None:
         content.layout().setContentsMargins(6, 6, 6, 6)
-        content.setMinimumWidth(300)
-        self.setWidget(content)
+        area = QtWidgets.QScrollArea(widgetResizable=True, frameShape=QtWidgets.QFrame.Shape.NoFrame)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(content)
+        area.setMinimumWidth(max(300, content.minimumSizeHint().width() + 20))
+        self.setWidget(area)
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..common import Data, Document, WorkbenchError, tr
-from ..document import equipment, records
+from ..document import equipment, mounting, records
+from ..document.matter import matter_of
 from ..document.records import one_undo_step
 from .fields import FLAG, TEXT, Field, as_text, component_fields
 from .forms import Dialog, given
@@ -45,6 +46,7 @@ class EquipmentDialog(Dialog):
             {"name": component.data["name"], **records.values(component.record)} for component in self._components
         ]
         self._imported: list[Data] = [{} for _ in self._components]
+        self._bases: dict[int, Any] = {}
         self._table = self._build_table()
         self._status = label(name="status")
         tools = row(
@@ -56,10 +58,12 @@ class EquipmentDialog(Dialog):
         super().__init__(tr("Equipment"), column(self._table, self._status, tools), self._save)
         self._mark_missing_masses()
         self._table.itemChanged.connect(lambda _: self._mark_missing_masses())
-        self.resize(self._table.horizontalHeader().length() + 60, min(680, 190 + 30 * len(self._components)))
+        screen = QtWidgets.QApplication.primaryScreen().availableGeometry()
+        width = min(self._table.horizontalHeader().length() + 60, screen.width() - 40)
+        self.resize(width, min(680, 210 + 30 * len(self._components), screen.height() - 90))
 
     def _build_table(self) -> Any:
-        measured = [tr("Size (mm)"), tr("Holes")]
+        measured = [tr("Size (mm)"), tr("Holes"), tr("Base side")]
         table = QtWidgets.QTableWidget(len(self._components), len(self._fields) + len(measured), objectName="equipment")
         table.setHorizontalHeaderLabels([field.label.replace(" (", "\n(") for field in self._fields] + measured)
         table.verticalHeader().hide()
@@ -68,13 +72,37 @@ class EquipmentDialog(Dialog):
         for number, (component, stored) in enumerate(zip(self._components, self._stored, strict=True)):
             for place, field in enumerate(self._fields):
                 table.setItem(number, place, _cell(field, stored.get(field.key)))
-            texts = (" × ".join(f"{side:.5g}" for side in component.box.size), _count(stored.get("holes")))
+            texts = (_size(component.box.size), _count(stored.get("holes")))
             for place, text in enumerate(texts, start=len(self._fields)):
                 table.setItem(number, place, QtWidgets.QTableWidgetItem(text))
                 table.item(number, place).setFlags(Qt.ItemFlag.ItemIsEnabled)
+            table.setCellWidget(number, table.columnCount() - 1, self._base_choice(table, number))
+        tip = tr("The side that goes on the panel, by the part's own axes. Changing it clears the holes and the CoG.")
+        table.horizontalHeaderItem(table.columnCount() - 1).setToolTip(tip)
+        for place, logical in enumerate((len(self._fields), table.columnCount() - 1), start=1):
+            table.horizontalHeader().moveSection(table.horizontalHeader().visualIndex(logical), place)
         table.resizeColumnsToContents()
         table.horizontalHeader().setStretchLastSection(True)
         return table
+
+    def _base_choice(self, table: Any, number: int) -> Any:
+        component = self._components[number]
+        sides, base = mounting.sides_of(component), mounting.base_of(component)
+        choice = QtWidgets.QComboBox(objectName=f"base{number}")
+        choice.addItems([*sides] if base else [tr("Picked"), *sides])
+        choice.setCurrentText(base)
+        choice.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        choice.wheelEvent = lambda event: event.ignore()  # scrolling the table must not turn parts over
+
+        def turn(side: str) -> None:
+            self._bases.pop(number, None)
+            if side != base and side in sides:
+                self._bases[number] = sides[side]
+            box = matter_of(component.part).box_standing_on(sides[side]) if number in self._bases else component.box
+            table.item(number, len(self._fields)).setText(_size(box.size))
+
+        choice.currentTextChanged.connect(turn)
+        return choice
 
     def _changes(self, number: int) -> Data:
         changes = dict(self._imported[number])
@@ -94,6 +122,8 @@ class EquipmentDialog(Dialog):
     def _save(self) -> None:
         changes = {stored["name"]: keys for n, stored in enumerate(self._stored) if (keys := self._changes(n))}
         with one_undo_step(self._document, tr("Edit equipment")):
+            for number, down in self._bases.items():
+                mounting.set_base(self._components[number].record, down)
             equipment.update_components(self._document, changes)
 
     def _mark_missing_masses(self) -> None:
@@ -154,6 +184,10 @@ def _cell(field: Field, value: Any) -> Any:
     item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable)
     item.setCheckState(check_state(value))
     return item
+
+
+def _size(sides: tuple[float, ...]) -> str:
+    return " × ".join(f"{side:.5g}" for side in sides)
 
 
 def _count(holes: Any) -> str:

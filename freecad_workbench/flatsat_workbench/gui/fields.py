@@ -1,11 +1,11 @@
 """Values of the problem format as text that a user types, and back."""
 
-import math
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from ..common import WorkbenchError, tr
+from .quantities import number_in, unit_in
 
 NUMBER, POSITIVE, AMOUNT = "number", "positive", "amount"  # any; above zero; zero or above
 TEXT, WORDS, ANGLES, VECTOR, DEPTHS = "text", "words", "angles", "vector", "depths"
@@ -34,7 +34,9 @@ class Field:
             return text
         if self.kind == WORDS:
             return [word.strip() for word in text.split(",") if word.strip()] or None
-        if self.kind == CELSIUS and (stated := re.fullmatch(r"(.*?) *°? ?([CK])", text)):
+        if self.kind == CELSIUS and (stated := re.fullmatch(r"(.*?) *°? ?([CKF])", text)):
+            if stated[2] == "F":
+                return f"{(self._number(stated[1]) - 32) / 1.8:.6g} °C"
             return f"{as_text(self._number(stated[1]))} {'K' if stated[2] == 'K' else '°C'}"
         if self.kind == DEPTHS:
             return self._depths(text)
@@ -46,7 +48,9 @@ class Field:
             return int(text)
         if self.kind not in (ANGLES, VECTOR):
             return self._number(text)
-        numbers = [self._number(part) for part in re.split(r",\s+|[;\s]+", text) if part]
+        if self.kind == ANGLES and re.search(r"\d,\d\d", text) and ";" not in text:
+            raise WorkbenchError(tr("{field}: put a space after each comma between two angles.", field=self.label))
+        numbers = [self._number(part) for part in re.split(r",\s+|\s*;\s*|\s+(?=[-+−\d.])", text) if part]
         if self.kind == VECTOR and len(numbers) != 3:
             raise WorkbenchError(tr("{field} needs three numbers, such as 10, 0, -5.", field=self.label))
         return numbers
@@ -60,12 +64,9 @@ class Field:
 
     def _number(self, text: str) -> float:
         try:
-            number = float(text)  # refuses 1,250, which is 1.25 to some and 1250 to others
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            how = tr("Use a decimal point and no unit, and put a space after each comma in a list.")
-            raise WorkbenchError(tr("{field}: “{text}” is not a number. {how}", field=self.label, text=text, how=how))
+            number = number_in(text.strip(), unit_in(self.label))
+        except WorkbenchError as error:
+            raise WorkbenchError(f"{self.label}: {error}") from error
         if self.kind == POSITIVE and number <= 0:
             raise WorkbenchError(tr("{field} must be above zero.", field=self.label))
         if self.kind in (AMOUNT, DEPTHS) and number < 0:

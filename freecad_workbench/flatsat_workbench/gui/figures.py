@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..common import Data, tr
-from .qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets, label
+from ..common import Data, Document, tr
+from ..document.progress import applicable
+from .qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets, as_int, label, shade
+
+_PADDING = 12  # pixels that a cell's margins take
 
 
 def verdict(result: Data) -> tuple[str, str]:
@@ -15,8 +18,11 @@ def verdict(result: Data) -> tuple[str, str]:
 
 
 class ObjectiveTable(QtWidgets.QTableWidget):
-    def __init__(self, objectives: list[Data]) -> None:
-        super().__init__(objectName="objectives", showGrid=False, alternatingRowColors=True, wordWrap=False)
+    def __init__(self, objectives: list[Data], document: Document) -> None:
+        super().__init__(objectName="objectives", showGrid=False, alternatingRowColors=True, wordWrap=True)
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._document = document
         self._objectives = self._all = objectives
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
@@ -46,7 +52,9 @@ class ObjectiveTable(QtWidgets.QTableWidget):
         self._fill([tr("Objective"), tr("Before"), tr("After"), "Δ"], rows)
 
     def _show_only(self, result: Data) -> None:
-        self._objectives = [objective for objective in self._all if objective["name"] in result["objectives"]]
+        self._objectives = [
+            each for each in applicable(self._all, self._document) if each["name"] in result["objectives"]
+        ]
 
     def _fill(self, headings: list[str], rows: list[list[str]]) -> None:
         self.setColumnCount(len(headings))
@@ -63,7 +71,21 @@ class ObjectiveTable(QtWidgets.QTableWidget):
         header = self.horizontalHeader()
         header.setSectionResizeMode(QtWidgets.QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(0, QtWidgets.QHeaderView.ResizeMode.Stretch)
-        self.setFixedHeight(header.sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth())
+        self._fit_rows()
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """A name that is too long for its column takes more lines."""
+        metrics, room = self.fontMetrics(), max(self.columnWidth(0) - _PADDING, 40)
+        for number in range(self.rowCount()):
+            text = item.text() if (item := self.item(number, 0)) else ""
+            wrapped = metrics.boundingRect(QtCore.QRect(0, 0, room, 0), as_int(Qt.TextFlag.TextWordWrap), text)
+            self.setRowHeight(number, wrapped.height() + 4)
+        heading = self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(heading + self.verticalHeader().length() + 2 * self.frameWidth())
 
 
 def _title(objective: Data) -> str:
@@ -141,7 +163,7 @@ class ConvergencePlot(QtWidgets.QWidget):
             for x, y in self.points
         ]
         painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
-        painter.setPen(QtGui.QPen(QtGui.QColor(GOOD), 2))
+        painter.setPen(QtGui.QPen(QtGui.QColor(shade(GOOD)), 2))
         painter.drawPolyline(QtGui.QPolygonF(curve))
 
     def _write(self, painter: Any, text: str, x: float, baseline: float, anchor: float) -> None:

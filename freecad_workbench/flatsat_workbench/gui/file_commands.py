@@ -1,11 +1,12 @@
 """New from template, problem files in and out, and the exports."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import FreeCADGui
 
-from ..common import Data, tr
+from ..common import Data, Document, tr
 from ..document import building, history
 from ..document.reading import read_document
 from .fields import CHOICE, FLAG, TEXT, Field
@@ -26,6 +27,15 @@ from .qt import (
 from .selection import active_document
 
 _last_folder: dict[str, str] = {}  # by document name
+_exports: dict[str, tuple[str, list[str]]] = {}  # the folder, and the undo steps that led to what was written there
+listeners: list[Callable[[], object]] = []
+"""Called after an export."""
+
+
+def export_of(document: Document) -> str:
+    """The folder that holds the model as it is now, if one does."""
+    folder, steps = _exports.get(document.Uid, ("", []))
+    return folder if steps == document.UndoNames else ""
 
 
 def new_from_template(description: Data) -> None:
@@ -54,7 +64,7 @@ def export_problem() -> None:
 
 def export(kind: str, title: str) -> None:
     document = active_document()
-    reading = read_document(document)
+    reading, identity, steps = read_document(document), document.Uid, document.UndoNames
     beside = Path(document.FileName).with_suffix("") if document.FileName else Path.home() / "FlatSat"
     fields = [Field("folder", tr("Folder"), TEXT, required=True)]
     if kind != "report":
@@ -68,6 +78,9 @@ def export(kind: str, title: str) -> None:
         def report(answer: Data) -> None:
             names = [Path(path).name for path in answer["paths"]]
             lines = [*reading.notes, *answer["warnings"], tr("Wrote to {folder}:", folder=folder), *names]
+            _exports[identity] = folder, steps
+            for listener in listeners:
+                listener()
             show_message("\n".join(lines))
 
         request = history.export_request(reading, [kind], values.get("force", False), "document")

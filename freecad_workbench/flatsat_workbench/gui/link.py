@@ -8,7 +8,7 @@ from ..common import Data, WorkbenchError, tr
 from ..engine.client import Engine
 from ..engine.locating import EngineNotFoundError
 from ..waiting import is_working
-from .qt import Qt, QtCore, QtWidgets, front_window, reporting, show_dialog, show_message
+from .qt import Qt, QtCore, QtWidgets, front_window, report, reporting, show_dialog
 
 _POLL_MS = 30
 _Callback = Callable[[Data], object]
@@ -69,9 +69,9 @@ class EngineLink:
 
 
 def show_error(error: WorkbenchError, elsewhere: Callable[[str], object] | None = None) -> None:
-    """A missing engine always gets a dialog, since the advice is long."""
+    """A missing engine always gets a dialog."""
     if elsewhere is None or isinstance(error, EngineNotFoundError):
-        show_message(str(error), is_problem=True)
+        report(error)
     if elsewhere is not None:
         elsewhere(str(error).split("\n\n")[0])
 

@@ -4,6 +4,7 @@ import time
 
 from ..common import Data, tr
 from ..document import records
+from ..document.progress import applicable
 from .fields import POSITIVE, Field, weight_fields
 from .figures import ConvergencePlot
 from .forms import Form, given, tick_list, ticked
@@ -20,11 +21,14 @@ class OptimizePanel(ProposalPanel):
         super().__init__(description)
         problem = self.reading.problem
         time_limit = Field("time_limit", tr("Time (s)"), POSITIVE, required=True)
-        self._weights = Form(weight_fields(description["objectives"]), problem.get("weights", {}))
+        self._weights = Form(
+            weight_fields(applicable(description["objectives"], self.document)), problem.get("weights", {})
+        )
         self._limits = Form([time_limit, *search_fields()], {"time_limit": _DEFAULT_SECONDS, **problem})
         self._pins = tick_list((), [])
         self._pins.setObjectName("pins")
         self._list_pins()
+        self._pins.setMaximumHeight(10 * self._pins.fontMetrics().height())
         self._plot = ConvergencePlot()
         self._runs, self._previewed_at = 0, 0.0
 
@@ -35,9 +39,9 @@ class OptimizePanel(ProposalPanel):
         self.starters = [
             button(tr("Run"), "run", self._run, tr("Search for a better layout. The model is not changed."))
         ]
-        controls = row(*self.starters, self.stop_button)
-        feedback = (self.progress, self._plot, self.status, self.remarks)
-        self.show(tr("Optimize layout"), self._tabs, self._limits, controls, *feedback, self.ending)
+        controls = row(*self.starters, self.stop_button, self.mode)
+        feedback = (self.progress, self.status, self._plot, self.findings)
+        self.show(tr("Optimize layout"), self._limits, controls, *feedback, self._tabs)
 
     def on_progress(self, progress: Data) -> None:
         super().on_progress(progress)
@@ -54,7 +58,7 @@ class OptimizePanel(ProposalPanel):
 
     def _set_running(self, running: bool) -> None:
         super()._set_running(running)
-        self._plot.setVisible(running)  # afterwards the room is needed for the outcome and Apply
+        self._plot.setVisible(running)  # afterwards the room is needed for the outcome
 
     def _list_pins(self) -> None:
         """Only a part that stands on a panel can be pinned."""

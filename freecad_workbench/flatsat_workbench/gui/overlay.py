@@ -1,12 +1,14 @@
 """Shapes drawn over the 3D view. They are no part of the document, so dropping them leaves no trace."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import FreeCADGui
 from pivy import coin
 
 from ..common import Data, Document, Shape
+from ..document.components import Component
+from ..document.matter import matter_of
 from ..document.occurrence import Occurrence
 
 Colour = tuple[float, float, float]
@@ -110,10 +112,19 @@ def coloured_skin(skin: Data, frame: Any) -> Any:
     return _group(_transform(frame), _unlit(_GHOST), _both_sides(), colours, binding, corners, faces)
 
 
-def flat_box(pose: Any, size: Iterable[float], colour: Colour) -> Any:
-    """Just round a part, and unshaded, so that its colour can be read off a legend."""
-    sides = [side + 2 for side in size]
-    return _group(_transform(pose), _unlit(colour), _cube(sides), _edges(sides, _EDGE, 0xFFFF))
+def coloured_part(component: Component, colour: Colour) -> Any:
+    """Just round the part, and hardly shaded, so that its colour can be read off a legend."""
+    matter = matter_of(component.part)
+    if matter.is_box:
+        sides = [side + 2 for side in component.box.size]
+        return _group(_transform(component.pose()), _unlit(colour), _cube(sides), _edges(sides, _EDGE, 0xFFFF))
+    (points, facets), corners, faces = matter.skin, coin.SoCoordinate3(), coin.SoIndexedFaceSet()
+    corners.point.setValues(0, len(points), points)
+    _join(faces, facets)
+    material, hints = _material(tuple(0.45 * part for part in colour)), coin.SoShapeHints()
+    material.emissiveColor.setValue(*(0.6 * part for part in colour))
+    hints.vertexOrdering, hints.creaseAngle = coin.SoShapeHints.COUNTERCLOCKWISE, 0.5
+    return _group(_transform(component.part.placement()), material, hints, corners, faces)
 
 
 def from_bytes(colour: list[int]) -> Colour:
@@ -193,7 +204,7 @@ def _cube(sides: list[float]) -> Any:
     return cube
 
 
-def _material(colour: Colour, transparency: float = 0.0) -> Any:
+def _material(colour: Sequence[float], transparency: float = 0.0) -> Any:
     material = coin.SoMaterial()
     material.diffuseColor.setValue(*colour)
     material.emissiveColor.setValue(*(0.25 * part for part in colour))

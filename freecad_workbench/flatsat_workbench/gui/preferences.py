@@ -15,7 +15,7 @@ class PreferencesPage:
         explanation = label(
             tr(
                 "The Python in which FlatSat Layout is installed; not FreeCAD's own. "
-                "Leave it empty to use the one that “flatsat install-workbench” recorded."
+                "Leave it empty to use the one that was set up from the FlatSat menu or by “flatsat install-workbench”."
             )
         )
         browse = button(tr("Browse…"), "browse", lambda: choose_file(tr("Engine's Python"), "*", self._python.setText))

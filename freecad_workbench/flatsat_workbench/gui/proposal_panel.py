@@ -9,11 +9,12 @@ from ..common import Data, WorkbenchError, tr
 from ..document import equipment, settings, write_back
 from ..document.reading import HeldError, Reading, read_document
 from ..document.records import one_undo_step
-from .docks import Dock
+from .docks import Dock, show_task_view
 from .figures import ObjectiveTable, verdict
+from .findings import Findings
 from .link import EngineLink, show_error
 from .overlay import Colour, Overlay, free_space, ghost_box, solid_box
-from .qt import BAD, Buttons, QtCore, QtWidgets, button, column, label, reporting, row, say, text_list
+from .qt import BAD, Buttons, QtCore, QtWidgets, as_int, button, column, label, reporting, say
 from .selection import active_document
 from .watching import Watcher
 
@@ -36,17 +37,16 @@ class ProposalPanel:
         self.chosen_pins: dict[str, Data] = {}
 
         self.status, self.progress = label(name="status"), QtWidgets.QProgressBar(maximum=1000, textVisible=False)
-        self.table, self.remarks = ObjectiveTable(description["objectives"]), text_list("remarks")
-        self.remarks.setMaximumHeight(90)
+        self.table, self.findings = ObjectiveTable(description["objectives"], self.document), Findings("remarks")
+        self.findings.violations.setMaximumHeight(110)
         self.stop_button = button(tr("Stop"), "stop", self.link.stop, tr("End the search and keep what it has found."))
         self.starters: list[Any] = []
-        self._copies = QtWidgets.QComboBox(objectName="mode")
-        self._copies.addItems([tr("Move my parts"), tr("Make copies in a new group")])
-        self._copies.setToolTip(tr("Choose copies before a run, and it may move held parts too."))
-        self._copies.setCurrentIndex(self._releases_held)
-        self._copies.currentIndexChanged.connect(lambda _: reporting(self._mode_changed)())
-        self._apply = button(tr("Apply"), "apply", self._apply_result, tr("One undo step."))
-        self.ending = column(self._copies, row(self._apply, button(tr("Discard"), "discard", self.reject)))
+        self.mode = QtWidgets.QComboBox(objectName="mode")
+        self.mode.addItems([tr("Move my parts"), tr("Make copies")])
+        self.mode.setToolTip(tr("Copies go in a new group. Choose them before a run, and it may move held parts too."))
+        self.mode.setCurrentIndex(self._releases_held)
+        self.mode.currentIndexChanged.connect(lambda _: reporting(self._mode_changed)())
+        self._buttons: Any = None
 
     def _first_reading(self) -> Reading:
         try:
@@ -61,7 +61,7 @@ class ProposalPanel:
 
     def follow_mode(self) -> None:
         """Before a run: copies may go where held parts cannot."""
-        wanted = self._copies.currentIndex() == 1
+        wanted = self.mode.currentIndex() == 1
         if wanted != self._releases_held:
             self.reading, self._releases_held = read_document(self.document, wanted), wanted
             self._drop_result()
@@ -74,9 +74,10 @@ class ProposalPanel:
         self.form = column(*widgets)
         self.form.setWindowTitle(title)
         self.table.hide()
-        self._remark(self.reading.notes)
-        self._set_running(False)
+        self._remark([], self.reading.notes)
         FreeCADGui.Control.showDialog(self)
+        self._set_running(False)
+        show_task_view(self.form)
 
     def start(self, operation: str, on_answer: Callable[[Data], None], **arguments: Any) -> None:
         def finish(answer: Data) -> None:
@@ -102,10 +103,10 @@ class ProposalPanel:
         text, colour = verdict(result)
         moved = self.preview(result["placements"], result["feasible"])
         say(self.status, tr("{verdict} Parts moved: {count}", verdict=text, count=len(moved)), colour)
-        faults = [*result["obstacles"], *(violation["message"] for violation in result["violations"])]
+        faults = [*result["obstacles"], *self.reading.violations_in(result)]
         named = [tr("Moved: {names}", names=", ".join(moved))] if 0 < len(moved) <= _MOST_NAMED else []
-        self._remark([*faults, *named, *self._warnings, *self.reading.notes])
-        self._apply.setEnabled(True)
+        self._remark(faults, [*named, *self._warnings, *self.reading.notes])
+        self._offer_apply(True)
 
     def preview(self, placements: list[Data], legal: bool) -> list[str]:
         """Show the parts that would move as boxes, with ghosts where they stand. Returns their names."""
@@ -119,7 +120,19 @@ class ProposalPanel:
     # FreeCAD's task panel interface.
 
     def getStandardButtons(self) -> Any:
-        return Buttons.Close
+        return as_int(Buttons.Ok | Buttons.Cancel)
+
+    def modifyStandardButtons(self, box: Any) -> None:
+        """Apply takes the place of OK, which is in view on any screen."""
+        self._buttons = box
+        for role, name, text in ((Buttons.Ok, "apply", tr("Apply")), (Buttons.Cancel, "discard", tr("Discard"))):
+            box.button(role).setObjectName(name)
+            box.button(role).setText(text)
+        box.button(Buttons.Ok).setToolTip(tr("One undo step."))
+
+    def accept(self) -> bool:
+        reporting(self._apply_result)()
+        return False  # it closes itself, once the layout is applied
 
     def isAllowedAlterDocument(self) -> bool:
         return True
@@ -138,7 +151,7 @@ class ProposalPanel:
         with one_undo_step(self.document, tr("Apply layout")):
             settings.write_settings(self.document, self.chosen_settings)
             equipment.update_components(self.document, self.chosen_pins)
-            copies = self._copies.currentIndex() == 1
+            copies = self.mode.currentIndex() == 1
             write_back.apply_result(write_back.reading_for(self.document, self.result, copies), self.result, copies)
         self.reject()
 
@@ -169,14 +182,16 @@ class ProposalPanel:
         self.preview([], legal=True)
         self._overlay.draw("spaces", [])
         self.table.hide()
-        self._remark(self.reading.notes)
+        self._remark([], self.reading.notes)
 
-    def _remark(self, lines: list[str]) -> None:
-        self.remarks.clear()
+    def _remark(self, violations: list[str], notes: list[str]) -> None:
         if self.reading.held:
-            lines = [*lines, tr("To move the held parts too, choose to make copies, and then run.")]
-        self.remarks.addItems(lines)
-        self.remarks.setVisible(bool(lines))
+            notes = [*notes, tr("To move the held parts too, choose to make copies, and then run.")]
+        self.findings.show_lines(violations, notes)
+
+    def _offer_apply(self, offered: bool) -> None:
+        if self._buttons:
+            self._buttons.button(Buttons.Ok).setEnabled(offered)
 
     def _set_running(self, running: bool) -> None:
         for starter in self.starters:
@@ -184,13 +199,14 @@ class ProposalPanel:
         self.stop_button.setEnabled(running)
         self.progress.setValue(0)
         self.progress.setVisible(running)
-        self._apply.setEnabled(False)
+        self._offer_apply(False)
 
     def _document_closing(self) -> None:
         self._release(document_is_closing=True)
         QtCore.QTimer.singleShot(0, FreeCADGui.Control.closeDialog)
 
     def _release(self, document_is_closing: bool = False) -> None:
+        self._buttons = None
         self._watcher.stop()
         self.link.close()
         self._overlay.remove(document_is_closing)

@@ -20,7 +20,9 @@ __all__ = ["QtCore", "QtGui", "QtWidgets"]
 Qt = QtCore.Qt
 Buttons = QtWidgets.QDialogButtonBox.StandardButton
 ICONS = Path(__file__).parent.parent / "icons"
-GOOD, BAD = "#1f8a4c", "#d03030"  # legible on light and dark themes
+GOOD, BAD = "good", "bad"
+_SHADES = {GOOD: ("#17753f", "#5fd38d"), BAD: ("#c42525", "#ff8a80")}  # on a light theme, and on a dark one
+remedies: dict[type[WorkbenchError], Callable[[Any], object]] = {}
 
 
 # PySide gives up on a widget's children once the wrapper of their parent is collected, so wrappers are kept.
@@ -35,6 +37,19 @@ def front_window() -> Any:
     return window
 
 
+def is_dark_theme() -> bool:
+    """By the colour of text, since FreeCAD's themes are style sheets and leave the palette alone."""
+    probe = QtWidgets.QLabel(main_window())
+    probe.ensurePolished()
+    lightness = probe.palette().color(probe.foregroundRole()).lightness()
+    probe.deleteLater()
+    return bool(lightness > 128)
+
+
+def shade(meaning: str) -> str:
+    return _SHADES[meaning][is_dark_theme()]
+
+
 def label(text: str = "", name: str = "") -> Any:
     widget = QtWidgets.QLabel(objectName=name, wordWrap=True)
     widget.setTextFormat(Qt.TextFormat.PlainText)
@@ -44,7 +59,7 @@ def label(text: str = "", name: str = "") -> Any:
 
 def say(widget: Any, text: str, colour: str | None = None) -> None:
     widget.setText(text)
-    widget.setStyleSheet(f"color: {colour}; font-weight: bold" if colour else "")
+    widget.setStyleSheet(f"color: {shade(colour)}; font-weight: bold" if colour else "")
     widget.setVisible(bool(text))
 
 
@@ -82,6 +97,11 @@ def text_list(name: str) -> Any:
     return widget
 
 
+def as_int(flags: Any) -> int:
+    """PySide 6 has enums that `int` refuses."""
+    return int(getattr(flags, "value", flags))
+
+
 def check_state(checked: object) -> Any:
     return Qt.CheckState.Checked if checked else Qt.CheckState.Unchecked
 
@@ -109,6 +129,11 @@ def show_message(text: str, is_problem: bool = False, details: str = "") -> None
     show_dialog(box)
 
 
+def report(error: WorkbenchError) -> None:
+    """By the remedy that is registered for its kind, if there is one."""
+    remedies.get(type(error), lambda _: show_message(str(error), is_problem=True))(error)
+
+
 def reporting(action: Callable[..., object]) -> Callable[..., None]:
     """FreeCAD only logs what a command or slot raises. The user has to be told."""
 
@@ -118,7 +143,7 @@ def reporting(action: Callable[..., object]) -> Callable[..., None]:
         try:
             action(*arguments)
         except WorkbenchError as error:
-            show_message(str(error), is_problem=True)
+            report(error)
         finally:
             QtWidgets.QApplication.restoreOverrideCursor()
 
@@ -134,6 +159,13 @@ def choose_file(title: str, filters: str, on_chosen: Callable[[str], object], sa
         dialog.selectFile(save_as)
     else:
         dialog.setFileMode(QtWidgets.QFileDialog.FileMode.ExistingFile)
+    show_dialog(dialog)
+
+
+def choose_files(title: str, filters: str, on_chosen: Callable[[list[str]], object]) -> None:
+    dialog = _file_dialog(title, lambda _: on_chosen(dialog.selectedFiles()))
+    dialog.setNameFilter(filters)
+    dialog.setFileMode(QtWidgets.QFileDialog.FileMode.ExistingFiles)
     show_dialog(dialog)
 
 

@@ -2,6 +2,7 @@
 
 from ..common import Data, WorkbenchError, tr
 from ..document import records, settings
+from ..document.progress import applicable
 from ..document.records import one_undo_step
 from .fields import AMOUNT, COUNT, FLAG, POSITIVE, TEXT, Field, as_text, weight_fields
 from .forms import Dialog, Form
@@ -37,7 +38,9 @@ def edit_settings(description: Data) -> None:
         ],
         records.values(project[0]) if project else {},
     )
-    weights = Form(weight_fields(description["objectives"]), settings.read_table(document, "weights"))
+    weights = Form(
+        weight_fields(applicable(description["objectives"], document)), settings.read_table(document, "weights")
+    )
     tabs = QtWidgets.QTabWidget(usesScrollButtons=False)
     tabs.addTab(weights, tr("Weights"))
     tabs.addTab(general, tr("General"))

@@ -13,7 +13,7 @@ class StudyPanel(ProposalPanel):
         self._operation = operation
         self._study: Data = {"layouts": []}
         self._list = text_list("layouts")
-        self._list.setMaximumHeight(9 * self._list.fontMetrics().height())
+        self._list.setMaximumHeight(7 * self._list.fontMetrics().height())
         self._list.currentRowChanged.connect(self._choose)
         tip = tr("1 is the usual study. Less is quicker and rougher.")
         self._options = Form([Field("effort", tr("Effort"), POSITIVE, tip, required=True)], {"effort": 1})
@@ -22,8 +22,8 @@ class StudyPanel(ProposalPanel):
             button(tr("Open…"), "open", self._open, tr("List the results in a folder.")),
         ]
         controls = row(*self.starters, self.stop_button)
-        outcome = (self._list, self.table, self.status, self.remarks)
-        self.show(title, label(purpose), self._options, controls, self.progress, *outcome, self.ending)
+        outcome = (self.status, self._list, self.findings, self.table)
+        self.show(title, label(purpose), self._options, self.mode, controls, self.progress, *outcome)
 
     def on_model_edited(self) -> None:
         super().on_model_edited()

@@ -8,7 +8,7 @@ from typing import Any
 from ..common import Data, WorkbenchError, tr
 from .forms import Dialog, given
 from .link import EngineLink, ask_engine, show_error
-from .qt import BAD, GOOD, QtGui, QtWidgets, column, label, row, say, show_dialog, text_list
+from .qt import BAD, GOOD, QtGui, QtWidgets, column, label, row, say, shade, show_dialog, text_list
 
 _CHOICES = 2
 """The rows of the grid above the file's own: what each column is, and its unit."""
@@ -128,7 +128,7 @@ class TablePreview(Dialog):
             text = re.sub(rf"^{re.escape(str(Path(self._path)))}(, sheet '.*?')?: ", "", _ADVICE.sub(".", message))
             item = QtWidgets.QListWidgetItem(text[:1].upper() + text[1:], self._doubts)
             if message not in answer["warnings"]:
-                item.setForeground(QtGui.QColor(BAD))
+                item.setForeground(QtGui.QColor(shade(BAD)))
         self._doubts.setVisible(self._doubts.count() > 0)
         rows = answer["rows"]
         mass, power = (f"{sum(each.get(key, 0) for each in rows):.6g}" for key in ("mass", "power"))

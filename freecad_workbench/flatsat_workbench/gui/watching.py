@@ -15,7 +15,7 @@ class Watcher:
     """FreeCAD calls the `slot` methods. Edits in any document count, since parts may be linked from another."""
 
     def __init__(self, document: Document, on_edit: Callable[[], object], on_close: Callable[[], object]) -> None:
-        self._name, self._on_close = document.Name, on_close
+        self._name, self._on_close = document and document.Name, on_close
         self._timer = QtCore.QTimer(singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(lambda: self._edited() if is_working() else on_edit())
         self._stopped = False
@@ -48,3 +48,18 @@ class Watcher:
     def _edited(self) -> None:
         if not self._stopped:
             self._timer.start()
+
+
+class SessionWatcher(Watcher):
+    """Of whichever document is active, for as long as FreeCAD runs."""
+
+    def __init__(self, on_change: Callable[[], object]) -> None:
+        super().__init__(None, on_change, on_change)
+
+    def ask_soon(self, *_: object) -> None:
+        self._edited()
+
+    def slotDeletedDocument(self, document: Document) -> None:
+        self.ask_soon()
+
+    slotActivateDocument = slotCreatedObject = slotAppendDynamicProperty = ask_soon

@@ -3,9 +3,11 @@
 import FreeCADGui
 
 from ..common import tr
+from ..engine.addon import has_engine_source
+from ..engine.locating import EngineNotFoundError
 from . import busy
 from .preferences import PreferencesPage
-from .qt import ICONS
+from .qt import ICONS, remedies
 
 
 class FlatSatWorkbench(FreeCADGui.Workbench):
@@ -16,16 +18,32 @@ class FlatSatWorkbench(FreeCADGui.Workbench):
         self.ToolTip = tr("Place equipment on a flat-panel satellite")
 
     def Initialize(self) -> None:
-        from .commands import toolbars
+        from .commands import SET_UP, Group, every_command, toolbar
+        from .setup_dialog import set_up_engine
 
-        menu = []
-        for title, commands in toolbars().items():
-            for command in commands:
-                FreeCADGui.addCommand(command.name, command)
-            names = [command.name for command in commands]
-            self.appendToolbar(title, names)
-            menu += [*names, "Separator"]
-        self.appendMenu("FlatSat", menu[:-1])
+        if has_engine_source():
+            remedies[EngineNotFoundError] = lambda error: set_up_engine(error.reason)
+        entries = toolbar()
+        groups = [entry for entry in entries if isinstance(entry, Group)]
+        for command in every_command() + groups:
+            FreeCADGui.addCommand(command.name, command)
+        self.appendToolbar("FlatSat", [entry.name if entry else "Separator" for entry in entries])
+        for entry in filter(None, entries):
+            if isinstance(entry, Group):
+                self.appendMenu(["FlatSat", entry.text], list(entry.GetCommands()))
+            else:
+                self.appendMenu("FlatSat", [entry.name])
+        self.appendMenu("FlatSat", ["Separator", SET_UP])
+
+    def Activated(self) -> None:
+        from .guide import Guide
+
+        Guide.follow_workbench(is_active=True)
+
+    def Deactivated(self) -> None:
+        from .guide import Guide
+
+        Guide.follow_workbench(is_active=False)
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"

@@ -6,6 +6,7 @@ import time
 
 import FreeCAD
 import FreeCADGui
+from flatsat_workbench.gui.commands import Group, toolbar
 from flatsat_workbench.gui.qt import Buttons, QtCore, QtWidgets, front_window
 from pivy import coin
 
@@ -96,12 +97,35 @@ def fill(**entries):
 
 
 def command(name):
-    def button():
-        buttons = visible(QtWidgets.QToolButton)
-        actions = ((b, b.defaultAction()) for b in buttons if b.isEnabled())
-        return next((b for b, action in actions if action and action.objectName() == f"FlatSat_{name}"), None)
+    """By its button on the toolbar, or in the list under its group's."""
+    name = f"FlatSat_{name}"
+    group = next((entry for entry in toolbar() if isinstance(entry, Group) and name in entry.GetCommands()), None)
 
-    click(wait_for(button, 20))
+    def button():
+        buttons = (b for b in visible(QtWidgets.QToolButton) if b.isEnabled() and b.defaultAction())
+        return next((b for b in buttons if b.defaultAction().objectName() == (group.name if group else name)), None)
+
+    found = wait_for(button, 20)
+    if not group:
+        return click(found)
+    action = found.menu().actions()[group.GetCommands().index(name)]
+    wait_for(action.isEnabled, 20)
+    arrow = found.mapToGlobal(QtCore.QPoint(found.width() - 5, found.height() // 2))
+
+    def choose():
+        """The list has an event loop of its own, which only a timer gets into."""
+        if found.menu().isVisible():
+            timer.stop()
+            spot = found.menu().mapToGlobal(found.menu().actionGeometry(action).center())
+            moves = ("mousemove", spot.x() - 9, spot.y(), "sleep", 0.05, "mousemove", spot.x(), spot.y(), "sleep", 0.05)
+            subprocess.run(["xdotool", *map(str, moves), "click", "1"], check=True)
+
+    timer = QtCore.QTimer(interval=50)
+    timer.timeout.connect(choose)
+    timer.start()
+    xdotool("mousemove", arrow.x(), arrow.y(), "sleep", 0.05, "click", 1)
+    wait_for(lambda: not timer.isActive() and not found.menu().isVisible(), 20)
+    return pause()
 
 
 def dialog(kind=QtWidgets.QDialog):
@@ -169,7 +193,9 @@ def arrange_window():
     window = FreeCADGui.getMainWindow()
     if os.environ.get("FLATSAT_SCREENSHOTS"):
         FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetInt("AntiAliasing", 3)
-    window.setGeometry(0, 0, 1500, 950)
+    screen = QtWidgets.QApplication.primaryScreen().geometry()
+    is_small = screen.height() < 800
+    window.setGeometry(0, 0, screen.width(), screen.height() - 70 * is_small)  # less a title and a task bar
     FreeCADGui.activateWorkbench("FlatSatWorkbench")
     for bar in window.findChildren(QtWidgets.QToolBar):
         bar.setVisible(bar.objectName().startswith("FlatSat") or bar.objectName() in ("File", "Workbench"))
@@ -177,6 +203,6 @@ def arrange_window():
         if dock.objectName() in ("Report view", "Python console"):
             dock.hide()
         elif dock.objectName() in ("Combo View", "Model", "Tasks"):
-            dock.setMinimumWidth(390)
+            dock.setMinimumWidth(300 if is_small else 390)
             dock.setVisible(dock.objectName() != "Tasks")
     pause(0.2)

@@ -88,8 +88,8 @@ def test_defining_everything_from_the_selection(document):
     type_into(table, 0, 1, "1,250")
     type_into(table, 1, 2, "1000")
     press(Buttons.Ok)
-    assert "Gyro: Mass (kg): “1,250” is not a number" in widget("error").text()
-    type_into(table, 0, 1, "1.25")
+    assert "Gyro: Mass (kg): “1,250” could be 1250 or 1.25" in widget("error").text()
+    type_into(table, 0, 1, "1250 g")
     click_item(table, table.item(1, 9), on_check_box=True)
     confirm()
 
@@ -368,7 +368,7 @@ def test_a_radiator_a_sandwich_and_colours_that_follow_a_drag(satellite):
 
 
 def test_an_imported_thermal_model_in_colour():
-    api.import_problem(TEMPLATE.parents[1] / "benchmarks" / "engineered-32.toml")
+    api.import_problem(TEMPLATE.with_name("engineered-32.toml"))
     view = FreeCADGui.ActiveDocument.ActiveView
     view.setAnimationEnabled(False)
     view.setCameraOrientation(FreeCAD.Rotation(-22, 0, 48).Q)

@@ -27,6 +27,7 @@ from flatsat_workbench import api
 from modelling import ASKEW, box, container, feature
 from panels import assert_all_fit, block, bore, tray
 from pytest import approx
+from showcase import build
 
 pytestmark = pytest.mark.usefixtures("window")
 
@@ -160,3 +161,14 @@ def test_the_toolbars_step_file_overlays_the_model(bays, tmp_path):
         for shape in (Part.read(str(next(tmp_path.glob("*.step")))), Part.getShape(whole))
     )
     assert exported == [approx(solid) for solid in modelled]
+
+
+def test_real_parts_on_a_ribbed_panel_are_coloured_in_their_own_shapes(document):
+    build(document)
+    look_at_it()
+    FreeCADGui.ActiveDocument.ActiveView.getCameraNode().scaleHeight(0.72)
+    command("ColourTemperature")
+    wait_for(lambda: drawn("colours") > 12)
+    assert widget("verdict").text() == "The layout is legal."
+    assert "Hottest: Amplifier" in widget("summary").text()
+    screenshot("showcase")
