@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import shapely
 
-from flatsat_engine.analysis.edges import edge_at
-from flatsat_engine.analysis.findings import Finding, clear_or_into, figure, worst
+from flatsat_engine.analysis.edges import nearness
+from flatsat_engine.analysis.findings import Finding, clear_or_into, worst
 from flatsat_engine.analysis.fit import obstacle_gaps
 from flatsat_engine.analysis.relief import mounting_area
 from flatsat_engine.analysis.shapes import depth_inside, footprint, signed_gap
@@ -41,9 +41,6 @@ def zones_with_findings(problem: Problem, boxes: list[Box]) -> Iterator[tuple[Bo
 def _against_structure(problem: Problem, zone: Box, what: str) -> Iterator[Finding]:
     module, panel = zone.module, problem.panel[zone.module.panel]
     depth = depth_inside(zone, mounting_area(module, panel))
-    how = f"is {figure(depth, 0)} mm from" if depth >= 0 else f"reaches {figure(-depth, 0)} mm past"
-    yield Finding(
-        "access", (zone.name,), depth, f"T{what[1:]} {how} {edge_at(zone, panel, depth)}", subject=module.name
-    )
+    yield Finding("access", (zone.name,), depth, f"T{what[1:]} {nearness(zone, panel, depth)}", subject=module.name)
     for name, gap in obstacle_gaps(problem, zone, _NEAR):
         yield Finding("access", (zone.name,), gap, f"{name} {clear_or_into(gap)} {what}", subject=name)

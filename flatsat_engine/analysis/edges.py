@@ -16,8 +16,15 @@ _ON_IT = 0.05
 _STEP = 0.5
 
 
-def edge_at(box: Box, panel: Panel, depth: float) -> str:
-    """`depth` is the footprint's in the mounting area."""
+def nearness(box: Box, panel: Panel, depth: float, needed: float = 0) -> str:
+    """As in "is 5 mm from keep-out 2…". `depth` is the footprint's in the mounting area."""
+    edge = _edge_at(box, panel, depth)
+    if depth >= 0:
+        return f"is {figure(depth, needed)} mm from {edge}"
+    return f"reaches {figure(-depth, 0)} mm {'past' if edge.startswith('the edge') else 'into'} {edge}"
+
+
+def _edge_at(box: Box, panel: Panel, depth: float) -> str:
     area, shape = mounting_area(box.module, panel), footprint(box)
     if area.is_empty:
         return f"the edge of {box.module.name}"

@@ -7,7 +7,7 @@ from functools import lru_cache
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.edges import edge_at
+from flatsat_engine.analysis.edges import nearness
 from flatsat_engine.analysis.findings import Finding, figure, needing
 from flatsat_engine.analysis.relief import layers_of, mounting_area, shares_height
 from flatsat_engine.analysis.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
@@ -43,11 +43,7 @@ def _wall(problem: Problem, box: Box) -> Finding:
     module, needed = box.module, problem.clearance_of(box.component)
     panel = problem.panel[module.panel]
     depth = depth_inside(box, mounting_area(module, panel))
-    edge = edge_at(box, panel, depth)
-    if depth >= 0:
-        message = f"{box.name} is {figure(depth, needed)} mm from {edge}{needing(needed)}"
-    else:
-        message = f"{box.name} reaches {figure(-depth, 0)} mm past {edge}{needing(needed)}"
+    message = f"{box.name} {nearness(box, panel, depth, needed)}{needing(needed)}"
     return Finding("wall", (box.name,), depth - needed, message, subject=module.name)
 
 

@@ -176,7 +176,7 @@ def test_a_layout_that_makes_no_sense_is_bad_input(layout):
         ((45, 300), 0, "A reaches 5 mm past the edge of front, on its -X side"),
         ((500, 565), 10, "A is 5 mm from the edge of front, on its +Y side; needs 10 mm"),
         ((345, 130), 10, "A is 5 mm from keep-out 2 of front, at (450, 150); needs 10 mm"),
-        ((750, 380), 0, "A reaches 10 mm past cut-out 1 of main, at (750, 450)"),
+        ((750, 380), 0, "A reaches 10 mm into cut-out 1 of main, at (750, 450)"),
     ],
 )
 def test_a_violation_says_which_edge_is_meant(place, clearance, message):

@@ -3,7 +3,9 @@
 from typing import Any
 
 from ..common import tr
-from .qt import BAD, QtCore, QtGui, QtWidgets, label, say, shade, text_list
+from .qt import BAD, Qt, QtCore, QtGui, QtWidgets, as_int, label, say, shade, text_list
+
+_MOST_LINES, _MARGIN = 5, 12
 
 
 class Findings(QtWidgets.QWidget):
@@ -12,7 +14,6 @@ class Findings(QtWidgets.QWidget):
     def __init__(self, notes_name: str) -> None:
         super().__init__()
         self.violations, self.notes, self._heading = text_list("violations"), text_list(notes_name), label()
-        self.notes.setMaximumHeight(5 * self.fontMetrics().height())
         self.violations.setMinimumHeight(5 * self.fontMetrics().height())
         layout = QtWidgets.QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -30,6 +31,16 @@ class Findings(QtWidgets.QWidget):
         self.violations.setVisible(bool(violations))
         self.notes.setVisible(bool(notes))
         say(self._heading, tr("Notes") if notes else "")
+        self._fit_notes()
+
+    def resizeEvent(self, event: Any) -> None:
+        self._fit_notes()
+
+    def _fit_notes(self) -> None:
+        metrics, room = self.fontMetrics(), QtCore.QRect(0, 0, self.width() - 2 * _MARGIN, 0)
+        texts = (self.notes.item(number).text() for number in range(min(self.notes.count(), _MOST_LINES)))
+        needed = sum(metrics.boundingRect(room, as_int(Qt.TextFlag.TextWordWrap), text).height() for text in texts)
+        self.notes.setFixedHeight(min(needed, _MOST_LINES * metrics.height()) + _MARGIN)
 
 
 def _mark() -> Any:

@@ -1,5 +1,6 @@
 """The steps from a bare model to its drawings: what is done, what is missing, and the way to each."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import FreeCAD
@@ -10,7 +11,7 @@ from ..document.progress import State, states_of
 from ..engine.locating import PREFERENCES, engine_command
 from . import file_commands, setup_dialog
 from .docks import dock_on_the_right
-from .qt import GOOD, QtGui, QtWidgets, button, column, label, main_window, row, shade
+from .qt import GOOD, QtGui, QtWidgets, button, column, label, main_window, row, shade, slim
 from .selection import active_document
 from .watching import SessionWatcher
 
@@ -53,6 +54,14 @@ class Guide(QtWidgets.QDockWidget):
             cls.open()
         elif cls._only:
             cls._only.hide()
+
+    @classmethod
+    def step_aside(cls) -> Callable[[], object]:
+        """A small screen has no room for it beside a task panel. Returns what brings it back."""
+        if not cls._only or cls._only.isHidden():
+            return lambda: None
+        cls._only.hide()
+        return lambda: cls.follow_workbench(FreeCADGui.activeWorkbench().MenuText == "FlatSat")
 
     def __init__(self) -> None:
         super().__init__(tr("FlatSat steps"), main_window(), objectName="FlatSatSteps")
@@ -133,4 +142,4 @@ class _Step(QtWidgets.QWidget):
 
 
 def _leading_to(name: str, caption: str) -> Any:
-    return button(caption, f"go_{name}", lambda: FreeCADGui.runCommand(f"FlatSat_{name}", 0))
+    return slim(button(caption, f"go_{name}", lambda: FreeCADGui.runCommand(f"FlatSat_{name}", 0)))

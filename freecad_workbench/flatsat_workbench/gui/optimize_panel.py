@@ -9,7 +9,7 @@ from .fields import POSITIVE, Field, weight_fields
 from .figures import ConvergencePlot
 from .forms import Form, given, tick_list, ticked
 from .proposal_panel import ProposalPanel
-from .qt import Qt, QtWidgets, button, check_state, column, label, row, say
+from .qt import Qt, QtWidgets, button, check_state, column, label, row, say, slim
 from .settings_dialog import checked_weights, search_fields
 
 _DEFAULT_SECONDS = 30
@@ -33,15 +33,15 @@ class OptimizePanel(ProposalPanel):
         self._runs, self._previewed_at = 0, 0.0
 
         self._tabs = QtWidgets.QTabWidget(objectName="pages")
-        self._tabs.addTab(self._weights, tr("Weights"))
+        self._tabs.addTab(column(self._limits, label(tr("Weights")), self._weights, None), tr("Search"))
         self._tabs.addTab(column(label(tr("Ticked parts stay where they stand in the model.")), self._pins), tr("Pins"))
         self._tabs.addTab(column(self.table, None), tr("Result"))
         self.starters = [
             button(tr("Run"), "run", self._run, tr("Search for a better layout. The model is not changed."))
         ]
-        controls = row(*self.starters, self.stop_button, self.mode)
+        controls = row(*map(slim, (*self.starters, self.stop_button)), self.mode)
         feedback = (self.progress, self.status, self._plot, self.findings)
-        self.show(tr("Optimize layout"), self._limits, controls, *feedback, self._tabs)
+        self.show(tr("Optimize layout"), controls, *feedback, self._tabs)
 
     def on_progress(self, progress: Data) -> None:
         super().on_progress(progress)

@@ -12,6 +12,7 @@ from ..document.records import one_undo_step
 from .docks import Dock, show_task_view
 from .figures import ObjectiveTable, verdict
 from .findings import Findings
+from .guide import Guide
 from .link import EngineLink, show_error
 from .overlay import Colour, Overlay, free_space, ghost_box, solid_box
 from .qt import BAD, Buttons, QtCore, QtWidgets, as_int, button, column, label, reporting, say
@@ -69,6 +70,7 @@ class ProposalPanel:
 
     def show(self, title: str, *widgets: Any) -> None:
         Dock.close_current()
+        self._bring_back_steps = Guide.step_aside()
         self._overlay = Overlay(self.document, "FlatSatPreview")
         self._watcher = Watcher(self.document, self.require_unchanged, self._document_closing)
         self.form = column(*widgets)
@@ -210,3 +212,4 @@ class ProposalPanel:
         self._watcher.stop()
         self.link.close()
         self._overlay.remove(document_is_closing)
+        QtCore.QTimer.singleShot(0, self._bring_back_steps)

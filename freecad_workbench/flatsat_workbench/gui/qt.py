@@ -69,6 +69,12 @@ def button(text: str, name: str, action: Callable[[], object], tip: str = "") ->
     return widget
 
 
+def slim(widget: Any) -> Any:
+    """A button that may be as narrow as its text, whatever the theme asks for."""
+    widget.setStyleSheet(f"QPushButton {{ min-width: {widget.fontMetrics().horizontalAdvance(widget.text()) + 8}px }}")
+    return widget
+
+
 def row(*widgets: Any) -> Any:
     return _fill(QtWidgets.QHBoxLayout, widgets)
 

@@ -17,7 +17,7 @@ PATIENCE = 90  # seconds
 def pause(seconds=0.05):
     loop = QtCore.QEventLoop()
     QtCore.QTimer.singleShot(round(seconds * 1000), loop.quit)
-    (getattr(loop, "exec_", None) or loop.exec)()
+    (getattr(loop, "exec", None) or loop.exec_)()
 
 
 def wait_for(condition, patience=PATIENCE):
@@ -91,7 +91,8 @@ def keys(*commands):
 def fill(**entries):
     for name, text in entries.items():
         editor = widget(name)
-        click(editor)
+        # On 1.1 a task panel takes the mouse only some time after it is shown.
+        wait_for(lambda editor=editor: click(editor) or editor.window().focusWidget() is editor, 10)
         keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, "--", text)
         wait_for(lambda editor=editor, text=text: editor.text() == str(text), 10)
 

@@ -94,6 +94,7 @@ def test_optimize_stop_pin_run_again_apply_and_undo(model, tmp_path):
     click_tab("Pins")
     click_item(widget("pins"), widget("pins").item(0), on_check_box=True)
     if os.environ.get("FLATSAT_SCREENSHOTS"):  # a whole run, as the manual shows it
+        click_tab("Search")
         fill(time_limit=30)
         click("run")
     else:

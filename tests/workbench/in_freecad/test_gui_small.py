@@ -42,8 +42,12 @@ def dark(window):
     )
     name = next(name for name in ("FreeCAD Dark.qss", "FreeCAD.qss", "Dark-blue.qss") if (sheets / name).is_file())
     if name == "Dark-blue.qss":
-        QtWidgets.QApplication.instance().setStyleSheet((sheets / name).read_text())
+        QtCore.QDir.setSearchPaths("qss", [str(sheets)])
+        window.setStyleSheet((sheets / name).read_text())
     else:
+        accents = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Themes")
+        for number in (1, 2, 3):
+            accents.SetUnsigned(f"ThemeAccentColor{number}", 0x4AA5FFFF)
         preferences.SetString("Theme", "FreeCAD Dark")
         preferences.SetString("StyleSheet", name)
     wait_for(is_dark_theme, 30)
@@ -126,7 +130,7 @@ def test_violations_stand_apart_from_notes_and_name_the_keep_out(window, satelli
     command("Check")
     assert (
         wait_for(lambda: widget("violations").item(0)).text()
-        == "Gyro reaches 30 mm past keep-out “Hinge”, at (100, 100)"
+        == "Gyro reaches 30 mm into keep-out “Hinge”, at (100, 100)"
     )
     assert (widget("violations").count(), widget("notes").item(0).text()[:21]) == (1, "Radio is 0.30 mm off ")
     screenshot("small-check")
@@ -195,3 +199,4 @@ def test_the_same_in_the_dark(dark):
     Guide.open()
     wait_for(lambda: "masses" in done())
     screenshot("dark-steps")
+    assert is_in_view(widget("go_ExportReport"))
