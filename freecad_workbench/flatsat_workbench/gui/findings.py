@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..common import tr
-from .qt import BAD, Qt, QtCore, QtGui, QtWidgets, as_int, label, say, shade, text_list
+from .qt import BAD, QtCore, QtGui, QtWidgets, label, say, shade, text_list
 
-_MOST_LINES, _MARGIN = 5, 12
+_MOST_LINES = 6
 
 
 class Findings(QtWidgets.QWidget):
@@ -19,7 +19,7 @@ class Findings(QtWidgets.QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.violations, self._heading, self.notes):
             layout.addWidget(widget, int(widget is self.violations))
-        self.show_lines([], [])
+        self.hide()
 
     def show_lines(self, violations: list[str], notes: list[str]) -> None:
         self.violations.clear()
@@ -31,16 +31,17 @@ class Findings(QtWidgets.QWidget):
         self.violations.setVisible(bool(violations))
         self.notes.setVisible(bool(notes))
         say(self._heading, tr("Notes") if notes else "")
+        self.setHidden(not (violations or notes))
         self._fit_notes()
 
     def resizeEvent(self, event: Any) -> None:
         self._fit_notes()
 
     def _fit_notes(self) -> None:
-        metrics, room = self.fontMetrics(), QtCore.QRect(0, 0, self.width() - 2 * _MARGIN, 0)
-        texts = (self.notes.item(number).text() for number in range(min(self.notes.count(), _MOST_LINES)))
-        needed = sum(metrics.boundingRect(room, as_int(Qt.TextFlag.TextWordWrap), text).height() for text in texts)
-        self.notes.setFixedHeight(min(needed, _MOST_LINES * metrics.height()) + _MARGIN)
+        self.notes.doItemsLayout()
+        needed = sum(self.notes.visualItemRect(self.notes.item(row)).height() for row in range(self.notes.count()))
+        frame = 2 * self.notes.frameWidth() + 4
+        self.notes.setFixedHeight(min(needed, _MOST_LINES * self.fontMetrics().height()) + frame)
 
 
 def _mark() -> Any:

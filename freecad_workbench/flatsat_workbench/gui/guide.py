@@ -70,7 +70,6 @@ class Guide(QtWidgets.QDockWidget):
         content.layout().setContentsMargins(6, 4, 6, 4)
         area = QtWidgets.QScrollArea(widgetResizable=True, frameShape=QtWidgets.QFrame.Shape.NoFrame)
         area.setWidget(content)
-        area.setMinimumWidth(300)
         self.setWidget(area)
         self._is_in_front = True
         self._watcher = SessionWatcher(self.refresh)
@@ -94,6 +93,8 @@ class Guide(QtWidgets.QDockWidget):
         due = next((key for key, state in states.items() if not state.is_done), None)
         for key, step in self._rows.items():
             step.show_state(states.get(key), key == due)
+        area = self.widget()
+        area.setMinimumWidth(max(280, area.widget().minimumSizeHint().width() + 20))
 
 
 def _states(document: Document) -> dict[str, State]:

@@ -32,7 +32,7 @@ class OptimizePanel(ProposalPanel):
         self._plot = ConvergencePlot()
         self._runs, self._previewed_at = 0, 0.0
 
-        self._tabs = QtWidgets.QTabWidget(objectName="pages")
+        self._tabs = QtWidgets.QTabWidget(objectName="pages", styleSheet="QTabBar::tab { min-width: 40px }")
         self._tabs.addTab(column(self._limits, label(tr("Weights")), self._weights, None), tr("Search"))
         self._tabs.addTab(column(label(tr("Ticked parts stay where they stand in the model.")), self._pins), tr("Pins"))
         self._tabs.addTab(column(self.table, None), tr("Result"))

@@ -71,7 +71,8 @@ def button(text: str, name: str, action: Callable[[], object], tip: str = "") ->
 
 def slim(widget: Any) -> Any:
     """A button that may be as narrow as its text, whatever the theme asks for."""
-    widget.setStyleSheet(f"QPushButton {{ min-width: {widget.fontMetrics().horizontalAdvance(widget.text()) + 8}px }}")
+    width = widget.fontMetrics().horizontalAdvance(widget.text())
+    widget.setStyleSheet(f"QPushButton {{ min-width: {width}px; padding: 3px 7px; margin: 1px }}")
     return widget
 
 

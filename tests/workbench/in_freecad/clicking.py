@@ -45,6 +45,10 @@ def widget(name, kind=QtWidgets.QWidget):
     return wait_for(lambda: visible(kind, name), 30)[0]
 
 
+def overlays():
+    return [tabs for tabs in visible(QtWidgets.QTabWidget) if tabs.inherits("Gui::OverlayTabWidget")]
+
+
 def click(target, point=None):
     target = widget(target) if isinstance(target, str) else target
 
@@ -59,7 +63,8 @@ def click(target, point=None):
         """Layouts take several turns of the event loop to settle."""
         spot = aim()
         xdotool("mousemove", spot.x(), spot.y())
-        pause()
+        # Where 1.1 lays its task panel over the view, that takes the mouse only once it has rested there.
+        pause(0.6 if any(overlay.isAncestorOf(target) for overlay in overlays()) else 0.05)
         return aim() == spot
 
     wait_for(pointer_stays_on_target, 20)
@@ -91,8 +96,7 @@ def keys(*commands):
 def fill(**entries):
     for name, text in entries.items():
         editor = widget(name)
-        # On 1.1 a task panel takes the mouse only some time after it is shown.
-        wait_for(lambda editor=editor: click(editor) or editor.window().focusWidget() is editor, 10)
+        click(editor)
         keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, "--", text)
         wait_for(lambda editor=editor, text=text: editor.text() == str(text), 10)
 
@@ -184,6 +188,9 @@ def screenshot(name, subject=None):
     if folder := os.environ.get("FLATSAT_SCREENSHOTS"):
         xdotool("mousemove", 1499, 949)
         pause(0.5)
+        for overlay in () if FreeCADGui.Control.activeDialog() else overlays():
+            overlay.hide()
+        pause()
         subject = subject or FreeCADGui.getMainWindow()
         corner = subject.mapToGlobal(QtCore.QPoint())
         screen = QtWidgets.QApplication.primaryScreen()

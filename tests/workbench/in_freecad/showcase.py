@@ -48,23 +48,23 @@ def tank():
 
 def build(document):
     parts = [
-        ("Battery", battery(), (150, 95), 3.4, 4, 35),
+        ("Battery", battery(), (150, 95), 3.4, 4, 40),
         ("Power unit", cased(170, 84, 46), (150, 228), 1.6, 14, 60),
         ("Amplifier", cased(150, 96, 34, fins=9), (450, 92), 1.4, 34, 75),
         ("Radio", cased(160, 84, 40), (450, 225), 1.1, 15, 60),
         ("Wheel X", wheel(), (682, 86), 1.2, 6, 55),
         ("Wheel Y", wheel(), (815, 215), 1.2, 6, 55),
-        ("Star tracker", tracker(), (825, 80), 0.5, 2, 40),
+        ("Star tracker", tracker(), (825, 80), 0.5, 2, 45),
         ("Tank", tank(), (150, 505), 4.0, 0, 50),
         ("Gyro", cased(70, 70, 50), (100, 372), 0.7, 5, 55),
         ("Computer", cased(190, 150, 44, fins=11), (450, 450), 2.2, 24, 65),
         ("Wheel Z", wheel(), (682, 385), 1.2, 6, 55),
         ("Recorder", cased(140, 90, 56), (775, 520), 1.3, 10, 60),
     ]
-    api.define_panel(document, feature(document, "Ribbed panel", ribbed_panel()), density=2700, conductivity=167)
+    api.define_panel(document, feature(document, "Panel", ribbed_panel()), density=2700, conductivity=167)
     for name, shape, place, mass, power, limit in parts:
         part = feature(document, name, Part.makeCompound([shape.removeSplitter()]))
-        part.Placement.Base = Vector(*place, FLOOR)
+        part.Label, part.Placement.Base = name, Vector(*place, FLOOR)
         api.define_components(document, [part], mass=mass, power=power, max_temperature=limit)
     radiator = sketch(document, "Radiator", rectangle(5, 5, 895, 597))
     radiator.Visibility = False

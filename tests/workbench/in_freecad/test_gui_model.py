@@ -200,7 +200,7 @@ def test_equipment_table_in_and_out(furnished, tmp_path):
 
 def test_a_table_in_doubt_is_settled_in_its_preview(furnished, tmp_path):
     def choose(name, text):
-        click(name)
+        click(visible(QtWidgets.QComboBox, name)[-1])  # The one that it replaces may still be there.
         xdotool("type", "--", text)
         xdotool("key", "Return")
 

@@ -165,10 +165,9 @@ def test_the_toolbars_step_file_overlays_the_model(bays, tmp_path):
 
 def test_real_parts_on_a_ribbed_panel_are_coloured_in_their_own_shapes(document):
     build(document)
-    look_at_it()
-    FreeCADGui.ActiveDocument.ActiveView.getCameraNode().scaleHeight(0.72)
     command("ColourTemperature")
     wait_for(lambda: drawn("colours") > 12)
+    look_at_it()
     assert widget("verdict").text() == "The layout is legal."
     assert "Hottest: Amplifier" in widget("summary").text()
     screenshot("showcase")

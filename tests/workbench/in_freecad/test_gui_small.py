@@ -36,18 +36,14 @@ STEPS = ("panel", "parts", "masses", "rules", "optimize", "export")
 @pytest.fixture
 def dark(window):
     """FreeCAD's own dark theme. From 1.0 on it follows its preferences at once."""
-    sheets, preferences = (
-        Path(FreeCAD.getResourceDir(), "Gui", "Stylesheets"),
-        FreeCAD.ParamGet("User parameter:BaseApp/Preferences/MainWindow"),
-    )
-    name = next(name for name in ("FreeCAD Dark.qss", "FreeCAD.qss", "Dark-blue.qss") if (sheets / name).is_file())
-    if name == "Dark-blue.qss":
+    sheets = Path(FreeCAD.getResourceDir(), "Gui", "Stylesheets")
+    preferences = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/MainWindow")
+    name = next(name for name in ("FreeCAD Dark.qss", "FreeCAD.qss", "ProDark.qss") if (sheets / name).is_file())
+    if name == "ProDark.qss":
         QtCore.QDir.setSearchPaths("qss", [str(sheets)])
         window.setStyleSheet((sheets / name).read_text())
     else:
-        accents = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Themes")
-        for number in (1, 2, 3):
-            accents.SetUnsigned(f"ThemeAccentColor{number}", 0x4AA5FFFF)
+        FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetUnsigned("BackgroundColor", 0x1F1F1FFF)
         preferences.SetString("Theme", "FreeCAD Dark")
         preferences.SetString("StyleSheet", name)
     wait_for(is_dark_theme, 30)
