@@ -63,8 +63,7 @@ def click(target, point=None):
         """Layouts take several turns of the event loop to settle."""
         spot = aim()
         xdotool("mousemove", spot.x(), spot.y())
-        # Where 1.1 lays its task panel over the view, that takes the mouse only once it has rested there.
-        pause(0.6 if any(overlay.isAncestorOf(target) for overlay in overlays()) else 0.05)
+        pause(0.5 if any(overlay.isAncestorOf(target) for overlay in overlays()) else 0.05)  # 1.1 slides those in
         return aim() == spot
 
     wait_for(pointer_stays_on_target, 20)
@@ -96,6 +95,7 @@ def keys(*commands):
 def fill(**entries):
     for name, text in entries.items():
         editor = widget(name)
+        keys("sleep", 0)  # A window that a click activates gives the focus to its view, on 1.1.
         click(editor)
         keys("key", "ctrl+a", "BackSpace", "type", "--delay", 0, "--", text)
         wait_for(lambda editor=editor, text=text: editor.text() == str(text), 10)
