@@ -24,7 +24,7 @@ if ! cmp -s pyproject.toml "$home/installed.toml"; then
     printf '%s\n' 'numpy<2' 'scipy<1.16' 'contourpy<1.3.3' 'pydantic==2.7.0' >"$home/for-wine.txt"
     "$home/tools/bin/uv" pip install --quiet --python "$python" --python-version 3.12 --python-platform windows \
         --target "$windows/libraries" --overrides "$home/for-wine.txt" --requirements pyproject.toml \
-        msvc-runtime pytest pytest-xdist 'hypothesis<6.140' odfpy
+        msvc-runtime pytest pytest-xdist 'hypothesis<6.140' odfpy 'jsonschema<4.18'
     find "$windows/libraries" -maxdepth 1 -name '*140*.dll' -not -name 'vcruntime*' -exec cp {} "$windows" \;
     wine winecfg -v win10
     cp pyproject.toml "$home/installed.toml"

@@ -23,7 +23,8 @@ def install(mod_folder: Path) -> Path:
         with tempfile.TemporaryDirectory(dir=mod_folder, prefix=".flatsat-") as scratch:
             staged = Path(scratch) / ADDON
             junk = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(bundled("freecad_workbench"), staged / "freecad_workbench", ignore=junk)
+            source = bundled("freecad_workbench")
+            shutil.copytree(source, staged / source.name, ignore=junk, copy_function=shutil.copyfile)
             shutil.copy(bundled("package.xml"), staged)
             (staged / _RECORD).write_text(sys.executable, "utf-8")
             if target.exists():

@@ -1,5 +1,6 @@
 """Small illustrative files."""
 
+import sys
 from pathlib import Path
 
 import ezdxf
@@ -49,7 +50,13 @@ def refusal(action, *arguments, **options):
     return str(caught.value)
 
 
+def need_workbooks():
+    if sys.platform == "win32":
+        pytest.importorskip("python_calamine", exc_type=ImportError, reason="its library does not load under Wine")
+
+
 def write_xlsx(path, *, edit=None, **sheets):
+    need_workbooks()
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -64,6 +71,7 @@ def write_xlsx(path, *, edit=None, **sheets):
 
 def write_ods(path, rows, *styles):
     """A cell is a value, or a ready TableCell."""
+    need_workbooks()
     document, table = OpenDocumentSpreadsheet(), Table(name="Units")
     for style in styles:
         document.automaticstyles.addElement(style)

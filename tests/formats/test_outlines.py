@@ -179,7 +179,7 @@ def test_a_drawing_in_doubt_is_refused(read, draw, message):
 def test_binary_is_read_and_a_cut_off_file_is_not(tmp_path):
     assert read_outlines(write_dxf(tmp_path / "b.dxf", draw_plate, fmt="bin")).parts[0].outline.area == 120_000
     path = write_dxf(tmp_path / "a.dxf", lambda space: (draw_plate(space), with_hole(space)))
-    path.write_bytes(path.read_bytes().partition(b"  0\nCIRCLE")[0])
+    path.write_text(path.read_text("utf-8").partition("  0\nCIRCLE")[0], "utf-8")
     assert "not a whole DXF" in refusal(read_outlines, path)
 
 

@@ -27,6 +27,7 @@ from tests.formats.samples import (
     component,
     draw_lines,
     draw_plate,
+    need_workbooks,
     problem_data,
     write_dxf,
     write_ods,
@@ -218,6 +219,7 @@ COMPONENTS = st.fixed_dictionaries(
 @settings(max_examples=EXAMPLES)
 @given(st.lists(COMPONENTS, min_size=1, max_size=3, unique_by=lambda c: c["name"]), st.sampled_from(["csv", "xlsx"]))
 def test_a_written_table_reads_back_equal(folder, components, suffix):
+    need_workbooks()
     components[0]["model"] = str(folder / "cad" / "unit.step")
     write_table(components, folder / f"w.{suffix}")
     assert read_table(folder / f"w.{suffix}").components == components

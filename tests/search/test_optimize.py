@@ -167,7 +167,7 @@ def test_a_known_perfect_share_of_the_pipes_is_found():
         rules=(Rule("on_heat_pipe"),),
         thermal=Thermal(min_contact=1),
     )
-    result = optimize(problem, Settings(effort=0.05))
+    result = optimize(problem, Settings(effort=0.2))
     assert result.feasible
     assert result.objectives["pipe_peak"] == pytest.approx(100)
 

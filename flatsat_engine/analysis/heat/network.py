@@ -124,7 +124,7 @@ class Network:
                     return kelvin + step
                 tried.append(kelvin + step)
                 steps.append(step)
-                mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step)[0] if len(steps) > 1 else np.empty(0)
+                mix = np.linalg.lstsq(np.diff(steps, axis=0).T, step, rcond=None)[0] if len(steps) > 1 else np.empty(0)
                 kelvin = np.clip(tried[-1] - mix @ np.diff(tried, axis=0), start / 2, 2 * start)
                 if np.abs(kelvin / start - 1).max() > 0.25:
                     break
