@@ -15,7 +15,7 @@ from .addon import ADDON, environments_folder, proven_environment, python_in, re
 from .client import Engine
 from .pythons import Python
 
-DOWNLOAD_GB, INSTALLED_GB = 0.5, 1.7
+DOWNLOAD_GB, INSTALLED_GB = 0.5, 1.8
 _ROOM_GB = 3
 _USUAL_LINES = 150  # of pip's that say it has found or fetched a library
 _LAST_LINES = 8

@@ -71,7 +71,7 @@ def test_a_set_up_that_fails_or_is_cancelled_says_so_and_leaves_nothing(window, 
     assert "not set up yet" in widget("state_engine").text()
     command("New")
     assert "not set up yet" in widget("reason").text()
-    assert "1.7 GB" in widget("plan").text()
+    assert "1.8 GB" in widget("plan").text()
     begin_set_up()
     wait_for(environments)
     click("close")
@@ -95,7 +95,7 @@ def test_a_set_up_that_fails_or_is_cancelled_says_so_and_leaves_nothing(window, 
     click("close")
 
 
-@pytest.mark.skipif(not os.environ.get("FLATSAT_TEST_SET_UP"), reason="it installs 1.7 GB: make test-set-up")
+@pytest.mark.skipif(not os.environ.get("FLATSAT_TEST_SET_UP"), reason="it installs 1.8 GB: make test-set-up")
 def test_one_button_sets_up_the_engine_and_a_changed_addon_asks_for_an_update(window):
     click("go_SetUp")
     begin_set_up()
