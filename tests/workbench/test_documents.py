@@ -260,7 +260,9 @@ def test_the_command_line_exports_a_documents_real_solids(freecad, flatsat, tmp_
 
 
 def test_the_command_line_runs_its_own_workbench_and_not_the_one_in_mod(freecad, flatsat):
+    alone = flatsat("check", FROZEN / "imported.FCStd", "--json")
     installed = install(mod_folders()[0]) / "freecad_workbench"
     for name in ("flatsat_batch.py", "flatsat_workbench/batch.py"):
         (installed / name).write_text("raise SystemExit('another version')")
-    assert flatsat("check", FROZEN / "imported.FCStd")[0] == 0
+    assert json.loads(alone[1])["placements"]
+    assert flatsat("check", FROZEN / "imported.FCStd", "--json") == alone
