@@ -4,6 +4,7 @@ import traceback
 import FreeCAD
 import pytest
 from flatsat_workbench import api
+from flatsat_workbench.engine.session import session
 from modelling import box, engines_running
 
 
@@ -12,6 +13,13 @@ def close_documents():
     yield
     for name in FreeCAD.listDocuments():
         FreeCAD.closeDocument(name)
+
+
+@pytest.fixture(scope="module")
+def one_engine():
+    """Starting an engine for each call would take most of the time."""
+    with session():
+        yield
 
 
 @pytest.fixture

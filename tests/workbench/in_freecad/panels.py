@@ -1,7 +1,6 @@
 """Seeded panels with relief, and what must hold of any layout on one."""
 
 import itertools
-import math
 import random
 
 import Part
@@ -111,7 +110,10 @@ def assert_all_fit(panel, parts):
     layers, shapes = Part.getShape(panel).Solids, [Part.getShape(part) for part in parts]
     for part, shape in zip(parts, shapes, strict=True):
         near = [layer for layer in layers if enlarged(shape.BoundBox).intersect(layer.BoundBox)]
-        assert min((shape.distToShape(layer)[0] for layer in near), default=math.inf) < 1e-3, part.Label
+        # Face by face, the largest first: the distance to a whole ribbed panel takes FreeCAD 0.20 seconds.
+        faces = (face for layer in near for face in layer.Faces if enlarged(shape.BoundBox).intersect(face.BoundBox))
+        faces = sorted(faces, key=lambda face: -face.BoundBox.DiagonalLength)
+        assert any(shape.distToShape(face)[0] < 1e-3 for face in faces), part.Label
         assert sum(shape.common(layer).Volume for layer in near) < 1e-3, part.Label
     assert all(
         a.common(b).Volume < 1e-3 for a, b in itertools.combinations(shapes, 2) if a.BoundBox.intersect(b.BoundBox)

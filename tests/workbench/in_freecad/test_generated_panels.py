@@ -8,6 +8,8 @@ from flatsat_workbench import api
 from panels import KINDS, assert_all_fit, assorted_parts, generated_panel, lay_out
 from pytest import approx
 
+pytestmark = pytest.mark.usefixtures("one_engine")
+
 SEEDS = range(int(os.environ.get("FLATSAT_PANEL_SEEDS", 2)))
 
 

@@ -27,6 +27,8 @@ from modelling import (
 from panels import assert_all_fit, block, bore, lay_out
 from pytest import approx
 
+pytestmark = pytest.mark.usefixtures("one_engine")
+
 
 def two_bays():
     """500 x 300 x 20, with bays 17 and 10 deep."""

@@ -11,6 +11,8 @@ from modelling import at, box, bracket, component, container, feature, link, rea
 from panels import assert_all_fit, block, lay_out
 from pytest import approx
 
+pytestmark = pytest.mark.usefixtures("one_engine")
+
 
 def by_expression(document, lid, case):
     case.setExpression("Length", "Lid.Length")
