@@ -168,7 +168,6 @@ def test_real_parts_on_a_ribbed_panel_are_coloured_in_their_own_shapes(document)
     command("ColourTemperature")
     wait_for(lambda: drawn("colours") > 12)
     look_at_it()
-    FreeCADGui.ActiveDocument.ActiveView.getCameraNode().scaleHeight(0.92)
     assert widget("verdict").text() == "The layout is legal."
     assert "Hottest: Amplifier" in widget("summary").text()
     screenshot("showcase")
