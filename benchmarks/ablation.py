@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.generated import tight_packing
 from benchmarks.peers import value_of
 from flatsat_engine import Problem, Settings, load
-from flatsat_engine.search.recipe import Recipe
+from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.solve import solve
 
 FULL = Recipe()

@@ -128,7 +128,7 @@ class Peer:
             return self.are_within(self.shape(first), self.shape(second), needed)
         if violation["kind"] != "wall":
             return None
-        from flatsat_workbench.document.outlines import face_from
+        from flatsat_workbench.document.geometry.outlines import face_from
 
         area = next(area for area in self._reading.structure.areas if area.data["name"] == second)
         if "wall or rib" in violation["message"]:
@@ -144,7 +144,7 @@ class Peer:
 
 
 def define_and_check(api: Any, path: str, saved: str, panel: str, *labels: str) -> None:
-    from flatsat_workbench.document.occurrence import Occurrence
+    from flatsat_workbench.document.parts.occurrence import Occurrence
     from flatsat_workbench.document.reading import read_document
 
     document = opened(path)

@@ -24,10 +24,10 @@ from threadpoolctl import threadpool_limits
 
 from flatsat_engine import Problem, Progress, Result, Settings, check, load, optimize
 from flatsat_engine.files import replacing, write_file
-from flatsat_engine.search.genes import Genes, Vectors
 from flatsat_engine.search.kernel.jit import make_ready
-from flatsat_engine.search.monitor import Monitor
-from flatsat_engine.search.plain_de import CROSSOVER, POPULATION
+from flatsat_engine.search.methods.genes import Genes, Vectors
+from flatsat_engine.search.methods.plain_de import CROSSOVER, POPULATION
+from flatsat_engine.search.running.monitor import Monitor
 from flatsat_engine.search.solve import build_evaluator
 
 OURS = {"memetic": "memetic (default)", "de": "--method de"}

@@ -13,8 +13,8 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from flatsat_engine.formats import limits
 from flatsat_engine.formats.table_writing import write_table
+from flatsat_engine.inputs import limits
 
 SQUARE = [[0, 0], [9000, 0], [9000, 9000], [0, 9000]]
 LOAD = """

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.errors import InputWarning as InputWarning
 from flatsat_engine.formats.loading import read_design
@@ -13,7 +13,7 @@ from flatsat_engine.formats.result import write_result
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model import Placement as Placement
 from flatsat_engine.search.settings import Progress, Settings
-from flatsat_engine.verdict import confirmed, judge_file
+from flatsat_engine.verdict import verdict_on
 
 
 def load(path: str | PathLike[str]) -> Problem:
@@ -23,7 +23,8 @@ def load(path: str | PathLike[str]) -> Problem:
 
 def load_result(path: str | PathLike[str]) -> Result:
     """A saved result, or the baseline of a problem file or FreeCAD document, judged afresh."""
-    return judge_file(Path(path))
+    design = read_design(Path(path))
+    return verdict_on(design.problem, design.layout, design.run)
 
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:
@@ -43,7 +44,7 @@ def check(problem: Problem, layout: Layout | None = None) -> Result:
             errors.append(f"The layout puts {name} nowhere; give its x, y and angle as finite numbers.")
     if errors:
         raise InputError(*errors)
-    return confirmed(judge(problem, layout))
+    return verdict_on(problem, layout)
 
 
 def optimize(

@@ -45,7 +45,7 @@ def remembered(question: object, answer: Callable[[], Any]) -> Any:
 def _code_digest() -> bytes:
     """Other code may measure otherwise."""
     package = Path(__file__).parent
-    sources = (path for room in ("solids", "verdict", "server") for path in sorted((package / room).glob("*.py")))
+    sources = (path for folder in ("solids", "verdict", "server") for path in sorted((package / folder).rglob("*.py")))
     return hashlib.sha256(b"".join(path.read_bytes() for path in (package / "version.py", *sources))).digest()
 
 

@@ -1,22 +1,23 @@
 """A layout in, everything known about it out."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from flatsat_engine.analysis.access import access_findings
-from flatsat_engine.analysis.changed import max_changes_findings
 from flatsat_engine.analysis.findings import Finding, counted
-from flatsat_engine.analysis.fit import neighbour_findings, own_findings
-from flatsat_engine.analysis.inserts import insert_findings
-from flatsat_engine.analysis.mass import MassProperties
-from flatsat_engine.analysis.objectives import objective_values
-from flatsat_engine.analysis.protrusions import protrusion_findings
-from flatsat_engine.analysis.rules import rule_findings
+from flatsat_engine.analysis.geometry.mass import MassProperties
+from flatsat_engine.analysis.heat.pipe_loads import Loads, capacity_findings, margin_findings
+from flatsat_engine.analysis.heat.temperatures import Temperatures, temperature_findings
+from flatsat_engine.analysis.requirements.access import access_findings
+from flatsat_engine.analysis.requirements.fit import neighbour_findings, own_findings
+from flatsat_engine.analysis.requirements.inserts import insert_findings
+from flatsat_engine.analysis.requirements.max_changes import max_changes_findings
+from flatsat_engine.analysis.requirements.protrusions import protrusion_findings
+from flatsat_engine.analysis.requirements.rules import rule_findings
 from flatsat_engine.analysis.scene import Scene
-from flatsat_engine.analysis.score import score_scales, weighted_score
-from flatsat_engine.analysis.temperatures import Temperatures, temperature_findings
-from flatsat_engine.analysis.thermal import Loads, capacity_findings, margin_findings
+from flatsat_engine.analysis.scoring.objectives import objective_values
+from flatsat_engine.analysis.scoring.score import score_scales, weighted_score
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model.pose import place
 from flatsat_engine.version import __version__
@@ -50,6 +51,8 @@ class Result:
     findings: tuple[Finding, ...] = field(repr=False)
     run: Run | None = field(default=None, repr=False)
     temperatures: Temperatures | None = field(default=None, repr=False)
+    seconds: float = field(default=0.0, repr=False)
+    """How long the judge took. A search keeps time back for its last verdict by this."""
 
     @property
     def score(self) -> float:
@@ -93,13 +96,15 @@ def judge(
     problem: Problem, layout: Layout, run: Run | None = None, scales: Mapping[str, float] | None = None
 ) -> Result:
     """Pass the `scales` of an earlier result of the same problem to save scoring its baseline again."""
+    started = time.monotonic()
     scene = Scene.of(problem, layout)
     unplaced = [name for name in problem.component if name not in layout]
     findings = (*(Finding("unplaced", (n,), -1.0, f"{n} has no placement", "") for n in unplaced), *findings_of(scene))
     ordered = {name: box.placement for name, box in scene.boxes.items()}
     objectives = objective_values(scene)
     scales = scales or score_scales(problem, objectives if ordered == problem.baseline else None)
-    return Result(problem, ordered, objectives, scales, scene.mass, scene.loads, findings, run, scene.temperatures)
+    measured = objectives, scales, scene.mass, scene.loads, findings
+    return Result(problem, ordered, *measured, run, scene.temperatures, time.monotonic() - started)
 
 
 def findings_of(scene: Scene) -> Iterator[Finding]:

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from flatsat_engine.analysis.mass import Array, MassProperties, mass_properties, mass_with_move
-from flatsat_engine.analysis.shapes import footprint
-from flatsat_engine.analysis.temperatures import ROUGH, Temperatures, temperatures_of
-from flatsat_engine.analysis.thermal import Loads, heat_loads, loads_with_move
+from flatsat_engine.analysis.geometry.mass import Array, MassProperties, mass_properties, mass_with_move
+from flatsat_engine.analysis.geometry.shapes import footprint
+from flatsat_engine.analysis.heat.pipe_loads import Loads, heat_loads, loads_with_move
+from flatsat_engine.analysis.heat.temperatures import ROUGH, Temperatures, temperatures_of
 from flatsat_engine.model import TOLERANCE, Layout, Problem, Rule
 from flatsat_engine.model.pose import Box, anchors, place
 

@@ -3,10 +3,10 @@
 from rich import box
 from rich.table import Table
 
-from flatsat_engine.analysis.changed import changed_components
 from flatsat_engine.analysis.findings import counted, figure
+from flatsat_engine.analysis.heat.temperatures import standings
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.temperatures import standings
+from flatsat_engine.analysis.requirements.max_changes import changed_components
 from flatsat_engine.cli.console import console, plain
 from flatsat_engine.model.registry import OBJECTIVES
 

@@ -15,7 +15,8 @@ from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.design import ExportOptions, IllegalLayoutError, export_design
 from flatsat_engine.exporters.inputs import Job
 from flatsat_engine.exporters.names import safe_name
-from flatsat_engine.verdict import judge_file
+from flatsat_engine.formats.loading import read_design
+from flatsat_engine.verdict import verdict_on
 
 _JOBS_WORTH_A_PROCESS = 3
 _MOST_WORKERS = 8
@@ -83,7 +84,8 @@ def _export(job: Job, options: ExportOptions, sources: frozenset[Path]) -> Outco
 
 
 def _attempt(job: Job, options: ExportOptions, sources: frozenset[Path]) -> Outcome:
-    result = judge_file(job.source)
+    design = read_design(job.source)
+    result = verdict_on(design.problem, design.layout, design.run)
     name = safe_name(job.name or result.problem.name)
     document = job.folder / f"{name}.FCStd"
     if options.fcstd and document.exists() and any(source.exists() and document.samefile(source) for source in sources):

@@ -5,7 +5,7 @@ from collections import defaultdict
 import shapely
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.analysis.geometry.shapes import pipe_strip
 from flatsat_engine.exporters.dxf import add_contour, new_document, to_bytes
 from flatsat_engine.exporters.face import Bore, Face
 from flatsat_engine.model import Outline

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flatsat_engine.analysis.temperatures import Temperatures
+from flatsat_engine.analysis.heat.temperatures import Temperatures
 
 STOPS = ((96, 140, 214), (158, 202, 232), (232, 243, 236), (254, 228, 150), (250, 164, 88), (232, 84, 64))
 """From cold to hot. None is too dark for lettering."""

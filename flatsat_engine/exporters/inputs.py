@@ -10,7 +10,7 @@ from pathlib import Path
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.folder import was_exported
 from flatsat_engine.exporters.names import distinct_names
-from flatsat_engine.formats.reading import read_data
+from flatsat_engine.inputs.reading import read_data
 
 _SUFFIXES = (".toml", ".json", ".fcstd")
 

@@ -9,7 +9,7 @@ from itertools import combinations, compress
 import numpy as np
 import shapely
 
-from flatsat_engine.analysis.shapes import area_covering, area_within, pipe_strip
+from flatsat_engine.analysis.geometry.shapes import area_covering, area_within, pipe_strip
 from flatsat_engine.model import TOLERANCE, HeatPipe, Outline, Panel, Point
 
 Bounds = tuple[float, float, float, float]

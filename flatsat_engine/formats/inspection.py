@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import Complaints, warn
-from flatsat_engine.formats.contours import vertices_of
-from flatsat_engine.formats.fields import OutlineOptions
-from flatsat_engine.formats.geometry_checks import doubts_of_units
+from flatsat_engine.formats.checks.geometry import doubts_of_units
+from flatsat_engine.formats.linked.panel_keys import level_keys, opening_keys
 from flatsat_engine.formats.outlines import read_outlines
-from flatsat_engine.formats.panel_keys import level_keys, opening_keys
-from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, STEP_SUFFIXES
-from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.step_models import load_shape, model_size
+from flatsat_engine.formats.schema.contours import vertices_of
+from flatsat_engine.formats.schema.fields import OutlineOptions
+from flatsat_engine.formats.schema.problem import TableOptions
+from flatsat_engine.formats.schema.validation import validate
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table.sheet import column_letters
-from flatsat_engine.formats.validation import validate
+from flatsat_engine.inputs.complaints import Complaints, warn
+from flatsat_engine.inputs.reading import OUTLINE_SUFFIXES, STEP_SUFFIXES
+from flatsat_engine.solids.loading import load_shape, model_size
 
 
 def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:

@@ -11,14 +11,14 @@ from pydantic import ConfigDict, Field, StrictInt
 
 from flatsat_engine.analysis.judge import Run
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import Complaints
-from flatsat_engine.formats.fields import Entry, Flag, Name, Number, Text
+from flatsat_engine.formats.checks.references import check_known, entries, unique_names
 from flatsat_engine.formats.problem import problem_from_data
-from flatsat_engine.formats.reading import OUTLINE_SUFFIXES, TABLE_SUFFIXES, read_data
-from flatsat_engine.formats.references import check_known, entries, unique_names
-from flatsat_engine.formats.schema import PlacementEntry
-from flatsat_engine.formats.validation import refuse_newer, validate
+from flatsat_engine.formats.schema.fields import Entry, Flag, Name, Number, Text
+from flatsat_engine.formats.schema.problem import PlacementEntry
+from flatsat_engine.formats.schema.validation import refuse_newer, validate
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.complaints import Complaints
+from flatsat_engine.inputs.reading import OUTLINE_SUFFIXES, TABLE_SUFFIXES, read_data
 from flatsat_engine.model import Layout, Placement, Problem
 
 

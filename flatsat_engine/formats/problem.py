@@ -11,19 +11,19 @@ import tomli_w
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.files import write_file
-from flatsat_engine.formats.complaints import Complaints
-from flatsat_engine.formats.contours import check_detail, outline_from, vertices_of
-from flatsat_engine.formats.fields import FORMAT, celsius_to_data
-from flatsat_engine.formats.geometry_checks import check_geometry, check_whole, holes_of, outlines_in
-from flatsat_engine.formats.heat_checks import check_heat
-from flatsat_engine.formats.levels import on_levels
-from flatsat_engine.formats.linked_files import resolve_links
-from flatsat_engine.formats.model_files import with_feet, with_material, with_models_in, with_soles
-from flatsat_engine.formats.pipe_checks import check_pipes
-from flatsat_engine.formats.reading import locate
-from flatsat_engine.formats.references import check_references
-from flatsat_engine.formats.schema import ProblemFile
-from flatsat_engine.formats.validation import refuse_newer, validate
+from flatsat_engine.formats.checks.geometry import check_geometry, check_whole, holes_of, outlines_in
+from flatsat_engine.formats.checks.heat import check_heat
+from flatsat_engine.formats.checks.levels import on_levels
+from flatsat_engine.formats.checks.pipes import check_pipes
+from flatsat_engine.formats.checks.references import check_references
+from flatsat_engine.formats.linked.model_files import with_feet, with_material, with_models_in, with_soles
+from flatsat_engine.formats.linked.resolving import resolve_links
+from flatsat_engine.formats.schema.contours import check_detail, outline_from, vertices_of
+from flatsat_engine.formats.schema.fields import FORMAT, celsius_to_data
+from flatsat_engine.formats.schema.problem import ProblemFile
+from flatsat_engine.formats.schema.validation import refuse_newer, validate
+from flatsat_engine.inputs.complaints import Complaints
+from flatsat_engine.inputs.reading import locate
 from flatsat_engine.model import (
     Block,
     Bond,

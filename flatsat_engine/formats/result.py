@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from flatsat_engine.analysis.findings import Finding
+from flatsat_engine.analysis.heat.temperatures import Temperatures
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.temperatures import Temperatures
 from flatsat_engine.files import write_file
-from flatsat_engine.formats.fields import FORMAT
-from flatsat_engine.formats.model_files import with_models_in
+from flatsat_engine.formats.linked.model_files import with_models_in
 from flatsat_engine.formats.problem import json_text, problem_to_data
+from flatsat_engine.formats.schema.fields import FORMAT
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.version import __version__
 

@@ -9,9 +9,9 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.files import replacing
 from flatsat_engine.formats.problem import path_text
 from flatsat_engine.formats.safe_csv import Row, write_csv
-from flatsat_engine.formats.table.headings import DIMENSIONS, POINTS, THERMAL_KEYS
-from flatsat_engine.formats.table.sides import SIDES
-from flatsat_engine.formats.table.values import needs_apostrophe
+from flatsat_engine.formats.table.cells.sides import SIDES
+from flatsat_engine.formats.table.cells.values import needs_apostrophe
+from flatsat_engine.formats.table.columns.headings import DIMENSIONS, POINTS, THERMAL_KEYS
 
 _KEYS = ("name", *SIDES, "mass", "power", "clearance", "angles", "modules", "fixed", "max_move")
 _KEYS_IF_USED = (

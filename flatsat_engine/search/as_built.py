@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.analysis.judge import Result
 from flatsat_engine.model import Problem
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 
 _PINNING = ("angle", "module", "max_height", "misfit", "on_heat_pipe", "temperature", "capacity")
 """The kernels cannot tell when a waiver of these kinds lapses, so its components stay where they are."""
@@ -34,5 +34,5 @@ def within_waivers(baseline: Result) -> Problem:
 
 
 def _at_fault(problem: Problem) -> set[str]:
-    violations = confirmed(judge(problem, problem.baseline)).violations
+    violations = verdict_on(problem, problem.baseline).violations
     return {name for violation in violations for name in violation.components if name in problem.component}

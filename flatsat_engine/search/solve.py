@@ -7,28 +7,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from flatsat_engine.analysis.excuses import Excuses
-from flatsat_engine.analysis.impossible import why_impossible
-from flatsat_engine.analysis.judge import Result, Run, judge
-from flatsat_engine.analysis.temperatures import Temperatures
+from flatsat_engine.analysis.explanations.excuses import Excuses
+from flatsat_engine.analysis.explanations.impossible import why_impossible
+from flatsat_engine.analysis.heat.temperatures import Temperatures
+from flatsat_engine.analysis.judge import Result, Run
 from flatsat_engine.model import Problem
 from flatsat_engine.search.as_built import with_gaps_closed, within_waivers
-from flatsat_engine.search.budget import Budget
-from flatsat_engine.search.evaluator import REPAIR_TOLL, TOLL, Evaluator
-from flatsat_engine.search.heat_guide import HeatGuide, needs_guide
+from flatsat_engine.search.compiling.problem import Packed
+from flatsat_engine.search.compiling.space import Space
+from flatsat_engine.search.estimates.temperatures import HeatGuide, needs_guide
 from flatsat_engine.search.kernel.jit import make_ready
-from flatsat_engine.search.memetic import Memetic
-from flatsat_engine.search.monitor import Candidate, Monitor
-from flatsat_engine.search.packing import Packed
-from flatsat_engine.search.plain_de import plain_de
-from flatsat_engine.search.recipe import Recipe
-from flatsat_engine.search.repair import repair
+from flatsat_engine.search.methods.exact_stage import settle
+from flatsat_engine.search.methods.memetic import Memetic
+from flatsat_engine.search.methods.plain_de import plain_de
+from flatsat_engine.search.methods.repair import repair
+from flatsat_engine.search.methods.tidy import tidy
+from flatsat_engine.search.running.budget import Budget
+from flatsat_engine.search.running.evaluator import REPAIR_TOLL, TOLL, Evaluator
+from flatsat_engine.search.running.monitor import Candidate, Monitor
+from flatsat_engine.search.running.recipe import Recipe
+from flatsat_engine.search.running.stages import Stages
 from flatsat_engine.search.settings import Progress, Settings
-from flatsat_engine.search.settling import settle
-from flatsat_engine.search.space import Space
-from flatsat_engine.search.stages import Stages
-from flatsat_engine.search.tidy import tidy
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
 HOPELESS_SHARE = 0.05
@@ -51,10 +51,9 @@ def solve(
 ) -> Result:
     report = on_progress or (lambda _: None)
     monitor = Monitor(settings.time_limit)
-    problem, before_judging = with_gaps_closed(problem), monitor.elapsed
-    baseline = judge(problem, problem.baseline)
-    judging = monitor.elapsed - before_judging
-    baseline = confirmed(baseline)
+    problem = with_gaps_closed(problem)
+    baseline = verdict_on(problem, problem.baseline)
+    judging = baseline.seconds
     proofs = () if baseline.feasible else tuple(why_impossible(problem, Excuses.of(baseline)))
     for proof in proofs:
         report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {proof}"))
@@ -90,7 +89,7 @@ def solve(
     if not evaluator.heat:  # With temperatures that was done before they were settled.
         best = tidy(evaluator, evaluator.candidate(best.poses), lambda: hurried and time.monotonic() > deadline)
 
-    result = confirmed(judge(problem, space.to_layout(best.poses), scales=baseline.scales))
+    result = verdict_on(problem, space.to_layout(best.poses), scales=baseline.scales)
     if baseline.feasible and not _improves(result, baseline):
         result = baseline
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from flatsat_engine.analysis.heat.setting import SKIN
-from flatsat_engine.analysis.heat.solving import Solution
-from flatsat_engine.analysis.relief import ground_at
-from flatsat_engine.analysis.temperatures import Temperatures
+from flatsat_engine.analysis.geometry.relief import ground_at
+from flatsat_engine.analysis.heat.fem.setting import SKIN
+from flatsat_engine.analysis.heat.fem.solving import Solution
+from flatsat_engine.analysis.heat.temperatures import Temperatures
 from flatsat_engine.exporters.heat_colours import STOPS, Scale
 from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.structure import NORMALS

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 from flatsat_engine.disk_cache import remembered
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import Complaints
-from flatsat_engine.formats.contours import vertices_of
-from flatsat_engine.formats.levels import split
+from flatsat_engine.formats.checks.levels import split
+from flatsat_engine.formats.linked.panel_keys import level_keys, opening_keys
 from flatsat_engine.formats.outlines.parts import Part, Plate
-from flatsat_engine.formats.panel_keys import level_keys, opening_keys
 from flatsat_engine.formats.problem import build, to_data
-from flatsat_engine.formats.step_models import load_shape, measuring
-from flatsat_engine.formats.structure_schema import FrameEntry, ModuleEntry, PanelEntry
-from flatsat_engine.formats.validation import validate
+from flatsat_engine.formats.schema.contours import vertices_of
+from flatsat_engine.formats.schema.structure import FrameEntry, ModuleEntry, PanelEntry
+from flatsat_engine.formats.schema.validation import validate
+from flatsat_engine.inputs.complaints import Complaints
 from flatsat_engine.model import Frame, Module, Panel
 from flatsat_engine.server.request import Request
+from flatsat_engine.solids.loading import load_shape, measuring
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.interference import Solids
@@ -41,7 +41,7 @@ def _kept_on_disk(operation: Callable[..., Data]) -> Callable[..., Data]:
 
 @_kept_on_disk
 def measure_panel(request: Request, name: str, solids: Data, largest_hole: float | None) -> Data:
-    from flatsat_engine.solids import panels
+    from flatsat_engine.solids.structure import panels
 
     with measuring(name):
         shape, moments = _placed(**solids)
@@ -60,7 +60,7 @@ def measure_panel(request: Request, name: str, solids: Data, largest_hole: float
 
 @_kept_on_disk
 def measure_obstacle(request: Request, name: str, solids: Data) -> Data:
-    from flatsat_engine.solids.obstacles import blocks_of
+    from flatsat_engine.solids.structure.obstacles import blocks_of
 
     with measuring(name):
         shape, moments = _placed(**solids)

@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from flatsat_engine import api
-from flatsat_engine.analysis.judge import Result, judge
-from flatsat_engine.analysis.spaces import free_spaces
+from flatsat_engine.analysis.explanations.free_spaces import free_spaces
+from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
-from flatsat_engine.formats.complaints import Complaints
 from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, to_data, write_problem
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
-from flatsat_engine.formats.schema import TableOptions
+from flatsat_engine.formats.schema.problem import TableOptions
+from flatsat_engine.formats.schema.validation import validate
 from flatsat_engine.formats.table.preview import preview_table
 from flatsat_engine.formats.table_writing import write_table
-from flatsat_engine.formats.validation import validate
+from flatsat_engine.inputs.complaints import Complaints
 from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
@@ -31,8 +31,7 @@ from flatsat_engine.server.measuring import (
     split_module,
 )
 from flatsat_engine.server.request import Request
-from flatsat_engine.verdict import confirmed
-from flatsat_engine.verdict.waivers import waivers_for
+from flatsat_engine.verdict import verdict_on, waivers_for
 from flatsat_engine.version import __version__
 
 Data = dict[str, Any]
@@ -92,7 +91,7 @@ def check(request: Request, problem: Data, temperatures: bool = True, colours: b
 def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Data:
     parsed = with_gaps_closed(_problem(problem))
     layout = {**parsed.baseline, **layout_from_data({"placements": placements}, "the result", parsed)}
-    result = confirmed(judge(parsed.without_temperatures(), layout), boxes_too=True)
+    result = verdict_on(parsed.without_temperatures(), layout, boxes_too=True)
     return {"clashes": [violation_to_data(violation) for violation in result.violations if violation.kind == "clash"]}
 
 
@@ -236,5 +235,5 @@ def _as_outcome_of(last_run: Data | None, result: Result) -> Result:
         return result
     run = design_from_data({**last_run, "problem": problem_to_data(result.problem)}, "the last run", Path.cwd())
     pinned = {c.name: c.placement for c in result.problem.components if c.fixed and c.placement}
-    compared = confirmed(judge(result.problem.with_baseline({**run.layout, **pinned}), result.layout, run.run))
+    compared = verdict_on(result.problem.with_baseline({**run.layout, **pinned}), result.layout, run.run)
     return compared if compared.feasible == result.feasible else result

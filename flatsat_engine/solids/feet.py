@@ -11,9 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.model import Patch, Rectangle
 from flatsat_engine.model.outline import CHORD_ERROR
-from flatsat_engine.solids.plans import Plans, is_level_plane
 from flatsat_engine.solids.shapes import Shape, compound, faces_of
-from flatsat_engine.solids.tracing import Tracer, without_cracks
+from flatsat_engine.solids.structure.plans import Plans, is_level_plane
+from flatsat_engine.solids.structure.tracing import Tracer, without_cracks
 
 MOST_FEET = 12
 _CELLS = 64

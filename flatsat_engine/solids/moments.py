@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from flatsat_engine.analysis.mass import MM2_TO_M2
-from flatsat_engine.analysis.objectives import MM3_TO_M3
+from flatsat_engine.analysis.geometry.mass import MM2_TO_M2
+from flatsat_engine.analysis.scoring.objectives import MM3_TO_M3
 from flatsat_engine.solids.shapes import Array, Shape, solids_of, volume_properties
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from flatsat_engine.analysis.changed import changed_components
-from flatsat_engine.analysis.judge import Result, judge
+from flatsat_engine.analysis.judge import Result
+from flatsat_engine.analysis.requirements.max_changes import changed_components
 from flatsat_engine.errors import InputError
 from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import Row, write_csv
@@ -17,7 +17,7 @@ from flatsat_engine.studies.outcomes import Step
 from flatsat_engine.studies.plots import plot_changes
 from flatsat_engine.studies.runner import Control, Runner, Search, seeded, weighted_objectives
 from flatsat_engine.studies.saving import save_layout, stale_files
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 
 _EFFORT = 0.3
 _OWN_FILE = re.compile(r"changes-(0|[1-9]\d*)\.(json|png|html)")
@@ -79,7 +79,7 @@ def _step(allowed: int, legal: list[Result], folder: Path) -> Step:
     assert best.run
     label = f"At most {allowed} change{'s' * (allowed != 1)}"
     run = replace(best.run, settings={"label": label, **best.run.settings})
-    result = confirmed(judge(replace(best.problem, max_changes=allowed), best.layout, run, best.scales))
+    result = verdict_on(replace(best.problem, max_changes=allowed), best.layout, run, best.scales)
     return Step(allowed, result, folder / f"changes-{allowed}.json")
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.score import weighted_score
+from flatsat_engine.analysis.scoring.score import weighted_score
 from flatsat_engine.files import together
 from flatsat_engine.formats.safe_csv import write_csv
 from flatsat_engine.model import Problem

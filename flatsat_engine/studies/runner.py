@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from flatsat_engine.analysis.judge import Result, Run, judge
+from flatsat_engine.analysis.judge import Result, Run
 from flatsat_engine.api import optimize
 from flatsat_engine.errors import InputError
 from flatsat_engine.files import prepare_folder, write_file
@@ -19,7 +19,7 @@ from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.search.as_built import with_gaps_closed
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.studies.pools import RESUME, dask_pool, local_pool
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 from flatsat_engine.version import __version__
 
 STATE_FOLDER = ".resume"
@@ -79,7 +79,7 @@ class Runner:
             raise InputError("Method repair ignores the objectives that a study compares; use memetic or de.")
         prepare_folder(folder)
         problem = with_gaps_closed(problem)
-        self.baseline = confirmed(judge(problem, problem.baseline))
+        self.baseline = verdict_on(problem, problem.baseline)
         self._state, self._workers, self._control = folder / STATE_FOLDER, settings.threads, control
         self._total, self._done, self._resumed, self._started = total, 0, 0, time.monotonic()
 
@@ -121,7 +121,7 @@ class Runner:
             raise InputError(f"{path}: was removed or changed while the study ran. {RESUME}")
         layout, run = outcome
         run = replace(run, settings={**search.notes, **run.settings})
-        return confirmed(judge(self.baseline.problem, layout, run, self.baseline.scales))
+        return verdict_on(self.baseline.problem, layout, run, self.baseline.scales)
 
 
 def _search(problem: Problem, settings: Settings, version: str) -> str:

@@ -8,19 +8,19 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.cones import Cone
-from flatsat_engine.analysis.edges import nearness_at
 from flatsat_engine.analysis.findings import Finding, figure, needing
-from flatsat_engine.analysis.fit import z_gap
+from flatsat_engine.analysis.geometry.cones import Cone
+from flatsat_engine.analysis.geometry.edges import nearness_at
+from flatsat_engine.analysis.geometry.relief import ground_of
+from flatsat_engine.analysis.geometry.shapes import area_covering, area_within, footprint, path_zone
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.relief import ground_of
-from flatsat_engine.analysis.shapes import area_covering, area_within, footprint, path_zone
+from flatsat_engine.analysis.requirements.fit import z_gap
 from flatsat_engine.disk_cache import remembered
-from flatsat_engine.formats.step_models import measuring, model_size
 from flatsat_engine.model import TOLERANCE, Rule
 from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.model.pose import Box, place
 from flatsat_engine.model.structure import TOUCH
+from flatsat_engine.solids.loading import measuring, model_size
 from flatsat_engine.verdict.matter import Matter, distance, shared_volume, solids_in, surface_of
 
 _ENVELOPE = 0.05

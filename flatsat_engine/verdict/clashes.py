@@ -7,9 +7,9 @@ from itertools import product
 import shapely
 
 from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.geometry.shapes import footprint
+from flatsat_engine.analysis.geometry.support import holes_to_drill
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.shapes import footprint
-from flatsat_engine.analysis.support import holes_to_drill
 from flatsat_engine.model import Obstacle, Panel, Problem
 from flatsat_engine.model.pose import Box, place
 from flatsat_engine.model.structure import TOUCH

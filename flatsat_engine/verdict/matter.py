@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.relief import layers_of
-from flatsat_engine.analysis.shapes import area_covering, footprint, patch_covering
+from flatsat_engine.analysis.geometry.relief import layers_of
+from flatsat_engine.analysis.geometry.shapes import area_covering, footprint, patch_covering
 from flatsat_engine.disk_cache import remembered
 from flatsat_engine.errors import InputWarning
-from flatsat_engine.formats.step_models import component_shape, digest_of, measuring, structure_shape
 from flatsat_engine.model import Obstacle, Panel
 from flatsat_engine.model.pose import Box
 from flatsat_engine.model.structure import TOUCH
+from flatsat_engine.solids.loading import component_shape, digest_of, measuring, structure_shape
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.interference import Solids

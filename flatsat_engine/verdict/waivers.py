@@ -9,15 +9,15 @@ from functools import lru_cache
 import numpy as np
 
 from flatsat_engine.analysis.findings import Finding
+from flatsat_engine.analysis.geometry.relief import mounting_area
+from flatsat_engine.analysis.geometry.shapes import footprint
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.relief import mounting_area
-from flatsat_engine.analysis.shapes import footprint
 from flatsat_engine.disk_cache import remembered
-from flatsat_engine.formats.step_models import measuring
 from flatsat_engine.model import Panel, PartState, Waiver
 from flatsat_engine.model.pose import Box, angle_between, place
 from flatsat_engine.model.registry import RULES
 from flatsat_engine.model.waiver import WAIVABLE, Identity
+from flatsat_engine.solids.loading import measuring
 from flatsat_engine.verdict.matter import Item, Matter
 
 _SAME = 0.005

@@ -12,31 +12,28 @@ from typing import Any
 
 import FreeCAD
 
-from .common import Data, Document, DocumentObject, WorkbenchError, tr
-from .document import (
+from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
+from flatsat_workbench.document import equipment, settings
+from flatsat_workbench.document.carried import carrying
+from flatsat_workbench.document.components import mounting, undersides
+from flatsat_workbench.document.components.cargo import Cargo
+from flatsat_workbench.document.editing import (
     accepting,
     building,
-    carrying,
     defining,
-    equipment,
     history,
-    mounting,
     picked_faces,
-    records,
     replacing,
-    settings,
     step_parts,
-    strays,
-    undersides,
-    waivers,
     write_back,
 )
-from .document.cargo import Cargo
-from .document.occurrence import Occurrence
-from .document.pipes import add_bond
-from .document.reading import Reading, read_document
-from .document.records import one_undo_step
-from .engine.session import ask, session
+from flatsat_workbench.document.parts.occurrence import Occurrence
+from flatsat_workbench.document.reading import Reading, read_document
+from flatsat_workbench.document.storage import records, waivers
+from flatsat_workbench.document.storage.records import one_undo_step
+from flatsat_workbench.document.structure import strays
+from flatsat_workbench.document.structure.pipes import add_bond
+from flatsat_workbench.engine.session import ask, session
 
 __all__ = [
     "WorkbenchError",

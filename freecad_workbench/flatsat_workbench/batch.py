@@ -7,12 +7,12 @@ from pathlib import Path
 
 import FreeCAD
 
-from .common import Data, Document, WorkbenchError, tr
-from .document.appearance import add_appearance, copy_appearance
-from .document.building import new_document
-from .document.reading import read_document
-from .document.write_back import apply_result, reading_for
-from .engine.session import session
+from flatsat_workbench.common import Data, Document, WorkbenchError, tr
+from flatsat_workbench.document.editing.building import new_document
+from flatsat_workbench.document.editing.write_back import apply_result, reading_for
+from flatsat_workbench.document.reading import read_document
+from flatsat_workbench.document.storage.appearance import add_appearance, copy_appearance
+from flatsat_workbench.engine.session import session
 
 
 def run(job_file: str) -> None:

@@ -8,7 +8,7 @@ from pytest import approx
 
 from flatsat_engine import InputError, InputWarning, check, export
 from flatsat_engine.model import Frame
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 from tests.exporters.designs import circles, entities, hole_rows, texts
 from tests.formats.samples import RECTANGLE, component, load
 from tests.real_panels import load_panel, tray
@@ -101,7 +101,7 @@ def test_a_pocket_in_a_sunk_floor_is_not_taken_for_a_pillar(tmp_path):
     result = check(load(panels=panels, components=[component(placement={"module": "bay", "x": 100, "y": 100})]))
     panel, radio = solids_in(export(result, tmp_path, dxf=False)[0])
     assert (
-        confirmed(result, boxes_too=True).violations,
+        verdict_on(result.problem, result.layout, boxes_too=True).violations,
         radio.BoundingBox().zmin,
         panel.intersect(radio).Volume(),
     ) == ((), approx(-2), 0)

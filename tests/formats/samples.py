@@ -12,7 +12,7 @@ from odf.text import P
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.problem import problem_from_data
-from flatsat_engine.formats.schema import TableOptions
+from flatsat_engine.formats.schema.problem import TableOptions
 from flatsat_engine.formats.table import read_table
 
 FROZEN = Path(__file__).parent / "frozen"

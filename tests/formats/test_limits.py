@@ -5,10 +5,10 @@ import zipfile
 import pytest
 from odf.table import TableRow
 
-from flatsat_engine.formats import limits
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.outlines import read_outlines
 from flatsat_engine.formats.table import read_table
+from flatsat_engine.inputs import limits
 from tests.formats.samples import (
     FROZEN,
     component,

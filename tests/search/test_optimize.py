@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.generated import tight_packing
 from flatsat_engine import InputError, Placement, Settings, check, load, optimize
-from flatsat_engine.analysis.impossible import why_impossible
+from flatsat_engine.analysis.explanations.impossible import why_impossible
 from flatsat_engine.model import HeatPipe, Rule, Thermal
 from flatsat_engine.resources import bundled
 from tests.builders import component_at, plate_problem

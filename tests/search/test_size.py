@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from flatsat_engine import Settings, check, optimize
-from flatsat_engine.analysis.changes import change_list
+from flatsat_engine.analysis.explanations.change_list import change_list
 from flatsat_engine.analysis.judge import judge
-from flatsat_engine.formats import limits
+from flatsat_engine.inputs import limits
 from flatsat_engine.model import Rule
-from flatsat_engine.search.kernel import codes
+from flatsat_engine.search.compiling.arrays import Pools
+from flatsat_engine.search.compiling.space import Space
 from flatsat_engine.search.kernel.jit import make_ready
-from flatsat_engine.search.pools import Pools
-from flatsat_engine.search.space import Space
+from flatsat_engine.search.kernel.memory import codes
 from tests.builders import component_at, plate_problem
 from tests.random_problems import random_problem, with_relief
-from tests.search.test_two_evaluators import annealed, evaluator_of
+from tests.search.kernel.test_two_evaluators import annealed, evaluator_of
 
 
 def grouped(seed):
@@ -42,7 +42,7 @@ def test_a_large_rule_gives_each_component_the_margin_that_all_pairs_would(seed,
     moved = problem.with_baseline(space.to_layout(space.random(np.random.default_rng(seed + 1))))
     whole = judge(moved, layout)
     blocked = {c.component for c in change_list(whole) if any(b.kind == problem.rules[0].kind for b in c.blockers)}
-    monkeypatch.setattr("flatsat_engine.analysis.distances.MOST_PAIRS", 10)
+    monkeypatch.setattr("flatsat_engine.analysis.requirements.distances.MOST_PAIRS", 10)
     brief = judge(moved, layout)
     assert tightest(brief) == pytest.approx(tightest(whole), abs=1e-8)
     assert len(brief.findings) < len(whole.findings) - 400
@@ -55,7 +55,7 @@ def test_a_large_rule_gives_each_component_the_margin_that_all_pairs_would(seed,
 def test_partners_found_by_the_index_cost_what_all_of_them_would(seed, monkeypatch):
     make_ready()
     listed = evaluator_of(grouped(seed))
-    monkeypatch.setattr("flatsat_engine.search.links.CROWD", 1)
+    monkeypatch.setattr("flatsat_engine.search.compiling.rule_links.CROWD", 1)
     indexed = evaluator_of(grouped(seed))
     unruled = evaluator_of(replace(grouped(seed), rules=()))
     scattered = listed.space.random(np.random.default_rng(seed))

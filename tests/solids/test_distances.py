@@ -9,11 +9,11 @@ import shapely
 from pytest import approx
 
 from flatsat_engine import disk_cache
-from flatsat_engine.analysis.shapes import patch_covering
-from flatsat_engine.formats.contours import fault_of, outline_from, vertices_of
-from flatsat_engine.solids.obstacles import blocks_of
+from flatsat_engine.analysis.geometry.shapes import patch_covering
+from flatsat_engine.formats.schema.contours import fault_of, outline_from, vertices_of
+from flatsat_engine.solids.structure.obstacles import blocks_of
+from flatsat_engine.solids.structure.tracing import Tracer
 from flatsat_engine.solids.surfaces import Surface
-from flatsat_engine.solids.tracing import Tracer
 from flatsat_engine.solids.undersides import pieces_below
 from tests.real_panels import block, bore
 

@@ -11,12 +11,12 @@ import shapely
 from pytest import approx
 
 from flatsat_engine import InputError, InputWarning, Placement, Settings, check, load_result, optimize, save_result
-from flatsat_engine.analysis.relief import ground_of
-from flatsat_engine.analysis.shapes import patch_covering
+from flatsat_engine.analysis.geometry.relief import ground_of
+from flatsat_engine.analysis.geometry.shapes import patch_covering
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
-from flatsat_engine.formats.step_models import load_shape
 from flatsat_engine.solids.feet import feet_of
-from flatsat_engine.solids.obstacles import blocks_of
+from flatsat_engine.solids.loading import load_shape
+from flatsat_engine.solids.structure.obstacles import blocks_of
 from tests.formats.samples import RECTANGLE, component, load, refusal
 from tests.real_panels import block, bore, load_panel, tray
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from flatsat_engine import InputError, load_result
-from flatsat_engine.analysis.changed import changed_components
+from flatsat_engine.analysis.requirements.max_changes import changed_components
 from flatsat_engine.studies.changes import study_changes
 from flatsat_engine.studies.runner import Control
 from flatsat_engine.studies.tradeoffs import study_tradeoffs

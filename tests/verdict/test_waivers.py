@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from flatsat_engine import InputError, Placement, Settings, check, export, load, load_result, optimize, save_result
-from flatsat_engine.analysis.changes import change_list
-from flatsat_engine.analysis.excuses import Excuses
+from flatsat_engine.analysis.explanations.change_list import change_list
+from flatsat_engine.analysis.explanations.excuses import Excuses
 from flatsat_engine.formats.problem import write_problem
 from flatsat_engine.model import Block, HeatPipe, Obstacle, Rule, Waiver
-from flatsat_engine.search.space import Space
+from flatsat_engine.search.compiling.space import Space
 from flatsat_engine.verdict.waivers import waivers_for
+from tests.analysis.heat.panels import heated
 from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import texts
 from tests.formats import samples
-from tests.heat.panels import heated
 from tests.random_problems import engineered, random_problem, with_relief
 
 QUICK = Settings(effort=0.02, seed=1)

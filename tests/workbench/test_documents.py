@@ -13,11 +13,11 @@ from pytest import approx
 from flatsat_engine import api
 from flatsat_engine.formats.documents import write_document, write_optimized_document
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
-from flatsat_engine.formats.step_models import load_shape
 from flatsat_engine.freecad.headless import freecad_environment
 from flatsat_engine.freecad.installing import install
 from flatsat_engine.freecad.locating import mod_folders
 from flatsat_engine.resources import bundled
+from flatsat_engine.solids.loading import load_shape
 from tests.builders import component_at, plate_problem
 from tests.formats.samples import FROZEN
 from tests.formats.test_frozen import holds

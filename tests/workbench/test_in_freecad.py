@@ -16,8 +16,7 @@ from flatsat_engine.freecad.installing import install
 from flatsat_engine.freecad.locating import mod_folders
 from flatsat_engine.resources import bundled
 from tests.builders import component_at, plate_problem
-
-from .conftest import missing
+from tests.workbench.conftest import missing
 
 INSIDE = Path(__file__).parent / "in_freecad"
 GUI_FILES = sorted(path.name for path in INSIDE.glob("test_gui_*.py"))

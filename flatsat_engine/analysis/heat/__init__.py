@@ -1,1 +1,1 @@
-"""Steady temperatures of a panel, its components and its heat pipes, by finite elements."""
+"""Heat: the power on each heat pipe, and steady temperatures by the finite elements in `fem/`."""

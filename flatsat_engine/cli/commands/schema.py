@@ -9,6 +9,6 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def schema() -> None:
         """Print a JSON Schema of problem files, for editors."""
-        from flatsat_engine.formats.schema import json_schema
+        from flatsat_engine.formats.schema.problem import json_schema
 
         print(json.dumps(json_schema(), indent=2))

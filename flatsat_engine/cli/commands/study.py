@@ -185,7 +185,7 @@ def changes(
     method: options.Method = Settings.method,
 ) -> None:
     """Find the best layout for each number of changed components."""
-    from flatsat_engine.analysis.changed import changed_components
+    from flatsat_engine.analysis.requirements.max_changes import changed_components
     from flatsat_engine.studies.changes import study_changes
 
     settings = Settings(method=method, seed=seed, effort=effort, workers=workers)

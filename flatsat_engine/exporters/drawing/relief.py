@@ -6,8 +6,8 @@ from itertools import islice
 import shapely
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.relief import floors_of
-from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.analysis.geometry.relief import floors_of
+from flatsat_engine.analysis.geometry.shapes import area_within
 from flatsat_engine.exporters.drawing.labels import Callout
 from flatsat_engine.exporters.drawing.tables import Table
 from flatsat_engine.exporters.face import Face

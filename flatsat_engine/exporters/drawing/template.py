@@ -19,8 +19,8 @@ from ezdxf.upright import upright
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.profile import Bounds
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.reading import check_file
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.reading import check_file
 from flatsat_engine.model import Point
 from flatsat_engine.resources import bundled
 

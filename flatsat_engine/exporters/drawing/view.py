@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.shapes import pipe_strip
+from flatsat_engine.analysis.geometry.shapes import pipe_strip
 from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.drawing.dimensions import ordinates
 from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from flatsat_engine.analysis.explanations.free_spaces import FreeSpace, free_spaces
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.judge import Result, judge
-from flatsat_engine.analysis.spaces import FreeSpace, free_spaces
+from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label, space_shapes
@@ -19,7 +19,7 @@ from flatsat_engine.exporters.picture.stack import stack_views
 from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.pose import Box, place, same_place
 from flatsat_engine.model.structure import NORMALS
-from flatsat_engine.verdict import confirmed
+from flatsat_engine.verdict import verdict_on
 
 if TYPE_CHECKING:
     from flatsat_engine.exporters.picture.heat_maps import HeatMaps
@@ -62,7 +62,7 @@ def compare(result: Result) -> Comparison:
     problem = result.problem
     moved = [name for name, now in result.layout.items() if not same_place(now, problem.baseline.get(name))]
     differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
-    before = confirmed(judge(problem, problem.baseline, scales=result.scales)) if differs else None
+    before = verdict_on(problem, problem.baseline, scales=result.scales) if differs else None
     stages = [(" · before", before), (" · after", result)] if before else [("", result)]
     boxes = {shown: place(problem, shown.layout) for _, shown in stages}
     spaces = {shown: free_spaces(shown) for _, shown in stages}

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from flatsat_engine.analysis.relief import blocks_over
-from flatsat_engine.analysis.shapes import patch_covering, pipe_strip, polygons, without_islands
-from flatsat_engine.analysis.spaces import FreeSpace
+from flatsat_engine.analysis.explanations.free_spaces import FreeSpace
+from flatsat_engine.analysis.geometry.relief import blocks_over
+from flatsat_engine.analysis.geometry.shapes import patch_covering, pipe_strip, polygons, without_islands
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.fonts import fit

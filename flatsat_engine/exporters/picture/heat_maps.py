@@ -8,10 +8,10 @@ import shapely
 from PIL import Image
 from scipy import ndimage
 
-from flatsat_engine.analysis.heat.setting import SKIN
-from flatsat_engine.analysis.heat.solving import Solution
+from flatsat_engine.analysis.geometry.shapes import area_within, pipe_strip, polygons, without_islands
+from flatsat_engine.analysis.heat.fem.setting import SKIN
+from flatsat_engine.analysis.heat.fem.solving import Solution
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.shapes import area_within, pipe_strip, polygons, without_islands
 from flatsat_engine.exporters.heat_colours import Scale
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks

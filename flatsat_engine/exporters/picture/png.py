@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw
 
+from flatsat_engine.analysis.heat.temperatures import standings
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, font_for, text_width

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.geometry.prisms import Prism, prism_of, structure_prisms
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.prisms import Prism, prism_of, structure_prisms
-from flatsat_engine.analysis.stacking import Nesting, nesting
+from flatsat_engine.analysis.scoring.stacking import Nesting, nesting
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.face import Frame

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flatsat_engine.analysis.changes import Change
+from flatsat_engine.analysis.explanations.change_list import Change
 from flatsat_engine.analysis.findings import Finding, figure
+from flatsat_engine.analysis.geometry.mass import MassProperties
+from flatsat_engine.analysis.heat.temperatures import standings
 from flatsat_engine.analysis.judge import Result, Run
-from flatsat_engine.analysis.mass import MassProperties
-from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.model import TOLERANCE, Placement, Problem
 from flatsat_engine.model.pose import angle_between
 from flatsat_engine.model.registry import RULES

@@ -8,11 +8,11 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from flatsat_engine.analysis.changes import change_list, counts_temperatures
-from flatsat_engine.analysis.excuses import Excuses
+from flatsat_engine.analysis.explanations.change_list import change_list, counts_temperatures
+from flatsat_engine.analysis.explanations.excuses import Excuses
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.heat.temperatures import standings
 from flatsat_engine.analysis.judge import Result
-from flatsat_engine.analysis.temperatures import standings
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT
 from flatsat_engine.exporters.picture.stack import STACK_NOTES

@@ -11,9 +11,9 @@ from flatsat_engine.exporters.step import solids
 from flatsat_engine.exporters.step.crowded_faces import add_in_pieces, joined
 from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
-from flatsat_engine.formats.step_models import silence_opencascade
 from flatsat_engine.model import Frame, Problem
 from flatsat_engine.model.pose import Box
+from flatsat_engine.solids.loading import silence_opencascade
 
 _PANEL, _PIPE, _ENVELOPE = (0.78, 0.79, 0.81), (0.80, 0.42, 0.18), (1.0, 0.85, 0.2, 0.25)
 _OBSTACLE = (0.55, 0.52, 0.6)

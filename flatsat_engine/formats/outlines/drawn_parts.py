@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.shapes import area_within
-from flatsat_engine.formats.complaints import listed
+from flatsat_engine.analysis.geometry.shapes import area_within
 from flatsat_engine.formats.outlines.forks import Divided
 from flatsat_engine.formats.outlines.parts import SLACK, Nest, Part, by_size, spot
+from flatsat_engine.inputs.complaints import listed
 from flatsat_engine.model import Outline, Point
 
 _INCH = 25.4

@@ -9,8 +9,6 @@ import numpy as np
 import shapely
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import listed, refuse, shown, suggestion, warn
-from flatsat_engine.formats.fields import OutlineOptions
 from flatsat_engine.formats.outlines.drawn_parts import Drawing
 from flatsat_engine.formats.outlines.dxf_layers import without_annotations
 from flatsat_engine.formats.outlines.dxf_loading import load_dxf
@@ -19,7 +17,9 @@ from flatsat_engine.formats.outlines.dxf_strokes import Stroke, StrokeReader
 from flatsat_engine.formats.outlines.forks import divided_areas
 from flatsat_engine.formats.outlines.joining import SAME_POINT, edges_at, join, loop_of
 from flatsat_engine.formats.outlines.parts import Nest, Part, nests_of, spot
+from flatsat_engine.formats.schema.fields import OutlineOptions
 from flatsat_engine.formats.units import UNITS
+from flatsat_engine.inputs.complaints import listed, refuse, shown, suggestion, warn
 from flatsat_engine.model import Point
 from flatsat_engine.model.outline import Edge
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 import shapely
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import listed, shown, warn
 from flatsat_engine.formats.outlines.dxf_strokes import Stroke
 from flatsat_engine.formats.outlines.joining import SAME_POINT
 from flatsat_engine.formats.outlines.parts import spot
+from flatsat_engine.inputs.complaints import listed, shown, warn
 
 _ANNOTATION = "dims?|dimensions?|text|anno[a-z]*|notes?|title[a-z]*|defpoints|cent(er|re)(line|mark)s?"
 _EITHER = "cent(er|re)s?|hatch|construction"

@@ -10,8 +10,8 @@ import ezdxf
 from ezdxf.filemanagement import dxf_file_info
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.reading import decode_unicode, read_bytes, tidy_lines
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.reading import decode_unicode, read_bytes, tidy_lines
 
 _MARKERS = {
     "LWPOLYLINE": "AcDbPolyline",

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from flatsat_engine.formats.complaints import warn
+from flatsat_engine.inputs.complaints import warn
 
 _REDUCTIONS = (2, 2.5, 3, 4, 5, 8, 10, 20, 25, 50)
 _SCALES = (*_REDUCTIONS, *(1 / factor for factor in _REDUCTIONS if factor <= 20))

@@ -12,10 +12,10 @@ import ezdxf.path
 from ezdxf.math import Matrix44, Vec3
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import shown
 from flatsat_engine.formats.outlines.dxf_curves import ellipse_points, spline_points, sweep_of
 from flatsat_engine.formats.outlines.dxf_scale import Dimension, dimension_of
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.complaints import shown
 from flatsat_engine.model import Point
 from flatsat_engine.model.outline import CHORD_ERROR, Edge
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.formats.contours import outline_from
+from flatsat_engine.formats.schema.contours import outline_from
 from flatsat_engine.model import Outline
 from flatsat_engine.model.outline import Edge
 

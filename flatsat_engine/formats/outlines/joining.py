@@ -10,7 +10,7 @@ from itertools import pairwise
 import shapely
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.contours import outline_from
+from flatsat_engine.formats.schema.contours import outline_from
 from flatsat_engine.model import Outline, Point
 from flatsat_engine.model.outline import Edge
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.shapes import area_within
+from flatsat_engine.analysis.geometry.shapes import area_within
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.contours import check_detail, fault_of
+from flatsat_engine.formats.schema.contours import check_detail, fault_of
+from flatsat_engine.inputs import limits
 from flatsat_engine.model import Frame, Outline, Point
 from flatsat_engine.model.outline import CHORD_ERROR
 
 if TYPE_CHECKING:
     from flatsat_engine.solids.moments import Moments
-    from flatsat_engine.solids.panels import PanelShape
+    from flatsat_engine.solids.structure.panels import PanelShape
 
 SLACK = 5 * CHORD_ERROR
 

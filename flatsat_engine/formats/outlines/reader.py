@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.complaints import listed, warn
-from flatsat_engine.formats.fields import OutlineOptions
 from flatsat_engine.formats.outlines.parts import Part
-from flatsat_engine.formats.reading import STEP_SUFFIXES
+from flatsat_engine.formats.schema.fields import OutlineOptions
+from flatsat_engine.inputs.complaints import listed, warn
+from flatsat_engine.inputs.reading import STEP_SUFFIXES
 from flatsat_engine.model import Outline
 
 

@@ -15,14 +15,14 @@ from scipy.spatial.transform import Rotation
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import listed
 from flatsat_engine.formats.outlines.parts import Part, Plate
-from flatsat_engine.formats.step_models import is_boxed, load_shape, measuring
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.complaints import listed
 from flatsat_engine.model import Frame, Point
+from flatsat_engine.solids.loading import is_boxed, load_shape, measuring
 from flatsat_engine.solids.moments import moments_of
-from flatsat_engine.solids.panels import PanelShape, measure_panel
 from flatsat_engine.solids.shapes import Array, Shape, compound, copied, faces_of, solids_of
+from flatsat_engine.solids.structure.panels import PanelShape, measure_panel
 
 
 def read_step(path: Path, offset: Point, each_solid: bool) -> list[Part]:

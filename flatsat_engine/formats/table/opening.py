@@ -4,20 +4,20 @@ from functools import partial
 from pathlib import Path
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import listed, shown, warn
-from flatsat_engine.formats.reading import read_bytes
-from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.table.delimited import read_delimited
-from flatsat_engine.formats.table.header import Header, find_header, merit
+from flatsat_engine.formats.schema.problem import TableOptions
+from flatsat_engine.formats.table.columns.header import Header, find_header, merit
+from flatsat_engine.formats.table.files.delimited import read_delimited
 from flatsat_engine.formats.table.sheet import Sheet
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.complaints import listed, shown, warn
+from flatsat_engine.inputs.reading import read_bytes
 
 
 def open_sheets(path: Path, options: TableOptions) -> list[Sheet]:
     """The one that the options name, or else all that are visible."""
     raw = read_bytes(path, limits.TABLE_BYTES)
     if raw.startswith(b"PK\x03\x04"):
-        from flatsat_engine.formats.table.workbooks import read_workbook
+        from flatsat_engine.formats.table.files.workbooks import read_workbook
 
         return read_workbook(raw, str(path), options.sheet)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.table.columns import Columns
-from flatsat_engine.formats.table.header import Header, find_header
-from flatsat_engine.formats.table.headings import DIMENSIONS, KEYS
+from flatsat_engine.formats.schema.problem import TableOptions
+from flatsat_engine.formats.table.columns.header import Header, find_header
+from flatsat_engine.formats.table.columns.headings import DIMENSIONS, KEYS
+from flatsat_engine.formats.table.columns.mapping import Columns
 from flatsat_engine.formats.table.opening import choose_sheet, open_sheets, source_of
 from flatsat_engine.formats.table.reader import table_of
 from flatsat_engine.formats.table.sheet import Sheet, column_letters, text_of

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
-from flatsat_engine.formats.complaints import listed, refuse, shown, warn
-from flatsat_engine.formats.schema import TableOptions
-from flatsat_engine.formats.table.columns import Column, Columns
-from flatsat_engine.formats.table.headings import DIMENSIONS
-from flatsat_engine.formats.table.numbers import Notation, decimal_marks
+from flatsat_engine.formats.schema.problem import TableOptions
+from flatsat_engine.formats.table.cells.numbers import Notation, decimal_marks
+from flatsat_engine.formats.table.columns.headings import DIMENSIONS
+from flatsat_engine.formats.table.columns.mapping import Column, Columns
 from flatsat_engine.formats.table.opening import choose_sheet, open_sheets, source_of
-from flatsat_engine.formats.table.quantities import Quantities
-from flatsat_engine.formats.table.row_kinds import SECTION, TOTAL, RowKinds, misaligned
-from flatsat_engine.formats.table.rows import RowReader
+from flatsat_engine.formats.table.rows.component import RowReader
+from flatsat_engine.formats.table.rows.kinds import SECTION, TOTAL, RowKinds, misaligned
+from flatsat_engine.formats.table.rows.quantities import Quantities
+from flatsat_engine.formats.table.rows.totals import Budget, Line, Total
 from flatsat_engine.formats.table.sheet import is_blank, text_of
-from flatsat_engine.formats.table.totals import Budget, Line, Total
+from flatsat_engine.inputs import limits
+from flatsat_engine.inputs.complaints import listed, refuse, shown, warn
 
 _LISTS = ("angles", "holes", "cog", "connector", "access")
 

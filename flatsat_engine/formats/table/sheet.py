@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats import limits
+from flatsat_engine.inputs import limits
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _BLANKS = re.compile(r"[-–—/]*|n/a|n\.a\.|无", re.IGNORECASE)

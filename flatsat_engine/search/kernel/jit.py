@@ -66,7 +66,7 @@ def entry(function: Function) -> Function:
 def _cache_folder() -> Path | None:
     """Named after all the kernels' text, because Numba misses a change in a file that a cached function calls."""
     sources = b"".join(
-        path.read_bytes() for path in (Path(registry.__file__), *sorted(Path(__file__).parent.glob("*.py")))
+        path.read_bytes() for path in (Path(registry.__file__), *sorted(Path(__file__).parent.rglob("*.py")))
     )
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     for base in (_numba.config.CACHE_DIR, user_cache_folder(), Path(__file__).parent / "__pycache__"):

@@ -4,13 +4,15 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from ..common import Data, Document, DocumentObject, WorkbenchError, tr
-from . import own_frame, records, settings
-from .components import Component
-from .mounting import anchor, anchor_all, component_of, keep_mounting
-from .occurrence import Occurrence
-from .reading import read_components
-from .structure import read_structure
+from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
+from flatsat_workbench.document import settings
+from flatsat_workbench.document.components import own_frame
+from flatsat_workbench.document.components.measured import Component
+from flatsat_workbench.document.components.mounting import anchor, anchor_all, component_of, keep_mounting
+from flatsat_workbench.document.parts.occurrence import Occurrence
+from flatsat_workbench.document.reading import read_components
+from flatsat_workbench.document.storage import records
+from flatsat_workbench.document.structure.modules import read_structure
 
 _MEASURED = ("size", "placement", "model")  # a table may hold these, but the model has the last word
 _INSTANCE = r"(?:[ _:.#-]*[<(]?(\d+)[>)]?)?"  # as FreeCAD, A2plus and STEP files number a part's instances

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 from FreeCAD import Vector
 
-from ..common import Data, Document
-from . import as_built, records
-from .axes import tidy
-from .bounds import are_near, quick_bounds
-from .components import Component
-from .matter import matter_of, weigh
-from .measuring import mass_keys, measured, model_keys, solids_at
-from .occurrence import Occurrence, locate
-from .panels import is_solid
-from .strays import Stray
-from .structure import Structure
+from flatsat_workbench.common import Data, Document
+from flatsat_workbench.document.components.measured import Component
+from flatsat_workbench.document.geometry.axes import tidy
+from flatsat_workbench.document.geometry.measuring import mass_keys, measured, model_keys, solids_at
+from flatsat_workbench.document.parts.bounds import are_near, quick_bounds
+from flatsat_workbench.document.parts.matter import matter_of, weigh
+from flatsat_workbench.document.parts.occurrence import Occurrence, locate
+from flatsat_workbench.document.storage import imported, records
+from flatsat_workbench.document.structure.modules import Structure
+from flatsat_workbench.document.structure.panels import is_solid
+from flatsat_workbench.document.structure.strays import Stray
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _read(name: str, stray: Stray, structure: Structure) -> Data:
     solids = solids_at(matter.model, into_frame)
     is_ours = records.role_of(part.object) == records.OBSTACLE
     given = records.values(part.object) if is_ours else {}
-    if is_ours and (built := as_built.recall(part.object, matter.shape, into_frame)):
+    if is_ours and (built := imported.recall(part.object, matter.shape, into_frame)):
         blocks, moments, has_model = built["geometry"]["blocks"], built["moments"], built["has_model"]
     else:
         found = measured(name, "measure_obstacle", solids=solids)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from ..common import Document, WorkbenchError, tr
-from . import history, records, settings
-from .matter import weigh
-from .occurrence import locate
-from .reading import read_document
+from flatsat_workbench.common import Document, WorkbenchError, tr
+from flatsat_workbench.document import settings
+from flatsat_workbench.document.editing import history
+from flatsat_workbench.document.parts.matter import weigh
+from flatsat_workbench.document.parts.occurrence import locate
+from flatsat_workbench.document.reading import read_document
+from flatsat_workbench.document.storage import records
 
 _MOST_NAMED = 4
 

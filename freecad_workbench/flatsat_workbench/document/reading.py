@@ -7,26 +7,26 @@ from typing import Any
 
 from FreeCAD import Placement
 
-from ..common import Data, Document, WorkbenchError, tr
-from ..engine.session import session
-from ..waiting import long_work
-from . import records
-from .axes import same_place, tidy
-from .cargo import Cargo
-from .carrying import require_together
-from .components import Component, pose_at, read_component
-from .fits import find_uncarried, misfits
-from .holds import find_holds
-from .model_files import frame_keys
-from .obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
-from .occurrence import ORIGINAL, Occurrence, attached
-from .panels import is_solid
-from .pipes import read_heat_pipes
-from .radiators import read_radiators
-from .relations import read_connections, read_rules, with_riders
-from .strays import Stray, is_shown, stray_solids
-from .structure import Structure, read_structure
-from .waivers import read_waivers
+from flatsat_workbench.common import Data, Document, WorkbenchError, tr
+from flatsat_workbench.document.carried.carrying import require_together
+from flatsat_workbench.document.carried.fits import find_uncarried, misfits
+from flatsat_workbench.document.components.cargo import Cargo
+from flatsat_workbench.document.components.holds import find_holds
+from flatsat_workbench.document.components.measured import Component, pose_at, read_component
+from flatsat_workbench.document.geometry.axes import same_place, tidy
+from flatsat_workbench.document.geometry.model_files import frame_keys
+from flatsat_workbench.document.obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
+from flatsat_workbench.document.parts.occurrence import ORIGINAL, Occurrence, attached
+from flatsat_workbench.document.relations import read_connections, read_rules, with_riders
+from flatsat_workbench.document.storage import records
+from flatsat_workbench.document.storage.waivers import read_waivers
+from flatsat_workbench.document.structure.modules import Structure, read_structure
+from flatsat_workbench.document.structure.panels import is_solid
+from flatsat_workbench.document.structure.pipes import read_heat_pipes
+from flatsat_workbench.document.structure.radiators import read_radiators
+from flatsat_workbench.document.structure.strays import Stray, is_shown, stray_solids
+from flatsat_workbench.engine.session import session
+from flatsat_workbench.waiting import long_work
 
 FORMAT = 1
 

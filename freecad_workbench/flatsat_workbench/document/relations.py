@@ -4,12 +4,13 @@ from typing import Any
 
 from FreeCAD import Placement
 
-from ..common import Data, Document, DocumentObject, WorkbenchError, tr
-from . import own_frame, records
-from .axes import same_place
-from .components import Component
-from .occurrence import has_geometry, locate
-from .structure import linked_values, zone_outlines
+from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
+from flatsat_workbench.document.components import own_frame
+from flatsat_workbench.document.components.measured import Component
+from flatsat_workbench.document.geometry.axes import same_place
+from flatsat_workbench.document.parts.occurrence import has_geometry, locate
+from flatsat_workbench.document.storage import records
+from flatsat_workbench.document.structure.modules import linked_values, zone_outlines
 
 
 def with_riders(carrier: Component, riders: list[Component]) -> Data:

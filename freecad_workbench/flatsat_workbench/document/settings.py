@@ -1,8 +1,8 @@
 """Weights and the other settings, rules and connections: the records that hold no part."""
 
-from ..common import Data, Document, DocumentObject
-from . import records
-from .occurrence import Occurrence, attach
+from flatsat_workbench.common import Data, Document, DocumentObject
+from flatsat_workbench.document.parts.occurrence import Occurrence, attach
+from flatsat_workbench.document.storage import records
 
 _COMPONENT_KEYS = ("components", "others", "from", "to")
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import FreeCAD
 
-from ..common import Data
+from flatsat_workbench.common import Data
 
 ADDON = Path(__file__).resolve().parents[3]
 

@@ -12,11 +12,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
-from ..common import Data, WorkbenchError, tr
-from ..waiting import keep_alive
-from . import host
-from .addon import addon_version
-from .locating import EngineNotFoundError, engine_command
+from flatsat_workbench.common import Data, WorkbenchError, tr
+from flatsat_workbench.engine import host
+from flatsat_workbench.engine.addon import addon_version
+from flatsat_workbench.engine.locating import EngineNotFoundError, engine_command
+from flatsat_workbench.waiting import keep_alive
 
 PROTOCOL = 5
 _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import FreeCAD
 
-from ..common import WorkbenchError, tr
-from .addon import ADDON, has_engine_source, proven_environment, python_in, source_mark
-from .host import is_flatpak, is_snap
+from flatsat_workbench.common import WorkbenchError, tr
+from flatsat_workbench.engine.addon import ADDON, has_engine_source, proven_environment, python_in, source_mark
+from flatsat_workbench.engine.host import is_flatpak, is_snap
 
 PREFERENCES = "User parameter:BaseApp/Preferences/Mod/FlatSat"
 PYTHON_PREFERENCE = "EnginePython"

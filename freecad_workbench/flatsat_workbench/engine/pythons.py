@@ -11,8 +11,8 @@ from pathlib import Path
 
 import FreeCAD
 
-from ..common import WorkbenchError, tr
-from . import host
+from flatsat_workbench.common import WorkbenchError, tr
+from flatsat_workbench.engine import host
 
 VERSIONS = ("3.13", "3.12", "3.11", "3.14")
 """Those for which every library has wheels, the best tried first."""

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ..common import Data
-from ..waiting import long_work
-from .client import Engine
+from flatsat_workbench.common import Data
+from flatsat_workbench.engine.client import Engine
+from flatsat_workbench.waiting import long_work
 
 
 @dataclass

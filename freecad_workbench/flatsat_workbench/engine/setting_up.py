@@ -9,11 +9,11 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..common import WorkbenchError, tr
-from . import host
-from .addon import ADDON, environments_folder, proven_environment, python_in, record_as_proven
-from .client import Engine
-from .pythons import Python
+from flatsat_workbench.common import WorkbenchError, tr
+from flatsat_workbench.engine import host
+from flatsat_workbench.engine.addon import ADDON, environments_folder, proven_environment, python_in, record_as_proven
+from flatsat_workbench.engine.client import Engine
+from flatsat_workbench.engine.pythons import Python
 
 DOWNLOAD_GB, INSTALLED_GB = 0.5, 1.8
 _ROOM_GB = 3

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .. import waiting
-from ..common import CancelledError, tr
-from .qt import Qt, QtCore, QtWidgets, front_window
+from flatsat_workbench import waiting
+from flatsat_workbench.common import CancelledError, tr
+from flatsat_workbench.gui.qt import Qt, QtCore, QtWidgets, front_window
 
 _QUIETLY = 1.0  # seconds before the dialog appears
 _Events = QtCore.QEventLoop.ProcessEventsFlag

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from ..common import Data, WorkbenchError, tr
-from ..engine.client import Engine
-from ..engine.locating import EngineNotFoundError
-from ..waiting import is_working
-from .qt import Qt, QtCore, QtWidgets, front_window, report, reporting, show_dialog
+from flatsat_workbench.common import Data, WorkbenchError, tr
+from flatsat_workbench.engine.client import Engine
+from flatsat_workbench.engine.locating import EngineNotFoundError
+from flatsat_workbench.gui.qt import Qt, QtCore, QtWidgets, front_window, report, reporting, show_dialog
+from flatsat_workbench.waiting import is_working
 
 _POLL_MS = 30
 _Callback = Callable[[Data], object]

@@ -6,10 +6,10 @@ from typing import Any
 import FreeCADGui
 from pivy import coin
 
-from ..common import Data, Document, Shape
-from ..document.axes import Z
-from ..document.components import Component
-from ..document.occurrence import Occurrence
+from flatsat_workbench.common import Data, Document, Shape
+from flatsat_workbench.document.components.measured import Component
+from flatsat_workbench.document.geometry.axes import Z
+from flatsat_workbench.document.parts.occurrence import Occurrence
 
 Colour = tuple[float, float, float]
 RED: Colour = (0.9, 0.1, 0.1)

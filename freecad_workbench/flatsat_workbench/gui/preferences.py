@@ -2,10 +2,10 @@
 
 import FreeCAD
 
-from ..common import Data, tr
-from ..engine.locating import PREFERENCES, PYTHON_PREFERENCE
-from .link import EngineLink
-from .qt import BAD, GOOD, QtWidgets, button, choose_file, column, label, row, say
+from flatsat_workbench.common import Data, tr
+from flatsat_workbench.engine.locating import PREFERENCES, PYTHON_PREFERENCE
+from flatsat_workbench.gui.link import EngineLink
+from flatsat_workbench.gui.qt import BAD, GOOD, QtWidgets, button, choose_file, column, label, row, say
 
 
 class PreferencesPage:

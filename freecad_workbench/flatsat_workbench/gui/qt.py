@@ -13,7 +13,7 @@ try:
 except ImportError:  # FreeCAD 0.20 keeps the widgets in QtGui
     QtWidgets = QtGui
 
-from ..common import WorkbenchError, tr
+from flatsat_workbench.common import WorkbenchError, tr
 
 __all__ = ["QtCore", "QtGui", "QtWidgets"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import FreeCAD
 import FreeCADGui
 
-from ..common import Document, WorkbenchError, tr
-from ..document.occurrence import Occurrence
+from flatsat_workbench.common import Document, WorkbenchError, tr
+from flatsat_workbench.document.parts.occurrence import Occurrence
 
 
 def active_document() -> Document:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import FreeCAD
 
-from ..common import Document, DocumentObject
-from ..waiting import is_working
-from .qt import QtCore
+from flatsat_workbench.common import Document, DocumentObject
+from flatsat_workbench.gui.qt import QtCore
+from flatsat_workbench.waiting import is_working
 
 _SETTLE_MS = 150  # a drag or a recompute sends a burst of changes
 

@@ -2,12 +2,12 @@
 
 import FreeCADGui
 
-from ..common import tr
-from ..engine.addon import has_engine_source
-from ..engine.locating import EngineNotFoundError
-from . import busy
-from .preferences import PreferencesPage
-from .qt import ICONS, remedies
+from flatsat_workbench.common import tr
+from flatsat_workbench.engine.addon import has_engine_source
+from flatsat_workbench.engine.locating import EngineNotFoundError
+from flatsat_workbench.gui import busy
+from flatsat_workbench.gui.preferences import PreferencesPage
+from flatsat_workbench.gui.qt import ICONS, remedies
 
 
 class FlatSatWorkbench(FreeCADGui.Workbench):
@@ -18,8 +18,8 @@ class FlatSatWorkbench(FreeCADGui.Workbench):
         self.ToolTip = tr("Place equipment on a flat-panel satellite")
 
     def Initialize(self) -> None:
-        from .commands import SET_UP, Group, every_command, toolbar
-        from .setup_dialog import set_up_engine
+        from flatsat_workbench.gui.commands.catalogue import SET_UP, Group, every_command, toolbar
+        from flatsat_workbench.gui.dialogs.setup import set_up_engine
 
         if has_engine_source():
             remedies[EngineNotFoundError] = lambda error: set_up_engine(error.reason)
@@ -36,12 +36,12 @@ class FlatSatWorkbench(FreeCADGui.Workbench):
         self.appendMenu("FlatSat", ["Separator", SET_UP])
 
     def Activated(self) -> None:
-        from .guide import Guide
+        from flatsat_workbench.gui.docks.guide import Guide
 
         Guide.follow_workbench(is_active=True)
 
     def Deactivated(self) -> None:
-        from .guide import Guide
+        from flatsat_workbench.gui.docks.guide import Guide
 
         Guide.follow_workbench(is_active=False)
 

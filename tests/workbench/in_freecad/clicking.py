@@ -6,9 +6,10 @@ import time
 
 import FreeCAD
 import FreeCADGui
-from flatsat_workbench.gui.commands import Group, toolbar
-from flatsat_workbench.gui.qt import Buttons, QtCore, QtWidgets, front_window
 from pivy import coin
+
+from flatsat_workbench.gui.commands.catalogue import Group, toolbar
+from flatsat_workbench.gui.qt import Buttons, QtCore, QtWidgets, front_window
 
 ESCAPED = []  # tracebacks of what Qt slots raised
 PATIENCE = 90  # seconds

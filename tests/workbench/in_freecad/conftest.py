@@ -3,9 +3,10 @@ import traceback
 
 import FreeCAD
 import pytest
+from modelling import box, engines_running
+
 from flatsat_workbench import api
 from flatsat_workbench.engine.session import session
-from modelling import box, engines_running
 
 
 @pytest.fixture(autouse=True)

@@ -1,10 +1,11 @@
 """Illustrative equipment with its screws, nuts and spacers, on a 500 x 300 x 10 plate that stands on z = 0."""
 
 import Part
-from flatsat_workbench import api
 from FreeCAD import Vector
 from modelling import feature
 from panels import block, bore
+
+from flatsat_workbench import api
 
 BOLTS = [(x, y) for x in (56, 134) for y in (56, 114)]
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import FreeCAD
 import Part
-from flatsat_workbench import api
 from FreeCAD import Placement, Rotation, Vector
+
+from flatsat_workbench import api
 
 TEMPLATE = Path(os.environ["FLATSAT_TEST_TEMPLATES"]) / "flatsat-32.toml"
 ASKEW = Placement(Vector(300, -700, 450), Rotation(Vector(1, 2, 3), 71))

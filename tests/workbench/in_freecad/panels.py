@@ -4,9 +4,10 @@ import itertools
 import random
 
 import Part
-from flatsat_workbench import api
 from FreeCAD import Placement, Rotation, Vector
 from modelling import bracket, container, feature
+
+from flatsat_workbench import api
 
 
 def block(length, width, height, x=0, y=0, z=0):

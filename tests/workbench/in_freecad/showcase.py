@@ -1,10 +1,11 @@
 """An illustrative satellite of modelled parts on a ribbed panel."""
 
 import Part
-from flatsat_workbench import api
 from FreeCAD import Vector
 from modelling import feature, rectangle, sketch
 from panels import block, bore, rounded
+
+from flatsat_workbench import api
 
 FLOOR = 6
 

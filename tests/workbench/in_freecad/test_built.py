@@ -6,13 +6,14 @@ import math
 import Draft
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.reading import read_document
 from FreeCAD import Placement, Rotation, Vector
 from hardware import BOLTS, bolted, carried, labels, offsets, plate, stack, violations
 from modelling import ASKEW, at, box, component, container, feature, link, reopen, result_with, snapshot
 from panels import block, bore, lay_out
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.reading import read_document
 
 pytestmark = pytest.mark.usefixtures("one_engine")
 

@@ -5,11 +5,12 @@ import random
 
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.outlines import outline_from, wire_from
 from FreeCAD import Vector
 from modelling import box, container, face_towards, feature, line, read_as_component, rectangle, sketch
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.geometry.outlines import outline_from, wire_from
 
 UP = Vector(0, 0, 1)
 

@@ -5,6 +5,7 @@ import signal
 import time
 
 import pytest
+
 from flatsat_workbench import api
 from flatsat_workbench.engine.client import Engine
 

@@ -4,10 +4,11 @@ import math
 
 import Part
 import pytest
-from flatsat_workbench import api
 from FreeCAD import Vector
 from modelling import ASKEW, box, component, container, face_towards, feature, reopen, result_with, snapshot
 from pytest import approx
+
+from flatsat_workbench import api
 
 
 def face(part, direction):

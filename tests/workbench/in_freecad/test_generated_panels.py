@@ -4,9 +4,10 @@ import os
 
 import Part
 import pytest
-from flatsat_workbench import api
 from panels import KINDS, assert_all_fit, assorted_parts, generated_panel, lay_out
 from pytest import approx
+
+from flatsat_workbench import api
 
 pytestmark = pytest.mark.usefixtures("one_engine")
 

@@ -17,10 +17,11 @@ from clicking import (
     wait_for,
     widget,
 )
-from flatsat_workbench import api
 from hardware import bolted, carried, offsets, plate, stack
 from modelling import at, box, component, container, feature
 from panels import block, bore
+
+from flatsat_workbench import api
 
 
 def rows(name):

@@ -21,8 +21,9 @@ from clicking import (
     wait_for,
     widget,
 )
-from flatsat_workbench import api
 from modelling import TEMPLATE, box, component, engines_running, snapshot
+
+from flatsat_workbench import api
 
 
 @pytest.fixture

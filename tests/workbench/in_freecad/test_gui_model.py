@@ -32,9 +32,10 @@ from clicking import (
     widget,
     xdotool,
 )
-from flatsat_workbench import api
 from FreeCAD import Vector
 from modelling import TEMPLATE, at, box, component, container, face_towards, feature, line, link, rectangle, sketch
+
+from flatsat_workbench import api
 
 pytestmark = pytest.mark.usefixtures("window")
 

@@ -23,11 +23,12 @@ from clicking import (
     wait_for,
     widget,
 )
-from flatsat_workbench import api
 from modelling import ASKEW, box, container, feature
 from panels import assert_all_fit, block, bore, tray
 from pytest import approx
 from showcase import build
+
+from flatsat_workbench import api
 
 pytestmark = pytest.mark.usefixtures("window")
 

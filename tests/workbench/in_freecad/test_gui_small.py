@@ -23,12 +23,13 @@ from clicking import (
     wait_for,
     widget,
 )
-from flatsat_workbench import api
-from flatsat_workbench.gui.fields import ANGLES, CELSIUS, DEPTHS, NUMBER, VECTOR, Field
-from flatsat_workbench.gui.guide import Guide
-from flatsat_workbench.gui.qt import is_dark_theme
 from FreeCAD import Vector
 from modelling import TEMPLATE, box, bracket, component, rectangle, sketch
+
+from flatsat_workbench import api
+from flatsat_workbench.gui.docks.guide import Guide
+from flatsat_workbench.gui.qt import is_dark_theme
+from flatsat_workbench.gui.widgets.fields import ANGLES, CELSIUS, DEPTHS, NUMBER, VECTOR, Field
 
 STEPS = ("panel", "parts", "masses", "rules", "optimize", "export")
 

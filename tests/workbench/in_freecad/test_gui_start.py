@@ -20,11 +20,12 @@ from clicking import (
     wait_for,
     widget,
 )
+
 from flatsat_workbench import api
 from flatsat_workbench.engine import addon
 from flatsat_workbench.engine.host import host_environment
 from flatsat_workbench.engine.locating import PREFERENCES, PYTHON_PREFERENCE
-from flatsat_workbench.gui.commands import every_command, toolbar
+from flatsat_workbench.gui.commands.catalogue import every_command, toolbar
 from flatsat_workbench.gui.qt import QtGui
 
 

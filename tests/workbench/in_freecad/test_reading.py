@@ -9,9 +9,6 @@ import Import
 import Mesh
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.matter import matter_of
-from flatsat_workbench.document.occurrence import Occurrence
 from FreeCAD import Placement, Rotation, Vector
 from modelling import (
     ASKEW,
@@ -29,6 +26,10 @@ from modelling import (
     sketch,
 )
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.parts.matter import matter_of
+from flatsat_workbench.document.parts.occurrence import Occurrence
 
 
 def baked(shape, placement):

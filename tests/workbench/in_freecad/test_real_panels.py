@@ -6,8 +6,6 @@ from pathlib import Path
 import Mesh
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.reading import read_document
 from FreeCAD import Vector
 from modelling import (
     ASKEW,
@@ -26,6 +24,9 @@ from modelling import (
 )
 from panels import assert_all_fit, block, bore, lay_out
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.reading import read_document
 
 pytestmark = pytest.mark.usefixtures("one_engine")
 

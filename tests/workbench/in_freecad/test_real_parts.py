@@ -4,12 +4,13 @@ import Draft
 import FreeCAD
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.reading import read_document
 from FreeCAD import Vector
 from modelling import at, box, bracket, component, container, feature, link, read_as_component
 from panels import assert_all_fit, block, lay_out
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.reading import read_document
 
 pytestmark = pytest.mark.usefixtures("one_engine")
 

@@ -2,15 +2,17 @@
 
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document import equipment, matter
-from flatsat_workbench.document.digests import digest_of
-from flatsat_workbench.document.own_frame import listed_holes
 from FreeCAD import Placement, Rotation, Vector
 from hardware import plate
 from modelling import ASKEW, at, box, component, container, face_towards, feature, line, reopen, sketch, snapshot
 from panels import block, bore
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document import equipment
+from flatsat_workbench.document.components.own_frame import listed_holes
+from flatsat_workbench.document.geometry.digests import digest_of
+from flatsat_workbench.document.parts import matter
 
 pytestmark = pytest.mark.usefixtures("one_engine")
 HOLES = [(6, 6), (6, 54), (80, 54), (94, 6)]

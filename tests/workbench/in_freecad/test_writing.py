@@ -9,10 +9,6 @@ import Import
 import Mesh
 import Part
 import pytest
-from flatsat_workbench import api
-from flatsat_workbench.document.equipment import list_components
-from flatsat_workbench.document.holds import find_holds
-from flatsat_workbench.document.reading import read_document
 from FreeCAD import Vector
 from modelling import (
     ASKEW,
@@ -29,6 +25,11 @@ from modelling import (
     snapshot,
 )
 from pytest import approx
+
+from flatsat_workbench import api
+from flatsat_workbench.document.components.holds import find_holds
+from flatsat_workbench.document.equipment import list_components
+from flatsat_workbench.document.reading import read_document
 
 
 def test_rear_face_turns_a_part_over_and_never_mirrors_it(satellite):

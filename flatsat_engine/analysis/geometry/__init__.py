@@ -1,0 +1,1 @@
+"""Panels, boxes and cones as Shapely shapes, with their distances and mass properties."""

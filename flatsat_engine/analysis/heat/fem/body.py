@@ -1,0 +1,54 @@
+"""What the heat balance needs of a panel's material, whether that is a sandwich or a solid plate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from flatsat_engine.analysis.geometry.mass import Array
+from flatsat_engine.analysis.heat.fem.elements import Elements
+from flatsat_engine.analysis.heat.fem.mesh import Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """`conduction` is the matrix of its unknowns, with no heat passing its surface. `points` has their X and Y.
+
+    The front and the rear are each a field on the `elements`, and a row of `surfaces` has the unknown at each node.
+    `heights` has the Z of each side over each triangle.
+    `sheets` and `core` have, for each triangle, the conductances along each skin and between the two.
+    `order` is a good one for eliminating the unknowns.
+    """
+
+    conduction: sparse.csr_array
+    points: Array
+    order: Indices
+    elements: Elements
+    surfaces: Indices
+    heights: Array
+    sheets: Array
+    core: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def onto(self) -> list[sparse.csr_array]:
+        """For each side, from watts at the nodes of its field to watts at the unknowns."""
+        return [scatter(unknowns, self.size) for unknowns in self.surfaces]
+
+    def exchange(self, skin: int, conductances: Array) -> sparse.csr_array:
+        """The matrix of a loss from one side, of so many W/mm²·K in each triangle."""
+        return self.onto[skin] @ self.elements.matrix(conductances) @ self.onto[skin].T.tocsr()
+
+    def load(self, fluxes: Array) -> Array:
+        """From W/mm² into each triangle of each side."""
+        return self.onto[0] @ self.elements.load(fluxes[0]) + self.onto[1] @ self.elements.load(fluxes[1])
+
+
+def scatter(places: Indices, size: int) -> sparse.csr_array:
+    """The matrix that adds each entry of a vector to its place in another."""
+    places, count = places.astype(np.int32), len(places)
+    return sparse.csr_array((np.ones(count), (places, np.arange(count, dtype=np.int32))), (size, count))

@@ -1,0 +1,129 @@
+"""Triangles that follow every outline, over a grid of square cells that can be split where the heat needs it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.geometry.mass import Array
+
+Indices = NDArray[np.intp]
+_SNAP = 2e-6
+"""Of the panel's size. Points that are closer become one, so that no triangle is too thin to compute with."""
+_FINE_BITS = 4
+_QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Each triangle has its corners in rising order. The grid has square cells of this `side`, from this `origin`."""
+
+    points: Array
+    triangles: Indices
+    origin: Array
+    side: float
+
+    @cached_property
+    def addresses(self) -> Indices:
+        """For each triangle, bits that say in which half it lies as the grid is halved again and again."""
+        x, y = ((self.centres - self.origin) / self.side * 2**_FINE_BITS).astype(int).T
+        return np.sum([(((x >> n) & 1) << 2 * n + 1) | (((y >> n) & 1) << 2 * n) for n in range(24)], axis=0)
+
+    @cached_property
+    def corners(self) -> Array:
+        return self.points[self.triangles]
+
+    @cached_property
+    def centres(self) -> Array:
+        return self.corners.mean(axis=1)
+
+    @cached_property
+    def gradients(self) -> Array:
+        """Of each corner's barycentric coordinate."""
+        opposite = np.roll(self.corners, -1, axis=1) - np.roll(self.corners, -2, axis=1)
+        return opposite[..., ::-1] * (1, -1) / (2 * self._signed_areas[:, None, None])
+
+    @cached_property
+    def areas(self) -> Array:
+        return np.abs(self._signed_areas)
+
+    @cached_property
+    def _signed_areas(self) -> Array:
+        (ax, ay), (bx, by) = (self.corners[:, 1] - self.corners[:, 0]).T, (self.corners[:, 2] - self.corners[:, 0]).T
+        return (ax * by - ay * bx) / 2
+
+    def only(self, chosen: NDArray[np.bool_]) -> "Mesh":
+        """With these triangles alone."""
+        used, numbers = np.unique(self.triangles[chosen], return_inverse=True)
+        return replace(self, points=self.points[used], triangles=numbers.reshape(-1, 3))
+
+    def within(self, area: BaseGeometry) -> Indices:
+        """The triangles in an area whose outline the mesh follows."""
+        (left, bottom, right, top), (x, y) = area.bounds, self.centres.T
+        near = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+        return near[shapely.intersects_xy(area, x[near], y[near])]
+
+    def locate(self, points: Array) -> tuple[Indices, Indices, Array]:
+        """Which of the points are on the mesh, in which triangles, and their barycentric coordinates there."""
+        which, triangles = shapely.STRtree(shapely.points(points)).query(shapely.polygons(self.corners))[::-1]
+        shares = 1 / 3 + np.einsum("nij,nj->ni", self.gradients[triangles], points[which] - self.centres[triangles])
+        inside = np.flatnonzero(shares.min(axis=1) > -1e-9)
+        once = inside[np.unique(which[inside], return_index=True)[1]]
+        return which[once], triangles[once], shares[once]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The lines between its cells, and the cells as rows of left, bottom and side."""
+
+    lines: Array
+    cells: Array
+    origin: Array
+    side: float
+
+    @classmethod
+    def over(cls, plate: BaseGeometry, side: float) -> "Grid":
+        left, bottom, right, top = plate.bounds
+        # Off the round figures at which outlines usually lie, since a line just beside one makes slivers.
+        xs, ys = np.arange(left - 0.382 * side, right + side, side), np.arange(bottom - 0.382 * side, top + side, side)
+        lines = [((x, ys[0]), (x, ys[-1])) for x in xs] + [((xs[0], y), (xs[-1], y)) for y in ys]
+        return cls(
+            np.array(lines), np.array([(x, y, side) for x in xs[:-1] for y in ys[:-1]]), np.array([xs[0], ys[0]]), side
+        )
+
+    @cached_property
+    def _squares(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.box(*self.cells[:, :2].T, *(self.cells[:, :2] + self.cells[:, 2:]).T))
+
+    def sides_at(self, points: Array) -> Array:
+        """That of the smallest cell at each point."""
+        sides, (which, cells) = np.full(len(points), self.side), self._squares.query(shapely.points(points))
+        np.minimum.at(sides, which, self.cells[cells, 2])
+        return sides
+
+    def split_at(self, points: Array) -> "Grid":
+        chosen = np.unique(self._squares.query(shapely.points(points))[1])
+        corners, halves = self.cells[chosen, None, :2], self.cells[chosen, None, 2:] / 2
+        # A shade too long, so that rounding cannot leave one short of the line that it should end on.
+        crosses = corners + halves * np.array([(1, -1e-9), (1, 2 + 1e-9), (-1e-9, 1), (2 + 1e-9, 1)])
+        quarters = np.dstack([corners + halves * _QUARTERS, np.repeat(halves, 4, axis=1)]).reshape(-1, 3)
+        lines = np.vstack([self.lines, crosses.reshape(-1, 2, 2)])
+        return replace(self, lines=lines, cells=np.vstack([np.delete(self.cells, chosen, axis=0), quarters]))
+
+
+def mesh_of(plate: BaseGeometry, areas: list[BaseGeometry], grid: Grid) -> Mesh:
+    """It covers the plate, and no triangle crosses the outline of an area."""
+    left, bottom, right, top = plate.bounds
+    snap = 2.0 ** np.round(np.log2(_SNAP * max(right - left, top - bottom)))
+    outlines = shapely.get_parts(shapely.boundary([plate, *(area for area in areas if not area.is_empty)]))
+    web = shapely.union_all(shapely.multilinestrings([*outlines, *shapely.linestrings(grid.lines)]), grid_size=snap)
+    faces = shapely.get_parts(shapely.polygonize([web]))
+    faces = faces[shapely.intersects_xy(plate, shapely.get_coordinates(shapely.point_on_surface(faces)))]
+    corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(faces)).reshape(-1, 4, 2)[:, :3]
+    points, numbers = np.unique(corners @ (1, 1j), return_inverse=True)
+    return Mesh(
+        np.column_stack([points.real, points.imag]), np.sort(numbers.reshape(-1, 3), axis=1), grid.origin, grid.side
+    )

@@ -1,0 +1,179 @@
+"""A panel with what is on it, as areas in plan and their conductances. In mm, W and K."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from shapely.affinity import affine_transform
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.geometry.mass import Array
+from flatsat_engine.analysis.geometry.relief import ground_at, ground_of
+from flatsat_engine.analysis.geometry.shapes import area_within, footprint, pipe_strip, polygons
+from flatsat_engine.analysis.heat.fem.section import Section, coarse, cover_of, section_of
+from flatsat_engine.model import Component, HeatPipe, Panel, Problem, Radiator, Side
+from flatsat_engine.model.pose import Box
+
+KELVIN = 273.15
+PER_MM2, PER_MM = 1e-6, 1e-3
+"""From a figure per square metre, and from one per metre."""
+STEFAN_BOLTZMANN = 5.670374419e-8 * PER_MM2
+SKIN: dict[Side, int] = {"front": 0, "rear": 1}
+
+
+@dataclass(frozen=True)
+class Lump:
+    """A component or a heat pipe: one temperature, joined to some skins over an area."""
+
+    skins: tuple[int, ...]
+    area: BaseGeometry
+    conductance: float
+    power: float = 0.0
+    shade: BaseGeometry | None = None
+    """Where the skin under it cannot radiate, and it does so itself."""
+    emissivity: float = 0.0
+    floor: float | None = None
+    """On a panel with relief, the Z of the one surface that it touches."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that sets the temperatures of one panel, but for its components."""
+
+    panel: Panel
+    pipes: tuple[tuple[HeatPipe, Lump], ...]
+    radiators: tuple[Radiator, ...]
+
+    @classmethod
+    def of(cls, problem: Problem, panel: Panel) -> "Setting":
+        pipes = tuple((pipe, _pipe_lump(problem, pipe)) for pipe in problem.heat_pipes if pipe.panel == panel.name)
+        return cls(panel, pipes, tuple(radiator for radiator in problem.radiators if radiator.panel == panel.name))
+
+    @property
+    def section(self) -> Section:
+        return section_of(self.panel, tuple(pipe for pipe, _ in self.pipes if _is_in_metal(pipe, self.panel)))
+
+    @property
+    def plate(self) -> BaseGeometry:
+        return self.section.plate
+
+    @property
+    def outlines(self) -> list[BaseGeometry]:
+        """The areas that a mesh must follow."""
+        plans = self.section.plans
+        pipes, relief = (lump.area for _, lump in self.pipes), plans if len(plans) > 1 else []
+        return [*pipes, *relief, *(self.area_of(radiator) for radiator in self.radiators if radiator.outline)]
+
+    @property
+    def bonds(self) -> list[tuple[int, int, float]]:
+        """The numbers of two of its pipes, and the conductance between them."""
+        number = {pipe.name: n for n, (pipe, _) in enumerate(self.pipes)}
+        return [(number[pipe.name], number[b.pipe], b.conductance) for pipe, _ in self.pipes for b in pipe.bonds]
+
+    def area_of(self, radiator: Radiator) -> BaseGeometry:
+        return radiator_area(self.panel, radiator)
+
+    def touched_by(self, radiator: Radiator) -> BaseGeometry:
+        """Where its `conductance` acts."""
+        return _touched(self.panel, radiator) if radiator.conductance else self.area_of(radiator)
+
+    def conductances_at(self, thickness: Array) -> tuple[Array, Array]:
+        """Along one skin in W/K, and between the two for each mm². A solid plate is roughly two skins of half of it."""
+        if layers := self.panel.sandwich:
+            sheet = np.full_like(thickness, layers.skin * layers.skin_conductivity * PER_MM)
+            return sheet, layers.core_conductivity * PER_MM / np.maximum(thickness - 2 * layers.skin, 1e-3)
+        conductivity = (self.panel.conductivity or 0.0) * PER_MM
+        return conductivity * thickness / 2, conductivity / thickness
+
+    def reach(self, conductance: float) -> float:
+        """How far along a skin the step to a lump's temperature is spread."""
+        (sheet,), (core,) = self.conductances_at(np.array([self.panel.thickness], float))
+        return math.sqrt(sheet / (conductance + min(core, conductance)))
+
+
+def even_temperature(settings: list[Setting], power: float) -> float:
+    """In °C: that at which all the radiators, bare, would reject the power."""
+    rows = [
+        (s.area_of(r).area * r.emissivity, s.touched_by(r).area * r.conductance, r.sink + KELVIN)
+        for s in settings
+        for r in s.radiators
+    ]
+    radiant, linear, sinks = np.array(rows).T * [[STEFAN_BOLTZMANN], [PER_MM2], [1]]
+    gains = radiant @ sinks**4 + linear @ sinks + power
+    if not radiant.sum() + linear.sum():
+        return 0.0  # Nothing is cooled.
+    # Of a polynomial that rises all the way from zero, so no other root is to the right of it.
+    return float(np.roots([radiant.sum(), 0, 0, linear.sum(), -gains]).real.max()) - KELVIN
+
+
+def lump_of(problem: Problem, box: Box) -> Lump:
+    """It touches by its sole or its feet, and over a pocket it touches nothing."""
+    panel, component, plan = problem.panel[box.module.panel], box.component, footprint(box)
+    touching = plan
+    if (sole := _sole(component)) is not None:
+        touching = coarse(panel, affine_transform(sole, [*box.rotation[:2, :2].ravel(), *box.centre[:2]]))
+    if panel.levels:
+        touching = coarse(panel, polygons(touching & ground_of(box.module, panel).material))
+    conductance = mean_contact(problem, component) * (1.0 if sole is None else plan.area / sole.area) * PER_MM2
+    if panel.sandwich and (pad := box.module.offset - skin_offset(panel, box.module.side)) > 0:
+        conductance = _in_series(conductance, panel.sandwich.skin_conductivity * PER_MM / pad)
+    floor = problem.surface_z(box.module) if panel.levels else None
+    return Lump((SKIN[box.module.side],), touching, conductance, component.power, plan, component.emissivity, floor)
+
+
+def mean_contact(problem: Problem, component: Component) -> float:
+    """In W/m²·K of its whole footprint. Its own `contact` is given so, and the problem's is that under its feet."""
+    if component.contact or (sole := _sole(component)) is None:
+        return problem.contact_of(component)
+    return problem.contact_of(component) * sole.area / (component.size[0] * component.size[1])
+
+
+def _sole(component: Component) -> BaseGeometry | None:
+    """In its own frame. None if that is the whole footprint."""
+    if not component.sole and not component.feet:
+        return None
+    feet = [
+        shapely.box(f.x - f.length / 2, f.y - f.width / 2, f.x + f.length / 2, f.y + f.width / 2)
+        for f in component.feet
+    ]
+    x, y = (side / 2 for side in component.size[:2])
+    sole = shapely.union_all([area_within(patch.outline, patch.cutouts) for patch in component.sole] or feet)
+    sole = polygons(sole & shapely.box(-x, -y, x, y))
+    return sole if 0 < sole.area < 4 * x * y * (1 - 1e-4) else None
+
+
+@lru_cache(maxsize=256)
+def skin_offset(panel: Panel, side: Side) -> float:
+    """A sandwich has its skin at the level with the most floor. What is higher is a pad, and what is lower a well."""
+    levels = [level for level in panel.levels if level.side == side]
+    return max(levels, key=lambda level: ground_at(panel, level).material.area).offset if levels else 0.0
+
+
+def _pipe_lump(problem: Problem, pipe: HeatPipe) -> Lump:
+    """It is joined to the faces, so in a solid plate the cover over its channel is added to its joint."""
+    panel, conductance = problem.panel[pipe.panel], problem.coupling_of(pipe) * PER_MM2
+    if _is_in_metal(pipe, panel):
+        conductance = _in_series(conductance, (panel.conductivity or 0.0) * PER_MM / cover_of(pipe, panel))
+    return Lump((0, 1), coarse(panel, pipe_strip(pipe)) if pipe.path else pipe_strip(pipe), conductance)
+
+
+def _is_in_metal(pipe: HeatPipe, panel: Panel) -> bool:
+    return not panel.sandwich and pipe.has_channel_in(panel)
+
+
+def _in_series(first: float, second: float) -> float:
+    return first * second / (first + second)
+
+
+@lru_cache(maxsize=2048)
+def radiator_area(panel: Panel, radiator: Radiator) -> BaseGeometry:
+    if radiator.outline is None:
+        return section_of(panel).plate
+    return polygons(coarse(panel, area_within(radiator.outline)) & section_of(panel).plate)
+
+
+@lru_cache(maxsize=2048)
+def _touched(panel: Panel, radiator: Radiator) -> BaseGeometry:
+    return section_of(panel).touched(radiator.side, radiator_area(panel, radiator))

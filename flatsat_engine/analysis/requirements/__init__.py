@@ -1,0 +1,1 @@
+"""What a legal layout must satisfy. Each file measures one kind of requirement and yields its findings."""

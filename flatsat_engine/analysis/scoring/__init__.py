@@ -1,0 +1,1 @@
+"""The objectives, and the score that combines them."""

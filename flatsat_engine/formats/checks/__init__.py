@@ -1,0 +1,1 @@
+"""Checks that involve several entries of a problem file, which the schema cannot make."""

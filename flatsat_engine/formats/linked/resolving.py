@@ -1,0 +1,169 @@
+"""Replacing the paths in a problem by what the files hold. A link that fails is reported and left in place."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from flatsat_engine.errors import InputError
+from flatsat_engine.formats.checks.references import Data, entries
+from flatsat_engine.formats.linked.panel_keys import opening_keys, solid_keys
+from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
+from flatsat_engine.formats.schema.contours import vertices_of
+from flatsat_engine.formats.schema.fields import Coordinate, FilePath, Mass, OutlineFile
+from flatsat_engine.formats.schema.problem import Protrusions, Size, TableFile
+from flatsat_engine.formats.schema.structure import FrameEntry
+from flatsat_engine.formats.schema.validation import if_valid
+from flatsat_engine.inputs.complaints import Complaints, Place, inline, listed
+from flatsat_engine.inputs.reading import locate
+from flatsat_engine.model import Frame
+from flatsat_engine.solids.loading import model_size
+
+_MODEL_TOLERANCE = 0.05
+_INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None, "radiators": None}
+
+
+def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_models: bool) -> None:
+    """Changes `data` and the entries of its lists."""
+    for key, inner_key in _INNER_LOOPS.items():
+        for place, item in entries(data, key):
+            for listed_key in filter(None, (inner_key, "holes" * (key == "panels"))):
+                if isinstance(item.get(listed_key), list):
+                    item[listed_key] = _resolved_list(item[listed_key], folder, (*place, listed_key), complaints)
+            _resolve_outline(item, inner_key, folder, place, complaints)
+    if link := _link(TableFile, data.get("components")):
+        with complaints.gathering(("components",)):
+            data["components"] = _table(link, folder, complaints, thermal=bool(data.get("radiators")))
+    for place, item in entries(data, "components"):
+        with complaints.gathering((*place, "model")):
+            _resolve_size(item, folder, place, complaints, measure_models)
+
+
+def _link(kind: type, value: Any) -> Any:
+    """The link's options. None for anything else, and for a link whose faults the schema will report."""
+    return (
+        if_valid(kind, {"file": value} if isinstance(value, str) else value) if isinstance(value, str | dict) else None
+    )
+
+
+def _read(link: OutlineFile, folder: Path, each_solid: bool = False) -> OutlineReading:
+    return read_outlines(locate(link.file, folder), link, each_solid)
+
+
+def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: Complaints) -> list[Any]:
+    """A file stands for every part in it, unless one is chosen."""
+    resolved = []
+    for outline in outlines:
+        if not (link := _link(OutlineFile, outline)):
+            resolved.append(outline)
+            continue
+        with complaints.gathering(place):
+            reading = _read(link, folder, each_solid=True)
+            numbers = [link.part] if link.part else [n for n, part in enumerate(reading.parts, 1) if not part.spare]
+            parts = [reading.choose(number) for number in numbers]
+            for guess in dict.fromkeys(guess for part in parts if not link.part for guess in part.guesses):
+                complaints.warning(place, f"{link.file}: {guess}.")
+            resolved += [vertices_of(part.outline) for part in parts]
+            if any(part.cutouts for part in parts):
+                complaints.warning(
+                    place, f"only the outer loops in {link.file} are used; set layer if others are meant."
+                )
+    return resolved
+
+
+def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Place, complaints: Complaints) -> None:
+    part: Part | None = None
+    if link := _link(OutlineFile, item.get("outline")):
+        with complaints.gathering((*place, "outline")):
+            part = _read(link, folder).choose(link.part)
+        if part is None:
+            return
+        item["outline"] = vertices_of(part.outline)
+        loops = opening_keys(part, link.largest_hole)
+        # A module passes over the holes that may be covered.
+        for key, found in loops.items() if place[0] == "panels" else [(inner_key, loops["cutouts"])]:
+            if key and isinstance(inner := item.get(key) or [], list):
+                item[key] = [*inner, *found]
+        if place[0] == "panels":
+            _resolve_solids(item, part, locate(link.file, folder), place, complaints)
+        elif part.cutouts and not inner_key:
+            complaints.warning((*place, "outline"), f"the inner loops in {link.file} are not used.")
+    if place[0] == "panels":
+        _resolve_thickness(item, part.thickness if part else None, place, complaints)
+        if item.get("density") is not None and not (part and part.plate and part.plate.moments):
+            complaints.error((*place, "density"), "needs a STEP solid as the outline; give mass instead.")
+
+
+def _resolve_solids(panel: Data, part: Part, model: Path, place: Place, complaints: Complaints) -> None:
+    """What the problem gives itself is kept, but for a thickness that the levels contradict."""
+    if part.plate is None:
+        return
+    if part.plate.moments and panel.get("mass") is None and (density := if_valid(Mass, panel.get("density"))):
+        panel["mass"] = density * part.plate.moments.mass
+    given = if_valid(Coordinate, panel.get("thickness"))
+    if given and part.thickness and abs(given - part.thickness) >= _MODEL_TOLERANCE:
+        if not part.plate.shape.levels:
+            return
+        complaints.warning((*place, "thickness"), f"is not used: the STEP panel is {part.thickness:g} mm overall.")
+    z, mass = if_valid(Coordinate, panel.get("z")) or 0.0, if_valid(Mass, panel.get("mass")) or 0.0
+    if keys := solid_keys(part, model, z, mass):
+        own_model = {"model_frame", "model_solid"} if panel.get("model") else set()
+        panel |= {key: value for key, value in keys.items() if panel.get(key) is None and key not in own_model}
+        panel["thickness"] = part.thickness
+
+
+def _resolve_thickness(panel: Data, measured: float | None, place: Place, complaints: Complaints) -> None:
+    given = panel.get("thickness")
+    if given is None and measured is None:
+        complaints.error((*place, "thickness"), "is missing; add it.")
+    elif given is None:
+        panel["thickness"] = measured
+    elif (
+        measured
+        and isinstance(given, int | float)
+        and not measured - _MODEL_TOLERANCE < given < measured + _MODEL_TOLERANCE
+    ):
+        complaints.warning((*place, "thickness"), f"is used as given, but the STEP plate is {measured:g} mm thick.")
+
+
+def _table(link: TableFile, folder: Path, complaints: Complaints, thermal: bool) -> list[Data]:
+    from flatsat_engine.formats.table import read_table
+
+    table = read_table(locate(link.file, folder), link, thermal=thermal)
+    harmless = defaultdict(list)
+    for row in table.skipped:
+        if not row.faulty:
+            harmless[row.reason].append(f"{row.row} '{row.name}'" if row.name else str(row.row))
+        elif link.skip_incomplete:
+            complaints.warning(("components",), f"{table.source}: skipped {row}")
+    for reason, rows in harmless.items():
+        complaints.warning(("components",), f"{table.source}: skipped as {reason}: row {listed(rows, 100)}.")
+    if not link.skip_incomplete and (faults := [f"{table.source}: {row}" for row in table.skipped if row.faulty]):
+        options = link.model_dump(exclude_defaults=True, exclude={"file"}) | {"skip_incomplete": True}
+        raise InputError(
+            *faults, f"correct these rows, or leave them out with {inline({'file': link.file} | options)}."
+        )
+    if not table.components:
+        raise InputError(f"{table.source}: no row under the header holds a whole component; add one.")
+    return table.components
+
+
+def _resolve_size(component: Data, folder: Path, place: Place, complaints: Complaints, measure: bool) -> None:
+    has_size = component.get("size") is not None
+    if not has_size and component.get("model") is None:
+        complaints.error((*place, "size"), "is missing; add [length, width, height], or a model to measure.")
+    if not (name := if_valid(FilePath, component.get("model"))) or (has_size and not measure):
+        return
+    given = if_valid(FrameEntry, component.get("model_frame"))
+    frame = given and Frame(*map(tuple, (given.origin, given.x_axis, given.z_axis)))
+    depth = max((each.depth for each in if_valid(Protrusions, component.get("protrusions")) or ()), default=0.0)
+    measured = model_size(locate(name, folder), frame, depth)
+    if not has_size:
+        component["size"] = measured
+    elif (size := if_valid(Size, component["size"])) and any(
+        side < true_side - _MODEL_TOLERANCE for side, true_side in zip(size, measured, strict=True)
+    ):
+        sides = " × ".join(f"{side:g}" for side in measured)
+        complaints.warning(
+            (*place, "size"),
+            f"is smaller than its model, which is {sides} mm, so the real part may collide; enlarge or remove it.",
+        )

@@ -1,0 +1,1 @@
+"""Parsing the text of one cell."""

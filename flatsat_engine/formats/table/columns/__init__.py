@@ -1,0 +1,1 @@
+"""Finding the header, and deciding which key and unit each column holds."""

@@ -1,0 +1,1 @@
+"""Opening CSV, TSV, XLSX and ODS files as sheets of cells."""

@@ -1,0 +1,1 @@
+"""Compiling a problem: turning it into the arrays that the kernels read."""

@@ -1,0 +1,227 @@
+"""A problem as the arrays that the kernels read."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from flatsat_engine.analysis.geometry.material import unsound_for_bores
+from flatsat_engine.analysis.geometry.prisms import structure_prisms
+from flatsat_engine.analysis.geometry.relief import layers_of, module_area
+from flatsat_engine.analysis.geometry.shapes import area_covering, everywhere_but, pipe_strip, plate
+from flatsat_engine.analysis.geometry.support import holes_to_drill, stance_of
+from flatsat_engine.analysis.requirements.inserts import tightest_own_gap
+from flatsat_engine.analysis.requirements.protrusions import insert_shortfall
+from flatsat_engine.model import TOLERANCE, Component, HeatPipe, Rectangle
+from flatsat_engine.model.pose import anchors, box_at
+from flatsat_engine.model.registry import RULES, Scope
+from flatsat_engine.search.compiling.allowed_areas import Room
+from flatsat_engine.search.compiling.arrays import NO_AREA, Pools, Span
+from flatsat_engine.search.compiling.rule_links import pack_rules
+from flatsat_engine.search.compiling.setup import setup_of
+from flatsat_engine.search.compiling.space import Space
+
+HAIR = 1e-3
+"""Even with no margin set, no result hangs on how an edge that lies exactly on a pipe's line is rounded. Nor does
+a bore just touch anything, which would leave a wall of no thickness that no STEP file can hold."""
+ALIKE = 8
+
+
+class Packed:
+    """`caps` are values that objectives may not exceed."""
+
+    def __init__(self, space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> None:
+        self.space, self.problem = space, space.problem
+        self._pools = Pools()
+        self._rooms: dict[Room, int] = {}
+        self._anchors = anchors(self.problem)
+        self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
+        self.pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
+        self._add_structure()
+        self._links = pack_rules(self.problem, self._pools, self._number)
+        for kind, names, _ in space.excuses.identities:
+            if kind == "on_heat_pipe":
+                self._links.of_heat.pop(min(names), None)
+        self._add_components()
+        self._add_anchors()
+        self.setup = setup_of(space, scales, caps) | {"layers": self._add_layers(), "prisms": self._add_prisms()}
+        self.setup |= {gap: max(self.setup[gap], HAIR) for gap in ("to_pipe", "to_edge", "to_insert", "to_unsound")}
+        self.setup["satellite_rules"] = self._pools.indices(self._links.of_satellite)
+
+    def new_world(self) -> NDArray[Any]:
+        world = self._pools.new_world()
+        for name, value in self.setup.items():
+            world["setup"][name] = value
+        return world
+
+    def _room(self, room: Room) -> int:
+        if room not in self._rooms:
+            differs = room.at_home is not room.elsewhere or room.material is not None
+            material = NO_AREA if room.material is None else self._pools.area(room.material)
+            self._rooms[room] = self._pools.add(
+                "rooms", [(differs, self._pools.area(room.at_home), self._pools.area(room.elsewhere), material)]
+            )[0]
+        return self._rooms[room]
+
+    def _rooms_below(self, component: Component) -> int:
+        rooms = self.space.rooms.values() if component.protrusions else ()
+        return self._pools.indices(self._room(each.below(component)) for each in rooms)[0]
+
+    def _is_undrillable(self, component: Component) -> bool:
+        problem = self.problem
+        shortfall = max(insert_shortfall(problem, component, panel) for panel in problem.panels)
+        return shortfall > TOLERANCE or tightest_own_gap(problem, component) < problem.inserts.to_insert - TOLERANCE
+
+    def _overhang(self, component: Component) -> float:
+        """How far the rim of an insert reaches beyond the footprint; negative if all are within."""
+        length, width, _ = component.size
+        return max(
+            (
+                self.problem.inserts.potted_diameter(hole) / 2 - min(length / 2 - abs(hole.x), width / 2 - abs(hole.y))
+                for hole in component.holes
+            ),
+            default=-math.inf,
+        )
+
+    def _pipe(self, pipe: HeatPipe) -> tuple[Any, ...]:
+        offset = (self.problem.thermal.coverage - 0.5) * pipe.width
+        shared = pipe.width / 2, offset, math.inf if pipe.capacity is None else pipe.capacity
+        lengths = [math.dist(start, end) for start, end in pairwise(pipe.points)]
+        ways = np.diff(pipe.points, axis=0) / np.array(lengths)[:, None]
+        legs = [
+            (*at, *way, length, *shared, (0, 0)) for at, way, length in zip(pipe.points, ways, lengths, strict=False)
+        ]
+        return (*legs[0][:4], sum(lengths), *shared, self._pools.add("legs", legs if len(legs) > 1 else ()))
+
+    def _outside(self, shapes: Iterable[BaseGeometry]) -> tuple[Span, Span]:
+        whole = shapely.union_all(list(shapes))
+        return NO_AREA if whole.is_empty else self._pools.area(everywhere_but(whole))
+
+    def _add_structure(self) -> None:
+        problem = self.problem
+        for panel in problem.panels:
+            rows = [self._pipe(pipe) for pipe in self.pipes if pipe.panel == panel.name]
+            areas = self._pools.area(plate(panel)), self._pools.area(area_covering(panel.outline))
+            self._pools.extend("panels", [(*areas, self._pools.extend("pipes", rows))])
+        overhang = max((self._overhang(c) for c in problem.components), default=0.0)
+        reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
+        strips = [pipe_strip(pipe) for pipe in self.pipes]
+        surfaces, drilled = [z for panel in problem.panels for z in panel.z_range], overhang > -math.inf
+        for module, box in zip(problem.modules, self.space.boxes, strict=True):
+            close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
+            panel_number, z = list(problem.panel).index(module.panel), problem.surface_z(module)
+            ground = self.space.rooms[module.name].ground
+            own_pipes = [int(index) for index in close if self.pipes[index].panel == module.panel]
+            row = dict(zip(("left", "bottom", "right", "top"), box, strict=True)) | {
+                "area": module_area(module, problem.panel[module.panel]),
+                "z": z,
+                "normal": module.normal,
+                "panel": panel_number,
+                "face": 2 * panel_number + (module.side == "rear"),
+                "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
+                "pipes": self._pools.indices(own_pipes),
+            }
+            if drilled:
+                row["drillable"] = self._outside(ground.voids)
+                row["sound"] = self._outside([unsound_for_bores(module, ground.panel, problem.inserts)])
+                row["off_bent_pipes"] = self._outside(strips[index] for index in own_pipes if self.pipes[index].path)
+            self._pools.extend("modules", [row])
+
+    def _add_layers(self) -> Span:
+        layers = ((number, *layer) for number, panel in enumerate(self.problem.panels) for layer in layers_of(panel))
+        return self._pools.add("layers", [(low, high, n, self._pools.area(plan)) for n, low, high, plan in layers])
+
+    def _add_prisms(self) -> Span:
+        problem = self.problem
+        passing = any(RULES[rule.kind].scope is Scope.AGAINST_ALL for rule in problem.rules)
+        prisms = structure_prisms(problem) if passing or problem.weights.get("stack_pitch") else []
+        panels = [list(problem.panel).index(prism.name) if prism.is_panel else -1 for prism in prisms]
+        rows = [(p.low, p.high, panel, self._pools.area(p.plan)) for p, panel in zip(prisms, panels, strict=True)]
+        return self._pools.add("layers", rows)
+
+    def _margin(self, component: Component, needs_pipe: bool) -> float:
+        problem = self.problem
+        if problem.thermal.margin and component.power:
+            return problem.thermal.margin
+        spans = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self.pipes]
+        only_just_covers = any(abs(side - span) <= 2 * HAIR for side in component.size[:2] for span in spans)
+        return HAIR if (component.power or needs_pipe) and not only_just_covers else 0.0
+
+    def _add_components(self) -> None:
+        problem, space = self.problem, self.space
+        wires = defaultdict(list)
+        for wire in problem.connections if problem.weights.get("harness") else ():
+            wires[wire.source].append((wire.weight, self._number[wire.target]))
+            wires[wire.target].append((wire.weight, self._number[wire.source]))
+        excused = defaultdict(list)
+        for group in (group for group in space.excuses.groups if len(group) <= 2):
+            for name in group:
+                excused[name].append(self._number[min(group - {name}, default=name)])
+        alike, nesting = space.alike(ALIKE), problem.stack.clearance if problem.weights.get("stack_pitch") else 0.0
+        for i, c in enumerate(problem.components):
+            clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
+            new = holes_to_drill(problem, box_at(problem, c, c.placement)) if c.placement else c.holes
+            holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2, hole not in new) for hole in c.holes]
+            row = {
+                "half_length": c.size[0] / 2,
+                "half_width": c.size[1] / 2,
+                "height": c.size[2],
+                "rise": c.rise,
+                "depth": c.depth,
+                "bulk": c.rise**8,
+                "mass": c.mass,
+                "power": c.power,
+                "clearance": clearance,
+                "reach": max(clearance, overhang + problem.inserts.to_insert, nesting, *dict(c.access).values()),
+                "margin": self._margin(c, c.name in self._links.of_heat),
+                "max_move": math.inf if limit is None else limit,
+                "home_is_baseline": space.is_baseline(i),
+                "inserts_near_rim": overhang + problem.inserts.to_edge + HAIR > clearance,
+                "permits": self._pools.indices(space.permitted[i].tolist())[0],
+                "rooms": self._pools.indices(self._room(rooms.of(c)) for rooms in space.rooms.values())[0],
+                "rooms_below": self._rooms_below(c),
+                "clashes_at_home": c.name in space.excuses.clashing and not c.fixed,
+                "on_own_holes": bool(c.holes) and not new,
+                "undrillable": self._is_undrillable(c),
+                "modules": self._pools.indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
+                "angles": self._pools.add("angles", c.angles or ()),
+                "holes": self._pools.add("holes", holes),
+                "zones": self._pools.add("zones", map(_plan, c.access_zones.values())),
+                "protrusions": self._pools.add("protrusions", [(_plan(p), p.depth) for p in c.protrusions]),
+                "excused": self._pools.indices(sorted(excused[c.name])),
+                "links": self._pools.add("links", self._links.of_place.get(c.name, ())),
+                "heat_rules": self._pools.indices(self._links.of_heat.get(c.name, ())),
+                "wires": self._pools.add("wires", wires[c.name]),
+                "alike": self._pools.indices(alike[i]),
+            }
+            row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
+            row |= _connector(c)
+            row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
+            self._pools.extend("components", [row])
+            stance = stance_of(c)
+            feet = self._pools.add("feet", map(tuple, stance.feet.tolist()))
+            self._pools.extend("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
+        self._pools.extend("movable", space.movable.tolist())
+
+    def _add_anchors(self) -> None:
+        """As components beyond the last, which have a pose and nothing else."""
+        self._pools.extend("poses", [{}] * len(self.problem.components))
+        for box in self._anchors.values():
+            (x, y, z), (length, width, height) = box.centre, box.component.size
+            halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
+            self._pools.extend("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
+            self._pools.extend("components", [{"height": height} | _connector(box.component)])
+
+
+def _plan(rectangle: Rectangle) -> tuple[float, ...]:
+    return rectangle.x, rectangle.y, rectangle.length / 2, rectangle.width / 2
+
+
+def _connector(component: Component) -> dict[str, float]:
+    return dict(zip(("connector_x", "connector_y", "connector_z"), component.connector, strict=True))

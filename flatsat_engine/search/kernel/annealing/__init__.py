@@ -1,0 +1,1 @@
+"""Simulated annealing: proposing a move, and keeping or undoing it."""

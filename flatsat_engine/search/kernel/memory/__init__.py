@@ -1,0 +1,1 @@
+"""The layout of the one record that all kernels share."""

@@ -1,0 +1,213 @@
+"""The records that describe a problem. Packing fills them once; lengths are in mm."""
+
+from typing import Any
+
+import numpy as np
+
+from flatsat_engine.model.registry import KEYS, RULES, Key
+from flatsat_engine.search.kernel.memory.codes import GROUPS, OBJECTIVE_COUNT, SUPPORT_DIRECTIONS
+
+REAL, WHOLE, FLAG = "f8", "i8", "i8"
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+SPAN = record(first=WHOLE, stop=WHOLE)
+"""A run of entries in one of the world's pools."""
+
+COMPONENT = record(
+    half_length=REAL,
+    half_width=REAL,
+    height=REAL,
+    rise=REAL,  # from its floor to its top
+    depth=REAL,  # of its longest protrusion
+    bulk=REAL,  # rise to the eighth: the root of a sum of these is a smooth stand-in for the tallest
+    mass=REAL,
+    power=REAL,
+    clearance=REAL,
+    reach=REAL,  # how far beyond its footprint it can trouble a neighbour
+    margin=REAL,  # the distance it keeps from gaining or losing a pipe
+    max_move=REAL,
+    cog_x=REAL,
+    cog_y=REAL,
+    cog_z=REAL,
+    connector_x=REAL,
+    connector_y=REAL,
+    connector_z=REAL,
+    home_x=REAL,  # home is the allowed pose nearest to its baseline placement
+    home_y=REAL,
+    home_angle=REAL,
+    home_module=WHOLE,  # -1 if it has no placement
+    home_is_baseline=FLAG,
+    inserts_near_rim=FLAG,  # its clearance alone does not keep its inserts from the panel's edges
+    permits=WHOLE,  # where, in the indices, its flags start: one a module, set if it may go there
+    rooms=WHOLE,  # likewise for the number of its room in each module
+    rooms_below=WHOLE,  # and of the room for its protrusions, if it has any
+    clashes_at_home=FLAG,  # its real solids do
+    on_own_holes=FLAG,  # at home, the panel has all its holes already
+    undrillable=FLAG,  # its own inserts are too close to each other, or too shallow for its screws
+    modules=SPAN,  # in the indices: those it may go to; none if it is fixed
+    angles=SPAN,  # none for any angle
+    holes=SPAN,
+    zones=SPAN,  # for access
+    protrusions=SPAN,
+    excused=SPAN,  # in the indices: those with which it has no fault while both are at home; itself for its own
+    links=SPAN,
+    heat_rules=SPAN,  # in the indices
+    wires=SPAN,
+    alike=SPAN,  # in the indices: the components most worth swapping with
+    weight=(REAL, GROUPS),  # the present price of each group of its faults; the search changes this
+    at_fault=("u1", 8),  # a flag for each group; the search changes this
+)
+
+SIDE = record(normal_x=REAL, normal_y=REAL, offset=REAL)
+"""Of a convex polygon. The normal points inwards."""
+NODE = record(
+    left=REAL,  # the bounds of all edges under it
+    bottom=REAL,
+    right=REAL,
+    top=REAL,
+    x0=REAL,  # a leaf's edge, with the area on its left
+    y0=REAL,
+    x1=REAL,
+    y1=REAL,
+    after=WHOLE,  # the first node that is not under it
+    closed=FLAG,  # its edges are whole rings, which cannot hold a point outside its bounds
+)
+AREA = record(sides=SPAN, nodes=SPAN)
+"""A bounding-box tree of its edges; and its sides, if it is a small convex polygon."""
+
+MODULE = record(
+    left=REAL,  # the bounds of where footprints may lie
+    bottom=REAL,
+    right=REAL,
+    top=REAL,
+    area=REAL,  # for the volume objective
+    z=REAL,  # of its floor
+    normal=REAL,  # 1 on the front, -1 on the rear
+    panel=WHOLE,
+    face=WHOLE,  # equal for modules on one side of one panel
+    outermost=FLAG,  # no panel reaches beyond its floor
+    drillable=AREA,  # all but the holes and pockets; no edges if there are none
+    sound=AREA,  # where the material under the floor can take a bore; no edges if that is everywhere
+    off_bent_pipes=AREA,  # no edges if none is near
+    pipes=SPAN,  # in the indices: those near enough to matter
+)
+ROOM = record(
+    differs_at_home=FLAG,
+    at_home=AREA,
+    elsewhere=AREA,  # less the pockets that are too wide to bridge
+    material=AREA,  # no edges where the component cannot lack support
+)
+"""Where one kind of component may lie in a module."""
+LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
+"""An upright prism of the structure. Its `panel` is -1 if it belongs to an obstacle."""
+PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
+"""`plate` has the cut-outs, and `rim` has not."""
+HEAT_PIPE = record(
+    x=REAL,  # its start
+    y=REAL,
+    along_x=REAL,  # its direction
+    along_y=REAL,
+    length=REAL,
+    half_width=REAL,
+    offset=REAL,  # from its axis to the two lines that a footprint must hold
+    capacity=REAL,
+    legs=SPAN,  # of a bent pipe: its straight stretches, each a record like this one
+)
+
+RECTANGLE = record(x=REAL, y=REAL, half_length=REAL, half_width=REAL)
+"""A foot or an access zone, in its component's own frame."""
+PROTRUSION = record(plan=RECTANGLE, depth=REAL)
+STANCE = record(middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=SPAN, needs=(REAL, SUPPORT_DIRECTIONS))
+"""As `Stance` in the judge."""
+HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
+"""The radius is that of its insert."""
+
+
+AXES = {"side": "xy", "point": "xyz", "direction": "xyz"}
+"""The keys of a rule that are vectors have a field for each axis."""
+
+
+def _fields_for(key: Key) -> dict[str, Any]:
+    """A number that was left out is NaN, and a choice is its place in the list."""
+    if key.unit == "°":
+        return {key.name: REAL, f"{key.name}_cos": REAL, f"{key.name}_sin": REAL}
+    if key.form in AXES:
+        return {f"{key.name}_{axis}": REAL for axis in AXES[key.form]}
+    return {} if key.form == "names" else {key.name: {"outline": AREA, "choice": WHOLE}.get(key.form, REAL)}
+
+
+RULE = record(
+    kind=WHOLE,
+    first_limit=WHOLE,  # of its penalty weights, if it binds the whole satellite
+    **{name: kind for key in KEYS for name, kind in _fields_for(key).items()},
+)
+LINK = record(
+    rule=WHOLE,
+    alone=FLAG,  # the rule is measured on the component with no partner, too
+    theirs=FLAG,  # it is the partners' rule, which the component must not break
+    partners=SPAN,  # in the indices
+    crowd=WHOLE,  # in the sets: more partners, to be found by the neighbour index; 0 if there are none
+    reach=REAL,  # beyond which none of those can break the rule
+)
+"""A rule, as one of the components that it binds sees it."""
+WIRE = record(weight=REAL, partner=WHOLE)
+
+PRODUCTS = record(xx=REAL, yy=REAL, zz=REAL, xy=REAL, xz=REAL, yz=REAL)
+"""Sums of mass times two coordinates, from the origin of moments."""
+
+SETUP = record(
+    grid=REAL,
+    length=REAL,  # a typical component's side: the yardstick of faults and strides
+    total_mass=REAL,
+    own_inertia=REAL,  # the part of the objective that no move changes
+    origin_x=REAL,  # the point that moments are taken about
+    origin_y=REAL,
+    origin_z=REAL,
+    region_left=REAL,
+    region_width=REAL,
+    min_contact=REAL,
+    to_pipe=REAL,  # the gaps round inserts
+    to_edge=REAL,
+    to_insert=REAL,
+    to_unsound=REAL,
+    typical_power=REAL,
+    price_of_moving=REAL,  # in score, for each 1 of displacement
+    toll=REAL,  # the displacement of any change, before its size counts
+    lowest=REAL,  # Z of the structure
+    highest=REAL,
+    stack_clearance=REAL,
+    least_span=REAL,  # in the launch skyline, whatever the layout
+    hoped_span=REAL,  # about the least that a legal layout can have
+    slab_x=REAL,  # the grid of the neighbour index
+    slab_y=REAL,
+    slab_width=REAL,
+    slab_height=REAL,
+    components=WHOLE,  # how many there are of each
+    words=WHOLE,  # in a bit set of components
+    modules=WHOLE,
+    panels=WHOLE,
+    pipes=WHOLE,
+    regions=WHOLE,
+    movable=WHOLE,
+    max_changes=WHOLE,  # as many as there are components, if there is no limit
+    layers=SPAN,  # of the panels
+    prisms=SPAN,  # more layers: of the whole structure, where something has to pass it
+    facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
+    across_modules=FLAG,  # a component can trouble one in another module
+    access=FLAG,  # some component has a zone
+    protrusions=FLAG,  # some component has one
+    connectors=FLAG,  # some cable ends off its component's centre
+    capacities=FLAG,  # some pipe has one
+    satellite_rules=SPAN,  # in the indices
+    has_rule=(FLAG, len(RULES)),  # of each kind
+    factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score
+    cap=(REAL, OBJECTIVE_COUNT),  # the most that it may be
+    scale=(REAL, OBJECTIVE_COUNT),  # the yardstick of an excess over that
+    fixed_moments=(REAL, 4),  # the structure's first moments, then its second
+    fixed_products=PRODUCTS,  # the structure's
+    support_directions=(REAL, (SUPPORT_DIRECTIONS, 2)),
+)

@@ -1,0 +1,76 @@
+"""The score, which is the judge's, and the energy that annealing follows: the score, smoothed, with the penalties."""
+
+from flatsat_engine.search.kernel.jit import inline, kernel
+from flatsat_engine.search.kernel.memory.codes import (
+    CAPACITY,
+    CHANGES,
+    FIGURES,
+    LIMITS,
+    OBJECTIVE_COUNT,
+    SLACK,
+    TEMPERATURE,
+    TRANSPORT,
+)
+from flatsat_engine.search.kernel.memory.records import World
+from flatsat_engine.search.kernel.scoring.objectives import value_of
+from flatsat_engine.search.kernel.violations.rules import breach_of_satellite
+
+
+@kernel
+def _exceed(w: World, limit: int, excess: float) -> None:
+    w.limit_at_fault[limit] = 1
+    w.now.limit_faults += 1
+    w.now.limit_excess += excess + w.plan.step
+    w.now.energy += (excess + w.plan.step) * w.limit_weight[limit]
+
+
+@kernel
+def _check_temperatures(w: World) -> None:
+    for i in range(w.setup.components):
+        if w.celsius[i] > w.thermals[i].limit:
+            _exceed(w, TEMPERATURE, (w.celsius[i] - w.thermals[i].limit) / w.estimate.typical_kelvin)
+    for index in range(w.estimate.nodes):
+        node = w.pipe_nodes[index]
+        if node.transport > node.limit:
+            _exceed(w, TRANSPORT, node.transport / node.limit - 1)
+
+
+@inline
+def _check_limits(w: World) -> None:
+    """Excesses are in rough numbers of components that would have to move."""
+    setup, now = w.setup, w.now
+    now.limit_faults, now.limit_excess = 0, 0.0
+    for limit in range(LIMITS):
+        w.limit_at_fault[limit] = 0
+    for objective in range(OBJECTIVE_COUNT):
+        over = w.values[objective] - setup.cap[objective]
+        if over > 0:
+            _exceed(w, objective, over / setup.scale[objective] * setup.components)
+    for slot in range(setup.satellite_rules.first, setup.satellite_rules.stop):
+        rule = w.rules[w.indices[slot]]
+        for figure in range(FIGURES):
+            excess = breach_of_satellite(rule.kind, w, rule, figure)
+            if excess > 0:
+                _exceed(w, rule.first_limit + figure, excess)
+    for pipe in range(setup.pipes if setup.capacities else 0):
+        if w.loads[pipe] - w.pipes[pipe].capacity > SLACK:
+            _exceed(w, CAPACITY, (w.loads[pipe] - w.pipes[pipe].capacity) / setup.typical_power)
+    if now.changes > setup.max_changes:
+        _exceed(w, CHANGES, float(now.changes - setup.max_changes))
+    if w.estimate.on:
+        _check_temperatures(w)
+
+
+@kernel
+def appraise(w: World) -> None:
+    """An objective that weighs nothing is not measured."""
+    setup, now = w.setup, w.now
+    score = rounding = 0.0
+    for objective in range(OBJECTIVE_COUNT):
+        if setup.factor[objective] > 0:
+            w.values[objective], smoothing = value_of(objective, w)
+            score += setup.factor[objective] * w.values[objective]
+            rounding += setup.factor[objective] * smoothing
+    now.score = score
+    now.energy = score + rounding + now.penalty + setup.price_of_moving * now.displacement
+    _check_limits(w)

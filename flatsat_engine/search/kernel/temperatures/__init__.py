@@ -1,0 +1,1 @@
+"""The estimate of temperatures that is updated after each move."""

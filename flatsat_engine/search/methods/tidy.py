@@ -1,0 +1,62 @@
+"""Taking back the changes that gain next to nothing."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flatsat_engine.search.compiling.space import ANGLE, MODULE, Poses, Space, X, Y
+from flatsat_engine.search.running.evaluator import Evaluator
+from flatsat_engine.search.running.monitor import Candidate
+
+PARTNERS = 4
+"""How many exchanges to try for each of a set of identical components, the most promising first."""
+
+
+def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
+    """Keep each change that lowers the cost, which includes a small price for every move and turn."""
+    if not evaluator.heat:
+        return _tidied(evaluator, best, out_of_time)
+    tidied = evaluator.candidate(_tidied(evaluator, evaluator.candidate(best.poses), out_of_time).poses)
+    return min(best, tidied, key=lambda candidate: candidate.rank)
+
+
+def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
+    space = evaluator.space
+    groups = [placed for group in space.identical if len(placed := group[space.home[group, MODULE] >= 0].tolist()) > 1]
+    while True:
+        before, poses = best, best.poses.copy()
+        for rows, replacement in _reversals(space, groups, poses):
+            if out_of_time():
+                return best
+            trial = poses.copy()
+            trial[rows] = replacement
+            candidate = evaluator.estimate(trial)
+            if candidate.excess <= best.excess and candidate.cost < best.cost - 1e-12:
+                best, poses[:] = candidate, trial
+        if best is before:
+            return best
+
+
+def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[tuple[list[int], Poses]]:
+    """Rows and their new poses. `poses` is read as it stands at each step."""
+    home = space.home
+
+    def away(homes: Poses, places: Poses) -> NDArray[np.float64]:
+        offsets = places - homes
+        return np.hypot(offsets[..., X], offsets[..., Y]) + offsets.any(axis=-1) * space.length
+
+    for group in groups:
+        for i in group:
+            now = away(home[i], poses[i]) + away(home[group], poses[group])
+            savings = now - away(home[i], poses[group]) - away(home[group], poses[i])
+            for partner in np.argsort(-savings, kind="stable")[:PARTNERS]:
+                if savings[partner] > 0:
+                    yield [i, group[partner]], poses[[group[partner], i]]
+    moved = [i for i in space.movable.tolist() if home[i, MODULE] >= 0 and (poses[i] != home[i]).any()]
+    yield moved, home[moved]
+    for i in moved:
+        yield [i], home[i]
+        if poses[i, ANGLE] != home[i, ANGLE]:
+            yield [i], np.append(poses[i, :ANGLE], home[i, ANGLE])
+            yield [i], np.append(home[i, :ANGLE], poses[i, ANGLE])

@@ -1,0 +1,1 @@
+"""Running anneals on several threads, within a budget of moves or seconds."""

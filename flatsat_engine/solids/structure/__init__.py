@@ -1,0 +1,1 @@
+"""Reducing the solids of panels and obstacles to outlines at known heights."""

@@ -1,0 +1,123 @@
+"""Which parts touch each other and the panels. The engine measures only the pairs whose boxes are near."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from flatsat_workbench.common import Data
+from flatsat_workbench.document.components.seats import SLOPPY
+from flatsat_workbench.document.geometry.measuring import measured, solids_at
+from flatsat_workbench.document.parts.bounds import are_near, quick_bounds
+from flatsat_workbench.document.parts.matter import Matter, matter_of
+from flatsat_workbench.document.parts.occurrence import Occurrence
+from flatsat_workbench.document.structure.modules import Structure
+from flatsat_workbench.document.structure.panels import is_solid
+
+TOUCHING = 0.02  # mm
+_WIDEST_HARDWARE = 16.0  # mm: a washer for M8
+_HEXAGON = 1.17  # across its corners, over across its flats
+_THREAD = 0.45  # the most of a plain rod that a thread's overlap takes
+_SLOPPY_FIT = 0.02  # the share of the smaller part that may overlap the other, as where a plug is in its socket
+
+
+class Body:
+    """A part, for the search for contacts."""
+
+    def __init__(self, part: Occurrence, frame: Any, leaves: Iterable[Occurrence] = ()) -> None:
+        self.part, self._frame, self._leaves = part, frame, list(leaves) or [part]
+
+    @cached_property
+    def bounds(self) -> Any:
+        return quick_bounds(self._leaves, self._frame)
+
+    @cached_property
+    def matter(self) -> Matter:
+        return matter_of(*self._leaves)
+
+    @cached_property
+    def solids(self) -> Data:
+        return solids_at(self.matter.model, self._frame.inverse().multiply(self._leaves[0].placement()))
+
+    @property
+    def plan_area(self) -> float:
+        return float(self.bounds.XLength * self.bounds.YLength)
+
+    @property
+    def box_volume(self) -> float:
+        return self.plan_area * float(self.bounds.ZLength)
+
+    @cached_property
+    def is_hardware(self) -> bool:
+        """A screw, nut, washer or spacer: thin, and round or hexagonal."""
+        if min(self.bounds.XLength, self.bounds.YLength, self.bounds.ZLength) > 4 * _WIDEST_HARDWARE:
+            return False
+        least, middle, most = sorted(self.matter.box.size)
+        sections = ((least, middle), (middle, most))
+        is_round = any(wide <= _WIDEST_HARDWARE and wide <= _HEXAGON * narrow for narrow, wide in sections)
+        return is_round and self._fill < 0.9
+
+    @property
+    def is_all_hardware(self) -> bool:
+        """By their sizes alone, its solids may be screws."""
+        boxes = (solid.BoundBox for solid in self.matter.shape.Solids)
+        sides = [sorted((box.XLength, box.YLength, box.ZLength))[1] for box in boxes]
+        return bool(sides) and max(sides) <= _WIDEST_HARDWARE
+
+    def is_over(self, other: "Body") -> bool:
+        """Or under it: their boxes overlap in plan."""
+        a, b = self.bounds, other.bounds
+        return bool(min(min(a.XMax, b.XMax) - max(a.XMin, b.XMin), min(a.YMax, b.YMax) - max(a.YMin, b.YMin)) > SLOPPY)
+
+    @property
+    def _fill(self) -> float:
+        return self.matter.volume / self.matter.box.volume if self.matter.box.volume else 0.0
+
+    def may_share(self, volume: float) -> bool:
+        """Whether sharing this much of itself with another part is a fit, and not a clash."""
+        if not self.is_hardware:
+            return volume <= _SLOPPY_FIT * (self.matter.volume or self.box_volume)
+        is_plain_rod = abs(self._fill - math.pi / 4) < 0.01
+        return not is_plain_rod or volume <= _THREAD * self.matter.volume
+
+
+def contact_between(first: Body, second: Body) -> tuple[float, float]:
+    """Their gap, which is infinite if it is more than a sloppy one; and some of the volume that they share."""
+    if not are_near(first.bounds, second.bounds):
+        return math.inf, 0.0
+    found = _contact(*_by_size(first, second), with_volume=True)
+    return found["gap"] if found["gap"] < SLOPPY - 1e-3 else math.inf, found["shared"]
+
+
+def gap_between(first: Body, second: Body) -> float:
+    """The same gap; not a number if they clash."""
+    gap, shared = contact_between(first, second)
+    return gap if not shared or _by_size(first, second)[0].may_share(shared) else math.nan
+
+
+def _by_size(first: Body, second: Body) -> tuple[Body, Body]:
+    small, large = sorted((first, second), key=lambda body: (round(body.box_volume, 3), body.part.label))
+    return small, large
+
+
+class Panels:
+    def __init__(self, structure: Structure) -> None:
+        plates = (plate.parts for plate in structure.plates.values() if is_solid(plate.parts[0]))
+        self._bodies = [Body(part, structure.frame) for parts in plates for part in parts]
+        self._sketched = [plate.space for plate in structure.plates.values() if not is_solid(plate.parts[0])]
+
+    def are_touched_by(self, body: Body) -> bool:
+        """Or are entered by it. A panel drawn as a sketch is touched by whatever reaches its heights over it."""
+        if any(are_near(space, body.bounds) for space in self._sketched):
+            return True
+        near = (panel for panel in self._bodies if are_near(panel.bounds, body.bounds))
+        return any(_contact(body, panel, with_volume=False)["gap"] < SLOPPY - 1e-3 for panel in near)
+
+    def hold(self, body: Body) -> bool:
+        """Whether it is against one of them, and not in it."""
+        return any(gap_between(body, panel) < SLOPPY for panel in self._bodies)
+
+
+def _contact(first: Body, second: Body, with_volume: bool) -> Data:
+    limits = {"within": SLOPPY, "enough": TOUCHING, "with_volume": with_volume}
+    return measured(first.part.label, "measure_contact", first=first.solids, second=second.solids, **limits)

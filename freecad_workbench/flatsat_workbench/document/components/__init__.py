@@ -1,0 +1,1 @@
+"""Reading a component from its part: its box, mass, base and screws."""

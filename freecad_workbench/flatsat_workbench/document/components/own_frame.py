@@ -1,0 +1,90 @@
+"""What is given in a component's own frame stays where it is on the part, even when the box round the part changes.
+
+Each such value is anchored: its record keeps where the box was, in the part's coordinates, when the value was given.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from FreeCAD import Placement, Rotation, Vector
+
+from flatsat_workbench.common import Data, DocumentObject, WorkbenchError, tr
+from flatsat_workbench.document.geometry.axes import X, Y, as_list, same_place
+from flatsat_workbench.document.geometry.model_files import frame_keys, placement_of
+from flatsat_workbench.document.storage import records
+
+KEYS = ("cog", "holes", "connector", "access")
+SIDES = {"+x": X, "-x": X * -1, "+y": Y, "-y": Y * -1}
+
+
+def side_towards(direction: Any) -> str | None:
+    """None for the top or the base."""
+    side = max(SIDES, key=lambda side: SIDES[side].dot(direction))
+    return side if SIDES[side].dot(direction) >= abs(direction.z) else None
+
+
+def anchors_of(record: DocumentObject) -> dict[str, Any]:
+    """A component's go by their keys, and a rule's by the names of its components' records."""
+    return {key: placement_of(frame) for key, frame in records.recall(record, "OwnFrames").items()}
+
+
+def set_anchors(record: DocumentObject, anchors: dict[str, Any]) -> None:
+    kept = records.recall(record, "OwnFrames") | {key: frame_keys(anchor) for key, anchor in anchors.items()}
+    records.remember(record, "OwnFrames", kept)
+
+
+def drop_anchors(record: DocumentObject, keys: Iterable[str]) -> None:
+    if keys:
+        records.remember(
+            record, "OwnFrames", {k: v for k, v in records.recall(record, "OwnFrames").items() if k not in keys}
+        )
+
+
+def restated(name: str, given: Data, anchors: dict[str, Any], box: Any) -> Data:
+    """Those of the values whose anchors differ from the box's present placement, in the box's present frame."""
+    changes = {key: box.inverse().multiply(anchor) for key, anchor in anchors.items() if key in given}
+    return {
+        key: changed(name, key, given[key], change)
+        for key, change in changes.items()
+        if not same_place(change, Placement(), 1e-6)
+    }
+
+
+def changed(name: str, key: str, value: Any, change: Any) -> Any:
+    """One value in another frame."""
+    if key == "holes":
+        return [[*as_list(change.multVec(Vector(x, y, 0)))[:2], size] for x, y, size in listed_holes(value)]
+    if key != "access":
+        return as_list(change.multVec(Vector(*value)))
+    sides = {side: side_towards(change.Rotation.multVec(SIDES[side])) for side in value}
+    if lost := [side for side, becomes in sides.items() if becomes is None]:
+        text = tr(
+            "The {side} access zone of {item} would be on its top or its base. Remove it in the equipment table first.",
+            side=lost[0],
+            item=name,
+        )
+        raise WorkbenchError(text)
+    return {becomes: value[side] for side, becomes in sides.items()}
+
+
+def cone_in(rule: Data, change: Any, height: float) -> Data:
+    """Its axis and origin in another frame. With no origin, it starts from the top of a box of this height."""
+    origin = Vector(*rule.get("origin", (0, 0, height / 2)))
+    return {"axis": as_list(change.Rotation.multVec(Vector(*rule["axis"]))), "origin": as_list(change.multVec(origin))}
+
+
+def listed_holes(holes: Any) -> list[list[float]]:
+    if not isinstance(holes, dict):
+        return [list(hole) for hole in holes or ()]
+    x, y = (pitch / 2 for pitch in holes["pitch"])
+    return [[a, b, holes["diameter"]] for a, b in ((-x, -y), (x, -y), (x, y), (-x, y))]
+
+
+def shift_between(stored: Iterable[list[float]], present: list[list[float]]) -> Any:
+    """The move in plan that takes one hole pattern to the other, if there is one."""
+    stored = sorted(stored)
+    if len(stored) != len(present) or len(present) < 2:
+        return None
+    shifts = [Vector(*new) - Vector(*old) for old, new in zip(stored, present, strict=True)]
+    is_rigid = all(shift.distanceToPoint(shifts[0]) + abs(shift.z) < 1e-4 for shift in shifts)
+    return Placement(shifts[0], Rotation()) if is_rigid else None

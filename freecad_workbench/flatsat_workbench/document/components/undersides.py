@@ -1,0 +1,83 @@
+"""What a component has in and below its base: bolt holes, screws, and anything that keeps it where it is."""
+
+import math
+
+import Part
+from FreeCAD import Placement, Rotation
+
+from flatsat_workbench.common import Data, Shape, tr
+from flatsat_workbench.document.components.seats import SEATED, SLOPPY, Seat
+from flatsat_workbench.document.geometry.axes import Z, as_list
+from flatsat_workbench.document.geometry.boxes import Box
+from flatsat_workbench.document.geometry.measuring import measured, solids_at
+from flatsat_workbench.document.geometry.outlines import holes_of
+from flatsat_workbench.document.parts.matter import Matter
+from flatsat_workbench.document.structure.panels import SAME_LEVEL
+from flatsat_workbench.waiting import keep_alive
+
+LARGEST_BOLT_HOLE = 13.0  # mm; a wider opening is for a lens or a cable
+_ON_CENTRE = 0.1  # mm
+_CLEARANCE_HOLE = 1.5  # it is at most this many times as wide as its screw
+
+
+def holes_in_base(matter: Matter, box: Box, largest: float) -> list[list[float]]:
+    """The round ones, as [x, y, diameter]."""
+
+    def measure() -> list[list[float]]:
+        found, base = dict[tuple[float, float], list[float]](), -box.size[2] / 2
+        for face in matter.shape.transformed(box.placement.inverse().toMatrix()).Faces:
+            keep_alive()
+            if abs((bounds := face.BoundBox).ZMax - base) < SEATED and bounds.ZLength < SEATED:
+                found |= {(circle[0], circle[1]): circle for wire in holes_of(face) if (circle := _circle(wire))}
+        return sorted(found.values())
+
+    question = f"holes {as_list([*box.placement.Base, *box.placement.Rotation.Q, box.size[2]])}"
+    return [hole for hole in matter.measured(question, measure) if hole[2] <= largest]
+
+
+def read_underside(name: str, matter: Matter, seat: Seat, holes: list[list[float]]) -> tuple[Data, str, bool]:
+    """Its `protrusions`, its `grip`, and its `holes` with those of its screws.
+
+    Also why it cannot move, if so; and whether the reason is its nuts.
+    """
+    from_seat = Placement(Z * (seat.box.size[2] / 2), Rotation()).multiply(seat.box.placement.inverse())
+    pieces = measured(name, "measure_underside", solids=solids_at(matter.model, from_seat))["pieces"]
+    if not pieces:
+        return {}, "", False
+    protrusions = [{key: piece[key] for key in ("x", "y", "length", "width", "depth")} for piece in pieces]
+    # A mesh may miss the lowest point of a round part.
+    max(protrusions, key=lambda each: each["depth"])["depth"] = round(seat.depth, 6)
+    screws, own = [piece for piece in pieces if piece["diameter"]], holes_in_base(matter, seat.box, LARGEST_BOLT_HOLE)
+    new = [_hole_for(screw, own) for screw in screws if not any(_is_at(hole, screw) for hole in holes)]
+    keys: Data = {"protrusions": protrusions} | ({"holes": sorted([*holes, *new])} if holes or new else {})
+    if len(screws) < len(pieces):
+        return keys, tr("a part of it that reaches {depth:.3g} mm below its seat", depth=seat.depth), False
+    if not (grips := [screw["grip"] for screw in screws if screw["grip"] is not None]):
+        return keys, "", False
+    plate, level = seat.area.plate, seat.area.data.get("offset", 0.0)
+    far_levels = plate.offsets("rear" if seat.area.data["side"] == "front" else "front")
+    thicknesses = (plate.data["thickness"] + level + offset for offset in far_levels)
+    if not any(all(-SAME_LEVEL <= grip - thickness <= SLOPPY for grip in grips) for thickness in thicknesses):
+        return keys, tr("nuts or screw heads that do not lie flat on the opposite face"), True
+    return keys | {"grip": min(grips)}, "", False
+
+
+def _is_at(hole: list[float], screw: Data) -> bool:
+    return math.hypot(hole[0] - screw["x"], hole[1] - screw["y"]) <= _ON_CENTRE
+
+
+def _hole_for(screw: Data, own: list[list[float]]) -> list[float]:
+    """As wide as the component's own hole for it, if it has one."""
+    sizes = [hole[2] for hole in own if _is_at(hole, screw) and hole[2] <= _CLEARANCE_HOLE * screw["diameter"]]
+    return [screw["x"], screw["y"], max([screw["diameter"], *sizes])]
+
+
+def _circle(wire: Shape) -> list[float] | None:
+    """[x, y, diameter], if all of the wire is one circle: STEP files split it in two."""
+    curves = [edge.Curve for edge in wire.Edges]
+    if not all(isinstance(curve, Part.Circle) for curve in curves):
+        return None
+    centre, radius = curves[0].Center, curves[0].Radius
+    if any(c.Center.distanceToPoint(centre) + abs(c.Radius - radius) > 1e-4 for c in curves):
+        return None
+    return as_list((centre.x, centre.y, 2 * radius))

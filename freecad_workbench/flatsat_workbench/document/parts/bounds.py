@@ -1,0 +1,39 @@
+"""Quick boxes round parts, for telling which of them may touch."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import Part
+from FreeCAD import BoundBox, Placement
+
+from flatsat_workbench.document.parts.occurrence import Occurrence, is_mesh
+
+MARGIN = 1.0  # mm: the quick box of a shape that has been displayed is a little too small
+
+
+def quick_bounds(parts: Iterable[Occurrence], frame: Any) -> Any:
+    """A box in that frame which holds them all."""
+    bounds, into_frame = BoundBox(), frame.inverse().toMatrix()
+    for source, matrix in (leaf.source() for part in parts for leaf in part.leaves()):
+        geometry = source.Mesh.copy() if is_mesh(source) else Part.Shape(source.Shape)
+        if is_mesh(source) or (not geometry.isNull() and geometry.countElement("Face")):
+            geometry.Placement = Placement()
+            bounds.add(geometry.BoundBox.transformed(into_frame.multiply(matrix)))
+    return bounds
+
+
+def are_near(first: Any, second: Any) -> bool:
+    grown = BoundBox(first)
+    grown.enlarge(MARGIN)
+    return bool(grown.intersect(second))
+
+
+def detached(boxes: list[Any]) -> list[int]:
+    """The indices of those that no chain of near boxes joins to the first."""
+    left, reached = set(range(1, len(boxes))), [0]
+    while reached and left:
+        box = boxes[reached.pop()]
+        found = [index for index in left if are_near(box, boxes[index])]
+        left.difference_update(found)
+        reached += found
+    return sorted(left)

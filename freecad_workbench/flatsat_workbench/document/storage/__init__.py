@@ -1,0 +1,1 @@
+"""How a problem is stored in a document, as plain objects with properties."""

@@ -1,0 +1,1 @@
+"""The toolbar's commands, and those among them that act on the selection."""

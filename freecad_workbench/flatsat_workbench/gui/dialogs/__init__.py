@@ -1,0 +1,1 @@
+"""Dialogs, which block the window until they are closed."""

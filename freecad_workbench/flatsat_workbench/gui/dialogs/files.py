@@ -1,0 +1,105 @@
+"""New from template, problem files in and out, and the exports."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import FreeCADGui
+
+from flatsat_workbench.common import Data, Document, tr
+from flatsat_workbench.document.editing import building, history
+from flatsat_workbench.document.reading import read_document
+from flatsat_workbench.gui.link import ask_engine
+from flatsat_workbench.gui.qt import (
+    button,
+    choose_file,
+    choose_folder,
+    column,
+    label,
+    reporting,
+    row,
+    show_dialog,
+    show_message,
+    show_status,
+)
+from flatsat_workbench.gui.selection import active_document
+from flatsat_workbench.gui.widgets.fields import CHOICE, FLAG, TEXT, Field
+from flatsat_workbench.gui.widgets.forms import Dialog, Form
+
+_last_folder: dict[str, str] = {}  # by document name
+_exports: dict[str, tuple[str, list[str]]] = {}  # the folder, and the undo steps that led to what was written there
+listeners: list[Callable[[], object]] = []
+"""Called after an export."""
+
+
+def export_of(document: Document) -> str:
+    """The folder that holds the model as it is now, if one does and the model is legal."""
+    folder, steps = _exports.get(document.Uid, ("", []))
+    return folder if steps == document.UndoNames else ""
+
+
+def new_from_template(description: Data) -> None:
+    templates = description["templates"]
+    form = Form([Field("template", tr("Template"), CHOICE, options=tuple(templates))], {})
+    dialog = Dialog(
+        tr("New from template"), column(label(tr("The templates' figures are illustrative.")), form), form.values
+    )
+    dialog.accepted.connect(lambda: _load(templates[form.values()["template"]]))
+    show_dialog(dialog)
+
+
+def import_problem() -> None:
+    choose_file(tr("Import problem"), tr("Problems and results (*.toml *.json)"), _load)
+
+
+def export_problem() -> None:
+    problem = read_document(active_document()).located_problem
+
+    def save(path: str) -> None:
+        done = tr("Wrote {path}", path=path)
+        ask_engine(tr("Writing the problem…"), "save", lambda _: show_status(done), problem=problem, path=path)
+
+    choose_file(tr("Export problem"), tr("Problems (*.toml *.json)"), save, save_as="problem.toml")
+
+
+def export(kind: str, title: str) -> None:
+    document = active_document()
+    reading, identity, steps = read_document(document), document.Uid, document.UndoNames
+    beside = Path(document.FileName).with_suffix("") if document.FileName else Path.home() / "FlatSat"
+    fields = [Field("folder", tr("Folder"), TEXT, required=True)]
+    if kind != "report":
+        fields.append(Field("force", tr("Export even if illegal, marked NOT FOR MANUFACTURE"), FLAG))
+    form = Form(fields, {"folder": _last_folder.get(document.Name, f"{beside}-export")})
+
+    def run() -> None:
+        values = form.values()
+        folder = _last_folder[document.Name] = str(Path(values["folder"]).expanduser().resolve())
+
+        def report(answer: Data) -> None:
+            names = [Path(path).name for path in answer["paths"]]
+            lines = [*reading.notes, *answer["warnings"], tr("Wrote to {folder}:", folder=folder), *names]
+            _exports[identity] = folder if answer["feasible"] else "", steps
+            for listener in listeners:
+                listener()
+            show_message("\n".join(lines))
+
+        request = history.export_request(reading, [kind], values.get("force", False), "document")
+        ask_engine(tr("Exporting…"), "export", report, folder=folder, **request)
+
+    browse = button(tr("Browse…"), "browse", lambda: choose_folder(title, form.editor("folder").setText))
+    dialog = Dialog(title, column(form, row(None, browse)), form.values)
+    dialog.accepted.connect(reporting(run))
+    dialog.resize(560, 0)
+    show_dialog(dialog)
+
+
+def _load(path: str) -> None:
+    def build(loaded: Data) -> None:
+        document = building.new_document(loaded["problem"], loaded["placements"])
+        view: Any = FreeCADGui.getDocument(document.Name).ActiveView
+        view.viewIsometric()
+        view.fitAll()
+        if loaded["warnings"]:
+            show_message("\n".join(loaded["warnings"]))
+
+    ask_engine(tr("Reading the problem…"), "load", build, path=path)

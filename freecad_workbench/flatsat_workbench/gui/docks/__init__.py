@@ -1,0 +1,1 @@
+"""Docks, which stay open and follow the model while it is edited."""

@@ -1,0 +1,98 @@
+"""A dock that follows the model. It is no task panel, so that parts can be dragged while it is open."""
+
+from contextlib import ExitStack
+from typing import Any, ClassVar, TypeVar
+
+from flatsat_workbench.common import Document
+from flatsat_workbench.engine.session import session
+from flatsat_workbench.gui.overlay import Overlay
+from flatsat_workbench.gui.qt import Qt, QtCore, QtWidgets, main_window
+from flatsat_workbench.gui.selection import active_document
+from flatsat_workbench.gui.watching import Watcher
+
+_Kind = TypeVar("_Kind", bound="Dock")
+
+
+def dock_on_the_right(dock: Any) -> None:
+    """As a tab beside any that is there: on a small screen there is no room for one above another."""
+    window, right = main_window(), Qt.DockWidgetArea.RightDockWidgetArea
+    docks = (
+        other for other in window.findChildren(QtWidgets.QDockWidget) if other is not dock and not other.isHidden()
+    )
+    there = [other for other in docks if window.dockWidgetArea(other) == right and not other.isFloating()]
+    window.addDockWidget(right, dock)
+    if there:
+        window.tabifyDockWidget(there[0], dock)
+        QtCore.QTimer.singleShot(0, dock.raise_)
+
+
+def show_task_view(form: Any) -> None:
+    """From 1.0 on it is a dock of its own, which may be the tab behind ours."""
+    while form is not None and not isinstance(form, QtWidgets.QDockWidget):
+        form = form.parentWidget()
+    if form is not None:
+        form.raise_()
+
+
+def scroll_into_view(widget: Any) -> None:
+    """Once the layout has settled. On a small screen FreeCAD 1.1 leaves a task panel less than 300 pixels."""
+    area = widget.parentWidget()
+    while area is not None and not isinstance(area, QtWidgets.QScrollArea):
+        area = area.parentWidget()
+    if area is not None:
+        timer = QtCore.QTimer(widget, singleShot=True, interval=50)  # it goes when the widget does
+        timer.timeout.connect(lambda: area.ensureWidgetVisible(widget, 0, 2))
+        timer.start()
+
+
+class Dock(QtWidgets.QDockWidget):
+    """One is open at a time, since each draws over the same view."""
+
+    _current: ClassVar["Dock | None"] = None
+
+    @classmethod
+    def open(cls: type[_Kind], *arguments: Any) -> _Kind:
+        dock = Dock._current
+        if not isinstance(dock, cls) or dock._document != active_document():
+            Dock.close_current()
+            dock = Dock._current = cls(active_document(), *arguments)
+            dock_on_the_right(dock)
+        dock.show()
+        dock.raise_()
+        dock.refresh()
+        return dock
+
+    @staticmethod
+    def close_current() -> None:
+        if Dock._current is not None:
+            Dock._current._end()
+
+    def __init__(self, document: Document, title: str, name: str) -> None:
+        super().__init__(title, main_window(), objectName=name)
+        self._document = document
+        self._overlay = Overlay(document, name)
+        self._watcher = Watcher(document, self.refresh, lambda: self._end(document_is_closing=True))
+        self._on_closing = ExitStack()
+        self._on_closing.enter_context(session())  # a dragged obstacle is measured by an engine that is warm
+
+    def fill(self, content: Any) -> None:
+        content.layout().setContentsMargins(6, 6, 6, 6)
+        area = QtWidgets.QScrollArea(widgetResizable=True, frameShape=QtWidgets.QFrame.Shape.NoFrame)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(content)
+        area.setMinimumWidth(max(300, content.minimumSizeHint().width() + 20))
+        self.setWidget(area)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def closeEvent(self, event: Any) -> None:
+        self._end()
+
+    def _end(self, document_is_closing: bool = False) -> None:
+        self._watcher.stop()
+        self._on_closing.close()
+        self._overlay.remove(document_is_closing)
+        Dock._current = None
+        self.hide()
+        self.deleteLater()

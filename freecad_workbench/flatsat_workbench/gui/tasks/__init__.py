@@ -1,0 +1,1 @@
+"""Task panels, which run a search and preview its layouts."""
