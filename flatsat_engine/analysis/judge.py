@@ -27,7 +27,7 @@ from flatsat_engine.version import __version__
 class Run:
     """The search that made a layout.
 
-    `history` holds (evaluations, best legal score). `obstacles` says why no legal layout can exist, if known.
+    `history` holds (evaluations, best legal score). `impossibilities` are proofs that no legal layout exists.
     """
 
     seed: int
@@ -35,7 +35,7 @@ class Run:
     version: str = __version__
     history: tuple[tuple[int, float], ...] = ()
     interrupted: bool = False
-    obstacles: tuple[str, ...] = ()
+    impossibilities: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

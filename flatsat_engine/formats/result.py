@@ -57,7 +57,7 @@ def result_to_data(result: Result, folder: Path | None = None) -> dict[str, Any]
         "settings": dict(run.settings) if run else None,
         "history": [[int(evaluations), float(score)] for evaluations, score in run.history] if run else [],
         "interrupted": bool(run and run.interrupted),
-        "obstacles": list(run.obstacles) if run else [],
+        "obstacles": list(run.impossibilities) if run else [],
         "problem": problem_to_data(result.problem, folder),
     }
 

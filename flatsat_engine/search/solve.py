@@ -95,7 +95,7 @@ def solve(
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
     steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
     history = (*steps, (monitor.evaluations, result.score)) if result.feasible else ()
-    run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, obstacles=proofs)
+    run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, impossibilities=proofs)
     return replace(result, run=run)
 
 

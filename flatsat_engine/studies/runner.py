@@ -24,6 +24,8 @@ from flatsat_engine.version import __version__
 
 STATE_FOLDER = ".resume"
 _POLL_SECONDS = 0.2
+_PROOFS_KEY = "obstacles"
+"""The key under which saved files hold `Run.impossibilities`."""
 
 
 class Stopped(Exception):
@@ -132,16 +134,18 @@ def _search(problem: Problem, settings: Settings, version: str) -> str:
     assert result.run is not None
     if result.run.interrupted:
         raise Stopped
-    return json.dumps({"layout": {name: asdict(at) for name, at in result.layout.items()}, "run": asdict(result.run)})
+    run = asdict(result.run)
+    run[_PROOFS_KEY] = run.pop("impossibilities")
+    return json.dumps({"layout": {name: asdict(at) for name, at in result.layout.items()}, "run": run})
 
 
 def _recall(path: Path) -> tuple[Layout, Run] | None:
     """None if the search has not finished, or its file is damaged."""
     try:
         saved = json.loads(path.read_bytes())
-        run = Run(**saved["run"])
-        history = tuple((evaluations, score) for evaluations, score in run.history)
-        run = replace(run, history=history, obstacles=tuple(run.obstacles))
+        history = tuple((evaluations, score) for evaluations, score in saved["run"].pop("history"))
+        proofs = tuple(saved["run"].pop(_PROOFS_KEY))
+        run = Run(**saved["run"], history=history, impossibilities=proofs)
         return {name: Placement(**at) for name, at in saved["layout"].items()}, run
     except (OSError, ValueError, TypeError, KeyError, AttributeError):
         return None

@@ -187,7 +187,7 @@ def test_a_result_keeps_every_bit_and_opens_without_its_model(tmp_path):
     radio = replace(FULL.components[0], model=tmp_path / "cad" / "gone.step")
     problem = replace(FULL, components=(radio, FULL.components[1]))
     layout = {"Radio": Placement("bay", 0.1 + 0.2, 1000 / 3, 1e-17)}
-    run = Run(2**63 - 1, {"effort": 0.5}, history=((3, 1 / 3),), interrupted=True, obstacles=("too tall",))
+    run = Run(2**63 - 1, {"effort": 0.5}, history=((3, 1 / 3),), interrupted=True, impossibilities=("too tall",))
     write_result(judge(problem, layout, run), path := tmp_path / "out" / "result.json")
     design = read_design(path)
     assert (design.problem, design.layout, design.run) == (problem, layout, run)

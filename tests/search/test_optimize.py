@@ -180,7 +180,7 @@ def test_an_impossible_problem_is_named_before_the_search_and_gives_the_least_ba
     assert "Boom" in heard[0].message
     assert not any(progress.feasible for progress in heard)
     assert [violation.components for violation in result.violations] == [("Boom",)]
-    assert len(result.run.obstacles) == 1
+    assert len(result.run.impossibilities) == 1
 
 
 def test_with_everything_fixed_the_baseline_comes_back():

@@ -137,7 +137,7 @@ def test_waivers_prove_nothing_impossible():
     crowd = (component_at("A", 500, 300, fixed=True), component_at("B", 520, 300, fixed=True))
     problem = accepted(plate_problem(*crowd, component_at("Wide", 500, 150, module="rear", size=(1100, 60, 9))))
     result = optimize(replace(problem, components=(*problem.components, component_at("New"))), QUICK)
-    assert (result.legality, result.run.obstacles) == ("legal with 2 waivers", ())
+    assert (result.legality, result.run.impossibilities) == ("legal with 2 waivers", ())
 
 
 @pytest.mark.parametrize(

@@ -157,7 +157,7 @@ def _print(result: "Result", written: list[Path]) -> None:
     summary.print_changes(result)
     if not result.feasible:
         print("No legal layout was found; the least bad is saved.")
-        for obstacle in result.run.obstacles:
-            print(f"In the way: {plain(obstacle)}")
+        for proof in result.run.impossibilities:
+            print(f"In the way: {plain(proof)}")
     summary.print_verdict(result)
     print("Wrote", ", ".join(plain(str(path)) for path in written))

@@ -96,7 +96,7 @@ def test_holes_that_exist_need_no_room_for_inserts():
         component_at("A", 200, 300, holes=BOLTS), component_at("B"), centres=centres, inserts=Inserts(12, to_insert=40)
     )
     result = optimize(problem, Settings(effort=0.02))
-    assert (result.feasible, result.run.obstacles, result.layout["A"]) == (True, (), problem.baseline["A"])
+    assert (result.feasible, result.run.impossibilities, result.layout["A"]) == (True, (), problem.baseline["A"])
 
 
 def test_a_bolt_is_not_drilled_into_a_pocket():

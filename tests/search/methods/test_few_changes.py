@@ -73,7 +73,7 @@ def test_too_few_changes_for_the_baselines_faults_are_named():
     pairs = [component_at(f"U{n}", 150 + 40 * n + 300 * (n // 2), 300) for n in range(4)]
     result = optimize(plate_problem(*pairs, max_changes=1), QUICK)
     assert not result.feasible
-    assert "need at least 2 of its components changed" in result.run.obstacles[0]
+    assert "need at least 2 of its components changed" in result.run.impossibilities[0]
     assert optimize(plate_problem(*pairs, max_changes=2), QUICK).feasible
 
 
