@@ -1,4 +1,4 @@
-"""FreeCAD runs this at start-up, without a module of its own: keep it a stub."""
+"""FreeCAD executes this file at start-up without importing it as a module, so it must stay a stub."""
 
 import flatsat_workbench.gui.workbench
 

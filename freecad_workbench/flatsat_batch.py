@@ -1,9 +1,9 @@
-"""The script that the engine hands to `freecadcmd`, as a copy under a name that no addon has."""
+"""The script that the engine runs in `freecadcmd`. The engine copies it to a name that no addon uses."""
 
 import os
 import sys
 
-# Ahead of any installed copy of the workbench, which may be another version.
+# Put this workbench ahead of any installed copy, which may be another version.
 sys.path.insert(0, os.environ["FLATSAT_WORKBENCH"])
 for name in [name for name in sys.modules if name.partition(".")[0] == "flatsat_workbench"]:
     del sys.modules[name]

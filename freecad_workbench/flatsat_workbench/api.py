@@ -1,8 +1,8 @@
-"""The workbench for macros. It needs no window.
+"""The workbench's functions for macros. They need no window.
 
-A function that changes the document is one undo step. Each raises `WorkbenchError` with a message for the user.
+Each function that changes the document makes one undo step. Errors are `WorkbenchError`s with a message for the user.
 A `part` is an object, or (object, sub-name) such as (assembly, "Inner.Unit.") or (plate, "Face6").
-`keys` are those of the problem format; a component also takes `density` in kg/m³.
+`keys` are the keys of the problem format; a component also takes `density` in kg/m³.
 """
 
 from collections.abc import Callable, Iterable
@@ -77,7 +77,7 @@ _Path = str | PathLike[str]
 
 
 def import_problem(path: _Path) -> Document:
-    """A new document from a problem or result file."""
+    """Build a new document from a problem or result file."""
     loaded = _ask("load", path=_absolute(path))
     return building.new_document(loaded["problem"], loaded["placements"])
 
@@ -89,41 +89,53 @@ def export_problem(document: Document, path: _Path) -> None:
 
 
 def read_problem(document: Document) -> Data:
-    """The model as it stands, in the problem format."""
+    """Return the current model in the problem format."""
     return _read(document).problem
 
 
 def define_panel(document: Document, part: _Part, **keys: Any) -> DocumentObject:
-    """A list of solids makes one panel. It also takes `largest_hole` and `levels_off`: see `set_panel`."""
+    """Define a panel from a sketch, a solid or a list of solids.
+
+    `keys` may also include `largest_hole` and `levels_off`: see `set_panel`.
+    """
     with one_undo_step(document, tr("Define panel")):
         return defining.define_panel(document, [*map(_occurrence, part if isinstance(part, list) else [part])], keys)
 
 
 def set_panel(document: Document, panel: str, /, **keys: Any) -> None:
-    """`largest_hole` is the widest opening that may be covered, in mm. `levels_off` lists (side, offset)."""
+    """Edit the keys of the named panel.
+
+    `largest_hole` is the widest opening that a component may cover, in mm. `levels_off` lists the levels on which
+    nothing may be placed, each as (side, offset).
+    """
     with one_undo_step(document, tr("Edit panel")):
         defining.edit_panel(records.named(document, records.PANEL, panel), keys)
 
 
 def ignore(document: Document, parts: Iterable[_Part], ignored: bool = True) -> None:
-    """Say that these solids, or all in these containers, are no obstacles."""
+    """Stop treating these solids, or all solids in these containers, as obstacles. `ignored=False` reverses that."""
     with one_undo_step(document, tr("Ignore solids")):
         for part in parts:
             strays.set_ignored(document, _occurrence(part), ignored)
 
 
 def define_module(document: Document, part: _Part, **keys: Any) -> DocumentObject:
+    """Define a mounting area from a face or a closed sketch."""
     with one_undo_step(document, tr("Define module")):
         return defining.define_area(document, records.MODULE, _occurrence(part), keys)
 
 
 def define_keep_out(document: Document, part: _Part, **keys: Any) -> DocumentObject:
+    """Define a keep-out from a face, a closed sketch or the footprint of a solid."""
     with one_undo_step(document, tr("Define keep-out")):
         return defining.define_area(document, records.KEEP_OUT, _occurrence(part), keys)
 
 
 def define_radiator(document: Document, part: _Part, **keys: Any) -> DocumentObject:
-    """From a face or a sketch. The panel then needs a `sandwich` or a `conductivity`: see `set_panel`."""
+    """Define a radiator from a face or a sketch.
+
+    The panel then needs a `sandwich` or a `conductivity`: see `set_panel`.
+    """
     with one_undo_step(document, tr("Define radiator")):
         return defining.define_area(document, records.RADIATOR, _occurrence(part), keys)
 
@@ -134,19 +146,19 @@ def define_heat_pipes(document: Document, part: _Part, **keys: Any) -> list[Docu
 
 
 def define_components(document: Document, parts: Iterable[_Part], **keys: Any) -> list[DocumentObject]:
-    """Each carries the screws, spacers, brackets and boards that are found on it."""
+    """Make a component of each part. Each carries the screws, spacers, brackets and boards that are found on it."""
     with one_undo_step(document, tr("Define components")):
         return defining.define_components(document, [_occurrence(part) for part in parts], keys)
 
 
 def carried_parts(document: Document, component: str) -> list[_Part]:
-    """Those that move with it, each as an object or as (object, sub-name)."""
+    """Return the parts that move with the component, each as an object or as (object, sub-name)."""
     parts = (each.part for each in Cargo(document).of(records.named(document, records.COMPONENT, component)))
     return [part.object if part == Occurrence.of(part.object) else (part.root, part.path) for part in parts]
 
 
 def carry(document: Document, component: str, parts: Iterable[_Part] | None = None) -> None:
-    """These parts move with it from now on. With none given, what it carries is found again from its contacts."""
+    """Make these parts move with the component. With no `parts`, detect its carried parts again from its contacts."""
     with session(), one_undo_step(document, tr("Carry parts")):
         record = records.named(document, records.COMPONENT, component)
         if parts is None:
@@ -156,37 +168,41 @@ def carry(document: Document, component: str, parts: Iterable[_Part] | None = No
 
 
 def release(document: Document, parts: Iterable[_Part]) -> None:
-    """These parts no longer move with the components that carry them."""
+    """Stop these parts from moving with the components that carry them."""
     with one_undo_step(document, tr("Release parts")):
         carrying.release(document, [*map(_occurrence, parts)])
 
 
 def bring_along(document: Document) -> None:
-    """After components were moved by hand: put the parts that they carry back on them."""
+    """Put carried parts back on components that were moved by hand without them."""
     with one_undo_step(document, tr("Bring parts along")):
         carrying.bring_along(document)
 
 
 @session()
 def replace_part(document: Document, component: str, path: _Path) -> DocumentObject:
-    """Give the component a new revision from a STEP file, and return the new part. All else is kept."""
+    """Replace the component's part by a revision from a STEP file, and return the new part.
+
+    The component keeps its keys, rules and connections.
+    """
     with one_undo_step(document, tr("Replace part")):
         return replacing.replace_part(records.named(document, records.COMPONENT, component), _absolute(path))
 
 
 def add_step_parts(document: Document, paths: Iterable[_Path]) -> list[DocumentObject]:
-    """A component from each file, set down beside the panel."""
+    """Make a component from each STEP file, and put it beside the panel."""
     with one_undo_step(document, tr("Add parts")):
         return step_parts.add_step_parts(document, [*map(_absolute, paths)])
 
 
 def set_component(document: Document, component: str, /, **keys: Any) -> None:
-    """None unsets a key; `name` renames."""
+    """Edit the keys of the named component. A value of None unsets a key, and `name` renames the component."""
     with one_undo_step(document, tr("Edit equipment")):
         equipment.update_components(document, {component: keys})
 
 
 def set_mounting_face(document: Document, face: _Part) -> None:
+    """Make this flat face the base by which its component is mounted."""
     with one_undo_step(document, tr("Set mounting face")):
         mounting.set_mounting_face(document, _occurrence(face))
 
@@ -198,7 +214,7 @@ def set_connector(document: Document, face: _Part, access: float | None = None) 
 
 
 def add_field_of_view(document: Document, face: _Part, half_angle: float) -> DocumentObject:
-    """A cone from the centre of this face of a component, along its normal."""
+    """Add a rule that keeps a cone free. The cone starts at the centre of this face and points along its normal."""
     with one_undo_step(document, tr("Add field of view")):
         return picked_faces.add_field_of_view(document, picked_faces.pick(document, _occurrence(face)), half_angle)
 
@@ -210,20 +226,20 @@ def take_holes(document: Document, component: str, largest: float = undersides.L
 
 
 def set_settings(document: Document, **keys: Any) -> None:
-    """Top-level keys, such as clearance=20 or weights={"inertia": 1}."""
+    """Set top-level keys of the problem, such as clearance=20 or weights={"inertia": 1}."""
     with one_undo_step(document, tr("Edit settings")):
         settings.write_settings(document, keys)
 
 
 def add_rule(document: Document, kind: str, outline: _Part = None, **keys: Any) -> DocumentObject:
-    """`outline` is the sketch or face of an `inside` rule."""
+    """Add a rule. `outline` is the sketch or face of an `inside` rule."""
     zone = None if outline is None else _occurrence(outline)
     with one_undo_step(document, tr("Add rule")):
         return equipment.store_relation(document, records.RULE, {"kind": kind, **keys}, zone)
 
 
 def bond_heat_pipes(document: Document, first: str, second: str, conductance: float | None) -> None:
-    """In W/K. None removes the bond."""
+    """Join two heat pipes by a conductance in W/K. A conductance of None removes the bond."""
     with one_undo_step(document, tr("Bond heat pipes")):
         add_bond(document, first, second, conductance)
 
@@ -235,25 +251,25 @@ def add_connection(document: Document, first: str, second: str, weight: float = 
 
 @session()
 def check(document: Document) -> Data:
-    """The present layout judged, as in result.json."""
+    """Check the current layout, and return the result in the form of result.json."""
     return dict(_ask("check", problem=_read(document).located_problem)["result"])
 
 
 def propose_clearance(document: Document) -> float:
-    """The clearance that the model keeps as it was built, in mm. Nothing is changed."""
+    """Return the clearance that the model has as built, in mm. The document is not changed."""
     return accepting.proposed_clearance(document)
 
 
 def accept_as_built(
     document: Document, reason: str = "Accepted as built", violations: Iterable[Data] | None = None
 ) -> None:
-    """Waive the violations that the model has now; or only these, from the result of `check`."""
+    """Waive all current violations, or only the given `violations` from the result of `check`."""
     with one_undo_step(document, tr("Accept as built")):
         accepting.accept(document, reason, None if violations is None else list(violations))
 
 
 def withdraw_waivers(document: Document, violations: Iterable[Data]) -> None:
-    """Remove the waivers of these, from `waived` in the result of `check`."""
+    """Remove the waivers of these violations, which come from `waived` in the result of `check`."""
     with one_undo_step(document, tr("Withdraw waivers")):
         waivers.withdraw(document, list(violations))
 
@@ -262,9 +278,10 @@ def withdraw_waivers(document: Document, violations: Iterable[Data]) -> None:
 def optimize(
     document: Document, on_progress: Callable[[Data], None] | None = None, *, copies: bool = False, **search: Any
 ) -> Data:
-    """A better layout, as in result.json, for `apply`. `search` takes time_limit, seed, method and so on.
+    """Search for a better layout, and return it in the form of result.json, ready for `apply`.
 
-    With `copies`, held parts move too, and the result must be applied as copies.
+    `search` takes time_limit, seed, method and so on. With `copies`, held parts move too, and the result must be
+    applied as copies.
     """
     problem = _read(document, released=copies).located_problem
     return dict(_ask("optimize", on_progress=on_progress, problem=problem, settings=search)["result"])
@@ -274,7 +291,7 @@ def optimize(
 def apply(document: Document, result: Data, copies: bool = False, *, force: bool = False) -> None:
     """Move the parts, or with `copies` hide them and put copies in their place.
 
-    Solids that would clash are refused, unless that is forced or the result says itself that it is illegal.
+    A layout whose solids would clash is refused, unless `force` is set or the result is already marked as illegal.
     """
     reading = write_back.reading_for(document, result, copies)
     if not force and result.get("feasible", True):

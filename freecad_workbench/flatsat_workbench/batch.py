@@ -16,7 +16,10 @@ from flatsat_workbench.engine.session import session
 
 
 def run(job_file: str) -> None:
-    """Leave the answer beside the job. FreeCAD's own exit status says nothing."""
+    """Run the job and write answer.json beside its file.
+
+    FreeCAD's exit status does not show whether a script failed.
+    """
     path = Path(job_file)
     job = json.loads(path.read_text("utf-8"))
     try:
@@ -27,7 +30,7 @@ def run(job_file: str) -> None:
     except Exception as error:
         answer = {"error": f"FreeCAD failed: {traceback.format_exception_only(error)[-1].strip()}"}
     path.with_name("answer.json").write_text(json.dumps(answer), "utf-8")
-    os._exit(0)  # without saving FreeCAD's settings, which an open window may be using
+    os._exit(0)  # exit without saving FreeCAD's settings, which an open window may be using
 
 
 def _open(path: str) -> Document:

@@ -15,11 +15,11 @@ Outline = list[list[float]]
 
 
 class WorkbenchError(Exception):
-    """Something the user can put right. The message says what and how."""
+    """An error that the user can fix. Its message says what is wrong and how to fix it."""
 
 
 class CancelledError(WorkbenchError):
-    """The user stopped long work."""
+    """The user cancelled a long operation."""
 
 
 def tr(text: str, /, **fields: object) -> str:

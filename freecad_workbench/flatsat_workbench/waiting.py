@@ -1,11 +1,11 @@
-"""Long work, during which a window must stay live. Without a window, none of this does anything."""
+"""Keeps the window responsive during long work. Without a window, these functions have no effect."""
 
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-_PAUSE = 0.04  # seconds of work between two turns of the window
+_PAUSE = 0.04  # seconds of work between two rounds of event processing
 
 
 @dataclass
@@ -21,7 +21,11 @@ _state = _State()
 
 
 def use_window(give_a_turn: Callable[[str, float], object], finish: Callable[[], object]) -> None:
-    """`give_a_turn` is told what is being done and for how long. It may raise, to cancel that."""
+    """Install the window's callbacks.
+
+    `give_a_turn` gets the work's title and elapsed seconds, and may raise to cancel the work. `finish` is called when
+    the work ends.
+    """
     _state.give_a_turn, _state.finish = give_a_turn, finish
 
 
@@ -39,12 +43,12 @@ def long_work(title: str) -> Iterator[None]:
 
 
 def keep_alive() -> None:
-    """Call this often within `long_work`."""
+    """Let the window process its events. Call this often within `long_work`."""
     if _state.titles and time.monotonic() - _state.last_turn > _PAUSE:
         _state.give_a_turn(_state.titles[-1], time.monotonic() - _state.started)
         _state.last_turn = time.monotonic()
 
 
 def is_working() -> bool:
-    """Timers that would read or change the model must wait while this holds."""
+    """Whether long work is running. Timers that would read or change the model must wait until it ends."""
     return bool(_state.titles)

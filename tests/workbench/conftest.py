@@ -34,7 +34,7 @@ def freecad(tmp_path, monkeypatch):
 
 @pytest.fixture
 def display(request):
-    """A virtual screen; that of a small laptop for a test that is named so."""
+    """A virtual screen. A test with "small" in its name gets the size of a small laptop's screen."""
     screen = "1366x768x24" if "small" in request.node.name else "1500x950x24"
     require_program("xdotool")
     command = [require_program("Xvfb"), "-displayfd", "1", "-screen", "0", screen, "-dpi", "96", "-noreset"]

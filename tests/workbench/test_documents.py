@@ -134,7 +134,7 @@ EVERY_KEY = {
 
 
 def canonical(data, key=None):
-    """Without the choice of an outline's first vertex, and the last digits of a float."""
+    """Normalize data so that an outline's first vertex and a float's last digits do not affect comparisons."""
     if isinstance(data, dict):
         return {name: canonical(value, name) for name, value in data.items()}
     if isinstance(data, list):
@@ -215,7 +215,7 @@ def test_missing_freecad_is_explained(flatsat, tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore::flatsat_engine.errors.InputWarning")
 @pytest.mark.parametrize("name", ["imported", "modelled", "built"])
 def test_a_document_of_an_earlier_release_opens_whole(freecad, name):
-    """The JSON file beside it is the problem that that release read from it."""
+    """The JSON file beside each document holds the problem that the earlier release read from it."""
     earlier = json.loads((FROZEN / f"{name}.json").read_text("utf-8"))
     assert holds(canonical(problem_to_data(api.load(FROZEN / f"{name}.FCStd"))), canonical(earlier))
 
@@ -230,7 +230,7 @@ def test_levels_and_obstacles_are_not_lost_in_a_document(freecad, tmp_path):
 
 
 def test_the_command_line_exports_a_documents_real_solids(freecad, flatsat, tmp_path):
-    """Straight from the document, and from the result of a search once FreeCAD's cache has gone."""
+    """Export straight from the document, and then from a search result after FreeCAD's cache has been deleted."""
     document = shutil.copy(FROZEN / "modelled.FCStd", tmp_path)
     assert flatsat("optimize", document, "--out", tmp_path / "run", "--effort", 0.02)[0] == 0
     assert (

@@ -28,12 +28,12 @@ SWALLOWED_ERRORS = ("Traceback", "During initialization", "Exception while", "ou
 
 @pytest.fixture(scope="module")
 def compiled_search():
-    """The first search on a machine compiles for longer than the tests in the window wait."""
+    """Compile the search in advance, because that takes longer than the tests in the window wait."""
     api.optimize(plate_problem(component_at("Gyro")), api.Settings(effort=0.01))
 
 
 def lend_pytest(folder):
-    """Only pytest: FreeCAD must not see the engine's libraries."""
+    """Link pytest and its dependencies into a folder for FreeCAD, which must not see the engine's other libraries."""
     folder.mkdir()
     for spec in map(find_spec, PYTEST_AND_ITS_NEEDS):
         source = Path(spec.origin).parent if spec.submodule_search_locations else Path(spec.origin)
@@ -80,7 +80,7 @@ def test_gui(name, freecad, display, compiled_search, tmp_path):
     program = shutil.which("freecad") or shutil.which("FreeCAD") or missing("FreeCAD's window")
     variables = {"DISPLAY": display, "LIBGL_ALWAYS_SOFTWARE": "1", "LP_NUM_THREADS": "1", "QT_QPA_PLATFORM": "xcb"}
     mods = mod_folders()[0]
-    if name == "test_gui_start.py":  # a clone in Mod, which knows of no engine
+    if name == "test_gui_start.py":  # a clone in Mod, with no engine recorded
         variables["PATH"] = os.pathsep.join([str(Path(sys.base_prefix, "bin")), os.defpath])
         unwanted = shutil.ignore_patterns(".*", "__pycache__", "tests", "docs", "demo", "out")
         shutil.copytree(Path(__file__).parents[2], mods / "clone", ignore=unwanted)

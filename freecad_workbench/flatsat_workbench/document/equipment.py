@@ -14,17 +14,17 @@ from flatsat_workbench.document.reading import read_components
 from flatsat_workbench.document.storage import records
 from flatsat_workbench.document.structure.modules import read_structure
 
-_MEASURED = ("size", "placement", "model")  # a table may hold these, but the model has the last word
+_MEASURED = ("size", "placement", "model")  # a table may have these keys, but they are always read from the model
 _INSTANCE = r"(?:[ _:.#-]*[<(]?(\d+)[>)]?)?"  # as FreeCAD, A2plus and STEP files number a part's instances
 
 
 def list_components(document: Document) -> list[Component]:
-    """The components, even while some still lack a mass."""
+    """Read the components, even if some have no mass yet."""
     return read_components(document, read_structure(document, []))
 
 
 def typed_keys(component: Component) -> Data:
-    """Its name and what was given for it, in the frame of its box as that is now."""
+    """Return the component's name and the keys that the user entered, in the current frame of its box."""
     given = records.values(component.record)
     anchors = own_frame.anchors_of(component.record)
     return (
@@ -33,7 +33,10 @@ def typed_keys(component: Component) -> Data:
 
 
 def own_keys(component: Component) -> Data:
-    """For a table that may be imported again, so without the mass of what it carries or what is measured each time."""
+    """Return the keys for an exported table, which may be imported again.
+
+    They leave out the mass of carried parts and the values that are measured on every reading.
+    """
     keys = {key: value for key, value in component.data.items() if key not in ("gap", "protrusions", "grip", "misfits")}
     if component.carried:
         typed = typed_keys(component)
@@ -42,7 +45,7 @@ def own_keys(component: Component) -> Data:
 
 
 def update_components(document: Document, changes: dict[str, Data]) -> None:
-    """Set the keys of each named component. None unsets one, and `name` renames."""
+    """Set the keys of each named component. A value of None unsets a key, and `name` renames the component."""
     known = records.by_name(document, records.COMPONENT)
     for name, keys in changes.items():
         record = known.get(name) or records.named(document, records.COMPONENT, name)
@@ -80,7 +83,10 @@ def store_relation(
 
 
 def match_rows(components: list[Component], rows: list[Data]) -> tuple[dict[str, Data], list[str]]:
-    """The keys that a spreadsheet's rows give each component, and notes on what did not match."""
+    """Match a spreadsheet's rows to components by name.
+
+    Returns each component's keys, and notes on what did not match.
+    """
     exact = {component.data["name"]: component for component in components}
     loose: dict[str, list[Component]] = {}
     for name, component in exact.items():
@@ -102,7 +108,11 @@ def match_rows(components: list[Component], rows: list[Data]) -> tuple[dict[str,
 
 
 def _instances(components: Collection[str], rows: list[Data]) -> dict[str, str]:
-    """A row with a quantity comes as Wheel 1, Wheel 2, and so on. These go in turn to Wheel, Wheel001, and so on."""
+    """Map the names of expanded rows to the names of components.
+
+    The engine expands a row with a quantity into "Wheel 1", "Wheel 2" and so on. These are matched in order to "Wheel",
+    "Wheel001" and so on.
+    """
     named = {_loosely(row["name"]) for row in rows}
     families: dict[str, list[str]] = {}
     for row in rows:
@@ -111,7 +121,7 @@ def _instances(components: Collection[str], rows: list[Data]) -> dict[str, str]:
             families.setdefault(stem, []).append(row["name"])
     found: dict[str, str] = {}
     for stem, members in families.items():
-        # A component that has a row of its own name is spoken for.
+        # Skip any component that has a row under its own name.
         own, taken = {*map(_loosely, members)}, {_loosely(name) for name in components}
         suffixes = ((re.fullmatch(re.escape(_loosely(stem)) + _INSTANCE, _loosely(name)), name) for name in components)
         free = sorted((int(match[1] or 0), name) for match, name in suffixes if match and _loosely(name) not in named)

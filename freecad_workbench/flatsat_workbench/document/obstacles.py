@@ -1,4 +1,4 @@
-"""What components must keep clear of: stray solids near the panels, proud pipes, and held parts that are off them."""
+"""Reads the obstacles: stray solids near the panels, pipes that stick out, and held parts that are on no panel."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Obstacle:
 
 
 def near_panels(strays: list[Stray], structure: Structure, reach: float | None) -> list[Stray]:
-    """Those over a panel, and within `reach` of it if that is given."""
+    """Return the strays that overlap a panel in plan and, if `reach` is given, are within that distance of it in Z."""
     spaces = []
     for plate in structure.plates.values():
         space, (low, high) = plate.face.BoundBox, plate.z_range
@@ -35,7 +35,7 @@ def near_panels(strays: list[Stray], structure: Structure, reach: float | None) 
 
 
 def read_obstacles(document: Document, structure: Structure, near: list[Stray], pipes: list[Data]) -> list[Obstacle]:
-    """Their names differ from each other's and from the components'."""
+    """Read the obstacles, and give each a name that no other obstacle or component has."""
     found = [(records.name_of(r), _whole(locate(r))) for r in records.find(document, records.OBSTACLE)]
     for record, pipe in zip(records.find(document, records.HEAT_PIPE), pipes, strict=True):
         if pipe.get("channel") is False and is_solid(part := locate(record)) and part.object != record:
@@ -68,7 +68,7 @@ def _read(name: str, stray: Stray, structure: Structure) -> Data:
 
 
 def as_obstacle(component: Component, structure: Structure) -> Obstacle:
-    """It keeps its mass, and distances and cables can still be measured to it."""
+    """Convert a component to an obstacle that keeps its mass, and to which distances and cables can be measured."""
     name, matter, into_frame = component.data["name"], component.matter, structure.frame.inverse()
     densities = None if matter.meshes else weigh(component.parts, records.values(component.record)).densities
     solids = solids_at(matter.model, into_frame.multiply(component.part.placement()), densities)

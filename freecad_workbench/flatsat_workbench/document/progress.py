@@ -1,4 +1,4 @@
-"""How far a document has come, step by step."""
+"""The state of each step of the workflow, for the Steps dock."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class State:
 
 
 def states_of(document: Document) -> dict[str, State]:
-    """Of the steps that the document itself shows."""
+    """Return the state of each step that can be judged from the document alone."""
     parts = records.find(document, records.COMPONENT)
     count = tr("Components: {count}", count=len(parts))
     return {
@@ -33,7 +33,7 @@ def states_of(document: Document) -> dict[str, State]:
 
 
 def applicable(objectives: list[dict[str, str]], document: Document) -> list[dict[str, str]]:
-    """Those that the model has something for, and any that has a weight all the same."""
+    """Return the objectives that apply to this model, and any other that has a weight."""
     roles = {"heat_pipes": records.HEAT_PIPE, "connections": records.CONNECTION, "radiators": records.RADIATOR}
     present = {"", *(need for need, role in roles.items() if records.find(document, role))}
     if any(records.values(record).get("power") for record in records.find(document, records.COMPONENT)):
@@ -43,7 +43,7 @@ def applicable(objectives: list[dict[str, str]], document: Document) -> list[dic
 
 
 def _named(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+    return ", ".join([*names[:_MOST_NAMED], "…"] if len(names) > _MOST_NAMED else names)
 
 
 def _panel(document: Document) -> State:

@@ -38,17 +38,17 @@ class HeldError(WorkbenchError):
 @dataclass(frozen=True)
 class Reading:
     document: Document
-    problem: Data  # the same wherever in the document the satellite is
+    problem: Data  # independent of where the satellite lies in the document
     notes: list[str]  # what the user should know about how the model was read
     structure: Structure
     components: dict[str, Component]
     held: dict[str, str]  # the components that cannot be moved, and why
     obstacles: dict[str, Obstacle]
-    aloft: dict[str, Component]  # those that are held off the panels, and so are among the obstacles
+    aloft: dict[str, Component]  # held components that are on no panel, and so count as obstacles
 
     @property
     def located_problem(self) -> Data:
-        """The problem, with where the satellite lies in the document."""
+        """The problem, with a `document_frame` that says where the satellite lies in the document."""
         frame = self.structure.frame
         return (
             self.problem
@@ -57,7 +57,7 @@ class Reading:
         )
 
     def messages_of(self, violations: list[Data]) -> list[str]:
-        """The engine's words, with keep-outs by the names that they have here."""
+        """Return the violations' messages, with each keep-out's number replaced by its name in the document."""
         messages = [violation["message"] for violation in violations]
         for area in self.structure.areas:
             for number, name in area.keep_out_names.items():
@@ -73,7 +73,7 @@ class Reading:
 
 
 def read_components(document: Document, structure: Structure) -> list[Component]:
-    """Riders among them."""
+    """Read every component, including riders."""
     cargo = Cargo(document)
     return [read_component(record, structure, cargo) for record in records.find(document, records.COMPONENT)]
 
@@ -81,11 +81,11 @@ def read_components(document: Document, structure: Structure) -> list[Component]
 def read_document(
     document: Document, released: Collection[str] | bool = False, pins: Data | None = None, is_strict: bool = True
 ) -> Reading:
-    """Read the model as it stands. The document is not changed.
+    """Read the current model. The document is not changed.
 
-    The components in `released`, or all of them, are free to move even if they are held: they will be copied.
-    `pins` says of some components whether they are pinned, in place of what the document says.
-    Unless it `is_strict`, missing masses and broken links are passed over, which will do for measuring gaps.
+    The components named in `released`, or all if it is True, may move even if they are held, since they will be copied.
+    `pins` maps names of components to whether they are pinned, and overrides the document.
+    If `is_strict` is false, missing masses and broken links are ignored, which is enough for measuring gaps.
     """
     with session(), long_work(tr("Reading the model…")):
         notes: list[str] = []
@@ -110,8 +110,8 @@ def read_document(
         notes += _hold_notes(components, held)
         pipes = read_heat_pipes(document, structure)
         obstacles = read_obstacles(document, structure, near, pipes)
-        if names := ", ".join(obstacle.data["name"] for obstacle in obstacles[:8]) + ", …" * (len(obstacles) > 8):
-            notes.append(tr("Obstacles: {items}.", items=names))
+        if names := ", ".join(obstacle.data["name"] for obstacle in obstacles[:8]):
+            notes.append(tr("Obstacles: {items}.", items=f"{names}, …" if len(obstacles) > 8 else names))
         aloft = {c.name: c for c in components if c.data.get("fixed") and "placement" not in c.data}
         obstacles += [as_obstacle(component, structure) for component in aloft.values()]
         by_name = {component.name: component for component in components if component.name not in aloft}
@@ -131,7 +131,10 @@ def _require_levels(structure: Structure) -> None:
 
 
 def _hidden_in_panels(structure: Structure) -> Iterator[str]:
-    """They count, as a skin must that was hidden to show the pipes. But they may be parts that were only drawn from."""
+    """Yield a note for each panel that includes hidden parts.
+
+    Hidden parts count, since a skin may have been hidden to show the pipes. But they may also be mere modelling aids.
+    """
     for name, plate in structure.plates.items():
         for part in (part for part in plate.parts if not part.is_leaf):
             inner = {Occurrence(leaf.root, leaf.steps[: len(part.steps) + 1]) for leaf in part.leaves()}
@@ -143,7 +146,7 @@ def _hidden_in_panels(structure: Structure) -> Iterator[str]:
 
 
 def _with_own_faults(components: list[Component], near: list[Stray], structure: Structure) -> list[Component]:
-    """One stays where it is if its own parts do not fit, or if it would leave a part behind."""
+    """Set `stays_for` on each component whose carried parts do not fit, or that would leave a part behind if moved."""
     undecided = [c for c in components if "placement" in c.data and "fixed" not in c.data and not c.stays_for]
     uncarried, found = find_uncarried(undecided, near, structure), []
     for component in components:
@@ -158,7 +161,7 @@ def _with_own_faults(components: list[Component], near: list[Stray], structure: 
 
 
 def _with_riders(every: list[Component]) -> tuple[list[Component], dict[str, Component]]:
-    """Those that are laid out, with the keys of their riders added; and the carrier of each rider, by its name."""
+    """Return the components to lay out, with their riders' keys merged in, and each rider's carrier by rider name."""
     by_record, carriers = {component.record: component for component in every}, dict[str, Component]()
     for component in every:
         if riders := [by_record[each.rider] for each in component.carried if each.rider]:
@@ -168,7 +171,7 @@ def _with_riders(every: list[Component]) -> tuple[list[Component], dict[str, Com
 
 
 def reach_of(components: list[Component]) -> float | None:
-    """How far from a panel a solid can still be in the way."""
+    """Return the greatest distance from a panel at which a solid can be in a component's way."""
     rises = (c.box.size[2] + c.data.get("standoff", 0) + max(c.data.get("gap", 0), 0) for c in components)
     return max((*rises, *(c.seat.depth for c in components if c.seat)), default=None)
 
@@ -217,7 +220,7 @@ def _require_complete(components: list[Component]) -> None:
 
 
 def _settle(component: Component, hold: str | None) -> list[str]:
-    """Fix the component if something holds it. Returns notes on how it stands."""
+    """Mark the component as fixed if something holds it, and return notes on how it is seated."""
     data, name, notes = component.data, component.name, []
     if since := data.get("fixed") and getattr(component.record, "PinnedSince", ""):
         notes.append(tr("{item} was pinned, since {reason}.", item=name, reason=since))
@@ -245,7 +248,7 @@ def _settle(component: Component, hold: str | None) -> list[str]:
 
 
 def _hold_notes(components: list[Component], held: dict[str, str]) -> Iterator[str]:
-    """One for each reason, since in a jointed assembly that is the same for all."""
+    """Yield one note for each reason for a hold, since in a jointed assembly all components have the same reason."""
     names: dict[str, list[str]] = {}
     for component in (component for component in components if "placement" in component.data):
         for reason in filter(None, (held.get(component.name), component.stays_for)):
@@ -260,7 +263,10 @@ def _hold_notes(components: list[Component], held: dict[str, str]) -> Iterator[s
 
 
 def _require_a_place(problem: Data, held_off: list[Component]) -> None:
-    """Distances can be measured to a part that is on no panel, but it has no footprint."""
+    """Raise `HeldError` if the problem needs a footprint for a component that is held off the panels.
+
+    Distances can still be measured to such a component.
+    """
     way_out = tr("Put it on a panel, release it, or choose to make copies before you optimize.")
     aloft = [component.data["name"] for component in held_off]
     for name in (c.data["name"] for c in held_off if any(c.data.get("access", {}).values())):

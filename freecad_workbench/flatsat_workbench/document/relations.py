@@ -14,7 +14,7 @@ from flatsat_workbench.document.structure.modules import linked_values, zone_out
 
 
 def with_riders(carrier: Component, riders: list[Component]) -> Data:
-    """The keys that they change. Of each limit, the strictest holds for the whole."""
+    """Return the carrier's keys that its riders change. Powers are summed, and the strictest of each limit applies."""
     whole, keys = [carrier, *riders], Data()
     for key, strictest in (("power", sum), ("clearance", max), ("max_move", min), ("max_temperature", min)):
         if any(key in rider.data for rider in riders):
@@ -29,7 +29,7 @@ def with_riders(carrier: Component, riders: list[Component]) -> Data:
 
 
 def read_connections(document: Document, carriers: dict[str, Component]) -> list[Data]:
-    """`carriers` goes by the names of riders. A rider's cables end on its carrier."""
+    """Read the connections. `carriers` maps each rider's name to its carrier, on which the rider's cables end."""
     found = []
     for connection in map(linked_values, records.find(document, records.CONNECTION)):
         ends = {end: carriers[connection[end]].name for end in ("from", "to") if connection.get(end) in carriers}
@@ -41,7 +41,11 @@ def read_connections(document: Document, carriers: dict[str, Component]) -> list
 def read_rules(
     record: DocumentObject, frame: Any, components: dict[str, Component], carriers: dict[str, Component]
 ) -> list[Data]:
-    """A field of view becomes one rule for each component that has changed since it was given."""
+    """Read one rule record.
+
+    A field of view is split off as a separate rule for each rider, and for each component whose box has changed since
+    the rule was made.
+    """
     rule = linked_values(record)
     if has_geometry(record):
         rule["outline"], *others = zone_outlines(locate(record), frame)

@@ -39,7 +39,7 @@ def add_relation(
 
 
 def edit_relation(record: DocumentObject, keys: Data, zone: Occurrence | None = None) -> None:
-    """Replace its keys. Components are stored as links, so renaming one breaks nothing."""
+    """Replace the keys of a rule or connection. Components are stored as links, so renaming one breaks nothing."""
     document = record.Document
     known = records.by_name(document, records.OBSTACLE) | records.by_name(document, records.COMPONENT)
 
@@ -52,7 +52,7 @@ def edit_relation(record: DocumentObject, keys: Data, zone: Occurrence | None = 
         if names is not None:
             changes[key] = link(names) if isinstance(names, str) else [*map(link, names)] or None
     records.update(record, changes)
-    # FreeCAD takes a deleted object out of a list of links without a trace.
+    # Keep the names too, because FreeCAD silently drops a deleted object from a list of links.
     records.remember(record, "Members", {key: list(keys[key]) for key in ("components", "others") if keys.get(key)})
     if zone is not None:
         attach(record, zone)

@@ -21,20 +21,23 @@ def addon_version() -> str:
 
 
 def has_engine_source() -> bool:
-    """A copy made by `flatsat install-workbench` has none."""
+    """Whether the addon includes the engine's source. A copy made by `flatsat install-workbench` does not."""
     return (ADDON / "pyproject.toml").is_file()
 
 
 @cache
 def source_mark() -> str:
-    """Changes whenever the engine does, also between two releases."""
+    """Return a hash of the engine's source, which detects changes even within one version."""
     files = [ADDON / "pyproject.toml", *ADDON.glob("flatsat_engine/**/*.*"), *ADDON.glob("templates/**/*.*")]
     contents = (path.read_bytes() for path in sorted(files) if "__pycache__" not in path.parts)
     return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
 def environments_folder() -> Path:
-    """Not in Mod, which an update replaces; nor in Windows' roaming profile, which is copied at each login."""
+    """Return the folder for the engine's virtual environments.
+
+    It is outside Mod, which an update replaces, and outside Windows' roaming profile, which is copied at each login.
+    """
     is_local = sys.platform == "win32" and not os.environ.get("FREECAD_USER_HOME")
     local = os.environ.get("LOCALAPPDATA") if is_local else None
     return Path(local or FreeCAD.getUserAppDataDir(), "FlatSatEngine")
@@ -45,7 +48,7 @@ def python_in(environment: Path) -> Path:
 
 
 def proven_environment() -> Data | None:
-    """The `folder` and the `source` of the last one that worked."""
+    """Return the `folder` and the `source` hash of the last environment that passed its trial, or None."""
     try:
         record = json.loads((environments_folder() / "current.json").read_text("utf-8"))
         return {"folder": environments_folder() / record["folder"], "source": record["source"]}

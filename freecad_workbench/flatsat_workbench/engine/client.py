@@ -23,13 +23,14 @@ _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies
 
 
 class Engine:
-    """One engine process, which answers requests in turn. Nothing here blocks but `call`."""
+    """One engine process, which answers requests in order. Only `call` waits for an answer."""
 
     def __init__(self, python: str = "") -> None:
         command = engine_command(python)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         try:
-            folder = os.path.dirname(command[0]) or None  # `-m` imports from here: not the user's downloads
+            # `-m` imports from the working folder, which must not be the user's downloads.
+            folder = os.path.dirname(command[0]) or None
             self._process = host.start(command, folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log)
         except OSError as error:
             self._log.close()
@@ -55,17 +56,17 @@ class Engine:
         self._requests.put({"operation": operation, **arguments})
 
     def stop(self) -> None:
-        """Ask for the best layout so far."""
+        """Ask the running search to stop and return its best layout so far."""
         self.send("stop")
 
     def receive(self, wait: float = 0) -> Data | None:
-        """The next progress or answer, if there is one. The engine's errors, and its death, are raised."""
+        """Return the next progress event or answer, or None. Raises if the engine reports an error or has exited."""
         try:
             event = self._events.get(timeout=wait)
         except queue.Empty:
             if self._process.poll() is None or not self._greeted:
                 return None
-            event = None  # dead, though its workers still hold the pipe open
+            event = None  # the engine has exited, though its workers still hold the pipe open
         if event is None:
             raise self._death()
         if event["event"] == "hello":
@@ -119,7 +120,7 @@ class Engine:
     def _read(self, pipe: IO[bytes]) -> None:
         with pipe:
             for line in pipe:
-                with suppress(ValueError):  # whatever a wrapper script printed, or a line cut short
+                with suppress(ValueError):  # skip a wrapper script's output and truncated lines
                     event = json.loads(line)
                     if isinstance(event, dict) and "event" in event:
                         self._events.put(event)

@@ -1,4 +1,4 @@
-"""Starting a program of the user's computer from within FreeCAD, whatever FreeCAD is packaged in; and ending it."""
+"""Starts and ends programs on the user's computer from within FreeCAD, however FreeCAD is packaged."""
 
 import os
 import signal
@@ -26,7 +26,7 @@ def host_environment() -> dict[str, str]:
 
 
 def start(command: list[str], folder: str | None = None, **streams: Any) -> "subprocess.Popen[bytes]":
-    """With no console window, and so that `end` reaches whatever it starts in turn."""
+    """Start a process without a console window, in a new session so that `end` also reaches its children."""
     if is_flatpak():
         directory = [f"--directory={folder}"] if folder else []
         command, folder = ["flatpak-spawn", "--host", "--watch-bus", *directory, *command], None
@@ -57,7 +57,10 @@ def end(process: "subprocess.Popen[bytes]") -> None:
 
 @contextmanager
 def _own_libraries() -> Iterator[None]:
-    """On Windows a child inherits FreeCAD's DLL folder, and would load its C++ runtime in place of a newer one."""
+    """Clear the DLL search folder on Windows while a child is started.
+
+    The child would otherwise inherit FreeCAD's folder, and load FreeCAD's C++ runtime in place of a newer one.
+    """
     if sys.platform == "win32":
         import ctypes
 

@@ -15,7 +15,7 @@ PYTHON_PREFERENCE = "EnginePython"
 
 
 class EngineNotFoundError(WorkbenchError):
-    """Or not the one that this workbench needs."""
+    """The engine is missing, or is not the version that this workbench needs."""
 
     def __init__(self, reason: str) -> None:
         if has_engine_source():
@@ -37,7 +37,10 @@ def refuse_snap() -> None:
 
 
 def engine_command(python: str = "") -> list[str]:
-    """The command that starts the engine. An explicit choice that is wrong is reported, not passed over."""
+    """Return the command that starts the engine.
+
+    A Python that the user chose is always used, so that a wrong choice gives an error.
+    """
     refuse_snap()
     chosen = python or FreeCAD.ParamGet(PREFERENCES).GetString(PYTHON_PREFERENCE) or os.environ.get("FLATSAT_PYTHON")
     if chosen:

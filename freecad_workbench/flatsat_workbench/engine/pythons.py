@@ -15,7 +15,7 @@ from flatsat_workbench.common import WorkbenchError, tr
 from flatsat_workbench.engine import host
 
 VERSIONS = ("3.13", "3.12", "3.11", "3.14")
-"""Those for which every library has wheels, the best tried first."""
+"""The Python versions for which every library has wheels, in order of preference."""
 _PATIENCE = 20  # seconds
 _PROBE = """
 import json, pkgutil, sys
@@ -32,7 +32,7 @@ class Python:
 
 
 def find_python(chosen: str = "") -> Python:
-    """The first that will do. The error says what is wrong with each of the others."""
+    """Return the first suitable Python. If there is none, the error says what is wrong with each that was found."""
     faults: dict[str, str] = {}
     for command in [[chosen]] if chosen else _candidates():
         if not (found := _probe(command)):
@@ -64,9 +64,10 @@ def _candidates() -> Iterator[list[str]]:
     if sys.platform == "win32" and (launcher := shutil.which("py")):
         yield from ([launcher, f"-{version}"] for version in VERSIONS)
     # A program started from the macOS Finder has neither Homebrew nor python.org's installs on its PATH.
-    folders = [*os.get_exec_path(), *("/opt/homebrew/bin", "/usr/local/bin") * (sys.platform == "darwin")]
+    folders = [*os.get_exec_path(), *(("/opt/homebrew/bin", "/usr/local/bin") if sys.platform == "darwin" else ())]
     own = Path(FreeCAD.getHomePath(), "bin")
-    # An AppImage's own Python is gone when it closes. Elsewhere FreeCAD's is the last resort, as an upgrade moves it.
+    # An AppImage's Python disappears when it closes. Elsewhere FreeCAD's Python is the last resort, because an upgrade
+    # moves it.
     others = [
         folder for folder in folders if not folder.startswith(os.environ.get("APPDIR") or "\0") and Path(folder) != own
     ]

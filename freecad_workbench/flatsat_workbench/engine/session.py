@@ -1,4 +1,4 @@
-"""Requests that are waited for. Those made within one `session` share an engine, which takes seconds to warm up."""
+"""Blocking requests to the engine. Requests within one `session` share an engine, which takes seconds to start."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,7 +22,7 @@ _state = _State()
 
 @contextmanager
 def session(python: str = "") -> Iterator[None]:
-    """No engine is started until one is needed."""
+    """Share one engine among the requests in this block. The engine is started only when it is first needed."""
     _state.users, _state.python = _state.users + 1, python or _state.python
     try:
         yield

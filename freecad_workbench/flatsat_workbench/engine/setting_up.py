@@ -1,4 +1,7 @@
-"""Building the engine's environment on a thread of its own. The last one stays in use until the new one is proven."""
+"""Builds the engine's environment on a thread.
+
+The previous environment stays in use until the new one passes a trial.
+"""
 
 import queue
 import secrets
@@ -17,7 +20,7 @@ from flatsat_workbench.engine.pythons import Python
 
 DOWNLOAD_GB, INSTALLED_GB = 0.5, 1.8
 _ROOM_GB = 3
-_USUAL_LINES = 150  # of pip's that say it has found or fetched a library
+_USUAL_LINES = 150  # the usual number of lines in which pip reports finding or fetching a library
 _LAST_LINES = 8
 
 
@@ -30,13 +33,13 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` is empty only if the engine has been seen to work."""
+    """The end of a set-up. `error` is empty only if the engine passed its trial."""
 
     error: str
 
 
 class Setup:
-    """`events` ends with one `Outcome`."""
+    """A running set-up. The queue `events` receives `Progress` events, and finally one `Outcome`."""
 
     def __init__(self, python: Python) -> None:
         self.events: queue.Queue[Progress | Outcome] = queue.Queue()
@@ -59,7 +62,7 @@ class Setup:
                 self._refuse_if_cancelled()
                 record_as_proven(self._folder)
             error = ""
-        except Exception as failure:  # Whatever it is, the window must hear of it.
+        except Exception as failure:  # Every failure must be reported to the window.
             error = str(failure) or type(failure).__name__
         self._remove_unproven()
         self.events.put(Outcome(error))

@@ -1,4 +1,4 @@
-"""The window during long work: it is redrawn, takes no edits, and after a moment offers to cancel."""
+"""Redraws the window during long work, blocks edits, and after a moment shows a dialog with a Cancel button."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def _give_a_turn(title: str, seconds: float) -> None:
         dialog.setModal(True)
         dialog.show()
         _shown.append(dialog)
-    # Until a modal dialog guards the model, clicks and keys wait their turn.
+    # Hold back clicks and key presses until a modal dialog protects the model.
     QtWidgets.QApplication.processEvents(_Events.AllEvents if _shown else _Events.ExcludeUserInputEvents)
     for dialog in _shown:
         dialog.setLabelText(title)

@@ -1,4 +1,4 @@
-"""The engine, seen from a window that must stay live: requests return at once, and answers come by callback."""
+"""Non-blocking requests to the engine, for the window: a request returns at once, and its answer comes by callback."""
 
 from collections import deque
 from collections.abc import Callable
@@ -69,7 +69,7 @@ class EngineLink:
 
 
 def show_error(error: WorkbenchError, elsewhere: Callable[[str], object] | None = None) -> None:
-    """A missing engine always gets a dialog."""
+    """Show the error in a dialog, or pass it to `elsewhere` if that is given. A missing engine always gets a dialog."""
     if elsewhere is None or isinstance(error, EngineNotFoundError):
         report(error)
     if elsewhere is not None:
@@ -77,7 +77,7 @@ def show_error(error: WorkbenchError, elsewhere: Callable[[str], object] | None 
 
 
 def ask_engine(title: str, operation: str, on_answer: _Callback, **arguments: Any) -> None:
-    """One request behind a progress dialog that can cancel it."""
+    """Send one request, and show a progress dialog that can cancel it."""
     dialog = QtWidgets.QProgressDialog(title, tr("Cancel"), 0, 0, front_window(), Qt.WindowType.Dialog)
     dialog.setWindowTitle(tr("FlatSat Layout"))
 

@@ -1,4 +1,4 @@
-"""Shapes drawn over the 3D view. They are no part of the document, so dropping them leaves no trace."""
+"""Shapes drawn over the 3D view. They are not part of the document, so removing them leaves no trace."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -73,7 +73,7 @@ def solid_box(pose: Any, size: Iterable[float], colour: Colour, transparency: fl
 
 
 def seen_through(pose: Any, size: Iterable[float], colour: Colour) -> Any:
-    """A tinted box with dashed edges that shows through whatever is in front, as the panel is of a box on the rear."""
+    """A tinted box with dashed edges that shows through anything in front of it, such as its own panel."""
     node, sides = coin.SoAnnotation(), list(size)
     node.addChild(_group(_transform(pose), _unlit(colour, 0.75), _cube(sides), _edges(sides, colour, 0xFF3F, 2.5)))
     return node
@@ -93,7 +93,7 @@ def tinted(shape: Shape, placement: Any, colour: Colour) -> Any:
 
 
 def free_space(space: Data, frame: Any) -> Any:
-    """One of the engine's access zones or cones, which are in the satellite's `frame`."""
+    """Draw an access zone or a cone from the engine, whose coordinates are in the satellite's `frame`."""
     colour = RED if space["is_blocked"] else _FREE.get(space["kind"], _GHOST)
     corners, faces, lines = coin.SoCoordinate3(), coin.SoIndexedFaceSet(), coin.SoIndexedLineSet()
     corners.point.setValues(0, len(space["corners"]), space["corners"])
@@ -124,7 +124,7 @@ def coloured_skin(skin: Data, frame: Any) -> Any:
 
 
 def coloured_part(component: Component, colour: Colour) -> Any:
-    """Just round the part, and hardly shaded, so that its colour can be read off a legend."""
+    """A coloured shell just outside the part. It is only lightly shaded, so that its colour matches the legend."""
     matter = component.matter
     if matter.is_box:
         sides = [side + 2 for side in component.box.size]
@@ -143,7 +143,7 @@ def from_bytes(colour: list[int]) -> Colour:
 
 
 def arrow(placement: Any, length: float, text: str, colour: Colour) -> Any:
-    """Along the placement's Z, with a word at its tip, seen through whatever is in front."""
+    """An arrow along the placement's Z, with `text` at its tip. It shows through anything in front of it."""
     barb = length / 6
     points: list[tuple[float, ...]] = [
         (0, 0, 0),

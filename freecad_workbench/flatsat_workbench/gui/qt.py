@@ -1,4 +1,4 @@
-"""Qt 5 or 6, as FreeCAD provides it, and widgets in which users' text stays text."""
+"""Imports Qt 5 or 6, whichever FreeCAD provides, and makes widgets that never interpret the user's text as HTML."""
 
 from collections.abc import Callable, Iterable
 from functools import cache, wraps
@@ -25,7 +25,7 @@ _SHADES = {GOOD: ("#17753f", "#5fd38d"), BAD: ("#c42525", "#ff8a80")}  # on a li
 remedies: dict[type[WorkbenchError], Callable[[Any], object]] = {}
 
 
-# PySide gives up on a widget's children once the wrapper of their parent is collected, so wrappers are kept.
+# PySide invalidates a widget's children once their parent's wrapper is garbage-collected, so keep the wrappers.
 main_window = cache(FreeCADGui.getMainWindow)
 _kept_wrappers: set[Any] = set()
 
@@ -38,7 +38,10 @@ def front_window() -> Any:
 
 
 def is_dark_theme() -> bool:
-    """By the colour of text, since FreeCAD's themes are style sheets and leave the palette alone."""
+    """Whether the theme is dark.
+
+    This tests a label's text colour, since FreeCAD's themes are style sheets and leave the application's palette alone.
+    """
     probe = QtWidgets.QLabel(main_window())
     probe.ensurePolished()
     lightness = probe.palette().color(probe.foregroundRole()).lightness()
@@ -70,7 +73,7 @@ def button(text: str, name: str, action: Callable[[], object], tip: str = "") ->
 
 
 def slim(widget: Any) -> Any:
-    """A button that may be as narrow as its text, whatever the theme asks for."""
+    """Let a button be as narrow as its text, whatever minimum width the theme sets."""
     width = widget.fontMetrics().horizontalAdvance(widget.text())
     widget.setStyleSheet(f"QPushButton {{ min-width: {width}px; padding: 3px 7px; margin: 1px }}")
     return widget
@@ -85,7 +88,7 @@ def column(*widgets: Any) -> Any:
 
 
 def _fill(kind: Any, widgets: Iterable[Any]) -> Any:
-    """None stands for empty space that stretches."""
+    """Return a widget that holds `widgets` in a layout of this kind. None stands for empty space that stretches."""
     box = QtWidgets.QWidget()
     layout = kind(box)
     layout.setContentsMargins(0, 0, 0, 0)
@@ -105,7 +108,7 @@ def text_list(name: str) -> Any:
 
 
 def as_int(flags: Any) -> int:
-    """PySide 6 has enums that `int` refuses."""
+    """Convert Qt flags to an integer. `int` alone rejects PySide 6's enums."""
     return int(getattr(flags, "value", flags))
 
 
@@ -118,7 +121,7 @@ def is_checked(item: Any) -> bool:
 
 
 def show_dialog(dialog: Any) -> None:
-    """Modal, but without an event loop of its own, in which a document could close under us."""
+    """Show a modal dialog without a nested event loop, during which the caller's document could be closed."""
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setModal(True)
     dialog.show()
@@ -137,12 +140,12 @@ def show_message(text: str, is_problem: bool = False, details: str = "") -> None
 
 
 def report(error: WorkbenchError) -> None:
-    """By the remedy that is registered for its kind, if there is one."""
+    """Run the remedy that is registered for this type of error, or else show the error in a message box."""
     remedies.get(type(error), lambda _: show_message(str(error), is_problem=True))(error)
 
 
 def reporting(action: Callable[..., object]) -> Callable[..., None]:
-    """FreeCAD only logs what a command or slot raises. The user has to be told."""
+    """Wrap a command or slot so that a `WorkbenchError` is shown to the user. FreeCAD itself would only log it."""
 
     @wraps(action)
     def run(*arguments: Any) -> None:
@@ -187,7 +190,8 @@ def _file_dialog(title: str, on_chosen: Callable[[list[str]], object]) -> Any:
     dialog = QtWidgets.QFileDialog(front_window(), title)
 
     def accepted() -> None:
-        # Long work handles events, and Qt 6 would then delete the dialog while it is still handling the Return key.
+        # Defer the action. Long work processes events, and Qt 6 would then delete the dialog while it is still handling
+        # the Return key.
         paths = dialog.selectedFiles()
         QtCore.QTimer.singleShot(0, lambda: reporting(on_chosen)(paths))
 

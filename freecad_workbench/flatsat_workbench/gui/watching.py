@@ -1,4 +1,4 @@
-"""Hearing that the model was edited, or its document closed."""
+"""Observers that report when the model is edited or its document is closed."""
 
 from collections.abc import Callable
 
@@ -25,11 +25,11 @@ class Watcher:
         if not self._stopped:
             self._stopped = True
             self._timer.stop()
-            # Later: FreeCAD may be in the middle of calling this observer.
+            # Defer the removal, because FreeCAD may be in the middle of calling this observer.
             QtCore.QTimer.singleShot(0, lambda: FreeCAD.removeDocumentObserver(self))
 
     def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
-        self._edited()  # even by being hidden: only what is visible is an obstacle
+        self._edited()  # hiding counts as an edit, because only visible solids are obstacles
 
     slotRemoveDynamicProperty = slotChangedObject
 
@@ -51,7 +51,7 @@ class Watcher:
 
 
 class SessionWatcher(Watcher):
-    """Of whichever document is active, for as long as FreeCAD runs."""
+    """Watches whichever document is active, for as long as FreeCAD runs."""
 
     def __init__(self, on_change: Callable[[], object]) -> None:
         super().__init__(None, on_change, on_change)

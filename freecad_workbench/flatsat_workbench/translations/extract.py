@@ -1,6 +1,6 @@
 """Prints the workbench's strings as a Qt Linguist file. Run it with the engine's Python.
 
-Qt's lupdate cannot tell the context of our `tr`, nor see the labels that come from the engine.
+Qt's lupdate cannot tell the context of the workbench's `tr`, nor see the labels that come from the engine.
 """
 
 import ast

@@ -66,7 +66,7 @@ def click(target, point=None):
         return target.mapToGlobal(point or box_of_check_box or target.rect().center())
 
     def pointer_stays_on_target():
-        """Layouts take several turns of the event loop to settle."""
+        """Move the pointer, and check that the target stayed put: Qt lays widgets out over several event loop turns."""
         spot = aim()
         xdotool("mousemove", spot.x(), spot.y())
         pause(0.5 if any(overlay.isAncestorOf(target) for overlay in overlays()) else 0.05)  # 1.1 slides those in
@@ -108,7 +108,7 @@ def fill(**entries):
 
 
 def command(name):
-    """By its button on the toolbar, or in the list under its group's."""
+    """Run a command by clicking its toolbar button, or its entry in its group's drop-down list."""
     name = f"FlatSat_{name}"
     group = next((entry for entry in toolbar() if isinstance(entry, Group) and name in entry.GetCommands()), None)
 
@@ -124,7 +124,7 @@ def command(name):
     arrow = found.mapToGlobal(QtCore.QPoint(found.width() - 5, found.height() // 2))
 
     def choose():
-        """The list has an event loop of its own, which only a timer gets into."""
+        """Click the entry. The drop-down list runs its own event loop, so this must be called from a timer."""
         if found.menu().isVisible():
             timer.stop()
             spot = found.menu().mapToGlobal(found.menu().actionGeometry(action).center())
@@ -190,7 +190,7 @@ def shown(name):
 
 
 def screenshot(name, subject=None):
-    """Saved only on request: the pictures in docs/images are made this way."""
+    """Save a screenshot if FLATSAT_SCREENSHOTS is set. The pictures in docs/images are made this way."""
     if folder := os.environ.get("FLATSAT_SCREENSHOTS"):
         xdotool("mousemove", 1499, 949)
         pause(0.5)
@@ -209,7 +209,8 @@ def arrange_window():
         FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetInt("AntiAliasing", 3)
     screen = QtWidgets.QApplication.primaryScreen().geometry()
     is_small = screen.height() < 800
-    window.setGeometry(0, 0, screen.width(), screen.height() - 70 * is_small)  # less a title and a task bar
+    reserved = 70 if is_small else 0  # pixels for a title bar and a task bar
+    window.setGeometry(0, 0, screen.width(), screen.height() - reserved)
     FreeCADGui.activateWorkbench("FlatSatWorkbench")
     for bar in window.findChildren(QtWidgets.QToolBar):
         bar.setVisible(bar.objectName().startswith("FlatSat") or bar.objectName() in ("File", "Workbench"))

@@ -56,6 +56,6 @@ def violations(document):
 
 
 def offsets(parts):
-    """How far the middle of each is from that of the first."""
+    """Return the distance from the first part's centre of mass to that of each part."""
     centres = [Part.getShape(part).Solids[0].CenterOfMass for part in parts]
     return [round(centre.distanceToPoint(centres[0]), 6) for centre in centres]

@@ -78,7 +78,7 @@ def any_pose(rng):
 
 
 def generated_panel(document, kind, seed):
-    """Turned any way: by its container, or with the turn baked into its solids."""
+    """A panel at a random orientation, which is set on its container or baked into its solids."""
     rng = random.Random(seed)
     solids, pose = kind(rng), any_pose(rng)
     if seed % 2:
@@ -111,7 +111,7 @@ def assert_all_fit(panel, parts):
     layers, shapes = Part.getShape(panel).Solids, [Part.getShape(part) for part in parts]
     for part, shape in zip(parts, shapes, strict=True):
         near = [layer for layer in layers if enlarged(shape.BoundBox).intersect(layer.BoundBox)]
-        # Face by face, the largest first: the distance to a whole ribbed panel takes FreeCAD 0.20 seconds.
+        # Measure face by face, largest first: on FreeCAD 0.20 the distance to a whole ribbed panel takes seconds.
         faces = (face for layer in near for face in layer.Faces if enlarged(shape.BoundBox).intersect(face.BoundBox))
         faces = sorted(faces, key=lambda face: -face.BoundBox.DiagonalLength)
         assert any(shape.distToShape(face)[0] < 1e-3 for face in faces), part.Label

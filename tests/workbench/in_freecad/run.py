@@ -1,4 +1,4 @@
-"""FreeCAD runs this. Its exit status means nothing, so pytest's goes to a file."""
+"""FreeCAD runs this script. FreeCAD's exit status does not show failures, so pytest's status is written to a file."""
 
 import os
 import sys

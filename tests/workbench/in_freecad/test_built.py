@@ -180,7 +180,7 @@ def test_a_revision_that_does_not_fit_its_screws_is_a_violation(document, height
     api.define_components(document, [radio], mass=1)
     radio.Shape = block(95, 70, height, 50, 50, 10).cut([bore(4.5 + (height < 30), 40, *spot, 10) for spot in BOLTS])
     found = api.check(document)["violations"]
-    assert [(v["kind"], sentence in v["message"]) for v in found] == [("misfit", True)] * 4 * bool(sentence)
+    assert [(v["kind"], sentence in v["message"]) for v in found] == ([("misfit", True)] * 4 if sentence else [])
 
 
 @pytest.mark.parametrize("thickness", [8, 12])

@@ -23,7 +23,7 @@ def test_a_request_to_a_dead_engine_is_an_error_and_does_not_kill_freecad():
 
 
 def test_in_a_flatpak_the_engine_is_started_on_the_host(monkeypatch, tmp_path):
-    # In place of Flatpak's own, which needs its portal: it notes its options and runs the rest.
+    # A stand-in for flatpak-spawn, which needs its portal. It records its options and runs the command.
     spawn = tmp_path / "flatpak-spawn"
     spawn.write_text(f'#!/bin/sh\necho "$1 $2 $3" > {tmp_path}/options\nshift 3\nexec "$@"\n')
     spawn.chmod(0o755)

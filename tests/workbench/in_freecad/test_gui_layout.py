@@ -87,7 +87,7 @@ def test_optimize_stop_pin_run_again_apply_and_undo(model, tmp_path):
     before, steps = snapshot(model), model.UndoCount
     start_long_run()
     assert snapshot(model) == before
-    click("stop")  # which a frozen window could not take
+    click("stop")  # a frozen window could not take this click
     says("status", "The layout is legal")
     assert float(widget("objectives").item(widget("objectives").rowCount() - 1, 2).text()) < 1
     assert engines_running() == []

@@ -199,7 +199,7 @@ def test_equipment_table_in_and_out(furnished, tmp_path):
     assert "1.5" in rows[2]
 
 
-def test_a_table_in_doubt_is_settled_in_its_preview(furnished, tmp_path):
+def test_an_ambiguous_table_is_resolved_in_its_preview(furnished, tmp_path):
     def choose(name, text):
         click(visible(QtWidgets.QComboBox, name)[-1])  # The one that it replaces may still be there.
         xdotool("type", "--", text)

@@ -183,7 +183,7 @@ def test_fields_take_units_and_decimal_commas(label, kind, text, value):
 @pytest.mark.parametrize(
     "text", ["5 kg", "1,250", "10-20", "1 000", "5 mmm", "ten", "1.2.3", "nan", "5 ~", "3 mm thick"]
 )
-def test_a_number_in_doubt_is_refused(text):
+def test_an_ambiguous_number_is_refused(text):
     with pytest.raises(api.WorkbenchError, match=r"A \(mm\): “"):
         Field("a", "A (mm)", NUMBER).parse(text)
 

@@ -72,7 +72,7 @@ def test_a_set_up_that_fails_or_is_cancelled_says_so_and_leaves_nothing(window, 
     assert "not set up yet" in widget("state_engine").text()
     command("New")
     assert "not set up yet" in widget("reason").text()
-    assert "1.8 GB" in widget("plan").text()
+    assert "1.8 GB" in widget("explanation").text()
     begin_set_up()
     wait_for(environments)
     click("close")

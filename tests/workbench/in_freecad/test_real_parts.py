@@ -248,7 +248,7 @@ def test_a2plus_holds_what_it_has_fixed_or_constrained(satellite):
 
 @pytest.fixture
 def with_held_parts(satellite):
-    """One is on the panel, and one hangs over its middle."""
+    """Two held parts: one stands on the panel, and the other hangs over the panel's middle."""
     parts = [box(satellite, "Held", (50, 50, 20)), box(satellite, "Aloft", (300, 300, 20), (350, 150, 15))]
     for part in parts:
         part.setPropertyStatus("Placement", "ReadOnly")

@@ -25,7 +25,7 @@ def radio(shell=0, holes=HOLES):
 
 
 def on_the_panel(document):
-    """Where its holes, its connector and the apex of its cone are, in plan."""
+    """Return the positions in plan of the part's holes, its connector and the apex of its cone."""
     problem = api.read_problem(document)
     read = next(each for each in problem["components"] if each["name"] == "Radio")
     pose = at(read["placement"]["x"], read["placement"]["y"], 0, read["placement"]["angle"])

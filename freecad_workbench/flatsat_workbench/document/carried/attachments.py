@@ -1,7 +1,8 @@
-"""What moves together, found from the contacts between parts.
+"""Detects which parts move together, from the contacts between them.
 
-From each new component, contacts are followed outwards through the loose parts that it could carry. Components that
-reach the same part, or rest on each other, form a stack. A stack with one footing moves as one; any other stays.
+The search starts at each new component and follows contacts outwards through the loose parts that it could carry.
+Components that reach the same part, or rest on each other, form a stack. A stack in which exactly one component stands
+on the panel or the structure moves as one. If several do, the stack's components are pinned.
 """
 
 import math
@@ -17,25 +18,26 @@ from flatsat_workbench.document.structure.modules import Structure
 from flatsat_workbench.document.structure.strays import Stray
 from flatsat_workbench.waiting import keep_alive
 
-_LARGEST_CARRIED = 4.0  # in plan, of its carrier. What is larger is structure.
-_LARGEST_BRACKET = 0.5  # of its carrier's box. What is larger and stands on the panel is a neighbour.
+_LARGEST_CARRIED = 4.0  # A part with more than this multiple of its carrier's plan area counts as structure.
+# A part on the panel with more than this fraction of the carrier's box volume is a neighbour, not a bracket.
+_LARGEST_BRACKET = 0.5
 
 
 @dataclass
 class Attachments:
-    """By the names of components. A rider's part is among those that its carrier carries."""
+    """The outcome of the search, keyed by component name. A rider's part is listed under its carrier in `carried`."""
 
     carried: dict[str, list[Occurrence]] = field(default_factory=dict)
-    pinned: dict[str, str] = field(default_factory=dict)  # with the reason
+    pinned: dict[str, str] = field(default_factory=dict)  # the reason why each is pinned
 
 
 @dataclass(eq=False)
 class _Node:
     component: Component
-    bodies: list[Body]  # its part, and for an old component what it carries already
+    bodies: list[Body]  # the component's part, and for an existing component also the parts that it already carries
     is_new: bool
     reached: list[Body] = field(default_factory=list)
-    blocked: list[tuple[Body, Body]] = field(default_factory=list)  # contacts with what it cannot carry
+    blocked: list[tuple[Body, Body]] = field(default_factory=list)  # contacts with parts that it cannot carry
     joined_to: str = ""  # the name of one component that it is joined to
     anchor: str = ""  # the name of a part of the structure to which it is attached
 
@@ -72,7 +74,7 @@ class _Search:
         new = [node for node in self._nodes if node.is_new]
         for node in new:
             self._grow(node, TOUCHING, set())
-        # What no component touches exactly may still have been modelled a little loosely.
+        # The second pass tolerates a small gap, for parts that no component touches exactly.
         taken = {body for node in new for body in node.reached}
         for node in new:
             self._grow(node, SLOPPY, taken)
@@ -97,7 +99,7 @@ class _Search:
                     node.reached.append(other)
                     waiting.append(other)
                 elif (members := self._loose[other].members) and not any(other in n.reached for n in self._nodes):
-                    del self._loose[other]  # its screws may be in the same container as the frame
+                    del self._loose[other]  # split the container, which may hold the screws as well as the structure
                     candidates += self._add(members)
                 else:
                     node.blocked.append((body, other))
@@ -111,7 +113,10 @@ class _Search:
         return not node.is_seated and body.is_over(own)
 
     def _anchor_of(self, node: _Node) -> str:
-        """The part of the structure that it is attached to, if any. A neighbour that it merely touches is none."""
+        """Return the label of the structural part that the component is attached to, or "" if there is none.
+
+        A neighbour that it merely touches does not count.
+        """
         has_footing = node.is_seated or any(map(self._is_on_panel, node.reached))
         for body, other in node.blocked:
             is_fastened = body.is_hardware and body is not node.bodies[0]
@@ -122,7 +127,7 @@ class _Search:
         return ""
 
     def _stands(self, node: _Node) -> bool:
-        """On the panel or the structure, by itself or by parts that no other component reaches."""
+        """Whether the component stands on the panel or the structure, directly or through parts that it does not share."""
         if node.is_seated or node.anchor or self._is_against_a_panel(node):
             return True
         shared = {body for other in self._nodes if other is not node for body in other.reached}
@@ -145,7 +150,7 @@ class _Search:
         return not (stands[node] and stands[other]) and self._touch([*node.bodies, *node.reached], other.bodies, SLOPPY)
 
     def _stacks(self, new: list[_Node]) -> list[dict[_Node, bool]]:
-        """Each member with whether it stands."""
+        """Group the joined components into stacks. Each stack maps its members to the result of `_stands`."""
         stands = {node: self._stands(node) for node in self._nodes}
         stack_of = {node: {node} for node in self._nodes}
         for node in new:
@@ -159,6 +164,7 @@ class _Search:
         return [{node: stands[node] for node in self._nodes if node in stack} for stack in stacks]
 
     def _settle(self, stack: dict[_Node, bool], found: Attachments) -> None:
+        """Add to `found` which parts each member of the stack carries, and which members must be pinned."""
         footings = [node for node, stands in stack.items() if stands]
         reached = list(dict.fromkeys(body for node in stack for body in node.reached))
         if not footings and any(map(self._is_on_panel, reached)):

@@ -29,9 +29,9 @@ def find_again(record: DocumentObject) -> None:
 
 
 def find_carried(document: Document, components: list[DocumentObject], structure: Structure) -> None:
-    """Find afresh what these carry, and pin those that are fastened to something that cannot move with them."""
+    """Detect again which parts these components carry, and pin any that is fastened to something that cannot move with it."""
     cargo = Cargo(document)
-    # One of them may have been taken for a bracket of an earlier component, which must then be looked at again.
+    # An earlier component may carry one of these parts as a bracket. That component must be searched again too.
     parts = [*map(locate, components)]
     losers = [each.entry.Component for each in cargo.all if any(_overlap(each.part, part) for part in parts)]
     components = list(dict.fromkeys([*components, *losers]))
@@ -63,7 +63,10 @@ def find_carried(document: Document, components: list[DocumentObject], structure
 
 
 def carry(record: DocumentObject, parts: list[Occurrence]) -> None:
-    """Another component becomes a rider, and hands over what it carries."""
+    """Make the component carry these parts.
+
+    A part that is itself a component becomes a rider, and the parts that it carried pass to the new carrier.
+    """
     document = record.Document
     record = Cargo(document).carrier_of(record) or record
     anchor_all(component_of(record))
@@ -92,7 +95,7 @@ def carry(record: DocumentObject, parts: list[Occurrence]) -> None:
 
 
 def release(document: Document, parts: list[Occurrence]) -> None:
-    """They stay where they are from now on, as obstacles or as components of their own."""
+    """Stop carrying these parts. They become obstacles, or independent components if they were riders."""
     chosen = [each for each in Cargo(document).all if any(_overlap(each.part, part) for part in parts)]
     if not chosen:
         raise WorkbenchError(tr("No component carries {item}.", item=parts[0].label if parts else "–"))
@@ -103,7 +106,7 @@ def release(document: Document, parts: list[Occurrence]) -> None:
 
 
 def left_behind(component: Component) -> list[Carried]:
-    """Those that have not followed it, and no longer hang together with it."""
+    """Return the carried parts that did not follow the component's last move and are no longer next to it."""
     strayed = [each for each in component.carried if not _has_followed(each, component.part)]
     if not strayed:
         return []

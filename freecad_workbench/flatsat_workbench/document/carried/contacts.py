@@ -16,13 +16,13 @@ from flatsat_workbench.document.structure.panels import is_solid
 
 TOUCHING = 0.02  # mm
 _WIDEST_HARDWARE = 16.0  # mm: a washer for M8
-_HEXAGON = 1.17  # across its corners, over across its flats
-_THREAD = 0.45  # the most of a plain rod that a thread's overlap takes
-_SLOPPY_FIT = 0.02  # the share of the smaller part that may overlap the other, as where a plug is in its socket
+_HEXAGON = 1.17  # a hexagon's width across corners / its width across flats, rounded up
+_THREAD = 0.45  # the largest fraction of a plain rod's volume that its thread may overlap
+_SLOPPY_FIT = 0.02  # the fraction of the smaller part that may overlap the other, as a plug does in its socket
 
 
 class Body:
-    """A part, for the search for contacts."""
+    """A part with the cached measurements that the contact search needs."""
 
     def __init__(self, part: Occurrence, frame: Any, leaves: Iterable[Occurrence] = ()) -> None:
         self.part, self._frame, self._leaves = part, frame, list(leaves) or [part]
@@ -49,7 +49,7 @@ class Body:
 
     @cached_property
     def is_hardware(self) -> bool:
-        """A screw, nut, washer or spacer: thin, and round or hexagonal."""
+        """Whether the part looks like a screw, nut, washer or spacer: narrow, and round or hexagonal in section."""
         if min(self.bounds.XLength, self.bounds.YLength, self.bounds.ZLength) > 4 * _WIDEST_HARDWARE:
             return False
         least, middle, most = sorted(self.matter.box.size)
@@ -59,13 +59,13 @@ class Body:
 
     @property
     def is_all_hardware(self) -> bool:
-        """By their sizes alone, its solids may be screws."""
+        """Whether every solid in the part is narrow enough to be a screw."""
         boxes = (solid.BoundBox for solid in self.matter.shape.Solids)
         sides = [sorted((box.XLength, box.YLength, box.ZLength))[1] for box in boxes]
         return bool(sides) and max(sides) <= _WIDEST_HARDWARE
 
     def is_over(self, other: "Body") -> bool:
-        """Or under it: their boxes overlap in plan."""
+        """Whether the two bounding boxes overlap in plan, so that one is above or below the other."""
         a, b = self.bounds, other.bounds
         return bool(min(min(a.XMax, b.XMax) - max(a.XMin, b.XMin), min(a.YMax, b.YMax) - max(a.YMin, b.YMin)) > SLOPPY)
 
@@ -74,7 +74,7 @@ class Body:
         return self.matter.volume / self.matter.box.volume if self.matter.box.volume else 0.0
 
     def may_share(self, volume: float) -> bool:
-        """Whether sharing this much of itself with another part is a fit, and not a clash."""
+        """Whether an overlap of this volume with another part counts as a fit rather than a clash."""
         if not self.is_hardware:
             return volume <= _SLOPPY_FIT * (self.matter.volume or self.box_volume)
         is_plain_rod = abs(self._fill - math.pi / 4) < 0.01
@@ -82,7 +82,10 @@ class Body:
 
 
 def contact_between(first: Body, second: Body) -> tuple[float, float]:
-    """Their gap, which is infinite if it is more than a sloppy one; and some of the volume that they share."""
+    """Return the gap between two bodies, and a lower bound on the volume that they share.
+
+    The gap is infinite if it is `SLOPPY` or more.
+    """
     if not are_near(first.bounds, second.bounds):
         return math.inf, 0.0
     found = _contact(*_by_size(first, second), with_volume=True)
@@ -90,7 +93,7 @@ def contact_between(first: Body, second: Body) -> tuple[float, float]:
 
 
 def gap_between(first: Body, second: Body) -> float:
-    """The same gap; not a number if they clash."""
+    """Return the gap as `contact_between` does, or NaN if the bodies clash."""
     gap, shared = contact_between(first, second)
     return gap if not shared or _by_size(first, second)[0].may_share(shared) else math.nan
 
@@ -107,14 +110,14 @@ class Panels:
         self._sketched = [plate.space for plate in structure.plates.values() if not is_solid(plate.parts[0])]
 
     def are_touched_by(self, body: Body) -> bool:
-        """Or are entered by it. A panel drawn as a sketch is touched by whatever reaches its heights over it."""
+        """Whether the body touches or penetrates a panel. A panel drawn as a sketch is tested by its bounding box."""
         if any(are_near(space, body.bounds) for space in self._sketched):
             return True
         near = (panel for panel in self._bodies if are_near(panel.bounds, body.bounds))
         return any(_contact(body, panel, with_volume=False)["gap"] < SLOPPY - 1e-3 for panel in near)
 
     def hold(self, body: Body) -> bool:
-        """Whether it is against one of them, and not in it."""
+        """Whether the body rests against a panel without clashing with it."""
         return any(gap_between(body, panel) < SLOPPY for panel in self._bodies)
 
 

@@ -1,4 +1,4 @@
-"""Whether a component and what it carries still fit together, and whether it holds something that it does not carry."""
+"""Checks that a component still fits the parts that it carries, and finds parts on it that it does not carry."""
 
 from pathlib import Path
 
@@ -13,11 +13,14 @@ from flatsat_workbench.document.storage import records
 from flatsat_workbench.document.structure.modules import Structure
 from flatsat_workbench.document.structure.strays import Stray
 
-_MORE = 0.5  # mm³ more than two parts shared before is a new clash
+_MORE = 0.5  # mm³; two parts clash if their shared volume has grown by more than this
 
 
 def note_fits(component: Component, structure: Structure) -> None:
-    """How its part and its riders meet each carried part now. A thread's overlap is thereby accepted."""
+    """Record how the component's part and its riders now touch each carried part.
+
+    Existing overlaps, such as those of threads, are accepted from then on.
+    """
     noted = {
         key: {
             "model": _name_of(body),
@@ -29,7 +32,7 @@ def note_fits(component: Component, structure: Structure) -> None:
 
 
 def misfits(component: Component, structure: Structure) -> list[str]:
-    """A sentence for each carried part that a revision has run into or has let go of."""
+    """Return a message for each carried part that a revised part now cuts into or no longer touches, and for loose nuts."""
     found, noted = [], records.recall(component.record, "Fits")
     labels = {each.entry.Name: each.part.label for each in component.carried}
     for key, body in _main_bodies(component, structure).items() if noted and labels else ():
@@ -74,8 +77,11 @@ def key_of(part: Occurrence) -> str:
 
 
 def find_uncarried(components: list[Component], strays: list[Stray], structure: Structure) -> dict[str, str]:
-    """For each component, a part that would be left behind in the air or in its holes: one that was added on top of
-    it later, say, or screws that are in one compound with another component's. Not one that the user released."""
+    """Map each component's name to the label of a part that would be left behind if the component moved.
+
+    Examples are a part that was added on top of it later, and screws that share a compound with another component's
+    screws. Parts that the user released are skipped.
+    """
     bodies, panels = [Body(s.part, structure.frame, s.leaves) for s in strays], Panels(structure)
     found: dict[str, str] = {}
     for component in components if bodies else ():

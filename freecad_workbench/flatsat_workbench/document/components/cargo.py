@@ -17,22 +17,22 @@ from flatsat_workbench.document.storage import records
 
 @dataclass(frozen=True)
 class Carried:
-    entry: DocumentObject  # the record that says so
+    entry: DocumentObject  # the record that links the part to its carrier
     part: Occurrence
-    rider: DocumentObject = None  # its record as a component
+    rider: DocumentObject = None  # the part's own component record, if it is a rider
 
     @property
     def was_found(self) -> bool:
-        """Otherwise the user added it."""
+        """True if the contact search found the part, and False if the user added it."""
         return bool(getattr(self.entry, "WasFound", False))
 
     def placement_on(self, carrier: Occurrence) -> Any:
-        """Where it would be if it had followed every move of its carrier."""
+        """Return the placement that the part would have if it had followed every move of its carrier."""
         return carrier.placement().multiply(placement_of(records.recall(self.entry, "OnCarrier")))
 
 
 class Cargo:
-    """Of a whole document, as it was when this was made."""
+    """An index of the carried parts in a document. It is a snapshot, and does not follow later edits."""
 
     def __init__(self, document: Document) -> None:
         self._of: dict[DocumentObject, list[Carried]] = {}
@@ -41,7 +41,7 @@ class Cargo:
         components = {locate(r): r for r in records.find(document, records.COMPONENT)} if entries else {}
         for entry in entries:
             part, carrier = attached(entry) or attached(entry, ORIGINAL), getattr(entry, "Component", None)
-            if part is not None and carrier is not None:  # what was deleted is simply carried no more
+            if part is not None and carrier is not None:  # skip entries whose part or carrier was deleted
                 self._of.setdefault(carrier, []).append(Carried(entry, part, components.get(part)))
                 if part in components:
                     self._carriers[components[part]] = carrier
@@ -50,7 +50,7 @@ class Cargo:
         return self._of.get(component, [])
 
     def carrier_of(self, component: DocumentObject) -> DocumentObject:
-        """None unless it is a rider."""
+        """Return the record of the component that carries this one, or None if it is not a rider."""
         return self._carriers.get(component)
 
     @property
@@ -71,9 +71,10 @@ def note_place(entry: DocumentObject, carrier: Occurrence, part: Occurrence) -> 
 
 
 def weigh_together(part: Occurrence, given: Data, carried: list[Carried], centre: Any) -> tuple[float | None, Any]:
-    """The mass, and the centre of gravity in the part's coordinates. `centre` is the typed one, if there is one.
+    """Return the mass of a part with all that it carries, and their centre of gravity in the part's coordinates.
 
-    A carried part with no material of its own is included in a typed mass, or else is as dense as its carrier.
+    `centre` is the centre of gravity that the user entered, or None. A carried part without a material is taken to be
+    included in a mass that the user entered. If no mass was entered, it gets the density of its carrier.
     """
     own, into_part = weigh([part], given), part.placement().inverse()
     if own.mass is None or not carried:

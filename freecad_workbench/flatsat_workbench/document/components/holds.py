@@ -1,4 +1,4 @@
-"""Parts whose placement is not ours to set: FreeCAD would take the write and undo it later."""
+"""Finds held parts, whose placement the workbench must not set: FreeCAD would accept the change and undo it later."""
 
 from collections import Counter
 from collections.abc import Iterable, Set
@@ -15,7 +15,10 @@ _Joints = dict[DocumentObject, set[DocumentObject]]
 
 
 def find_holds(document: Document, components: list[Component], fixtures: Iterable[Occurrence] = ()) -> dict[str, str]:
-    """What holds each component that cannot be moved on its own. `fixtures` must not move with any of them."""
+    """Map the name of each component that cannot be moved on its own to a phrase that says what holds it.
+
+    `fixtures` are parts that must stay still, so a component is held if one of them would follow it.
+    """
     joints, constrained = _joints(document), _constrained_by_a2plus(document)
     slots_in = cache(_slots_in)
     slots = {c.name: {slot for part in c.parts for slot in slots_in(part)} for c in components}
@@ -63,17 +66,20 @@ def find_holds(document: Document, components: list[Component], fixtures: Iterab
         leaders = {o for part in groups[follower] for o in _leaders(part, objects_in(part), owners.keys(), can_return)}
         for name in sorted({name for obj in leaders for name in owners[obj]} - {follower}):
             holds.setdefault(name, tr("{item}, which follows it", item=follower))
-            # A mirror keeps its shape when it is moved, but what is drawn from a binder may not.
+            # A mirror keeps its shape when it is moved, but a part modelled from a binder may not.
             if not is_mirror(groups[follower][0].source()[0]):
                 holds.setdefault(follower, tr("{item}, from which it takes its shape", item=name))
-        waiting += sorted(holds.keys() - held_before)  # a link that is held now holds its source in turn
+        waiting += sorted(holds.keys() - held_before)  # a newly held link holds its source in turn
     return holds
 
 
 def _leaders(
     part: Occurrence, own: set[DocumentObject], among: Set[DocumentObject], can_return: bool
 ) -> set[DocumentObject]:
-    """Those that it would follow if they were moved. A link that `can_return` is put back afterwards."""
+    """Return the objects in `among` whose movement would also move or reshape this part.
+
+    `can_return` means that the part's own placement can be corrected afterwards, so following a link does not count.
+    """
     possible = (everything_under(own) - own).intersection(among)
     if not possible:
         return possible
@@ -83,18 +89,22 @@ def _leaders(
 
 
 def _own_property(obj: DocumentObject, name: str) -> object:
-    """A link shows the properties of its source as well."""
+    """Read a property, but return None for a link, which also exposes the properties of its source."""
     return None if is_link(obj) else getattr(obj, name, None)
 
 
 def _constrained_by_a2plus(document: Document) -> set[DocumentObject]:
-    """Its constraints name their two parts in text."""
+    """Return the objects that A2plus constraints refer to.
+
+    Each constraint stores the names of its two parts as text.
+    """
     constraints = (obj for obj in document.Objects if hasattr(obj, "Object1") and not getattr(obj, "Suppressed", False))
     names = (getattr(constraint, end, None) for constraint in constraints for end in ("Object1", "Object2"))
     return {document.getObject(name) for name in names if name and isinstance(name, str)}
 
 
 def _driven(obj: DocumentObject) -> str:
+    """Return a phrase that says what controls the object's placement, or "" if nothing does."""
     paths = (path.lstrip(".") for path, _ in obj.ExpressionEngine)
     if any(path.startswith(("Placement", "LinkPlacement")) for path in paths):
         return tr("an expression")
@@ -103,13 +113,13 @@ def _driven(obj: DocumentObject) -> str:
     if not is_link(obj) and is_fastener(obj) and obj.OutList:
         return tr("an attachment")
     names = {"Placement", "LinkPlacement"} & set(obj.PropertiesList)
-    if any("ReadOnly" in obj.getPropertyStatus(name) for name in names):  # also how 1.1 grounds a part
+    if any("ReadOnly" in obj.getPropertyStatus(name) for name in names):  # FreeCAD 1.1 also grounds parts this way
         return tr("a read-only placement")
     return ""
 
 
 def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:
-    """Every placement that decides where some of the part is, from its own downwards."""
+    """Return every (object, array index) whose placement positions the part or something inside it."""
     slots = {(mover_of(part), part.array_index)}
     for leaf in part.leaves():
         keep_alive()
@@ -120,7 +130,7 @@ def _slots_in(part: Occurrence) -> set[tuple[DocumentObject, int | None]]:
 
 
 def _tied_from_outside(mover: DocumentObject, members: set[DocumentObject], joints: _Joints) -> bool:
-    """The joints inside a vendor's assembly move with it."""
+    """Whether a joint outside `mover` refers to one of `members`. Joints inside a vendor's assembly move with it."""
     return any(members & ends and joint not in _contents(mover) for joint, ends in joints.items())
 
 
@@ -130,7 +140,7 @@ def _contents(container: DocumentObject) -> set[DocumentObject]:
 
 
 def _joints(document: Document) -> _Joints:
-    """The joints of FreeCAD 1.x's Assembly workbench, and what each refers to."""
+    """Map each joint of FreeCAD 1.x's Assembly workbench to the objects that it refers to."""
     found: _Joints = {}
     for joint in document.Objects:
         if getattr(joint, "Suppressed", False) or not getattr(joint, "Activated", True):

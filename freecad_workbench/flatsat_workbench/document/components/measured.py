@@ -32,8 +32,8 @@ class Component:
     box: Box  # the component's own frame, with its seat at −Z, in the part's coordinates
     data: Data  # as in a problem file, without `mass` if that is unknown
     seat: Seat | None
-    stays_for: str = ""  # what keeps it from moving anywhere else, as a baffle through a cut-out does
-    has_loose_nuts: bool = False  # they are not the panel's thickness below its seat
+    stays_for: str = ""  # why it cannot be moved, such as a baffle that passes through a cut-out
+    has_loose_nuts: bool = False  # the distance from its seat to its nuts is not the panel's thickness
 
     @property
     def name(self) -> str:
@@ -44,18 +44,18 @@ class Component:
         return [self.part, *(each.part for each in self.carried)]
 
     def pose(self) -> Any:
-        """From the component's frame to global coordinates, as the part stands now."""
+        """Return the current transform from the component's frame to global coordinates."""
         return self.part.placement().multiply(self.box.placement)
 
     def with_model(self) -> Data:
-        """Its data, with its real shape if that is more than a box or a mesh."""
+        """Return the component's data, with the keys of its real shape unless that is a plain box or a mesh."""
         if self.matter.is_box and self.box.size[2] in self.matter.box.size:
             return self.data
         return self.data | model_keys(solids_at(self.matter.model, self.box.placement.inverse()))
 
 
 def pose_at(placement: Data, side: str, surface_z: float, component: Data, gap: float = 0.0) -> Any:
-    """From a component's frame to the satellite's. On the rear it is turned over about its X."""
+    """Return the transform from a component's frame to the satellite's. On the rear it is flipped about its X axis."""
     turn_over = Rotation(X, 180 if side == "rear" else 0)
     lift = component.get("standoff", 0) + gap + component["size"][2] / 2
     centre = Vector(placement["x"], placement["y"], surface_z + SIDES[side] * lift)
@@ -63,7 +63,7 @@ def pose_at(placement: Data, side: str, surface_z: float, component: Data, gap: 
 
 
 def read_component(record: DocumentObject, structure: Structure, cargo: Cargo) -> Component:
-    """As if it were free. A rider is read alone, and has no placement."""
+    """Read a component without regard to what holds it. A rider is read on its own, and gets no placement."""
     name, given, part, carried = records.name_of(record), records.values(record), locate(record), cargo.of(record)
     into_frame = structure.frame.inverse().multiply(part.placement())
     data = {"name": name, **{k: v for k, v in given.items() if k not in _WORKBENCH_KEYS}}
@@ -93,13 +93,16 @@ def read_component(record: DocumentObject, structure: Structure, cargo: Cargo) -
 
 
 def _possible_boxes(matter: Matter, given: Data, into_frame: Any, resting: Any, structure: Structure) -> list[Box]:
-    """The ways the part may be standing. The last is for one on no panel: `resting` on that side, or on its −Z."""
+    """Return the part's box in each orientation in which it may be standing.
+
+    The last box is for a part that is on no panel. Its base faces `resting`, or else the part's own −Z.
+    """
     if "mounting" in given:
         return [matter.box_standing_on(Vector(*given["mounting"]).normalize())]
     up = into_frame.Rotation.inverted().multVec(Z)
     upright = [box for way in (-1, 1) if (box := matter.box.standing_on(up * way))]
     if not upright and _may_touch_a_panel(matter.box, into_frame, structure):
-        # It was built at a slant, as on a canted bracket, and moves as it stands.
+        # The part was modelled at a slant, as on a canted bracket, and keeps that slant when it moves.
         upright = [matter.box_standing_on(up * way) for way in (-1, 1)]
     # Between two panels both ends may touch: the part's own base then comes first.
     upright.sort(key=lambda box: -box.placement.Rotation.multVec(Z).z)
@@ -113,7 +116,7 @@ def _may_touch_a_panel(box: Box, into_frame: Any, structure: Structure) -> bool:
 
 
 def _own_frame_keys(record: DocumentObject, given: Data, matter: Matter, box: Box) -> Data:
-    """Those that differ from what is stored, since the part has changed."""
+    """Return the own-frame keys whose stored values are out of date because the part has changed, with new values."""
     name, anchors = records.name_of(record), own_frame.anchors_of(record)
     if "holes" in given and "OwnFrames" not in record.PropertiesList and not matter.is_box:
         # An earlier release kept no anchors. If the part has these holes, they show how far its box has shifted.

@@ -17,11 +17,11 @@ from flatsat_workbench.document.storage import records
 from flatsat_workbench.document.structure.modules import read_structure
 
 _IN_BASE = 0.01  # mm
-_BOARD = 1 / 3  # its thickness is at most this share of its other sides
+_BOARD = 1 / 3  # a part is a board if its thickness is at most this fraction of its other sides
 
 
 def components_at(document: Document, targets: list[Occurrence]) -> list[DocumentObject]:
-    """The components that a selection of parts, faces, containers or records means."""
+    """Return the component records that a selection of parts, faces, containers or records refers to."""
     found, cargo = [], Cargo(document)
     for record in records.find(document, records.COMPONENT):
         parts = [locate(record), *(each.part for each in cargo.of(record) if not each.rider)]
@@ -41,30 +41,30 @@ def set_mounting_face(document: Document, face: Occurrence) -> None:
 
 
 def set_base(record: DocumentObject, down: Shape) -> None:
-    """`down` is in the part's own coordinates."""
+    """Make the side that faces `down` the component's base. `down` is in the part's own coordinates."""
     before = component_of(record)
     anchor_all(before)
     records.update(record, {"mounting": list(down)})
     if down.dot(_down(before)) < 1 - 1e-9:
-        # Both were measured from the old base.
+        # The holes and the centre of gravity were measured from the old base.
         records.update(record, {"holes": None, "cog": None})
         forget_seat(record)
-        component_of(record)  # it refuses an access zone that would now be on the top
+        component_of(record)  # raises if an access zone would now be on the top
 
 
 def sides_of(component: Component) -> dict[str, Shape]:
-    """The outward direction of each side of its box, by the name of the nearest of the part's own axes."""
+    """Map the name of each side of the box, such as "+X" for the nearest axis of the part, to its outward direction."""
     axes = dict(zip("XYZ", axes_of(component.matter.box.placement.Rotation), strict=True))
     return {sign + name: axes[name] * way for name in "ZYX" for sign, way in (("−", -1), ("+", 1))}
 
 
 def base_of(component: Component) -> str:
-    """One of `sides_of`; empty for a slanting face that was picked."""
+    """Return the key of `sides_of` that is the base, or "" if the user picked a slanting face."""
     return next((name for name, way in sides_of(component).items() if way.dot(_down(component)) > 1 - 1e-6), "")
 
 
 def lay_flat(component: Component) -> None:
-    """A board that was drawn upright rests on a broad side: the one with more flat face."""
+    """If the part is a board that was modelled upright, rest it on the broad side that has the most flat area."""
     length, width, height = component.box.size
     if min(length, width) > _BOARD * min(max(length, width), height):
         return
@@ -80,13 +80,16 @@ def lay_flat(component: Component) -> None:
 
 
 def anchor(record: DocumentObject, keys: Data) -> None:
-    """Call this once these keys have been given, to tie those that are measured from its box to the part itself."""
+    """Anchor newly set own-frame keys to the part, so that they stay in place on it if its box changes."""
     if given := [key for key in own_frame.KEYS if keys.get(key)]:
         own_frame.set_anchors(record, dict.fromkeys(given, keep_mounting(record, without=given).placement))
 
 
 def keep_mounting(record: DocumentObject, without: Collection[str] = ()) -> Box:
-    """Settle which side is the base, once something is measured from it. Returns its box."""
+    """Store the current base as the mounting side, because values are about to be measured from it.
+
+    Drops the anchors of the keys in `without`, and returns the component's box.
+    """
     own_frame.drop_anchors(record, without)
     component = component_of(record)
     if "mounting" not in records.values(record):
@@ -95,7 +98,10 @@ def keep_mounting(record: DocumentObject, without: Collection[str] = ()) -> Box:
 
 
 def anchor_all(component: Component) -> None:
-    """Before its box is changed: whatever has no anchor yet, as in a document of an earlier release, gets one."""
+    """Anchor every own-frame value that has no anchor yet, as in a document from an earlier release.
+
+    Call this before changing the component's box.
+    """
     record, given, box = component.record, records.values(component.record), component.box.placement
     loose = [key for key in own_frame.KEYS if key in given and key not in own_frame.anchors_of(record)]
     if loose and not component.carried:

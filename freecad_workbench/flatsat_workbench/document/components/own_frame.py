@@ -1,6 +1,6 @@
-"""What is given in a component's own frame stays where it is on the part, even when the box round the part changes.
+"""Keeps values given in a component's own frame at the same place on the part when the part's box changes.
 
-Each such value is anchored: its record keeps where the box was, in the part's coordinates, when the value was given.
+Each such value has an anchor: the placement of the box, in the part's coordinates, when the value was given.
 """
 
 from collections.abc import Iterable
@@ -18,13 +18,13 @@ SIDES = {"+x": X, "-x": X * -1, "+y": Y, "-y": Y * -1}
 
 
 def side_towards(direction: Any) -> str | None:
-    """None for the top or the base."""
+    """Return the name of the side that faces `direction`, or None if that is the top or the base."""
     side = max(SIDES, key=lambda side: SIDES[side].dot(direction))
     return side if SIDES[side].dot(direction) >= abs(direction.z) else None
 
 
 def anchors_of(record: DocumentObject) -> dict[str, Any]:
-    """A component's go by their keys, and a rule's by the names of its components' records."""
+    """Return the record's anchors: by problem key for a component, and by component record name for a rule."""
     return {key: placement_of(frame) for key, frame in records.recall(record, "OwnFrames").items()}
 
 
@@ -41,7 +41,7 @@ def drop_anchors(record: DocumentObject, keys: Iterable[str]) -> None:
 
 
 def restated(name: str, given: Data, anchors: dict[str, Any], box: Any) -> Data:
-    """Those of the values whose anchors differ from the box's present placement, in the box's present frame."""
+    """Convert to the box's current frame each value whose anchor differs from it, and return only those values."""
     changes = {key: box.inverse().multiply(anchor) for key, anchor in anchors.items() if key in given}
     return {
         key: changed(name, key, given[key], change)
@@ -51,7 +51,7 @@ def restated(name: str, given: Data, anchors: dict[str, Any], box: Any) -> Data:
 
 
 def changed(name: str, key: str, value: Any, change: Any) -> Any:
-    """One value in another frame."""
+    """Return the value of one key after the change of frame `change`."""
     if key == "holes":
         return [[*as_list(change.multVec(Vector(x, y, 0)))[:2], size] for x, y, size in listed_holes(value)]
     if key != "access":
@@ -68,7 +68,10 @@ def changed(name: str, key: str, value: Any, change: Any) -> Any:
 
 
 def cone_in(rule: Data, change: Any, height: float) -> Data:
-    """Its axis and origin in another frame. With no origin, it starts from the top of a box of this height."""
+    """Return a cone's axis and origin after a change of frame.
+
+    The default origin is the top of a box of this height.
+    """
     origin = Vector(*rule.get("origin", (0, 0, height / 2)))
     return {"axis": as_list(change.Rotation.multVec(Vector(*rule["axis"]))), "origin": as_list(change.multVec(origin))}
 
@@ -81,7 +84,7 @@ def listed_holes(holes: Any) -> list[list[float]]:
 
 
 def shift_between(stored: Iterable[list[float]], present: list[list[float]]) -> Any:
-    """The move in plan that takes one hole pattern to the other, if there is one."""
+    """Return the translation in plan that takes the stored hole pattern to the present one, or None if none does."""
     stored = sorted(stored)
     if len(stored) != len(present) or len(present) < 2:
         return None

@@ -1,4 +1,7 @@
-"""Where a part meets the panels. That is the bottom of its box, unless a screw or a baffle reaches below it."""
+"""Finds a part's seat, the plane in which it meets a panel.
+
+The seat is the bottom of the part's box, unless a screw or a baffle reaches below it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,16 +20,16 @@ from flatsat_workbench.document.structure.modules import Area, Structure
 from flatsat_workbench.document.structure.panels import SIDES
 from flatsat_workbench.waiting import keep_alive
 
-SEATED = 0.01  # mm from the face, within which a part simply stands on it
-SLOPPY = 0.5  # mm, within which it was surely meant to
-NEAR = 10.0  # mm, within which it still has its place there
-_SCREW_TIPS = 200.0  # mm²: those of four M8 screws
-_BROAD = 0.25  # of the box's plan: a flat face this large cannot be meant to pass through the panel
+SEATED = 0.01  # mm; a part this close to a face stands on it
+SLOPPY = 0.5  # mm; a gap this small is taken for imprecise modelling of a contact
+NEAR = 10.0  # mm; a part this close to a face can still have a placement on it
+_SCREW_TIPS = 200.0  # mm²; the area of the tips of four M8 screws
+_BROAD = 0.25  # A flat face with this fraction of the box's plan area cannot be meant to pass through the panel.
 
 
 @dataclass(frozen=True)
 class Seat:
-    box: Box  # of all that is above the seat
+    box: Box  # the box of everything above the seat
     depth: float  # from the seat down to the part's lowest point
     placement: Data
     gap: float  # from the floor up to the seat; negative if the part is sunk
@@ -35,7 +38,7 @@ class Seat:
 
 @dataclass(frozen=True)
 class _Flat:
-    """The faces that look down from one height above the bottom of a box. `spot` is on the largest."""
+    """The downward faces at one height above the bottom of a box. `spot` is the centre of the largest."""
 
     height: float
     area: float
@@ -43,7 +46,7 @@ class _Flat:
 
 
 def remember_seat(record: DocumentObject, placement: Data, box: Box, is_lowest: bool) -> None:
-    """Keep what geometry cannot say exactly: the last digits, which module was meant, and which face was the seat."""
+    """Store what the geometry cannot give back exactly: the unrounded placement, its module and the seat's face."""
     records.remember(record, "LastPlacement", {key: value for key, value in placement.items() if key != "name"})
     spot, up = box.placement.multVec(Z * (-box.size[2] / 2)), box.placement.Rotation.multVec(Z)
     records.remember(record, "Seat", {"up": as_list(up)} | ({} if is_lowest else {"spot": as_list(spot)}))
@@ -54,7 +57,7 @@ def forget_seat(record: DocumentObject) -> None:
 
 
 class Seating:
-    """The ways in which one part, with all that it carries, may be standing."""
+    """Finds the possible seats of one part, together with all that it carries."""
 
     def __init__(
         self, record: DocumentObject, matter: Matter, into_frame: Any, standoff: float, structure: Structure
@@ -63,7 +66,10 @@ class Seating:
         self._last, self._known = records.recall(record, "LastPlacement"), records.recall(record, "Seat")
 
     def best(self, boxes: list[Box], middle: Any) -> Seat | None:
-        """`boxes` have its likeliest base first. `middle` is that of the part without what it carries."""
+        """Return the seat with the smallest gap, or None if the part is on no panel.
+
+        `boxes` start with the likeliest base. `middle` is the centre of the part without the parts that it carries.
+        """
         upright = [box for box in boxes if parallel(self._pose(box).Rotation.multVec(Z), Z)]
         known = [seat for box in upright for seat in self._remembered(box)]
         if "spot" in self._known and known:
@@ -80,7 +86,7 @@ class Seating:
         return self._into_frame.multiply(box.placement)
 
     def _remembered(self, box: Box) -> Iterator[Seat]:
-        """The face by which it stood before, however much the panel has grown since."""
+        """Yield seats on the face that the part stood on before, even if the panel has become thicker since."""
         if not self._known or box.placement.Rotation.multVec(Z).dot(Vector(*self._known["up"])) < 1 - 1e-6:
             return
         spot = self._known.get("spot")
@@ -103,14 +109,14 @@ class Seating:
             is_passable = is_passable and flat.area < _BROAD * box.size[0] * box.size[1]
 
     def _is_credible(self, seat: Seat, usual: Box) -> bool:
-        """A part that is merely near a panel, as after an import, has no place on it."""
+        """Whether the part is meant to stand here, and is not merely near a panel, as it may be after an import."""
         if abs(seat.gap) <= SLOPPY:
             return True
         is_shallow = -seat.gap < min(seat.box.size[2], seat.area.plate.data["thickness"]) / 2
         return is_shallow and self._rests_on_its_base(seat, usual)
 
     def _rests_on_its_base(self, seat: Seat, usual: Box) -> bool:
-        """Or on a side with screws, or with at least as much flat face."""
+        """Whether the seat is on the usual base, on a side with screws, or on a side with at least as much flat area."""
         up, own_up = (box.placement.Rotation.multVec(Z) for box in (seat.box, usual))
         if up.dot(own_up) > 1 - 1e-6:
             return True
@@ -121,7 +127,7 @@ class Seating:
         return ours >= 0.99 * own
 
     def _flats(self, box: Box) -> list[_Flat]:
-        """From the bottom upwards."""
+        """Return the part's downward flat faces, grouped by height, from the bottom upwards."""
         question = f"flats {as_list(box.placement.Rotation.Q)}"
         return [
             _Flat(height, area, Vector(x, y, 0))
@@ -129,7 +135,10 @@ class Seating:
         ]
 
     def _at(self, whole: Box, depth: float, spot: Any = None, deepest: float = NEAR) -> Iterator[Seat]:
-        """At each level that is near. `spot` is a point of the seat in the box's frame, if that is not its middle."""
+        """Yield a seat for each nearby level, with the seat `depth` mm above the bottom of the box `whole`.
+
+        `spot` is a point on the seat, in the box's frame. It defaults to the centre.
+        """
         box = whole.above(depth) if depth > SEATED else whole
         pose = self._pose(box)
         side, along = "front" if pose.Rotation.multVec(Z).z > 0 else "rear", pose.Rotation.multVec(X)
@@ -142,7 +151,8 @@ class Seating:
                 levels.setdefault(round(gap, 6), []).append(area)
         exact = {gap: areas for gap, areas in levels.items() if abs(gap) <= SEATED}
         if len(levels) > len(exact):
-            # Another bay's floor may be at just its height. With no floor under it, as over a wall, that will do.
+            # Another bay's floor may be at exactly the seat's height, so prefer levels that have material under the
+            # part. If none has, as over a wall, fall back on the levels at exactly that height.
             levels = {
                 gap: a for gap, a in levels.items() if any(_has_floor_under(each, pose, box) for each in a)
             } or exact
@@ -157,12 +167,12 @@ class Seating:
 
 
 def _misfit(seat: Seat) -> float:
-    """Of equal ones, the first counts."""
+    """Return the size of the seat's gap. Gaps below `SEATED` rank as equal, so the first such seat is chosen."""
     return max(abs(seat.gap), SEATED)
 
 
 def _measure_flats(matter: Matter, box: Box) -> list[list[float]]:
-    """Rows of height, area, x and y."""
+    """Return [height, area, x, y] for each height that has downward flat faces. (x, y) is the largest face's centre."""
     found: dict[float, list[tuple[float, Any]]] = {}
     for face in matter.shape.transformed(box.placement.inverse().toMatrix()).Faces:
         keep_alive()
@@ -173,7 +183,7 @@ def _measure_flats(matter: Matter, box: Box) -> list[list[float]]:
 
 
 def _has_floor_under(area: Area, pose: Any, box: Box) -> bool:
-    """Whether its middle is over the level's material, or an edge of that passes under its footprint."""
+    """Whether the box's centre is over the level's material, or an edge of that material passes under its footprint."""
     if not area.plate.data.get("levels"):
         return True
     along, (x, y, _) = pose.Rotation.multVec(X), pose.Base

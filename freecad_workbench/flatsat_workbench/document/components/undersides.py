@@ -17,11 +17,11 @@ from flatsat_workbench.waiting import keep_alive
 
 LARGEST_BOLT_HOLE = 13.0  # mm; a wider opening is for a lens or a cable
 _ON_CENTRE = 0.1  # mm
-_CLEARANCE_HOLE = 1.5  # it is at most this many times as wide as its screw
+_CLEARANCE_HOLE = 1.5  # a clearance hole is at most this many times as wide as its screw
 
 
 def holes_in_base(matter: Matter, box: Box, largest: float) -> list[list[float]]:
-    """The round ones, as [x, y, diameter]."""
+    """Return the round holes in the base, up to the diameter `largest`, each as [x, y, diameter]."""
 
     def measure() -> list[list[float]]:
         found, base = dict[tuple[float, float], list[float]](), -box.size[2] / 2
@@ -36,9 +36,10 @@ def holes_in_base(matter: Matter, box: Box, largest: float) -> list[list[float]]
 
 
 def read_underside(name: str, matter: Matter, seat: Seat, holes: list[list[float]]) -> tuple[Data, str, bool]:
-    """Its `protrusions`, its `grip`, and its `holes` with those of its screws.
+    """Measure what reaches below a component's seat, and return three values.
 
-    Also why it cannot move, if so; and whether the reason is its nuts.
+    The first has the keys `protrusions`, `grip` and `holes`, with a hole added for each screw. The second says why the
+    component cannot move, or is "". The third is True if that reason is nuts that do not fit the panel.
     """
     from_seat = Placement(Z * (seat.box.size[2] / 2), Rotation()).multiply(seat.box.placement.inverse())
     pieces = measured(name, "measure_underside", solids=solids_at(matter.model, from_seat))["pieces"]
@@ -67,13 +68,19 @@ def _is_at(hole: list[float], screw: Data) -> bool:
 
 
 def _hole_for(screw: Data, own: list[list[float]]) -> list[float]:
-    """As wide as the component's own hole for it, if it has one."""
+    """Return [x, y, diameter] for a screw.
+
+    The diameter is that of the component's own clearance hole, if it has one.
+    """
     sizes = [hole[2] for hole in own if _is_at(hole, screw) and hole[2] <= _CLEARANCE_HOLE * screw["diameter"]]
     return [screw["x"], screw["y"], max([screw["diameter"], *sizes])]
 
 
 def _circle(wire: Shape) -> list[float] | None:
-    """[x, y, diameter], if all of the wire is one circle: STEP files split it in two."""
+    """Return [x, y, diameter] if all the wire's edges lie on one circle, or else None.
+
+    STEP files split circles in two.
+    """
     curves = [edge.Curve for edge in wire.Edges]
     if not all(isinstance(curve, Part.Circle) for curve in curves):
         return None

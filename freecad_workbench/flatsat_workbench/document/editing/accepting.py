@@ -1,4 +1,4 @@
-"""Taking the design as it was built: its waivers and its clearance. Call `accept` inside `one_undo_step`."""
+"""Accepts a design as built: waives its violations and proposes a clearance. Call `accept` inside `one_undo_step`."""
 
 import math
 
@@ -9,14 +9,14 @@ from flatsat_workbench.document.storage import records, waivers
 from flatsat_workbench.engine.session import ask, session
 
 USUAL_CLEARANCE = 10.0  # mm
-_STEP = 0.5  # mm. A narrower gap is a contact, or a slip of the modeller's.
+_STEP = 0.5  # mm; a narrower gap is a contact or a modelling error
 
 
 @session()
 def accept(document: Document, reason: str, violations: list[Data] | None = None) -> int:
-    """Waive these violations, or all. Returns how many waivers that took.
+    """Waive these violations, or all of them if None. Returns the number of waivers added.
 
-    A component that is at a panel but not on it has no placement to waive, and is pinned where it stands instead.
+    A component that is over a panel but not seated on it has no placement to waive, so it is pinned instead.
     """
     if not isinstance(reason, str) or not reason.strip():
         raise WorkbenchError(tr("Give a reason. It is printed in the report and on the drawings."))
@@ -34,7 +34,7 @@ def accept(document: Document, reason: str, violations: list[Data] | None = None
 
 
 def _is_at_a_panel(name: str, reading: Reading) -> bool:
-    """In plan. One that waits beside the panels is yet to be laid out."""
+    """Whether the component overlaps a panel in plan. A component beside the panels has not been laid out yet."""
     bounds = quick_bounds(reading.components[name].parts, reading.structure.frame)
     bounds.ZMin, bounds.ZMax = -1e9, 1e9
     return any(are_near(bounds, plate.face.BoundBox) for plate in reading.structure.plates.values())
@@ -42,7 +42,10 @@ def _is_at_a_panel(name: str, reading: Reading) -> bool:
 
 @session()
 def proposed_clearance(document: Document) -> float:
-    """The narrowest gap that the components keep from each other, obstacles and edges, up to the usual clearance."""
+    """Return the narrowest gap from a component to another, an obstacle or an edge.
+
+    The gap is rounded down to `_STEP`, and is at most `USUAL_CLEARANCE`.
+    """
     problem = read_document(document, is_strict=False).problem | {"clearance": USUAL_CLEARANCE}
     gaps = ask(tr("Measuring the gaps…"), "measure_gaps", problem=problem)["gaps"]
     narrowest = min((gap for gap in gaps if gap > _STEP - 1e-6), default=USUAL_CLEARANCE)

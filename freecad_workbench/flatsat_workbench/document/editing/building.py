@@ -26,7 +26,7 @@ _PARKING_GAP = 50.0  # mm between the components that have no placement yet
 
 
 def new_document(problem: Data, placements: list[Data]) -> Document:
-    """A document of a problem, as the engine resolves it, with its components at `placements`."""
+    """Build a document from a problem that the engine has resolved, with its components at `placements`."""
     document = FreeCAD.newDocument("FlatSat")
     document.Label = problem["name"]
     try:
@@ -143,7 +143,8 @@ def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel:
 
 def _add_component(document: Document, component: Data, placement: Data | None, pose: Any, is_aimed: bool) -> None:
     keys = _without(component, "name", "size", "placement", "gap")
-    # Only a document's own part is sure to fill its `size`, which is read from the shape from now on.
+    # From now on `size` is read from the shape, so use the model only if it came from a document: no other model is
+    # sure to fill its `size` exactly.
     if (
         "model_frame" in component
         and component.get("model", "").endswith(".brep")
@@ -155,7 +156,7 @@ def _add_component(document: Document, component: Data, placement: Data | None, 
     else:
         record = _add_box(document, records.COMPONENT, component["name"], component["size"], pose)
     if is_aimed or any(map(component.get, (*own_frame.KEYS, "model", "feet", "sole"))):
-        keys["mounting"] = [0, 0, -1]  # these tell its base from its top
+        keys["mounting"] = [0, 0, -1]  # those keys and a cone depend on which side is the base
     records.update(record, keys)
     if placement:
         has_model_below = "protrusions" in component.keys() - keys.keys()
@@ -184,7 +185,7 @@ def _add_rule(document: Document, rule: Data, z: float) -> None:
 
 
 def _parking(plates: list[DocumentObject], sizes: list[list[float]]) -> Iterator[Any]:
-    """Poses in rows beside the panels, for the components that have no placement."""
+    """Yield poses in rows beside the panels, for the components that have no placement."""
     bounds = Part.makeCompound([plate.Shape for plate in plates]).BoundBox
     corner = Vector(bounds.XMin, bounds.YMin - _PARKING_GAP, bounds.ZMax)
     row_depth = 0.0

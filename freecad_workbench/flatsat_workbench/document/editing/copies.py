@@ -14,7 +14,10 @@ from flatsat_workbench.waiting import keep_alive
 
 
 def replace_by_copies(reading: Reading, targets: dict[str, Any]) -> None:
-    """From now on the components are the copies. The originals are hidden, and keep their places and their joints."""
+    """Put a copy of each part at its target, and point the component's records to the copies.
+
+    The originals are hidden, and keep their placements and joints.
+    """
     document = reading.document
     waiting = records.touched(document)
     group = document.addObject("App::DocumentObjectGroup", COPIES)
@@ -36,13 +39,16 @@ def replace_by_copies(reading: Reading, targets: dict[str, Any]) -> None:
                     attach(record, part, ORIGINAL)
                 attach(record, Occurrence(copy))
             hide(part, document)
-    # Links need no recompute, and hiding a part must not set its assembly solving.
+    # Links need no recompute, and hiding a part must not trigger its assembly's solver.
     for obj in records.touched(document) - waiting:
         obj.purgeTouched()
 
 
 def _copy_of(document: Document, part: Occurrence) -> DocumentObject:
-    """A link costs nothing to draw, and keeps the colours and materials of its source, and follows its revisions."""
+    """Copy a mesh, or link to any other part.
+
+    A link is cheap to draw, keeps the colours and materials of its source, and follows its revisions.
+    """
     source, matrix = part.source()
     if is_mesh(source):
         copy = document.addObject("Mesh::Feature", "Optimized")
@@ -56,7 +62,7 @@ def _copy_of(document: Document, part: Occurrence) -> DocumentObject:
 
 
 def hide(part: Occurrence, document: Document) -> None:
-    """Not one that is shown through a link, since that would change another document or other instances."""
+    """Hide the part, unless it is shown through a link: that would change another document or other instances."""
     parent = part.parent
     if parent and parent.is_array:
         parent.object.setElementVisible(part.steps[-1], False)

@@ -28,13 +28,13 @@ _FIRST_WEIGHTS = {"inertia": 1}
 
 
 def solid_or_flat(target: Occurrence) -> Occurrence:
-    """The whole solid for a click on any of its faces; the whole sketch for one of its lines."""
+    """Widen a selection: a face of a solid becomes the whole solid, and a line of a sketch the whole sketch."""
     itself = Occurrence(target.root, target.steps)
     return target.whole_part() if is_solid(itself) else itself
 
 
 def define_panel(document: Document, targets: list[Occurrence], keys: Data) -> DocumentObject:
-    """One panel from a sketch, or from any number of solids."""
+    """Define one panel from a sketch, or from any number of solids."""
     if not targets:
         raise WorkbenchError(tr("A panel needs a solid or a sketch."))
     target, *others = dict.fromkeys(map(solid_or_flat, targets))
@@ -58,7 +58,7 @@ def define_panel(document: Document, targets: list[Occurrence], keys: Data) -> D
 
 
 def edit_panel(record: DocumentObject, keys: Data) -> None:
-    """None unsets a key; `name` renames."""
+    """Edit a panel's keys. A value of None unsets a key, and `name` renames the panel."""
     if keys.get("name"):
         records.rename(record, keys["name"])
     records.update(record, {key: value for key, value in _panel_keys(keys).items() if key != "name"})
@@ -66,7 +66,10 @@ def edit_panel(record: DocumentObject, keys: Data) -> None:
 
 
 def _mark_levels_off(record: DocumentObject, keys: Data) -> None:
-    """So that they can be found again when the panel changes. Reading the panel also proves the other keys."""
+    """Store a mark for each level that is turned off, so that it can be found again after the panel changes.
+
+    The panel is read in any case, which validates its other keys.
+    """
     if "levels_off" in keys:
         records.remember(record, "LevelMarks", {})
     plate = read_structure(record.Document, []).plates[records.name_of(record)]
@@ -91,7 +94,7 @@ def _panel_keys(keys: Data) -> Data:
 
 
 def define_area(document: Document, role: str, target: Occurrence, keys: Data) -> DocumentObject:
-    """A module, keep-out or radiator, on the nearest panel face unless `keys` names a side."""
+    """Define a module, keep-out or radiator on the nearest panel face, unless `keys` names a side."""
     if not target.element.startswith("Face"):
         target = solid_or_flat(target)
     if role != records.KEEP_OUT and is_solid(target):
@@ -99,7 +102,7 @@ def define_area(document: Document, role: str, target: Occurrence, keys: Data) -
     structure = read_structure(document, [])
     panel, side = _face_under(document, target, structure)
     if target.element and is_solid(target.whole_part()) and any(part.contains(target) for part in parts_of(panel)):
-        # Pockets in the two sides may have their floors at one height.
+        # Go by the face's normal, because pockets in opposite sides may have their floors at the same height.
         normal = face_normal(in_frame(target, structure.frame).Faces[0])
         side = side if normal is None else "front" if normal.z > 0 else "rear"
     record = _add(document, role, target, {"panel": panel, "side": side, **keys})
@@ -110,7 +113,7 @@ def define_area(document: Document, role: str, target: Occurrence, keys: Data) -
 
 
 def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> list[DocumentObject]:
-    """A pipe from an edge or a solid, or one from each run of connected lines and arcs in a sketch."""
+    """Define a pipe from an edge or a solid, or one pipe from each chain of connected lines and arcs in a sketch."""
     structure = read_structure(document, [])
     if not target.element.startswith("Edge"):
         target = solid_or_flat(target)
@@ -136,9 +139,10 @@ def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> lis
 
 
 def define_components(document: Document, targets: list[Occurrence], keys: Data) -> list[DocumentObject]:
-    """A component from each part, assembly or array element that is not one yet, with all that it carries.
+    """Make a component of each part, assembly or array element that is not one yet, and find what it carries.
 
-    A screw or a spacer among them is only carried, unless it is given a mass or a power, or touches none of the others.
+    A screw or spacer among the targets becomes a carried part. It becomes a component only if `keys` has a mass or a
+    power, or if no component carries it.
     """
     with session(), long_work(tr("Finding what each part carries…")):
         structure = read_structure(document, [])
@@ -177,7 +181,10 @@ def _new_parts(document: Document, targets: list[Occurrence]) -> list[Occurrence
 
 
 def _parts_in(target: Occurrence, panels: list[Occurrence], is_one_of_many: bool) -> list[Occurrence]:
-    """The assembly that holds a panel stands for the other visible parts in it."""
+    """Return the parts that a target refers to.
+
+    For an assembly that contains a panel, they are its other visible parts.
+    """
     if not any(target.contains(panel) and target != panel for panel in panels):
         is_nothing = is_one_of_many and target.is_broken and not is_shown(target)
         return [] if is_nothing else _array_elements(target)
@@ -199,7 +206,7 @@ def _add_components(
                 lay_flat(component)
         elif component.seat:
             remember_seat(record, component.seat.placement, component.box, not component.seat.depth)
-        if "angles" not in keys:  # the angle the engineer chose is one they allow
+        if "angles" not in keys:  # also allow the angle at which the part was modelled
             angle = component.data.get("placement", {}).get("angle", 0)
             records.update(record, {"angles": sorted({*_RIGHT_ANGLES, angle})})
         anchor(record, keys)
@@ -207,7 +214,7 @@ def _add_components(
 
 
 def _array_elements(target: Occurrence) -> list[Occurrence]:
-    """A link array or a plain group stands for its members."""
+    """Expand a link array or a plain group into its members. Any other target is returned alone in a list."""
     if target.is_array or is_plain_group(target.object):
         members = (Occurrence.of(child.root, child.path) for child in target.children() if not _is_joint(child))
         return [part for member in members for part in _array_elements(member)]

@@ -1,4 +1,4 @@
-"""What the last applied layout replaced. It is kept in the document, so undo and saving cover it."""
+"""The layout before the last Apply. It is stored in the document, so it is saved and undone with the model."""
 
 import hashlib
 import json
@@ -27,7 +27,7 @@ def note_verdict(reading: Reading, is_legal: bool) -> None:
 
 
 def is_legal(reading: Reading) -> bool | None:
-    """By the last Check or Apply of the model as it is now; None if there has been none."""
+    """Return the verdict of the last Check or Apply on the current model, or None if there has been none."""
     known = records.recall(records.project(reading.document), "LastVerdict") | _verdicts
     return known.get(_digest(reading))
 
@@ -37,14 +37,14 @@ def _digest(reading: Reading) -> str:
 
 
 def old_placements(reading: Reading) -> list[Data]:
-    """Where the components stood before, as far as they and their modules still exist."""
+    """Return the placements before the last Apply, for the components and modules that still exist."""
     modules = {area.data["name"] for area in reading.structure.areas}
     earlier = _stored(reading).get("placements", [])
     return [p for p in earlier if p["name"] in reading.components and p["module"] in modules]
 
 
 def last_run(reading: Reading) -> Data | None:
-    """The search that made the present layout, with the placements it began from; None once a part has moved."""
+    """Return the search that made the current layout, with its starting placements, or None if a part has moved since."""
     run = _stored(reading)
     if run.pop("applied", None) != placements_in(reading):
         return None

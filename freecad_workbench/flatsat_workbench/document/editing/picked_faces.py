@@ -16,7 +16,7 @@ from flatsat_workbench.document.storage import records
 
 @dataclass(frozen=True)
 class PickedFace:
-    """Its centre and its outward normal, in the component's own frame."""
+    """A face of a component. Its centre and its outward normal are in the component's own frame."""
 
     component: Component
     centre: Any
@@ -41,7 +41,10 @@ def pick(document: Document, face: Occurrence) -> PickedFace:
 
 
 def set_connector(document: Document, face: PickedFace, access: float | None) -> None:
-    """`access` is the depth to keep free at that side: 0 for none, or None to leave it as it is."""
+    """Put the component's connector at the centre of the face.
+
+    `access` is the depth to keep free at that side: 0 removes the access zone, and None leaves it unchanged.
+    """
     zones = dict(face.component.data.get("access", {}))
     if face.side and access is not None:
         zones[face.side] = access

@@ -23,17 +23,20 @@ from flatsat_workbench.document.storage import records
 from flatsat_workbench.document.structure.strays import set_ignored
 
 _SAME_HOLE = 0.05  # mm
-_SAME_FRAME = 0.5  # the share of their boxes that two revisions have in common if they were drawn about one origin
+_SAME_FRAME = 0.5  # Two revisions are taken to share an origin if their boxes overlap by at least this fraction.
 
 
 def replace_part(record: DocumentObject, path: str) -> DocumentObject:
-    """The component keeps its record, and so its keys, rules and cables. Hides the old part, and returns the new."""
+    """Replace the component's part, hide the old one and return the new one.
+
+    The component keeps its record, and with it its keys, rules and cables.
+    """
     document, old = record.Document, component_of(record)
     anchor_all(old)
     down = old.box.placement.Rotation.multVec(Z * -1)
     part = new_feature(document, Path(path))
     step = _alignment(matter_of(old.part), matter_of(Occurrence(part)), down)
-    # Moved inside its own coordinates, so that all that is anchored to the old part's holds for the new one.
+    # Move the shape within the part's coordinates, so that the old part's anchors remain valid for the new one.
     part.Shape = Part.makeCompound([part.Shape.transformed(step.toMatrix())])
     part.Placement = old.part.placement()
     cargo = Cargo(document)
@@ -47,12 +50,15 @@ def replace_part(record: DocumentObject, path: str) -> DocumentObject:
         set_ignored(document, old.part, True)
     records.update(record, {"mounting": list(down)})
     forget_seat(record)
-    component_of(record)  # it refuses a revision that has lost its holes
+    component_of(record)  # raises if the revision has lost its holes
     return part
 
 
 def _alignment(old: Matter, new: Matter, down: Any) -> Any:
-    """From the new part's coordinates to the old one's: bolt holes on bolt holes, or else base on base."""
+    """Return the transform from the new part's coordinates to the old part's.
+
+    It aligns the bolt holes if possible, and otherwise the bases.
+    """
     target = old.box_standing_on(down)
     holes = holes_in_base(old, target, LARGEST_BOLT_HOLE)
     in_place = new.box.standing_on(down)
@@ -67,7 +73,7 @@ def _alignment(old: Matter, new: Matter, down: Any) -> Any:
 
 
 def _stances(box: Box) -> Iterator[Box]:
-    """The 24 ways to name its axes."""
+    """Yield the box in each of its 24 axis-aligned orientations."""
     for down in (axis * way for axis in axes_of(box.placement.Rotation) for way in (1, -1)):
         standing = box.standing_on(down)
         assert standing
@@ -78,7 +84,10 @@ def _stances(box: Box) -> Iterator[Box]:
 
 
 def _onto(box: Box, target: Box, holes: list[list[float]], new: Matter) -> tuple[int, float, Any]:
-    """How many of the old holes this stance can keep, how unlike the two boxes are, and the move that does it."""
+    """Fit one orientation of the new box onto the old box, `target`.
+
+    Returns the number of old holes that are matched, the distance between the two sizes, and the transform.
+    """
     found = holes_in_base(new, box, LARGEST_BOLT_HOLE) if len(holes) > 1 else []
     shifts = [Vector(), *(Vector(a[0] - b[0], a[1] - b[1], 0) for a in holes[:3] for b in found)]
     shift = max(shifts, key=lambda shift: (_matches(holes, found, shift), -shift.Length))
@@ -88,7 +97,10 @@ def _onto(box: Box, target: Box, holes: list[list[float]], new: Matter) -> tuple
 
 
 def _matches(old: list[list[float]], new: list[list[float]], shift: Any) -> int:
-    """One hole alone says nothing."""
+    """Count the old holes that coincide with a new one after `shift`.
+
+    A single match is no evidence, and counts as 0.
+    """
     count = sum(any(math.dist(a[:2], (b[0] + shift.x, b[1] + shift.y)) < _SAME_HOLE for b in new) for a in old)
     return count if count > 1 else 0
 

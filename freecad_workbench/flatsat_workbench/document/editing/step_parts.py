@@ -1,4 +1,4 @@
-"""Parts straight from STEP files, set down in a row beside the panel."""
+"""Makes components from STEP files, and puts them in rows beside the panel."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ _GAP = 30.0  # mm between the parts, and from the panel
 
 
 def add_step_parts(document: Document, paths: list[str]) -> list[DocumentObject]:
-    """One component from each file, however many solids it holds. Call it inside `one_undo_step`."""
+    """Make one component from each file, however many solids it holds. Call this inside `one_undo_step`."""
     structure = read_structure(document, [])
     into_frame = structure.frame.inverse()
     plates = [plate.face.BoundBox for plate in structure.plates.values()]
@@ -25,7 +25,8 @@ def add_step_parts(document: Document, paths: list[str]) -> list[DocumentObject]
     earlier = ((into_frame.multiply(c.pose()).Base.y, max(c.box.size)) for c in read_components(document, structure))
     top = min([*(box.YMin for box in plates), *(y - longest / 2 for y, longest in earlier)]) - _GAP
     parts = [new_feature(document, Path(path)) for path in paths]
-    for part in parts:  # Out of reach, so that none is taken to stand on the panel as it was drawn.
+    # First move the parts away, so that none is read as standing on the panel just because of its file's origin.
+    for part in parts:
         reach = part.Shape.BoundBox.Center.Length + part.Shape.BoundBox.DiagonalLength
         part.Placement = structure.frame.multiply(Placement(Vector(left, top - reach, 0), Vector(0, 0, 1), 0))
     records = defining.define_components(document, [*map(Occurrence.of, parts)], {})
@@ -48,7 +49,7 @@ def new_feature(document: Document, path: Path) -> DocumentObject:
         keep_alive()
         shape = _shape_in(path)
     part = document.addObject("Part::Feature", "Part")
-    # In a compound, so that its own placement is part of its shape.
+    # The compound keeps the shape's own placement inside the geometry.
     part.Shape, part.Label = Part.makeCompound([shape]), path.stem
     return part
 

@@ -21,7 +21,7 @@ _EXACT = 1e-8  # mm: a move too small to see can still decide whether a clearanc
 
 
 def reading_for(document: Document, result: Data, copies: bool) -> Reading:
-    """The model as this result needs it read. Copies can go where a held part cannot."""
+    """Read the document for applying this result. With `copies`, held parts count as free to move."""
     free = [component["name"] for component in result["problem"]["components"] if not component.get("fixed")]
     reading = read_document(document, released=free if copies else False)
     if name := min(reading.held.keys() & reading.obstacles.keys() & set(free), default=None):
@@ -38,7 +38,7 @@ def _held(reading: Reading, name: str) -> WorkbenchError:
 
 
 def apply_result(reading: Reading, result: Data, copies: bool = False) -> None:
-    """`reading` comes from `reading_for`."""
+    """Move the parts, or copies of them, to the result's placements. `reading` must come from `reading_for`."""
     with session(), long_work(tr("Applying the layout…")):
         targets = _targets(reading, result)
         moved = {name for name, c in reading.components.items() if not same_place(c.pose(), targets[name])}
@@ -73,7 +73,7 @@ def _require_same_satellite(reading: Reading, result: Data) -> None:
 
 
 def moves_in(reading: Reading, placements: list[Data]) -> list[Data]:
-    """The placements that differ from where the parts stand. Pinned parts stay as they are."""
+    """Return the placements that would move a part. A pinned part is compared by its placement, ignoring its gap."""
 
     def moves(placement: Data) -> bool:
         component, target = reading.components[placement["name"]], reading.pose_for(placement)
@@ -86,7 +86,7 @@ def moves_in(reading: Reading, placements: list[Data]) -> list[Data]:
 
 
 def _targets(reading: Reading, result: Data) -> dict[str, Any]:
-    """The global pose that each component is to have. One that the result holds fixed keeps its gap."""
+    """Map each component's name to its new global pose. A fixed component that stays in place keeps its gap."""
     fixed = {c["name"] for c in result["problem"]["components"] if c.get("fixed")}
     fixed |= {name for name, c in reading.components.items() if c.data.get("fixed")}
     targets = {name: component.pose() for name, component in reading.components.items()}
@@ -117,7 +117,10 @@ def _move_parts(reading: Reading, targets: dict[str, Any]) -> None:
 
 
 def _has_arrived(after: Component, before: Component, target: Any) -> bool:
-    """Measured anew, since a recompute can move a shape without changing its placement."""
+    """Whether the part is at its target.
+
+    The shape is measured again, because a recompute can move a shape without changing its placement.
+    """
     is_same_size = abs(after.matter.box.volume / before.matter.box.volume - 1) < 1e-6
     middle = target.multiply(before.box.placement.inverse()).multVec(before.matter.box.placement.Base)
     is_there = after.part.placement().multVec(after.matter.box.placement.Base).distanceToPoint(middle) < 1e-3
@@ -125,7 +128,10 @@ def _has_arrived(after: Component, before: Component, target: Any) -> bool:
 
 
 def _require_arrived(before: Reading, targets: dict[str, Any]) -> Reading:
-    """Catch whatever else ties the model together, once FreeCAD has recomputed it."""
+    """Read the recomputed model, and raise if a part missed its target or the structure changed.
+
+    This catches dependencies that `find_holds` does not know about.
+    """
     after = read_document(before.document)
     for name, component in before.components.items():
         now = after.components.get(name) or after.aloft.get(name)
@@ -137,7 +143,8 @@ def _require_arrived(before: Reading, targets: dict[str, Any]) -> Reading:
                     item=name,
                 )
             )
-    # What counts as an obstacle depends on how high the components reach, which seating them changes.
+    # Compare only obstacles that are in both readings. Which solids count depends on how high the components reach, and
+    # seating them changes that.
     obstacles = [
         (o.data, after.obstacles[name].data) for name, o in before.obstacles.items() if name in after.obstacles
     ]

@@ -5,7 +5,7 @@ from typing import Any
 from FreeCAD import Matrix, Placement, Rotation, Vector
 
 X, Y, Z = Vector(1, 0, 0), Vector(0, 1, 0), Vector(0, 0, 1)
-_SINE_OF_TOLERANCE = 1e-4  # 0.006°: a mesh's single-precision normals are well inside it
+_SINE_OF_TOLERANCE = 1e-4  # 0.006°, well above the error of a mesh's single-precision normals
 
 
 def tidy(value: float) -> float:
@@ -31,7 +31,7 @@ def axes_of(rotation: Any) -> list[Any]:
 
 
 def rotation_from(z: Any, towards_x: Any) -> Any:
-    """The right-handed axes with this Z, and X as near `towards_x` as can be."""
+    """Return the rotation whose Z axis is `z` and whose X axis is as close as possible to `towards_x`."""
     z = Vector(z).normalize()
     y = z.cross(towards_x).normalize()
     x = y.cross(z)
@@ -39,18 +39,18 @@ def rotation_from(z: Any, towards_x: Any) -> Any:
 
 
 def any_across(z: Any) -> Any:
-    """X, unless `z` is too near it."""
+    """Return an axis that is not parallel to `z`: X, or Y if `z` is close to X."""
     return X if abs(z.x) < 0.9 else Y
 
 
 def rigid_part(matrix: Any) -> Any:
-    """The placement in a matrix that may also scale or mirror."""
+    """Return the rotation and translation of a matrix that may also scale or mirror."""
     x = Vector(matrix.A11, matrix.A21, matrix.A31)
     z = Vector(matrix.A13, matrix.A23, matrix.A33)
     return Placement(Vector(matrix.A14, matrix.A24, matrix.A34), rotation_from(z, x))
 
 
 def same_place(a: Any, b: Any, tolerance: float = 1e-3) -> bool:
-    """Whether two placements agree, in mm, over a metre."""
+    """Whether two placements agree within `tolerance` mm, at the origin and at 1 m along X and along Y."""
     probes = (Vector(), X * 1000, Y * 1000)
     return all(a.multVec(p).distanceToPoint(b.multVec(p)) < tolerance for p in probes)

@@ -1,4 +1,4 @@
-"""Tight boxes round solids and meshes, in the axes that their faces show."""
+"""Tight bounding boxes of solids and meshes, aligned with their faces."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,13 +20,13 @@ from flatsat_workbench.document.geometry.axes import (
 from flatsat_workbench.waiting import keep_alive
 
 _LEADING_DIRECTIONS = 12
-_TELLING_FACES = 500  # of an intricate part, only the largest are asked for its axes
-_WORTH_TURNING = 0.99  # other axes replace the part's own only for a box this much smaller
+_TELLING_FACES = 500  # only this many of a part's largest faces are used to find its axes
+_WORTH_TURNING = 0.99  # other axes replace the part's own only if the box shrinks below this fraction
 
 
 @dataclass(frozen=True)
 class Box:
-    placement: Any  # of its centre, in the part's own coordinates
+    placement: Any  # the placement of its centre, in the part's own coordinates
     size: tuple[float, float, float]
 
     @property
@@ -35,19 +35,19 @@ class Box:
 
     @property
     def shape(self) -> Shape:
-        """Never flat, since it stands in for a solid."""
+        """The box as a solid. Each side is at least 0.01 mm, so that a flat box still has a volume."""
         sides = Vector(*(max(side, 0.01) for side in self.size))
         return Part.makeBox(sides.x, sides.y, sides.z, sides / -2).transformed(self.placement.toMatrix(), True)
 
     def above(self, depth: float) -> "Box":
-        """Without its lowest `depth` mm."""
+        """Return the box without its lowest `depth` mm."""
         length, width, height = self.size
         return Box(
             self.placement.multiply(Placement(Z * (depth / 2), Rotation())), (length, width, tidy(height - depth))
         )
 
     def standing_on(self, down: Any) -> "Box | None":
-        """The same box with its −Z along `down`, if one of its sides faces that way."""
+        """Return the same box with its −Z along `down`, or None if none of its sides faces that way."""
         axes = axes_of(self.placement.Rotation)
         for index, axis in enumerate(axes):
             if parallel(axis, down):
@@ -59,9 +59,9 @@ class Box:
 
 
 def tight_box(shape: Shape, meshes: list[Any], up: Any = None) -> Box:
-    """The box in the part's own axes, unless a turn is baked into its geometry.
+    """Return the bounding box in the part's own axes, or in its faces' axes if a rotation is baked into the shape.
 
-    With `up`, the box has that as its Z.
+    If `up` is given, it is the box's Z axis.
     """
     own = Rotation() if up is None else rotation_from(up, any_across(up))
     box = box_in(own, shape, meshes)
@@ -100,7 +100,7 @@ def box_in(rotation: Any, shape: Shape, meshes: list[Any]) -> Box:
 def face_normal(face: Shape) -> Any:
     """The outward normal of a flat face; None for a curved one."""
     u_min, u_max, v_min, v_max = face.ParameterRange
-    # Sampled, because OpenCascade 7.8's own test misses some flat B-splines.
+    # The normal is sampled, because OpenCascade 7.8's planarity test misses some flat B-splines.
     shares = (0.5,) if isinstance(face.Surface, Part.Plane) else (0.5, 0.07, 0.31, 0.93)
     spots = ((u_min + u * (u_max - u_min), v_min + v * (v_max - v_min)) for u in shares for v in shares)
     try:
@@ -120,7 +120,7 @@ def _sticks_out(box: Any, bounds: Any) -> bool:
 
 
 def _leading_directions(shape: Shape, meshes: list[Any]) -> list[tuple[Any, float]]:
-    """Normals of flat faces and axes of round ones, with the area behind each, largest first."""
+    """Return the normals of flat faces and the axes of round ones, each with its total face area, largest first."""
     found = [(facet.Normal, facet.Area) for mesh in meshes for facet in mesh.Facets]
     faces = shape.Faces
     if len(faces) > _TELLING_FACES:
@@ -151,7 +151,7 @@ def _aligned_area(rotation: Any, directions: list[tuple[Any, float]]) -> float:
 
 
 def _nearest_own_axes(rotation: Any, up: Any) -> Any:
-    """Of the 24 ways to name a box's axes, the one closest to the part's own."""
+    """Of the box's 24 axis-aligned orientations, return the one closest to the part's own axes."""
     sides = [axis * sign for axis in axes_of(rotation) for sign in (1, -1)]
     z = max(sides, key=(Z if up is None else up).dot)
     return rotation_from(z, max((side for side in sides if perpendicular(side, z)), key=X.dot))

@@ -1,4 +1,4 @@
-"""A name for a shape that survives saving. Its BREP text does not: FreeCAD rounds some numbers and rewrites curves."""
+"""A hash of a shape that is the same after saving. BREP text is not: FreeCAD rounds numbers and rewrites curves."""
 
 import hashlib
 import math
@@ -12,12 +12,12 @@ from flatsat_workbench.common import Shape
 from flatsat_workbench.waiting import keep_alive
 
 _GRID = 1e-5  # mm
-_OFFSET = math.sqrt(2) - 1  # of the grid, so that round numbers are not on its lines
+_OFFSET = math.sqrt(2) - 1  # a fraction of a grid cell, so that round numbers do not fall on cell boundaries
 _SIZES = ("Radius", "MajorRadius", "MinorRadius", "SemiAngle", "OffsetValue")
 
 
 def digest_of(shape: Shape) -> str:
-    """Equal for two shapes whose vertices, edges and surfaces agree, in order, to within the grid."""
+    """Return a hash that is equal for shapes whose vertices, edges and surfaces agree, in order, to within `_GRID`."""
     counts = [shape.countElement(kind) for kind in ("Solid", "Shell", "Face", "Wire", "Edge", "Vertex")]
     numbers = (*counts, shape.Length / 100, *_coordinates(shape))
     cells = array("q", (math.floor(value / _GRID + _OFFSET) if abs(value) < 1e12 else 0 for value in numbers))

@@ -11,18 +11,21 @@ from flatsat_workbench.document.geometry.axes import any_across, as_list, rotati
 from flatsat_workbench.document.geometry.boxes import face_normal
 
 _SAME = 1e-3  # mm
-_ALIKE = 0.7  # the share of the two rectangles together that they have in common
-_WITHIN = 0.5  # the share of the smaller one
+_ALIKE = 0.7  # the least intersection / union of two rectangles that are alike
+_WITHIN = 0.5  # the least intersection / smaller area when one rectangle is within the other
 
 
 def mark_of(source: DocumentObject, element: str) -> Data:
-    """What tells this face or edge from the others, in the object's own coordinates. Empty if there is none such."""
+    """Return a mark: the measurements that identify a face or edge, in the object's own coordinates.
+
+    The mark is empty if the element does not exist.
+    """
     elements, number = _elements(source, element), _number(element)
     return _mark(elements[number - 1]) | {"count": len(elements)} if 0 < number <= len(elements) else {}
 
 
 def follow(source: DocumentObject, element: str, mark: Data) -> str | None:
-    """The present name of the element that had this mark. None if no single one can be told to be it."""
+    """Return the current name of the element that had this mark, or None if it cannot be identified uniquely."""
     now = mark_of(source, element)
     if now and _is_same(now, mark):
         return element
@@ -40,7 +43,10 @@ def follow(source: DocumentObject, element: str, mark: Data) -> str | None:
 
 
 def match(candidates: Sequence[Data | None], mark: Data) -> int | None:
-    """The index of the flat area that is the marked one, a little changed. Each has a `height` and a `rectangle`."""
+    """Return the index of the flat area that matches the mark despite small changes, or None.
+
+    The mark and each candidate have a `height` and a `rectangle`.
+    """
     scored = [(index, each, *_overlaps(each, mark)) for index, each in enumerate(candidates) if each]
     alike = [
         (abs(each["height"] - mark["height"]), -share, index) for index, each, share, _ in scored if share >= _ALIKE
@@ -89,7 +95,7 @@ def _faces_alike(first: Data, second: Data) -> bool:
 
 
 def _overlaps(first: Data, second: Data) -> tuple[float, float]:
-    """What their rectangles have in common, as a share of both together and as a share of the smaller."""
+    """Return the area that two marks' rectangles share, as a fraction of their union and of the smaller rectangle."""
     a, b = first["rectangle"], second["rectangle"]
     shared = math.prod(max(min(a[axis + 2], b[axis + 2]) - max(a[axis], b[axis]), 0.0) for axis in (0, 1))
     areas = [(right - left) * (top - bottom) for left, bottom, right, top in (a, b)]

@@ -1,4 +1,4 @@
-"""The engine measures panels and obstacles, just as it does a STEP file. Its answers are kept for the next reading."""
+"""Asks the engine to measure panels and obstacles, as it does for a STEP file, and caches the answers."""
 
 import json
 from functools import lru_cache
@@ -10,13 +10,13 @@ from flatsat_workbench.engine.session import ask
 
 
 def solids_at(model: str, placement: Any, densities: list[float] | None = None) -> Data:
-    """`placement` takes the model into the satellite's frame."""
+    """Describe a model file for an engine request. `placement` takes the model into the frame to measure it in."""
     is_mixed = len(set(densities or ())) > 1
     return {"model": model, "model_frame": frame_keys(placement), "densities": densities if is_mixed else None}
 
 
 def measured(name: str, operation: str, **arguments: Any) -> Data:
-    """The answer is shared: do not change it."""
+    """Return the engine's answer to a measuring request. The answer is cached and shared, so do not change it."""
     return _answer(name, operation, json.dumps(arguments))
 
 
@@ -30,7 +30,7 @@ def model_keys(solids: Data) -> Data:
 
 
 def mass_keys(moments: Data | None, mass: float) -> Data:
-    """`moments` are those of 1 kg."""
+    """Return the mass keys of a problem item. `moments` are for a mass of 1 kg, and the inertia is scaled to `mass`."""
     keys: Data = {"mass": mass}
     for key, value in (moments or {}).items() if mass else ():
         keys[key] = [[mass * term for term in row] for row in value] if key == "inertia" else value

@@ -1,4 +1,4 @@
-"""Shapes as the files that the engine reads. BREP is exact, quick, and deaf to FreeCAD's export settings."""
+"""Writes shapes to BREP files for the engine. BREP is exact, fast, and unaffected by FreeCAD's export settings."""
 
 import json
 import os
@@ -21,7 +21,7 @@ _KEPT_FOR = 30 * 24 * 3600  # seconds since a file was last used
 
 
 def write_model(shape: Shape) -> str:
-    """The path of a file named by its geometry, so that an equal shape is an equal request."""
+    """Write the shape and return the path. The file is named by its geometry, so equal shapes give equal requests."""
     path = _folder() / f"flatsat-{digest_of(shape)}.brep"
     try:
         if path.is_file():
@@ -35,7 +35,7 @@ def write_model(shape: Shape) -> str:
 
 
 def recall_figures(model: str) -> Data:
-    """What was measured of the shape in this file, in any earlier run of FreeCAD."""
+    """Return the cached measurements of the shape in this file, which may be from an earlier run of FreeCAD."""
     with suppress(OSError, ValueError, TypeError):
         figures = dict(json.loads((path := Path(model).with_suffix(".json")).read_bytes()))
         path.touch()
@@ -66,7 +66,10 @@ def _folder() -> Path:
 
 
 def read_model(item: Data) -> Shape | None:
-    """The shape that a panel, obstacle or component names, where its `model_frame` puts it. None if there is none."""
+    """Load the `model` of a panel, obstacle or component, placed at its `model_frame`.
+
+    None if there is no such file.
+    """
     if not os.path.isfile(item.get("model", "")):
         return None
     try:
@@ -78,7 +81,7 @@ def read_model(item: Data) -> Shape | None:
 
 
 def frame_keys(placement: Any) -> Data:
-    """A placement as a problem file gives a frame."""
+    """Convert a placement to a frame in the problem format."""
     x_axis, z_axis = ([round(value, 12) + 0.0 for value in placement.Rotation.multVec(axis)] for axis in (X, Z))
     return {"origin": [*map(tidy, placement.Base)], "x_axis": x_axis, "z_axis": z_axis}
 

@@ -33,10 +33,10 @@ def wire_along(path: Outline, z: float) -> Shape:
 
 
 def face_from(patch: Data, z: float) -> Shape:
-    """The face, or faces, of an `outline` less its `cutouts` and `holes`."""
+    """Return the face, or faces, of an `outline` minus its `cutouts` and `holes`."""
     face: Shape = Part.Face(wire_from(patch["outline"], z))
     openings = [*patch.get("cutouts", ()), *patch.get("holes", ())]
-    # A cut, not inner wires: an opening may overlap another, or the edge.
+    # Use a boolean cut rather than inner wires, because an opening may overlap another or cross the edge.
     return face.cut([Part.Face(wire_from(opening, z)) for opening in openings]) if openings else face
 
 
@@ -69,7 +69,7 @@ def _chained(edges: list[Shape]) -> "_Run":
 
 
 def corners_of(outline: Outline) -> list[tuple[float, float]]:
-    """A rough polygon, with four chords for each arc."""
+    """Approximate an outline by a polygon, with four chords for each arc."""
     for _ in range(2):
         halved = []
         for (x, y, *bulge), (to_x, to_y, *_rest) in zip(outline, outline[1:] + outline[:1], strict=True):
@@ -84,7 +84,7 @@ def corners_of(outline: Outline) -> list[tuple[float, float]]:
 
 
 def encloses(corners: list[tuple[float, float]], x: float, y: float) -> bool:
-    """By the even-odd rule."""
+    """Whether the polygon contains (x, y), by the even-odd rule."""
     edges = zip(corners, corners[1:] + corners[:1], strict=True)
     return (
         sum((a[1] > y) != (b[1] > y) and x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1]) for a, b in edges) % 2
@@ -95,7 +95,7 @@ def encloses(corners: list[tuple[float, float]], x: float, y: float) -> bool:
 def crosses_rectangle(
     corners: list[tuple[float, float]], x: float, y: float, cos: float, sin: float, half_x: float, half_y: float
 ) -> bool:
-    """Whether an edge of the polygon enters a turned rectangle about (x, y), by separating axes."""
+    """Whether an edge of the polygon enters a rotated rectangle centred at (x, y), by the separating axis test."""
     points = [((a - x) * cos + (b - y) * sin, (b - y) * cos - (a - x) * sin) for a, b in corners]
     return any(
         min(ax, bx) < half_x
@@ -108,7 +108,7 @@ def crosses_rectangle(
 
 
 def rim_of(face: Shape) -> Shape:
-    """`OuterWire` goes by winding, and picks a hole on some faces that a cut has made."""
+    """Return the face's outer wire. `OuterWire` goes by winding, and returns a hole on some faces made by a cut."""
     return max(face.Wires, key=lambda wire: wire.BoundBox.DiagonalLength)
 
 
@@ -170,6 +170,11 @@ def _ends_meet(run: _Run, following: _Run) -> bool:
 
 
 def _signed_area(chain: _Run) -> float:
+    """Return the area of a closed chain, positive if it runs anticlockwise.
+
+    It is the shoelace formula plus a circular segment for each arc:
+    A = Σ (p_i × p_i+1) / 2 + Σ r² (θ − sin θ) / 2, where θ = 4 atan(bulge).
+    """
     area = 0.0
     for (start, bulge), (end, _) in pairwise(chain):
         area += start.cross(end).z / 2

@@ -1,4 +1,4 @@
-"""Quick boxes round parts, for telling which of them may touch."""
+"""Fast, approximate bounding boxes of parts, for telling which of them may touch."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -12,7 +12,7 @@ MARGIN = 1.0  # mm: the quick box of a shape that has been displayed is a little
 
 
 def quick_bounds(parts: Iterable[Occurrence], frame: Any) -> Any:
-    """A box in that frame which holds them all."""
+    """Return a bounding box of all the parts, in the given frame."""
     bounds, into_frame = BoundBox(), frame.inverse().toMatrix()
     for source, matrix in (leaf.source() for part in parts for leaf in part.leaves()):
         geometry = source.Mesh.copy() if is_mesh(source) else Part.Shape(source.Shape)
@@ -29,7 +29,7 @@ def are_near(first: Any, second: Any) -> bool:
 
 
 def detached(boxes: list[Any]) -> list[int]:
-    """The indices of those that no chain of near boxes joins to the first."""
+    """Return the indices of the boxes that are not connected to the first by a chain of nearby boxes."""
     left, reached = set(range(1, len(boxes))), [0]
     while reached and left:
         box = boxes[reached.pop()]

@@ -12,11 +12,14 @@ _REFERENCES = ("PartDesign::ShapeBinder", "PartDesign::SubShapeBinder", "Part::S
 _OPERANDS = ("Base", "Tool", "Tools", "Shapes", "Links", "Objects", "Faces", "Sections", "Source", "baseObject")
 _TOOLS = ("Tool", "Tools")
 _BOOLEANS = ("Part::Boolean", "Part::MultiFuse", "Part::MultiCommon")
-_MOST = 0.8  # of the box round an operand
+_MOST = 0.8  # a feature replaces an operand if it covers this fraction of the operand's bounding box
 
 
 def is_reference(obj: DocumentObject) -> bool:
-    """It shows another's shape, to draw from. Draft's face binder is told by its properties."""
+    """Whether the object is a binder, which shows another's shape to model from.
+
+    Draft's face binder is recognized by its properties.
+    """
     return any(map(obj.isDerivedFrom, _REFERENCES)) or {"Faces", "Extrusion"} <= set(obj.PropertiesList)
 
 
@@ -44,12 +47,13 @@ def copied_from(obj: DocumentObject) -> list[DocumentObject]:
 
 
 def operands_of(obj: DocumentObject) -> list[DocumentObject]:
-    """What a boolean, fillet, compound or array stands in for. A view or a section of a solid does not."""
+    """Return the objects that a boolean, fillet, compound or array replaces. A view or a section replaces nothing."""
     if not obj.isDerivedFrom("Part::Feature") or is_reference(obj) or copied_from(obj):
         return []
     if obj.isDerivedFrom("PartDesign::Body"):
         return [base for base in linked(obj, "BaseFeature") if not base.Visibility]
-    # FreeCAD's window hides every operand, and a script none. A tool shown on its own is wanted: an insert, say.
+    # FreeCAD's window hides every operand, and a script hides none. So a visible tool among hidden operands was shown
+    # on purpose, and is a real part, such as an insert.
     operands, tools = linked(obj, *_OPERANDS), tools_of(obj)
     shown_again = [tool for tool in tools if tool.Visibility and not all(o.Visibility for o in operands)]
     return [each for each in operands if each not in shown_again and _stands_in_for(obj, each, each in tools)]
@@ -64,7 +68,7 @@ def _stands_in_for(obj: DocumentObject, operand: DocumentObject, is_tool: bool) 
         return False
     if is_tool or not operand.Visibility or is_boolean(obj):
         return True
-    # Of any other feature only the geometry can tell: it must take the operand's place.
+    # For any other feature only the geometry can tell: the result must occupy the operand's place.
     ours, theirs = made.BoundBox, given.BoundBox
     return bool(ours.intersect(theirs) and _volume(ours.intersected(theirs)) >= _MOST * _volume(theirs))
 
@@ -74,18 +78,18 @@ def _volume(bounds: Any) -> float:
 
 
 def is_fastener(obj: DocumentObject) -> bool:
-    """One of the Fasteners workbench, which sits on a hole of its base object."""
+    """Whether the object comes from the Fasteners workbench. Such an object sits on a hole of its base object."""
     names = {name.lower() for name in obj.PropertiesList}
     return {"baseobject", "diameter"} <= names
 
 
 def tools_of(obj: DocumentObject) -> list[DocumentObject]:
-    """The operands that take matter away, and add none."""
+    """Return the operands that only remove material."""
     return [] if obj.isDerivedFrom("Part::Fuse") else linked(obj, *_TOOLS)
 
 
 def linked(obj: DocumentObject, *names: str) -> list[DocumentObject]:
-    """The objects in these properties, or in all that hold links."""
+    """Return the objects that the named properties link to, or that any property links to if no name is given."""
     present = obj.PropertiesList
     wanted = (name for name in names or present if name in present and "Link" in obj.getTypeIdOfProperty(name))
     return [found for name in wanted for found in _objects_in(obj.getPropertyByName(name))]
@@ -99,7 +103,7 @@ def _objects_in(value: object) -> Iterator[DocumentObject]:
 
 
 def everything_under(objects: Iterable[DocumentObject]) -> set[DocumentObject]:
-    """All that they depend on. FreeCAD's own list refuses the cycles that assembly joints make."""
+    """Return all objects that these depend on. FreeCAD's own list fails on the cycles that assembly joints make."""
     found: set[DocumentObject] = set()
     waiting = list(objects)
     while waiting:
@@ -110,13 +114,13 @@ def everything_under(objects: Iterable[DocumentObject]) -> set[DocumentObject]:
 
 
 def shaping(objects: Iterable[DocumentObject]) -> set[DocumentObject]:
-    """The objects whose placement goes into the shapes of these."""
+    """Return the objects whose placements affect the shapes of `objects`."""
     seen, found = set(objects), set()
     waiting = list(seen)
     while waiting:
         obj = waiting.pop()
         inputs = set(linked(obj, "LinkedObject") if is_link(obj) else linked(obj))
-        inputs &= set(obj.OutList)  # a feature's hidden link to its own body is no input
+        inputs &= set(obj.OutList)  # a feature's hidden link to its own body is not an input
         found |= inputs - set(_placed_anew(obj))
         waiting += inputs - seen
         seen |= inputs

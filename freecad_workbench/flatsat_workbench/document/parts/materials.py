@@ -13,9 +13,10 @@ _PLACEHOLDER_DENSITY = 1.0  # kg/m³: what FreeCAD gives a part with no material
 
 
 def densities_of(obj: DocumentObject, volumes: list[float]) -> list[float | None]:
-    """In kg/m³, for the solids that have these volumes. None where it is not known.
+    """Return the density of each of the object's solids in kg/m³, or None where it is unknown.
 
-    FreeCAD gives a compound or a fusion the material of its first member, which says nothing of the others.
+    `volumes` are the solids' volumes. FreeCAD gives a compound or a fusion the material of its first member only, so
+    the members are looked up one by one.
     """
     own = _own_density(obj)
     if "ShapeMaterial" not in obj.PropertiesList:
@@ -41,13 +42,13 @@ def _made_from(obj: DocumentObject) -> list[DocumentObject]:
 
 
 def _materials_in(obj: DocumentObject) -> set[float | None]:
-    """Their densities. Nothing is measured, so this is quick."""
+    """Return the densities of the materials in the object. No shape is measured, so this is fast."""
     found = {density for source in _made_from(obj) for density in _materials_in(source)}
     return found if len(found) > 1 else {_own_density(obj) or next(iter(found), None)}
 
 
 def _own_density(obj: DocumentObject) -> float | None:
-    # Not as an attribute: FreeCAD then takes any call on the material for an edit of the part.
+    # Do not read it as an attribute: FreeCAD would treat any call on the material as an edit of the part.
     material = obj.getPropertyByName("ShapeMaterial") if "ShapeMaterial" in obj.PropertiesList else None
     if material is None or not material.hasPhysicalProperty("Density"):
         return None

@@ -1,4 +1,4 @@
-"""The matter in a part or assembly, in its own coordinates: box, volume and centre of gravity."""
+"""The solids and meshes of a part or assembly, in its own coordinates, with their box, volume and centre of gravity."""
 
 import os
 from collections.abc import Callable
@@ -18,8 +18,8 @@ from flatsat_workbench.document.parts.occurrence import Occurrence, is_mesh
 from flatsat_workbench.waiting import keep_alive, long_work
 
 _CACHE_SIZE = 2048
-_SKIN = 0.9  # mm
-_INTRICATE = 60  # faces
+_SKIN = 0.9  # mm from a part's faces to the mesh that is drawn over them
+_INTRICATE = 60  # measurements of a shape with more faces than this are cached on disk
 
 
 @dataclass
@@ -37,7 +37,10 @@ class Matter:
         return [piece for piece in self.pieces if not isinstance(piece, Part.Shape)]
 
     def measured(self, question: str, measure: Callable[[], Any]) -> Any:
-        """The answer, which JSON must be able to hold. That for an intricate shape is kept on disk."""
+        """Return the result of `measure`, cached under the key `question`.
+
+        The result must be JSON-serializable, because it is stored on disk for an intricate shape.
+        """
         if question not in self._figures:
             self._figures[question] = measure()
             if self._is_intricate:
@@ -79,12 +82,12 @@ class Matter:
 
     @property
     def is_box(self) -> bool:
-        """Or is known by no more than its box, as a mesh or a surface is."""
+        """Whether the part is a plain box, or is treated as one because it has a mesh or no volume."""
         return bool(self.meshes) or not self.volume or abs(self.volume / self.box.volume - 1) < 1e-9
 
     @cached_property
     def skin(self) -> tuple[list[tuple[float, ...]], list[tuple[int, ...]]]:
-        """Corners and triangles that lie just outside its faces."""
+        """The vertices and triangles of a mesh that lies just outside the part's faces."""
         points, facets = self.shape.copy().tessellate(_SKIN / 3)
         normals = [Vector() for _ in points]
         for a, b, c in facets:
@@ -95,7 +98,7 @@ class Matter:
 
     @property
     def model(self) -> str:
-        """The path of a file of its shape. With a mesh in it, that is its box."""
+        """The path of a BREP file of the shape. If the part contains a mesh, the file holds its box instead."""
         if not os.path.isfile(self._model):
             self._model = write_model(self.box.shape if self.meshes else self.shape)
         return self._model
@@ -105,7 +108,10 @@ _cache: dict[tuple[Any, ...], Matter] = {}
 
 
 def matter_of(part: Occurrence, *others: Occurrence, meshes: bool = True) -> Matter:
-    """In the first part's coordinates. Measuring an assembly takes seconds, so it is kept until it changes."""
+    """Return the matter of these parts, in the first part's coordinates.
+
+    It is cached until a part changes, because measuring an assembly takes seconds.
+    """
     into_part = part.placement().inverse().toMatrix()
     found = [(source, shape, into_part.multiply(matrix)) for source, shape, matrix in _leaves([part, *others], meshes)]
     if not found:
@@ -128,7 +134,10 @@ class Weight:
 
 
 def weigh(parts: list[Occurrence], given: Data, meshes: bool = True) -> Weight:
-    """A typed mass is shared out as the materials would, or else evenly."""
+    """Return the mass and centre of gravity of the parts.
+
+    A mass in `given` is distributed in proportion to the materials' densities, or uniformly if any is unknown.
+    """
     matter = matter_of(*parts, meshes=meshes)
     densities: list[float | None] = []
     for (source, _, _), solids in zip(_leaves(parts, meshes), matter.moments, strict=True):
@@ -180,7 +189,11 @@ def _moved(geometry: Any, matrix: Any) -> Any:
 
 
 def _moments(piece: Any) -> list[tuple[float, Any]]:
-    """Empty for surfaces, which have no volume."""
+    """Return (volume, first moment of volume) for each solid in a piece. A surface has no volume, and gives [].
+
+    A closed mesh is summed as signed tetrahedra from the origin to each triangle (a, b, c):
+    V = Σ V_i and M = Σ V_i (a + b + c) / 4, where V_i = a · (b × c) / 6.
+    """
     keep_alive()
     if isinstance(piece, Part.Shape):
         volumes = ((abs(solid.Volume), solid) for solid in piece.Solids)

@@ -14,7 +14,7 @@ def mover_of(part: Occurrence) -> DocumentObject:
 
 
 def move_part(part: Occurrence, step: Any) -> None:
-    """`step` is in global coordinates."""
+    """Move the part by the transform `step`, which is in global coordinates."""
     mover = mover_of(part)
     if part.parent is not None:
         container = part.parent.placement()

@@ -17,7 +17,7 @@ from flatsat_workbench.document.geometry.axes import rigid_part
 from flatsat_workbench.document.parts.dependencies import is_link, is_reference, operands_of
 from flatsat_workbench.document.storage import records
 
-ORIGINAL = "Original"  # the slot that remembers the part of which a record now has a copy
+ORIGINAL = "Original"  # the property that links to the original part once a record points to a copy
 _OBJECT, _MATRIX = 1, 4  # what `getSubObject` is asked to return
 _NOT_MATTER = ("Part::Datum", "Part::Part2DObject", "App::Origin", "App::OriginFeature", "App::DatumElement")
 
@@ -30,7 +30,7 @@ class Occurrence:
 
     @classmethod
     def of(cls, obj: DocumentObject, subname: str = "") -> "Occurrence":
-        """From an object, or from a selection's object and sub-element name."""
+        """Make an occurrence from an object, or from a selection's object and sub-element name."""
         *names, element = subname.split(".")
         steps = list(takewhile(lambda name: not name.startswith(";"), names))
         while steps and is_plain_group(obj):
@@ -60,7 +60,7 @@ class Occurrence:
 
     @property
     def array_index(self) -> int | None:
-        """Its number in a link array that keeps no object for each element."""
+        """The index in a link array that keeps no object for each element, or None for any other part."""
         parent = self.parent
         if parent and parent.is_array and not parent.object.getLinkedObject(True).ElementList:
             return int(self.steps[-1])
@@ -78,7 +78,7 @@ class Occurrence:
 
     @property
     def is_matter(self) -> bool:
-        """Datums, sketches and binders are not."""
+        """Whether the object is physical. Datums, sketches and binders are not."""
         source = self.object.getLinkedObject(True)
         return not is_reference(source) and not _is_a(source, *_NOT_MATTER)
 
@@ -99,7 +99,10 @@ class Occurrence:
         return Occurrence(self.root, (*self.steps, step))
 
     def children(self) -> list["Occurrence"]:
-        """With plain groups opened. A container lists their members too, which must not count twice."""
+        """Return the children, with plain groups expanded.
+
+        A container also lists the members of its groups, so duplicates are removed.
+        """
         found = []
         for child in (self.child(name.rstrip(".")) for name in self.object.getSubObjects()):
             if child.object is None:
@@ -116,7 +119,7 @@ class Occurrence:
         return self.root == other.root and other.steps[: len(self.steps)] == self.steps
 
     def whole_part(self) -> "Occurrence":
-        """The part that a click on one of its faces or features means."""
+        """Return the part that a selected face or feature belongs to."""
         prefixes = (Occurrence(self.root, self.steps[:n]) for n in range(len(self.steps) + 1))
         return next((p for p in prefixes if p.is_leaf), Occurrence(self.root, self.steps))
 
@@ -128,7 +131,7 @@ class Occurrence:
         return self.object.getLinkedObject(True, self.matrix(), False)  # type: ignore[no-any-return]
 
     def placement(self) -> Any:
-        """From the part's own coordinates to global ones, without any scale."""
+        """Return the transform from the part's own coordinates to global ones, without any scale."""
         return rigid_part(self.matrix() if self.is_array else self.source()[1])
 
     def shape(self) -> Shape:
@@ -136,7 +139,7 @@ class Occurrence:
         return Part.getShape(self.root, self.path + self.element, needSubElement=True)
 
     def leaves(self) -> Iterator["Occurrence"]:
-        """Everything of substance in it, meshes and hidden parts included."""
+        """Yield every physical shape and mesh in the part, including hidden ones."""
         if self.is_broken:
             raise broken_link(self)
         if self.is_leaf:
@@ -144,7 +147,7 @@ class Occurrence:
             yield from () if _is_a(self.source()[0], *_NOT_MATTER) else (self,)
             return
         children = self.children()
-        # The operands of a boolean are in the container too, but are not there.
+        # The container also lists the operands of a boolean, but only the result is a real part.
         used_up = {operand for child in children for operand in operands_of(child.object)}
         for child in children:
             if child.is_matter and child.object not in used_up:
@@ -182,9 +185,9 @@ def has_geometry(record: DocumentObject) -> bool:
 
 
 def locate(record: DocumentObject) -> Occurrence:
-    """Where a record's geometry is now, even if it has been dragged to another container.
+    """Return the current occurrence of a record's geometry, even if it has been dragged to another container.
 
-    Once the copy that Apply made of a part is deleted, that is the original again.
+    If the copy that Apply made of a part has been deleted, the original is returned.
     """
     if "Source" not in record.PropertiesList:
         return Occurrence.of(record)
@@ -206,7 +209,7 @@ def locate(record: DocumentObject) -> Occurrence:
 
 
 def attached(record: DocumentObject, slot: str = "Source") -> Occurrence | None:
-    """None if there is nothing in that slot, or it was deleted."""
+    """Return the occurrence that the property `slot` points to, or None if it is empty or its object was deleted."""
     if (source := getattr(record, slot, None)) is None:
         return None
     root_name, _, path = getattr(record, f"{slot}Above").partition(".")

@@ -34,7 +34,7 @@ def apply_appearance(document: Document) -> None:
 
 
 def add_appearance(saved: Path, document: Document) -> None:
-    """Give a file saved without a window our colours, and a camera that sees the model."""
+    """Add the workbench's colours, and a camera that shows the model, to a file that was saved without a window."""
     root = ElementTree.Element("Document", SchemaVersion="1")
     objects = ElementTree.SubElement(root, "ViewProviderData", Count=str(len(document.Objects)))
     for obj in document.Objects:
@@ -55,7 +55,7 @@ def copy_appearance(original: Path, saved: Path) -> None:
     with zipfile.ZipFile(original) as source, zipfile.ZipFile(saved, "a") as archive:
         names, present = source.namelist(), set(archive.namelist())
         if _GUI_PART in names:
-            # FreeCAD reads the parts in order, and those of the window come last.
+            # FreeCAD reads the archive's entries in order, and the GUI's entries come last.
             for name in names[names.index(_GUI_PART) :]:
                 if name not in present and not name.startswith("thumbnails/"):
                     archive.writestr(name, source.read(name), zipfile.ZIP_DEFLATED)

@@ -1,6 +1,7 @@
-"""What a problem file said of a shape that we built from it. While the shape is unchanged, that beats measuring it.
+"""Stores the problem file's description of each shape that was built from one.
 
-In a solid, a cut-out that crosses the rim has become part of it, and nothing tells a small cut-out from a hole.
+While the shape is unchanged, that description is used instead of measuring it, because measuring loses information: a
+cut-out that crosses the rim has merged with it, and a small cut-out looks like a hole.
 """
 
 import json
@@ -35,7 +36,7 @@ def remember(record: DocumentObject, item: Data, has_model: bool) -> None:
 
 
 def recall(record: DocumentObject, shape: Shape, into_frame: Any) -> Data | None:
-    """`geometry`, `moments` of 1 kg and `has_model`; or None if the shape was not built here, or has changed."""
+    """Return the stored `geometry`, `moments` for 1 kg and `has_model`, or None if the shape has changed or has none."""
     if "AsBuilt" not in record.PropertiesList:
         return None
     kept = json.loads(record.AsBuilt)
@@ -51,7 +52,10 @@ def _fingerprint(shape: Shape) -> list[float]:
 
 
 def recall_contours(record: DocumentObject, shape: Shape, into_frame: Any) -> Data:
-    """The same for a plain plate in a document of the first release, which kept the fingerprint of one face."""
+    """Return the stored contours of an unchanged plain plate in a document from the first release, or {}.
+
+    That release stored the fingerprint of one face only.
+    """
     kept = json.loads(getattr(record, "Contours", "{}"))
     for face in shape.transformed(into_frame.toMatrix()).Faces if kept else ():
         present = [math.sqrt(face.Area), face.Length, face.CenterOfMass.x, face.CenterOfMass.y]

@@ -29,7 +29,7 @@ _UNITS = "Lengths in mm, mass in kg, power in W, angles in degrees, density in k
 @contextmanager
 def one_undo_step(document: Document, title: str) -> Iterator[None]:
     """Make the changes in the block one undo step, or none of them if it raises."""
-    document.UndoMode = 1  # off without a window, where aborting would then do nothing
+    document.UndoMode = 1  # undo is off without a window, and aborting would then do nothing
     document.openTransaction(title)
     try:
         waiting = touched(document)
@@ -42,7 +42,7 @@ def one_undo_step(document: Document, title: str) -> Iterator[None]:
 
 
 def recompute_after(document: Document, changed: Collection[DocumentObject]) -> None:
-    """These, and what depends on them. The user's other features may take minutes, and are left as they are."""
+    """Recompute only the changed objects and their dependents, since the user's other features may take minutes."""
     found, waiting = set(changed), list(changed)
     while waiting:
         users = {user for user in waiting.pop().InList if user.Document == document} - found
@@ -63,7 +63,7 @@ def role_of(obj: DocumentObject) -> str | None:
 
 def find(document: Document, role: str) -> list[DocumentObject]:
     """The records of one role, oldest first."""
-    # The groups are looked for once for each new record, so not among all objects.
+    # Search only the groups for these two roles, because they are looked up for every new record.
     candidates = document.findObjects(_GROUP) if role in (PROJECT, _FOLDER) else document.Objects
     return sorted((obj for obj in candidates if role_of(obj) == role), key=lambda o: o.ID)
 
@@ -103,7 +103,10 @@ def unused_name(taken: Collection[str], wanted: str) -> str:
 
 
 def name_of(record: DocumentObject) -> str:
-    """FreeCAD alters labels to keep them unique, so a label counts only once the user edits it."""
+    """Return the item's name.
+
+    FreeCAD alters labels to keep them unique, so the label counts only if the user edited it.
+    """
     if record.Label == record.GivenLabel:
         return str(record.ItemName)
     return str(record.Label).removesuffix(f" ({record.FlatSatRole})")
@@ -122,7 +125,7 @@ def set_internal(record: DocumentObject, name: str, kind: str, value: Any) -> No
 
 
 def recall(record: DocumentObject, name: str) -> Data:
-    """What `remember` kept under this name; empty if nothing."""
+    """Return the data that `remember` stored under this name, or {}."""
     return dict(_decode(record, name)) if name in record.PropertiesList else {}
 
 
@@ -139,7 +142,8 @@ def values(record: DocumentObject) -> Data:
         if group in (_PLAIN, _JSON):
             key = re.sub("(?<!^)(?=[A-Z])", "_", name).lower()
             found[key] = _decode(record, name) if group == _JSON else _plain(getattr(record, name))
-    return {key: value for key, value in found.items() if value != ""}  # as the property editor unsets text
+    # Clearing a text in the property editor unsets it.
+    return {key: value for key, value in found.items() if value != ""}
 
 
 def update(record: DocumentObject, changes: Data) -> None:

@@ -5,7 +5,10 @@ from flatsat_workbench.document.storage import records
 
 
 def read_waivers(document: Document, names: set[str]) -> list[Data]:
-    """`names` are those of the components and obstacles. A waiver that has lost one of its own has lapsed for good."""
+    """Read the waivers, except those that refer to an item that no longer exists.
+
+    `names` are the names of the current components and obstacles.
+    """
     found = []
     for record in records.find(document, records.WAIVER):
         waiver = records.values(record)
@@ -17,7 +20,10 @@ def read_waivers(document: Document, names: set[str]) -> list[Data]:
 
 
 def add_waivers(document: Document, waivers: list[Data]) -> None:
-    """Each replaces an earlier one for the same violation. Components are links, so renaming one loses nothing."""
+    """Store the waivers, replacing earlier ones for the same violations.
+
+    Components are stored as links, so renaming one loses nothing.
+    """
     withdraw(document, waivers)
     known = records.by_name(document, records.COMPONENT)
     for waiver in waivers:
@@ -37,7 +43,7 @@ def withdraw(document: Document, violations: list[Data]) -> None:
 
 
 def withdraw_lapsed(document: Document, moved: set[str], standing: list[Data]) -> None:
-    """Remove those that name a component that has moved, unless their violations are among the `standing`."""
+    """Remove the waivers that name a moved component, unless their violations are listed in `standing`."""
     kept, present = {*map(_identity, standing)}, map(records.values, records.find(document, records.WAIVER))
     withdraw(document, [each for each in present if moved & _identity(each)[1] and _identity(each) not in kept])
 

@@ -1,4 +1,4 @@
-"""Everything components are placed on and round: panels, modules and keep-outs."""
+"""Reads the panels, modules and keep-outs on and around which components are placed."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -30,7 +30,7 @@ _PANEL_GEOMETRY = ("name", "outline", "cutouts", "holes", "thickness", "z", "lev
 
 @dataclass(frozen=True)
 class Area:
-    """A module in the satellite frame. Where the user's `module` covers several levels, each is one of these."""
+    """A module in the satellite frame. If the user's `module` covers several levels, each level is one `Area`."""
 
     data: Data
     face: Shape
@@ -54,7 +54,7 @@ class Structure:
     frame: Any
     plates: dict[str, Plate]
     areas: list[Area]
-    lost_levels: list[str]  # why nothing can be laid out until the levels are chosen again
+    lost_levels: list[str]  # a message for each turned-off level that no longer exists; any of them blocks a layout
 
     def nearest_face(self, point: Any) -> tuple[str, str]:
         """The panel and side that a point in the satellite frame belongs to."""
@@ -102,7 +102,7 @@ def read_structure(document: Document, notes: list[str]) -> Structure:
 
 
 def _on_levels(area: Area) -> list[Area]:
-    """One for each level that it covers, but for those that are turned off."""
+    """Split an area into one for each level that it covers, leaving out the levels that are turned off."""
     data, plate = area.data, area.plate
     family = [data]
     if "offset" not in data and plate.data.get("levels"):
@@ -128,7 +128,7 @@ def zone_outlines(source: Occurrence, frame: Any) -> list[Outline]:
 
 
 def linked_values(record: DocumentObject) -> Data:
-    """A record's keys, provided that what they refer to still exists."""
+    """Return a record's keys, and raise if an object that they refer to was deleted."""
     given = records.values(record)
     for key in ("panel", "module", "from", "to", "components", "others"):
         if key in given and not given[key]:
@@ -164,7 +164,7 @@ def _read_module(record: DocumentObject, frame: Any, plates: dict[str, Plate]) -
     if not any(part.contains(source) for part in plate.parts):
         data["keep_outs"] = [outline_from(wire) for wire in holes_of(face)]
         return Area(data, face, plate)
-    # One of the panel's own faces means its level, which knows the holes and ribs in it.
+    # A face of the panel itself selects its level, whose geometry already has the holes and ribs.
     for offset in plate.offsets(data["side"]) if plate.data.get("levels") else ():
         if abs(plate.surface_z(data["side"], offset) - face.Vertexes[0].Z) < SAME_LEVEL:
             data["offset"] = offset

@@ -24,12 +24,15 @@ from flatsat_workbench.waiting import keep_alive
 SIDES = {"front": 1, "rear": -1}
 SAME_LEVEL = 1e-3  # mm
 THERMAL_KEYS = ("sandwich", "conductivity")
-_LARGE_SHARE = 0.5  # of the largest plane; a click on a smaller face only means the solid
+_LARGE_SHARE = 0.5  # A clicked plane with less than this fraction of the largest plane's area only selects the solid.
 
 
 @dataclass(frozen=True)
 class Plate:
-    """A panel in the satellite frame. A prism is one flat solid, in which a pipe's channel can be cut."""
+    """A panel in the satellite frame.
+
+    `is_prism` means that it is one flat solid, in which a pipe's channel can be cut.
+    """
 
     record: DocumentObject
     parts: list[Occurrence]
@@ -39,12 +42,12 @@ class Plate:
 
     @cached_property
     def face(self) -> Shape:
-        """Its outline, filled."""
+        """The face inside the panel's outline, without its openings."""
         return Part.Face(wire_from(self.data["outline"], self.data["z"]))
 
     @property
     def space(self) -> Any:
-        """The box round it."""
+        """The panel's bounding box."""
         space = self.face.BoundBox
         space.ZMin, space.ZMax = self.z_range
         return space
@@ -53,7 +56,7 @@ class Plate:
         return surface_z(self.data, side, offset)
 
     def offsets(self, side: str) -> list[float]:
-        """Those of its levels on one side, from the outermost inwards."""
+        """Return the offsets of the panel's levels on one side, from the outermost inwards."""
         levels = self.data.get("levels") or [{"side": side, "offset": 0.0}]
         return sorted((level["offset"] for level in levels if level["side"] == side), reverse=True)
 
@@ -71,7 +74,7 @@ class Plate:
         return self._rings[side, offset]
 
     def mark_of(self, side: str, offset: float) -> Data:
-        """What tells one of its levels from the others."""
+        """Return the height and bounding rectangle that identify one level, for `elements.match`."""
         xs, ys = zip(
             *(point for floor in self.floors(side, offset) for point in corners_of(floor["outline"])), strict=True
         )
@@ -79,7 +82,7 @@ class Plate:
 
     @cached_property
     def levels_off(self) -> list[tuple[str, float, float | None]]:
-        """The side of each, its offset when it was turned off, and its offset now: None if an edit removed it."""
+        """The turned-off levels, each as (side, offset when turned off, current offset or None if it no longer exists)."""
         marks, found = records.recall(self.record, "LevelMarks"), []
         for side, offset in records.values(self.record).get("levels_off", []):
             offsets = self.offsets(side)
@@ -104,13 +107,13 @@ def surface_z(panel: Data, side: str, offset: float = 0.0) -> float:
 
 
 def parts_of(panel: DocumentObject) -> list[Occurrence]:
-    """What it was made from: one thing, or several that were selected together."""
+    """Return the parts that the panel was defined from."""
     others = records.find(panel.Document, records.PANEL_PART)
     return [locate(panel), *(locate(other) for other in others if getattr(other, "Panel", None) == panel)]
 
 
 def satellite_frame(document: Document) -> Any:
-    """From satellite to global coordinates. It rides on the first panel, wherever that goes."""
+    """Return the transform from satellite to global coordinates. It follows the first panel when that is moved."""
     panels = records.find(document, records.PANEL)
     if not panels:
         raise WorkbenchError(tr("There is no panel yet. Select a plate or a sketch and use FlatSat > Panel."))
@@ -123,22 +126,22 @@ def frame_for(panel: Occurrence, others: list[Occurrence], clicked: Occurrence) 
     shape = matter_of(panel, *others, meshes=False).shape if is_solid(panel) else in_frame(panel, own)
     hint = face_normal(in_frame(clicked, own).Faces[0]) if clicked.element.startswith("Face") else None
     up, faces = _main_plane(faces_of(shape, panel.label), hint, panel.label)
-    # A prism has side faces, from which a turn baked into the outline can be told.
+    # Extrude the faces, because the side faces reveal a rotation that is baked into the outline.
     box = tight_box(Part.makeCompound([face.copy().extrude(up) for face in faces]), [], up)
     length, width, _ = box.size
     x, y, _ = axes_of(box.placement.Rotation)
     rotation = own.Rotation.multiply(rotation_from(up, x if length >= width else y))
     if same_place(Placement(Vector(), rotation), Placement()):
-        return Placement()  # already lying as a satellite does: keep the coordinates on screen
+        return Placement()  # the axes already agree, so keep the document's coordinates
     corner = X * max(length, width) + Y * min(length, width) + Z
     centre = own.multVec(box.placement.Base)
     return Placement(centre - rotation.multVec(corner) / 2, Rotation(rotation))
 
 
 def _main_plane(faces: list[Shape], hint: Any, label: str) -> tuple[Any, list[Shape]]:
-    """The normal of the plane that holds the most flat face, and the faces in it.
+    """Return the normal of the plane with the largest flat area, and the faces in that plane.
 
-    A large plane across `hint` comes first: the floor of a wedge need not be parallel to its base.
+    A large plane whose normal is `hint` takes priority, since the floor of a wedge need not be parallel to its base.
     """
     areas: Counter[tuple[float, ...]] = Counter()
     planes: dict[tuple[float, ...], tuple[Any, list[Shape]]] = {}

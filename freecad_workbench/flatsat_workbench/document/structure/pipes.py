@@ -11,7 +11,7 @@ from flatsat_workbench.document.structure.modules import Structure, in_plan, lin
 from flatsat_workbench.document.structure.panels import SAME_LEVEL, in_frame, is_solid
 
 FOLLOWS_CHAIN = "FollowsChain"
-"""Set on a pipe that was made from a whole sketch: it runs on along every edge that is connected to its own."""
+"""The property set on a pipe made from a whole sketch. Such a pipe continues along every connected edge."""
 _JOINED = 1e-3  # mm
 
 
@@ -47,7 +47,7 @@ def read_heat_pipe(record: DocumentObject, structure: Structure) -> Data:
         pipe["height"] = height
     reach = abs(pose.Base.z - plate.data["z"]) + height / 2
     if source.object != record and reach > plate.data["thickness"] / 2 + SAME_LEVEL:
-        pipe["channel"] = False  # it stands proud of the panel
+        pipe["channel"] = False  # the pipe sticks out of the panel
     return {**pipe, "start": in_plan(start), "end": in_plan(end)}
 
 
@@ -67,7 +67,10 @@ def _axis(record: DocumentObject, source: Occurrence, structure: Structure) -> D
 
 
 def chain_through(edges: list[Shape], first: int) -> list[int]:
-    """In order, the numbers of the edges that run on from this one, as far as an end or a fork. A loop is no chain."""
+    """Return in order the indices of the edges that connect to edge `first`, up to an end or a fork.
+
+    For a closed loop, only `first` is returned.
+    """
     ends = [[vertex.Point for vertex in edge.Vertexes] for edge in edges]
     chain = [first]
     for tip in ends[first][::-1] if len(ends[first]) == 2 else ():
@@ -85,7 +88,7 @@ def chain_through(edges: list[Shape], first: int) -> list[int]:
 
 
 def add_bond(document: Document, first: str, second: str, conductance: float | None) -> DocumentObject | None:
-    """It takes the place of any bond between the two. With no conductance, they are no longer bonded."""
+    """Bond two pipes, replacing any existing bond between them. With no conductance, only remove the existing bond."""
     pipes = [records.named(document, records.HEAT_PIPE, name) for name in (first, second)]
     if first == second or len({records.values(pipe).get("panel") for pipe in pipes}) > 1:
         raise WorkbenchError(tr("Choose two different heat pipes in the same panel."))

@@ -9,7 +9,10 @@ from flatsat_workbench.document.structure.panels import in_frame, is_solid
 
 
 def read_radiators(record: DocumentObject, structure: Structure) -> list[Data]:
-    """One for each contour. With no geometry it is the whole side."""
+    """Return one radiator for each contour of the record's geometry.
+
+    A record without geometry covers the whole side.
+    """
     radiator = {"name": records.name_of(record), **linked_values(record)}
     if not has_geometry(record):
         return [radiator]

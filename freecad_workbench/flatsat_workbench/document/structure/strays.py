@@ -1,4 +1,4 @@
-"""The visible solids that are no panel, component or keep-out, and marking those that are not in the way."""
+"""Finds strays, the visible solids that have no role in the problem, and lets the user mark them as ignored."""
 
 import re
 from collections.abc import Iterator
@@ -41,13 +41,13 @@ class Stray:
     part: Occurrence
     leaves: tuple[Occurrence, ...]
     is_ignored: bool
-    members: tuple["Stray", ...] = ()  # of a container whose members can be moved one by one
+    members: tuple["Stray", ...] = ()  # set for a container whose members can be moved one by one
 
 
 def stray_solids(document: Document, with_broken_links: bool = True) -> list[Stray]:
-    """A container is one stray if it holds nothing else, and what it holds hangs together.
+    """Return the strays. A container counts as one stray if it holds only strays and they are next to each other.
 
-    A visible broken link is refused, unless `with_broken_links` is false.
+    A visible broken link raises `BrokenLinkError`, unless `with_broken_links` is false.
     """
     search = _Search(document, with_broken_links)
     roots = (obj for obj in document.Objects if not is_plain_group(obj) and not records.role_of(obj))
@@ -105,7 +105,7 @@ class _Search:
 
 
 def _has_bulk(shape: Shape) -> bool:
-    """A solid; or surfaces that are not all in one plane, as those of a part that was not sewn when it was imported."""
+    """Whether the shape has a solid, or surfaces that are not coplanar, as in an imported part that was not sewn."""
     if shape.isNull() or shape.countElement("Solid"):
         return not shape.isNull()
     bounds = shape.BoundBox
@@ -126,7 +126,7 @@ def _as_one(container: Occurrence, found: list[Stray], is_ignored: bool) -> list
 
 
 def _members(parts: list[Occurrence]) -> Iterator[Occurrence]:
-    """A plain group is no step in the path to its members."""
+    """Replace each plain group by its members, whose paths do not include the group."""
     for part in parts:
         members = part.children() if is_plain_group(part.object) else [part]
         yield from (Occurrence.of(member.root, member.path) for member in members)
@@ -146,16 +146,16 @@ def is_shown(part: Occurrence) -> bool:
 
 
 def _ignored(document: Document) -> dict[Occurrence, DocumentObject]:
-    """With the record that says so."""
+    """Map each ignored part to the record that marks it as ignored."""
     found: dict[Occurrence, DocumentObject] = {}
     for record in records.find(document, records.IGNORED):
-        with suppress(WorkbenchError):  # what has been deleted is in nobody's way
+        with suppress(WorkbenchError):  # skip parts that were deleted
             found |= dict.fromkeys(_members([locate(record)]), record)
     return found
 
 
 def set_ignored(document: Document, part: Occurrence, ignore: bool) -> None:
-    """A container stands for all that is in it. Call this inside `one_undo_step`."""
+    """Mark a part, or all parts in a container, as ignored or not. Call this inside `one_undo_step`."""
     part, marks = part.whole_part(), _ignored(document)
     covering = {record for other, record in marks.items() if other.contains(part)}
     if ignore and not covering:

@@ -49,7 +49,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Group:
-    """One button with a list under it."""
+    """A toolbar button with a drop-down list of commands."""
 
     key: str
     text: str
@@ -77,7 +77,7 @@ def every_command() -> list[Command]:
 
 
 def toolbar() -> list[Command | Group | None]:
-    """In the order of the work. None parts its stages."""
+    """Return the toolbar's entries in workflow order. None stands for a separator."""
     commands = {command.icon: command for command in every_command()}
 
     def group(key: str, text: str, icons: str) -> Group:

@@ -145,7 +145,7 @@ def _propose(document: Document, clearance: float) -> None:
 
 
 def _propose_from_the_model(document: Document) -> str:
-    """Unless the user has chosen a clearance. Returns what to tell them."""
+    """Set the clearance from the model's gaps, unless the user has chosen one. Returns a remark for the user, or ""."""
     project = records.project(document)
     if getattr(project, "ProposedClearance", None) != records.values(project).get("clearance", 0):
         return ""
@@ -245,7 +245,7 @@ def _ask_area(title: str, role: str, targets: list[Occurrence], fields: list[Fie
 def _ask(
     title: str, role: str, targets: list[Occurrence], fields: list[Field], define: _Define, usual: Data | None = None
 ) -> Dialog:
-    """Define each target; or, if what is selected has this role already, edit it."""
+    """Show a dialog that defines each target, or that edits the selected record if it already has this role."""
     document = active_document()
     existing: DocumentObject = targets[0].object if records.role_of(targets[0].object) == role else None
     values = {"name": records.name_of(existing), **records.values(existing)} if existing else usual or {}

@@ -20,7 +20,7 @@ def set_connectors() -> None:
     tip = tr("How deep a space to keep free for plugs and tools. 0 or empty: none.")
     beside = [face for face in faces if face.side]
     depth = beside[0].component.data.get("access", {}).get(beside[0].side, _USUAL_ACCESS) if beside else None
-    form = Form([Field("access", tr("Access depth (mm)"), tip=tip, hint="0")] * bool(beside), {"access": depth})
+    form = Form([Field("access", tr("Access depth (mm)"), tip=tip, hint="0")] if beside else [], {"access": depth})
     lines = [
         tr("{item}: cables end at its {side} side.", item=face.name, side=face.side)
         if face.side
@@ -61,10 +61,10 @@ def add_fields_of_view() -> None:
 
 
 def _shortened(lines: list[str]) -> str:
-    return "\n".join(lines[:6] + ["…"] * (len(lines) > 6))
+    return "\n".join([*lines[:6], "…"] if len(lines) > 6 else lines)
 
 
 def _show(dialog: Dialog) -> None:
-    """Check then draws what was added."""
+    """Show the dialog. Once it is accepted, open the Check dock, which draws what was added."""
     dialog.accepted.connect(reporting(lambda: with_description(CheckDock.open)))
     show_dialog(dialog)

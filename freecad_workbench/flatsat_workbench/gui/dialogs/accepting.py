@@ -9,7 +9,7 @@ from flatsat_workbench.gui.widgets.forms import Dialog, Form
 
 
 def accept_violations(document: Document, violations: list[Data] | None, summary: str) -> None:
-    """None stands for all."""
+    """Ask for a reason, and waive the given violations, or all of them if `violations` is None."""
     tip = tr("It is printed in the report and on the drawings.")
     form = Form([Field("reason", tr("Reason"), TEXT, tip, required=True)], {"reason": tr("Accepted as built")})
 

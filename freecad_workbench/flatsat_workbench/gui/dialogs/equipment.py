@@ -56,7 +56,7 @@ class EquipmentDialog(Dialog):
         )
         super().__init__(
             tr("Equipment"),
-            column(self._table, *[label(remark, "remark")] * bool(remark), self._status, tools),
+            column(self._table, *([label(remark, "remark")] if remark else []), self._status, tools),
             self._save,
         )
         self._mark_missing_masses()
@@ -195,5 +195,5 @@ def _size(sides: tuple[float, ...]) -> str:
 
 
 def _count(holes: Any) -> str:
-    """A pattern given by its pitch has four."""
+    """Return the number of holes or parts as text, or "" for none. A hole pattern given by its pitch has four holes."""
     return "4" if isinstance(holes, dict) else str(len(holes or ()) or "")

@@ -33,7 +33,7 @@ listeners: list[Callable[[], object]] = []
 
 
 def export_of(document: Document) -> str:
-    """The folder that holds the model as it is now, if one does and the model is legal."""
+    """Return the folder of the last export if it was legal and the model has not changed since, or else ""."""
     folder, steps = _exports.get(document.Uid, ("", []))
     return folder if steps == document.UndoNames else ""
 

@@ -48,7 +48,7 @@ def edit_connections() -> None:
 
 
 class _ListDialog(QtWidgets.QDialog):
-    """Each addition, edit and removal is an undo step of its own."""
+    """A list of rules or connections. Each addition, edit and removal is a separate undo step."""
 
     def __init__(self, title: str, role: str, describe: Callable[[Data], str], editor: _Editor) -> None:
         super().__init__(main_window())
@@ -133,8 +133,9 @@ def _rule_field(key: Data, options: Data) -> Field:
     kind, required = _FIELD_KINDS.get(key["form"], CHOICE), key["required"]
     tip = tr("With none ticked, it holds for all.") if kind == CHOICES and not required else tr(key["tip"])
     choices = tuple(options.get(key["form"]) or options.get(key["name"], ()))
+    hint = "x, y, z" if kind == VECTOR else ""
     return Field(
-        key["name"], _key_label(key), kind, tip, "x, y, z" * (kind == VECTOR), required=required, options=choices
+        key["name"], _key_label(key), kind, tip, hint, required=required, options=choices
     )
 
 

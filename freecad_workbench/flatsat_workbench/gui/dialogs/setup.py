@@ -45,7 +45,7 @@ class SetupDialog(QtWidgets.QDialog):
         self._found: queue.Queue[Python | WorkbenchError] = queue.Queue()
         self._python: Python | None = None
         self._setup: Setup | None = None
-        plan = tr(
+        explanation = tr(
             "Set-up downloads about {download} GB of open-source libraries from the Python Package Index, among them "
             "CadQuery, SciPy and Numba. It takes a few minutes and {installed} GB, in {folder}. "
             "FreeCAD and your Python are left as they are.",
@@ -62,7 +62,7 @@ class SetupDialog(QtWidgets.QDialog):
         self._close = button(tr("Close"), "close", self.reject)
         self._start.setDefault(True)
         layout = QtWidgets.QVBoxLayout(self)
-        for widget in (self._reason, label(plan, "plan"), self._which, self._status, self._bar, self._log):
+        for widget in (self._reason, label(explanation, "explanation"), self._which, self._status, self._bar, self._log):
             layout.addWidget(widget, int(widget is self._log))
         layout.addWidget(row(self._other, None, self._start, self._close))
         self._timer = QtCore.QTimer(self, interval=100)
@@ -72,7 +72,10 @@ class SetupDialog(QtWidgets.QDialog):
         self._look("")
 
     def reject(self) -> None:
-        """While it runs, this cancels; the window stays until that is done."""
+        """Cancel a running set-up, and keep the dialog open to show the outcome.
+
+        Close the dialog if none is running.
+        """
         if self._setup:
             self._setup.cancel()
         else:

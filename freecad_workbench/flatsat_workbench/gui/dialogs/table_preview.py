@@ -1,4 +1,4 @@
-"""A table in doubt, as a spreadsheet's import shows one: the user says what each column is, and in which unit."""
+"""The preview of an ambiguous table, in which the user chooses the meaning and the unit of each column."""
 
 import re
 from collections.abc import Callable
@@ -11,17 +11,17 @@ from flatsat_workbench.gui.qt import BAD, GOOD, QtGui, QtWidgets, column, label,
 from flatsat_workbench.gui.widgets.forms import Dialog, given
 
 _CHOICES = 2
-"""The rows of the grid above the file's own: what each column is, and its unit."""
+"""The number of grid rows above the file's data: one for each column's meaning, and one for its unit."""
 _WIDEST_COLUMN = 190
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "gb18030", "cp950", "cp932", "cp949", "mac_roman")
 _ORDERS = ("L x W x H", "W x H x D", "H x W x L", "L x H x W")
 _ADVICE = re.compile(r"[;,] (?:or )?(?:set|choose one|rename one, or|give it by|if it is that of one|put the true)\b.*")
-"""Written for a problem file. Here the lists do that."""
+"""Matches the engine's advice on editing a problem file. It is removed, because the dialog's lists do that job."""
 _FAULTY, _UNREAD = QtGui.QColor(230, 60, 60, 70), QtGui.QColor(140, 140, 140)
 
 
 def import_table(path: str, then: Callable[[Data], object]) -> None:
-    """Calls back with what the engine read, at once if nothing is in doubt."""
+    """Read a table and pass the engine's answer to `then`. If there are errors or warnings, show the preview first."""
 
     def look(answer: Data) -> None:
         if answer["errors"] or answer["faults"] or answer["warnings"]:
@@ -77,7 +77,7 @@ class TablePreview(Dialog):
         self._read()
 
     def _assign(self, place: int) -> None:
-        """A key has one column."""
+        """Give this column its chosen key, and clear that key from any other column."""
         key, self._assigned = self._key(place), True
         self._units.pop(place, None)
         for other in range(self._grid.columnCount()):

@@ -15,7 +15,7 @@ _USUAL_JOINTS = {"contact": 300, "pipe_coupling": 1200, "uncertainty": 10}
 
 
 def complete_thermal_model(document: Document) -> None:
-    """Ask for what a new radiator still needs."""
+    """Open the thermal model dialog if a radiator's panel has no conductivity or the contact conductance is missing."""
     panels = {records.name_of(panel): records.values(panel) for panel in records.find(document, records.PANEL)}
     conducts = all(any(map(panels.get(name, {}).get, THERMAL_KEYS)) for name in _cooled(document))
     if not conducts or "contact" not in settings.read_table(document, "thermal"):

@@ -1,4 +1,4 @@
-"""The live check."""
+"""The Check dock, which checks the layout again after each edit."""
 
 from collections.abc import Callable
 from functools import partial
@@ -35,7 +35,7 @@ from flatsat_workbench.gui.selection import select
 from flatsat_workbench.gui.widgets.figures import Legend, ObjectiveTable, verdict, worst_margin
 from flatsat_workbench.gui.widgets.findings import Findings
 
-_SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # ordered in grey too
+_SCALE: tuple[Colour, ...] = ((1.0, 0.96, 0.72), (0.98, 0.58, 0.2), (0.62, 0.05, 0.15))  # also ordered in greyscale
 _COLOUR_KEYS = (None, "power", "mass", "temperature")
 
 
@@ -46,7 +46,7 @@ class CheckDock(Dock):
         self._spaces: list[Data] = []
         self._edited_meanwhile = False
         self._link = EngineLink(lambda error: show_error(error, self._fail))
-        # An engine of its own, so that a long solve never holds up the answer to the next drag.
+        # Temperatures use a second engine, so that a long solve never delays the check after the next drag.
         self._heat_link = EngineLink(lambda error: show_error(error, self._fail))
         self._awaiting_heat: Reading | None = None
         self._heat: Data | None = None
@@ -222,7 +222,10 @@ class CheckDock(Dock):
             self._overlay.draw(name, nodes)
 
     def _heat_colours(self, reading: Reading) -> list[Any]:
-        """None while a solve is under way: those of the last layout would mislead."""
+        """Return the nodes that show temperatures.
+
+        During a solve there are none, since the old colours would mislead.
+        """
         if not reading.problem.get("radiators"):
             show_status(tr("There are no temperatures without a radiator. Use FlatSat > Radiator."))
         if not (heat := self._heat):

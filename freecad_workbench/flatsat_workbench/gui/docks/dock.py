@@ -1,4 +1,4 @@
-"""A dock that follows the model. It is no task panel, so that parts can be dragged while it is open."""
+"""The base class of docks that follow the model. Unlike a task panel, a dock lets the user drag parts."""
 
 from contextlib import ExitStack
 from typing import Any, ClassVar, TypeVar
@@ -14,7 +14,7 @@ _Kind = TypeVar("_Kind", bound="Dock")
 
 
 def dock_on_the_right(dock: Any) -> None:
-    """As a tab beside any that is there: on a small screen there is no room for one above another."""
+    """Dock on the right, as a tab beside any dock that is there. A small screen has no room to stack them."""
     window, right = main_window(), Qt.DockWidgetArea.RightDockWidgetArea
     docks = (
         other for other in window.findChildren(QtWidgets.QDockWidget) if other is not dock and not other.isHidden()
@@ -27,7 +27,7 @@ def dock_on_the_right(dock: Any) -> None:
 
 
 def show_task_view(form: Any) -> None:
-    """From 1.0 on it is a dock of its own, which may be the tab behind ours."""
+    """Raise the task view. From FreeCAD 1.0 on it is a separate dock, which may be a tab behind the workbench's."""
     while form is not None and not isinstance(form, QtWidgets.QDockWidget):
         form = form.parentWidget()
     if form is not None:
@@ -35,18 +35,21 @@ def show_task_view(form: Any) -> None:
 
 
 def scroll_into_view(widget: Any) -> None:
-    """Once the layout has settled. On a small screen FreeCAD 1.1 leaves a task panel less than 300 pixels."""
+    """Scroll to the widget once Qt has laid it out.
+
+    On a small screen, FreeCAD 1.1 gives a task panel less than 300 pixels.
+    """
     area = widget.parentWidget()
     while area is not None and not isinstance(area, QtWidgets.QScrollArea):
         area = area.parentWidget()
     if area is not None:
-        timer = QtCore.QTimer(widget, singleShot=True, interval=50)  # it goes when the widget does
+        timer = QtCore.QTimer(widget, singleShot=True, interval=50)  # deleted together with the widget
         timer.timeout.connect(lambda: area.ensureWidgetVisible(widget, 0, 2))
         timer.start()
 
 
 class Dock(QtWidgets.QDockWidget):
-    """One is open at a time, since each draws over the same view."""
+    """A dock with a 3D overlay. Only one is open at a time, since all of them draw over the same view."""
 
     _current: ClassVar["Dock | None"] = None
 
@@ -73,7 +76,7 @@ class Dock(QtWidgets.QDockWidget):
         self._overlay = Overlay(document, name)
         self._watcher = Watcher(document, self.refresh, lambda: self._end(document_is_closing=True))
         self._on_closing = ExitStack()
-        self._on_closing.enter_context(session())  # a dragged obstacle is measured by an engine that is warm
+        self._on_closing.enter_context(session())  # keep the engine running, to measure a dragged obstacle quickly
 
     def fill(self, content: Any) -> None:
         content.layout().setContentsMargins(6, 6, 6, 6)

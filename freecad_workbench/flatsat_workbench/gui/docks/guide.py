@@ -1,4 +1,4 @@
-"""The steps from a bare model to its drawings: what is done, what is missing, and the way to each."""
+"""The Steps dock, which shows which steps from a bare model to its drawings are done, with buttons for each."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -19,7 +19,7 @@ _CLOSED = "StepsClosed"
 
 
 def _steps() -> dict[str, tuple[str, dict[str, str]]]:
-    """Each one's title, and the caption of each command that leads to it."""
+    """Map each step to its title and to the button captions of its commands."""
     return {
         "engine": (tr("Engine"), {"SetUp": tr("Set up…")}),
         "start": (tr("Start"), {"New": tr("Template…"), "Import": tr("Problem file…")}),
@@ -57,7 +57,7 @@ class Guide(QtWidgets.QDockWidget):
 
     @classmethod
     def step_aside(cls) -> Callable[[], object]:
-        """A small screen has no room for it beside a task panel. Returns what brings it back."""
+        """Hide the dock to make room for a task panel on a small screen. Returns a function that shows it again."""
         if not cls._only or cls._only.isHidden():
             return lambda: None
         cls._only.hide()
@@ -86,7 +86,7 @@ class Guide(QtWidgets.QDockWidget):
         self._watcher.ask_soon()
 
     def refresh(self) -> None:
-        """Not behind another dock, where it would only slow down the check after a drag."""
+        """Update the steps, unless the dock is out of sight: updating would then only slow the check after a drag."""
         if not self._is_in_front or self.isHidden():
             return
         states = _states(active_document())

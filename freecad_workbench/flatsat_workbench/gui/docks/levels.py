@@ -1,4 +1,4 @@
-"""What was read of the panels, in figures and in the 3D view, with the levels and obstacles to turn on and off."""
+"""The Levels dock, which shows how the panels were read and lets the user turn levels and obstacles on and off."""
 
 from collections.abc import Callable
 from functools import partial
@@ -47,7 +47,7 @@ _LEVELS: tuple[Colour, ...] = (
 )
 _OBSTACLE: Colour = (0.88, 0.25, 0.15)
 _FRONT: Colour = (0.05, 0.10, 0.45)
-_PROUD = 0.1  # mm by which a tint stands off its face, so that the two do not flicker
+_PROUD = 0.1  # mm between a tint and its face, so that the two do not flicker
 _MOST_OPENINGS_DRAWN = 100
 
 
@@ -118,7 +118,10 @@ class LevelsDock(Dock):
         self._overlay.draw("levels", tints)
 
     def _show_obstacles(self, structure: Structure) -> None:
-        """They are not measured for this: most will be made components next."""
+        """List and draw the obstacles by their bounding boxes.
+
+        They are not measured exactly, because most of them will be made components next.
+        """
         document, frame = self._document, structure.frame
         found = strays.stray_solids(document, with_broken_links=False)
         near = near_panels(found, structure, reach_of(read_components(document, structure)))
@@ -145,7 +148,7 @@ class LevelsDock(Dock):
         self._switches[view].append(switch)
 
     def _ticked(self, view: Any, item: Any) -> None:
-        # Later, since the edit rebuilds the list that is still handling the click.
+        # Defer the edit, since it rebuilds the list that is still handling the click.
         QtCore.QTimer.singleShot(0, reporting(partial(self._switches[view][view.row(item)], is_checked(item))))
 
     def _confirm_levels(self) -> None:

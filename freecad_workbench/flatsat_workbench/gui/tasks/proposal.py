@@ -1,4 +1,4 @@
-"""What the task panels of Optimize and the studies share: a preview that touches nothing, then Apply or Discard."""
+"""The base of the Optimize and study task panels: a preview that leaves the document alone, then Apply or Discard."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,7 +37,7 @@ class ProposalPanel:
         self.link = EngineLink(lambda error: show_error(error, self._abandon))
         self.result: Data | None = None
         self._warnings: list[str] = []
-        self.chosen_settings: Data = {}  # what this run was given: kept in the document only on Apply
+        self.chosen_settings: Data = {}  # this run's settings, which are stored in the document only on Apply
         self.chosen_pins: dict[str, Data] = {}
 
         self.status, self.progress = label(name="status"), QtWidgets.QProgressBar(maximum=1000, textVisible=False)
@@ -59,7 +59,7 @@ class ProposalPanel:
                 return reading
         except HeldError:
             pass
-        self._releases_held = True  # nothing can move, so the way forward is copies
+        self._releases_held = True  # no part can move, so only copies can be laid out
         return read_document(self.document, released=True)
 
     def _mode_changed(self) -> None:
@@ -67,7 +67,10 @@ class ProposalPanel:
             self.follow_mode()
 
     def follow_mode(self) -> None:
-        """Before a run: copies may go where held parts cannot."""
+        """Read the model again if the user switched between moving parts and making copies.
+
+        Held parts can be copied.
+        """
         wanted = self.mode.currentIndex() == 1
         if wanted != self._releases_held:
             self.reading, self._releases_held = read_document(self.document, wanted), wanted
@@ -140,7 +143,7 @@ class ProposalPanel:
         return as_int(Buttons.Ok | Buttons.Cancel)
 
     def modifyStandardButtons(self, box: Any) -> None:
-        """Apply takes the place of OK, which is in view on any screen."""
+        """Relabel OK and Cancel as Apply and Discard, because those buttons are visible on any screen."""
         self._buttons = box
         for role, name, text in ((Buttons.Ok, "apply", tr("Apply")), (Buttons.Cancel, "discard", tr("Discard"))):
             box.button(role).setObjectName(name)
@@ -149,7 +152,7 @@ class ProposalPanel:
 
     def accept(self) -> bool:
         reporting(self._apply_result)()
-        return False  # it closes itself, once the layout is applied
+        return False  # the panel closes itself once the layout is applied
 
     def isAllowedAlterDocument(self) -> bool:
         return True

@@ -24,7 +24,7 @@ class Field:
     options: tuple[str, ...] = ()
 
     def parse(self, text: str) -> Any:
-        """None for an empty entry."""
+        """Convert typed text to the field's value. An empty entry gives None, or an error if the field is required."""
         text = text.strip()
         if not text:
             if self.required:

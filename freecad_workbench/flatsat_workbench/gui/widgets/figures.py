@@ -8,11 +8,11 @@ from flatsat_workbench.document.progress import applicable
 from flatsat_workbench.gui.qt import BAD, GOOD, Qt, QtCore, QtGui, QtWidgets, as_int, label, shade
 
 _MANY_ROWS, _SMALL_PRINT = 9, 0.88  # a longer table is set smaller, to fit a laptop's screen
-_PADDING = 12  # pixels that a cell's margins take
+_PADDING = 12  # pixels of padding in a cell
 
 
 def verdict(result: Data) -> tuple[str, str]:
-    """Text and colour."""
+    """Return a sentence on whether the layout is legal, and the colour to show it in."""
     if result["feasible"]:
         count = len(result.get("waived", ()))
         texts = tr("The layout is legal."), tr("The layout is legal with 1 waiver.")
@@ -48,7 +48,11 @@ class ObjectiveTable(QtWidgets.QTableWidget):
         self._fill([tr("Objective"), tr("Value")], rows)
 
     def show_change(self, before: Data, after: Data) -> None:
-        """Parts that were on no panel add nothing to the objectives, so such a "before" is left out."""
+        """Show the objectives before and after.
+
+        The "before" values are left out if some parts were on no panel then, because such parts add nothing to the
+        objectives.
+        """
         self._show_only(after)
         complete = len(before["placements"]) == len(after["placements"])
         values = [
@@ -95,7 +99,7 @@ class ObjectiveTable(QtWidgets.QTableWidget):
         self._fit_rows()
 
     def _fit_rows(self) -> None:
-        """A name that is too long for its column takes more lines."""
+        """Set the row heights so that a name that is too long for its column can wrap."""
         metrics, room = self.fontMetrics(), max(self.columnWidth(0) - _PADDING, 40)
         for number in range(self.rowCount()):
             text = item.text() if (item := self.item(number, 0)) else ""

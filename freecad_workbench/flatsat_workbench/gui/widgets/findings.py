@@ -1,4 +1,4 @@
-"""What is wrong with a layout, and apart from that, what is only worth knowing."""
+"""The lists of a layout's violations, waivers and notes."""
 
 from typing import Any
 
@@ -7,11 +7,14 @@ from flatsat_workbench.document.reading import Reading
 from flatsat_workbench.gui.qt import BAD, Qt, QtCore, QtGui, QtWidgets, label, say, shade, text_list
 
 _MOST_LINES = 6
-_FEW = 3  # violations need no headings
+_FEW = 3  # this many violations or fewer are listed without headings
 
 
 class Findings(QtWidgets.QWidget):
-    """Each list is there only while it has lines. `extras` go between the violations and the waivers."""
+    """The three lists, each hidden while it is empty.
+
+    The `extras` widgets go between the violations and the waivers.
+    """
 
     def __init__(self, notes_name: str, *extras: Any) -> None:
         super().__init__()
@@ -28,7 +31,7 @@ class Findings(QtWidgets.QWidget):
     def show_lines(
         self, faults: list[str], notes: list[str], reading: Reading | None = None, result: Data | None = None
     ) -> None:
-        """`faults` come first, and then the violations and the waivers of the result."""
+        """Fill the lists. The messages in `faults` are listed above the result's violations."""
         for view in (self.violations, self.waivers, self.notes):
             view.clear()
         self._shown = {self.violations: [], self.waivers: []}

@@ -30,7 +30,10 @@ class Form(QtWidgets.QWidget):
 
 
 class Dialog(QtWidgets.QDialog):
-    """OK runs `on_accept`. If that finds fault, the dialog says so and keeps what was typed."""
+    """A dialog whose OK button runs `on_accept`.
+
+    If that raises, the dialog shows the error and keeps what was typed.
+    """
 
     def __init__(self, title: str, content: Any, on_accept: Callable[[], object]) -> None:
         super().__init__(front_window())

@@ -12,18 +12,21 @@ _UNITS = {
     **{unit: unit for unit in ("mm", "kg", "W", "s", "K")},
     **{"°": "deg", "kg/m³": "kg/m^3", "W/m²K": "W/m^2/K", "W/mK": "W/m/K", "W·m": "W*m"},
 }
-"""As labels show them, and as FreeCAD reads them."""
+"""Maps each unit as labels show it to the spelling that FreeCAD parses."""
 _THOUSANDS_OR_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)")
 
 
 def unit_in(label: str) -> str:
-    """That in the brackets at its end, if any."""
+    """Return the unit in brackets at the end of a label, or "" if there is no known unit."""
     found = re.search(r"\(([^()]*)\)$", label)
     return found[1] if found and found[1] in _UNITS else ""
 
 
 def number_in(text: str, unit: str) -> float:
-    """In `unit`, which is also that of a bare number. The error continues a sentence about the field."""
+    """Parse `text` as a number in `unit`, which is also the unit of a bare number.
+
+    The caller puts the field's label in front of any error message.
+    """
     if QtCore.QLocale().decimalPoint() != "," and (doubt := _THOUSANDS_OR_DECIMALS.search(text)):
         readings = {"first": doubt[0].replace(",", ""), "second": f"{float(doubt[0].replace(',', '.')):g}"}
         raise WorkbenchError(tr("“{text}” could be {first} or {second}. Type one of those.", text=text, **readings))
@@ -40,7 +43,7 @@ def number_in(text: str, unit: str) -> float:
 
 
 def _converted(text: str, plain: str, unit: str) -> float:
-    # FreeCAD passes over what it does not know, and would take a range for a difference.
+    # FreeCAD ignores text that it does not understand, and would read a range as a subtraction.
     is_clear = re.fullmatch(r"[-+]?[\d.(][\w .+*/^()°\"'µ]*", plain) and not re.search(r"\d +\d|\.\d*\.", plain)
     try:
         quantity = Units.Quantity(plain) if is_clear else None
