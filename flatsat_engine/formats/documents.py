@@ -13,7 +13,7 @@ from flatsat_engine.freecad.headless import run_job
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    """The problem in a document, as in a problem file."""
+    """Return the problem in a FreeCAD document, in the format of a problem file."""
     _require_document(path)
     answer = run_job(path, task="read", source=str(path.resolve()))
     for note in answer["notes"]:
@@ -22,12 +22,12 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def write_document(result: Result, path: Path) -> None:
-    """A new document, with the components at the result's placements."""
+    """Write a new document with the components at the result's placements."""
     _write(path, task="build", result=result_to_data(result))
 
 
 def write_optimized_document(source: Path, result: Result, path: Path) -> None:
-    """A copy of the user's document, with their own parts moved."""
+    """Write a copy of the user's document, with its parts moved to the result's placements."""
     if path.exists() and path.samefile(source):
         raise InputError(f"{path}: the optimized copy would replace your document. Choose another folder.")
     _write(path, task="update", source=str(source.resolve()), result=result_to_data(result))

@@ -1,4 +1,4 @@
-"""What a table or a CAD file yields, as plain data."""
+"""Describing the contents of a table or a CAD file as plain data, for `flatsat inspect`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -20,7 +20,7 @@ from flatsat_engine.solids.loading import load_shape, model_size
 
 
 def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
-    """`options` are those that a problem file gives beside the file's name."""
+    """Return what is read from the file. `options` are the keys that a problem file gives beside the file's name."""
     if path.suffix.lower() in (".toml", ".json", ".fcstd"):
         raise InputError(f"{path}: is not a table, a DXF or a STEP file; use 'flatsat check' on it.")
     complaints = Complaints(f"{path}: options", options)
@@ -41,7 +41,7 @@ def inspect_file(path: Path, options: dict[str, Any]) -> dict[str, Any]:
     try:
         return model | _outline(path, parsed)
     except InputError as error:
-        # A part that is no plate is still a good model.
+        # A part that has no plate outline is still a valid model.
         warn(str(error))
         return model
 

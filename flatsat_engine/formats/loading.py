@@ -1,4 +1,4 @@
-"""Opening whatever holds a design: a problem, a result or a FreeCAD document."""
+"""Opening any file that holds a design: a problem, a result or a FreeCAD document."""
 
 # pydantic copies mutable defaults.
 # ruff: noqa: RUF012
@@ -51,7 +51,7 @@ class _RunRecord(Entry):
 
 
 def read_design(path: Path) -> Design:
-    """A result's stored verdicts are left behind: judge the design again."""
+    """Read a problem and its layout. A result's stored verdict is ignored, so the caller must judge the design."""
     if path.suffix.lower() == ".fcstd":
         from flatsat_engine.formats.documents import read_document
 
@@ -88,7 +88,7 @@ def _run(data: dict[str, Any], source: str) -> Run | None:
 
 
 def read_layout(path: Path, problem: Problem) -> Layout:
-    """The `placements` of any JSON file; its other keys are ignored."""
+    """Read the `placements` of any JSON file, ignoring its other keys."""
     return layout_from_data(read_data(path), str(path), problem)
 
 

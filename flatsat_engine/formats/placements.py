@@ -10,7 +10,7 @@ _HEADER = ("name", "module", "panel", "side", "x (mm)", "y (mm)", "z (mm)", "ang
 
 
 def write_placements_csv(result: Result, path: Path) -> None:
-    """One row for each placed component; x, y and z are the box centre."""
+    """Write one row for each placed component. x, y and z are the centre of its box."""
     rows: list[Row] = [
         (box.name, box.module.name, *box.module.face, *box.centre.tolist(), box.placement.angle)
         for box in place(result.problem, result.layout)

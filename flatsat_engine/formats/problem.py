@@ -91,16 +91,17 @@ _INNER_LISTS = {
     "protrusions": Protrusion,
     "parts": PartState,
 }
-_UNSAID = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}} | dict.fromkeys(
+_OMITTED_DEFAULTS = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}} | dict.fromkeys(
     ("emissivity", "conductance", "uncertainty", "gap"), 0.0
 )
-"""Left out where they have these values, so that a problem that has no use for them reads as it always did."""
+"""Keys that are omitted when they have these values, so that problems that do not use them are saved unchanged."""
 
 
 def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: bool = True) -> Problem:
-    """Raises one InputError with every fault. `source` names the data in messages; paths start from `folder`.
+    """Validate the data and build a problem, or raise one InputError that lists every fault.
 
-    Without `measure_models`, a model is opened only where its component has no size.
+    `source` names the data in messages, and paths are relative to `folder`. Without `measure_models`, a model is opened
+    only if its component has no size.
     """
     refuse_newer(data, source)
     data = data | {
@@ -128,7 +129,7 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
 
 
 def build(kind: type, entry: Any, folder: Path, **given: Any) -> Any:
-    """A model dataclass from the entry's fields of the same names."""
+    """Build a model dataclass from the entry's fields of the same names."""
     values = {field.name: _value(kind, field.name, getattr(entry, field.name), folder) for field in fields(kind)}
     return kind(**{key: value for key, value in values.items() if value is not None or key == "angles"} | given)
 
@@ -167,18 +168,21 @@ def _problem(parsed: ProblemFile, folder: Path) -> Problem:
             pipe.start, pipe.end = path[0][:2], path[-1][:2]
             pipe.path = path if len(path) > 2 or any(path[0][2:]) else None
     lists = {key: tuple(build(kind, entry, folder) for entry in getattr(parsed, key)) for key, kind in _LISTS.items()}
-    lists["panels"] = tuple(map(_first_seen, lists["panels"]))
+    lists["panels"] = tuple(map(_interned, lists["panels"]))
     return build(Problem, parsed, folder, **lists)
 
 
 @lru_cache(maxsize=128)
-def _first_seen(panel: Panel) -> Panel:
-    """A live check reads the same panel again and again. Caches find one object far sooner than an equal one."""
+def _interned(panel: Panel) -> Panel:
+    """Return the first equal panel that was seen.
+
+    A live check reads the same panel repeatedly, and caches match an identical object far faster than an equal one.
+    """
     return panel
 
 
 def problem_to_data(problem: Problem, folder: Path | None = None) -> dict[str, Any]:
-    """Resolved, and valid as TOML and JSON. Paths are relative to `folder` where they can be."""
+    """Return the problem as data for TOML or JSON, with links resolved. Paths are relative to `folder` if possible."""
     data = {"format": FORMAT, **to_data(problem, folder)}
     for module in data.get("modules", ()):
         if not problem.panel[module["panel"]].levels and not module["offset"]:
@@ -208,7 +212,7 @@ def to_data(value: Any, folder: Path | None = None) -> Any:
         data["angles"] = data["angles"] or "any"
         data |= {key: None for key in ("cog", "connector") if not any(data[key])} | {"access": dict(value.access)}
     data |= {key: celsius_to_data(data[key]) for key in ("sink", "max_temperature") if data.get(key) is not None}
-    return {key: item for key, item in data.items() if item not in (None, "", [], {}, _UNSAID.get(key))}
+    return {key: item for key, item in data.items() if item not in (None, "", [], {}, _OMITTED_DEFAULTS.get(key))}
 
 
 def path_text(path: Path, folder: Path | None) -> str:

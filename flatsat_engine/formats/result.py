@@ -32,7 +32,7 @@ def violation_to_data(finding: Finding) -> dict[str, Any]:
 
 
 def result_to_data(result: Result, folder: Path | None = None) -> dict[str, Any]:
-    """`seed` and `settings` are None for a layout that no search made."""
+    """Return the result as JSON data. `seed` and `settings` are None for a layout that no search made."""
     run = result.run
     mass = {
         "mass": float(result.mass.mass),

@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens with the right letters and runs none of."""
+"""Writing CSV files that a spreadsheet decodes correctly and never runs as formulas."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ def could_run(text: str) -> bool:
 
 
 def csv_text(header: Row, rows: Iterable[Row]) -> str:
-    """Text that could run as a formula gets a leading apostrophe; numbers stay numbers, and None is blank."""
+    """Return CSV text. Text that could run as a formula gets a leading apostrophe, and None becomes a blank cell."""
     text = io.StringIO()
     # All text is quoted, so that a spreadsheet that splits at semicolons starts no new cell inside a name.
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows([_cell(cell) for cell in row] for row in (header, *rows))

@@ -1,4 +1,4 @@
-"""Components as a CSV or XLSX table that reads back equal."""
+"""Writing components as a CSV or XLSX table that reads back unchanged."""
 
 import json
 import re
@@ -37,7 +37,7 @@ _UNITS = {
 
 
 def write_table(components: list[dict[str, Any]], path: Path) -> None:
-    """`components` are in the problem file's format, whole or partial; relative paths start from the table's folder."""
+    """Write complete or partial `components` in the problem file's format. Paths are relative to the table's folder."""
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a table is written as CSV or XLSX; end the name in .csv or .xlsx.")
     records = [_record(component, path.parent) for component in components]
@@ -96,7 +96,7 @@ def _write_xlsx(path: Path, header: Row, rows: list[Row]) -> None:
         for row in (header, *rows):
             sheet.append(list(row))
     except IllegalCharacterError as error:
-        raise InputError(f"{path}: a name holds a control character, which XLSX cannot; rename it.") from error
+        raise InputError(f"{path}: a name holds a control character, which XLSX cannot store; rename it.") from error
     for column in sheet.columns:
         column[0].font = Font(bold=True)
         widest = max(len(str(cell.value or "")) for cell in column)

@@ -1,4 +1,4 @@
-"""Units by their usual spellings, in lower case, as exact multiples of mm, kg, W, degrees and W/m²·K."""
+"""Units by their usual lower-case spellings, as exact multiples of mm, kg, W, degrees and W/m²·K."""
 
 import math
 import re
@@ -46,19 +46,19 @@ def choices(dimension: Dimension) -> str:
 
 
 def usual_spelling(unit: str) -> str:
-    """Empty if it is no unit."""
+    """Return the standard spelling of a unit, or an empty string if the unit is unknown."""
     groups = (spellings.split() for units in _SPELLINGS.values() for spellings in units)
     first = next((group[0] for group in groups if unit in group), "")
     return first.upper() if "°" in first else first.replace("w", "W").replace("2k", "2K")
 
 
 def as_one_word(text: str) -> str:
-    """Folded text, with the units that are written in many ways and in several words as they are listed here."""
+    """Rewrite temperature and conductance units in folded text as the single words that `UNITS` lists."""
     return re.sub(r"(?:[°˚]|\bdeg\.?|\bdegrees) ?([cfk])\b", r"°\1", _CONDUCTANCE.sub(r"\1/\g<2>2k", text))
 
 
 def spelt_out(unit: str, dimension: Dimension | None) -> str:
-    """A lone letter is a unit only where a temperature is expected."""
+    """Normalize a unit's spelling. C, K, F and ° are expanded only where a temperature is expected."""
     unit = as_one_word(unit)
     return {"c": "°c", "°": "°c", "k": "kelvin", "f": "°f"}.get(unit, unit) if dimension == "temperature" else unit
 

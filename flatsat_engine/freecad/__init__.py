@@ -1,1 +1,1 @@
-"""Finding and running FreeCAD, and installing the workbench in it. It is another process, and never imported."""
+"""Finding and running FreeCAD, and installing the workbench. FreeCAD runs as a subprocess, and is never imported."""

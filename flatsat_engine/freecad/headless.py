@@ -1,4 +1,4 @@
-"""One job for the workbench's own code, run in `freecadcmd`."""
+"""Running one job of the workbench's code in `freecadcmd`."""
 
 import json
 import os
@@ -17,7 +17,7 @@ _TIME_LIMIT = 1800  # seconds
 
 
 def run_job(subject: Path, **job: Any) -> dict[str, Any]:
-    """`subject` is the file that errors name."""
+    """Run the job in FreeCAD and return its answer. `subject` is the file that error messages name."""
     program, workbench = freecad_command(), bundled("freecad_workbench")
     with tempfile.TemporaryDirectory(prefix="flatsat-") as folder:
         job_file, answer_file = Path(folder, "job.json"), Path(folder, "answer.json")
@@ -32,8 +32,8 @@ def run_job(subject: Path, **job: Any) -> dict[str, Any]:
         except (OSError, subprocess.TimeoutExpired) as error:
             raise InputError(f"{subject}: FreeCAD could not be run ({error}). Check that it starts.") from error
         if not answer_file.is_file():
-            last_words = ended.stderr.decode(errors="replace").strip()[-500:]
-            raise InputError(f"{subject}: FreeCAD ended without an answer. Check that it opens the file. {last_words}")
+            stderr_tail = ended.stderr.decode(errors="replace").strip()[-500:]
+            raise InputError(f"{subject}: FreeCAD ended without an answer. Check that it opens the file. {stderr_tail}")
         answer: dict[str, Any] = json.loads(answer_file.read_text("utf-8"))
     if "error" in answer:
         raise InputError(f"{subject}: {answer['error']}")
@@ -41,5 +41,5 @@ def run_job(subject: Path, **job: Any) -> dict[str, Any]:
 
 
 def freecad_environment() -> dict[str, str]:
-    """Ours, without what would lead FreeCAD's embedded Python to the engine's libraries."""
+    """Return this process's environment, without the variables that would lead FreeCAD to the engine's libraries."""
     return {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "VIRTUAL_ENV"))}

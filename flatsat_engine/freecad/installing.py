@@ -36,7 +36,7 @@ def install(mod_folder: Path) -> Path:
 
 
 def uninstall(mod_folder: Path) -> Path | None:
-    """Return the copy that was removed, if there was one. A clone of the user's is left alone."""
+    """Remove the installed copy and return its path, or None if there is none. A user's own clone is left alone."""
     target = mod_folder / ADDON
     if not _is_our_copy(target):
         return None

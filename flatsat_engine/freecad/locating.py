@@ -22,7 +22,9 @@ def freecad_command() -> list[str]:
         return [program, "freecadcmd"] if program.lower().endswith(".appimage") else [program]
     found = [path for name in _NAMES if (path := shutil.which(name))] or installed_programs(sys.platform)
     if not found:
-        snap = "The snap cannot work: it is confined, and cannot start the engine. " * bool(shutil.which("freecad.cmd"))
+        snap = ""
+        if shutil.which("freecad.cmd"):
+            snap = "The snap cannot work: it is confined, and cannot start the engine. "
         raise InputError(
             f"{snap}FreeCAD was not found, and .FCStd files need it. Install FreeCAD 0.20 or later, "
             f"or set {OVERRIDE} to its freecadcmd program or AppImage."
@@ -31,7 +33,7 @@ def freecad_command() -> list[str]:
 
 
 def installed_programs(platform: str) -> list[Path]:
-    """freecadcmd in the usual places off the PATH, newest version first."""
+    """Return the freecadcmd programs in the usual places outside the PATH, newest version first."""
     if platform == "win32":
         local = os.environ.get("LOCALAPPDATA")
         roots = [

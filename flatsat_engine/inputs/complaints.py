@@ -1,4 +1,4 @@
-"""Gathering everything that is wrong with a file, each with its place and a way out."""
+"""Collecting all the errors in a file, each with its place and its fix."""
 
 import difflib
 import json
@@ -32,7 +32,7 @@ def warn(message: str) -> None:
 
 
 def shown(value: Any) -> str:
-    """A value as its author would recognise it, cut short."""
+    """Format a value for a message, as its author would recognise it. Long values are truncated."""
     if isinstance(value, dict | list | tuple):
         return "a table" if isinstance(value, dict) else f"a list of {len(value)}"
     if isinstance(value, bool):
@@ -45,7 +45,7 @@ def shown(value: Any) -> str:
 
 
 def inline(value: Any) -> str:
-    """As it is written on one line of a problem file."""
+    """Format a value as it is written on one line of a problem file."""
     if isinstance(value, dict):
         return f"{{ {', '.join(f'{key} = {inline(item)}' for key, item in value.items())} }}"
     return json.dumps(value, ensure_ascii=False)
@@ -57,7 +57,7 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 
 
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """The end of a sentence: the nearest known word or, failing that, `otherwise` or the choices."""
+    """Return the end of an error message: the nearest known word, or else `otherwise` or a list of the choices."""
     by_folded = {name.casefold(): name for name in known}
     folded = unicodedata.normalize("NFKC", word[: limits.NAME_LENGTH]).casefold()
     near = difflib.get_close_matches(folded, by_folded, n=1)
@@ -95,7 +95,7 @@ class Complaints:
 
     @contextmanager
     def gathering(self, place: Place) -> Iterator[None]:
-        """Take over the errors of another file that is read at this place."""
+        """Record any InputError raised in the block, such as from a linked file, as errors at this place."""
         try:
             yield
         except InputError as error:

@@ -1,4 +1,4 @@
-"""How much the readers take. Each limit is well above real use, and keeps a refusal quick and small."""
+"""Size limits of the readers. Each is well above real use, and lets oversized input be refused quickly."""
 
 MEGABYTE = 1_000_000
 

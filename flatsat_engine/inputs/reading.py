@@ -29,7 +29,7 @@ _MARKS = (
 
 
 def locate(name: str, folder: Path) -> Path:
-    """A path written in a file, on any system, seen from that file's folder."""
+    """Resolve a path that was written in a file, on any operating system, relative to that file's folder."""
     name = name.replace("\\", "/")
     # Files that come from macOS may have their accents stored as separate characters.
     spellings = [folder / name, folder / unicodedata.normalize("NFD", name)]
@@ -72,7 +72,7 @@ def _unreadable(path: Path, error: Exception) -> InputError:
 
 
 def decode_unicode(raw: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, told by the byte-order mark or the zero bytes. Raises UnicodeDecodeError."""
+    """Decode UTF-8, UTF-16 or UTF-32, detected by the byte-order mark or by zero bytes. Raises UnicodeDecodeError."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding).lstrip("\ufeff")
@@ -83,12 +83,12 @@ def decode_unicode(raw: bytes) -> str:
 
 
 def tidy_lines(text: str) -> str:
-    """With plain line ends, and without the end-of-file mark that DOS tools append."""
+    """Convert line endings to LF, and remove the end-of-file mark that DOS tools append."""
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
 
 
 def read_data(path: Path) -> Any:
-    """The content of a TOML or JSON file."""
+    """Return the parsed content of a TOML or JSON file."""
     raw = read_bytes(path, limits.PROBLEM_BYTES)
     try:
         text = tidy_lines(decode_unicode(raw))
@@ -101,7 +101,7 @@ def read_data(path: Path) -> Any:
         )
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     if not (is_json and '"placements"' in text):
-        # Typed or pasted names must match those that look the same. A result keeps its names exactly.
+        # Normalize, so that typed or pasted names that look the same match. A result keeps its names exactly.
         text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     language = "JSON" if is_json else "TOML"
     try:

@@ -1,4 +1,4 @@
-"""The patches by which a real part stands."""
+"""Measuring the areas on which a part's model stands."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -19,11 +19,11 @@ MOST_FEET = 12
 _CELLS = 64
 _LEFT_OVER = 0.2
 _SMALL_HOLE = 0.15
-"""A hole that takes less than this share of a foot does not part it."""
+"""A hole that takes up less than this fraction of a foot is ignored."""
 
 
 def feet_of(shape: Shape, base_z: float) -> tuple[Rectangle, ...]:
-    """The few largest rectangles in the patches of its base; none, if nothing flat is there."""
+    """Approximate the flat patches of a shape's base by a few large rectangles. Return () if nothing there is flat."""
     patches = sorted(shapely.get_parts(_base(shape, base_z)[0]), key=lambda patch: -patch.area)
     each = max(1, MOST_FEET // max(1, len(patches)))
     feet = (foot for patch in patches[:MOST_FEET] for foot in islice(_rectangles(patch), each))
@@ -31,7 +31,7 @@ def feet_of(shape: Shape, base_z: float) -> tuple[Rectangle, ...]:
 
 
 def sole_of(shape: Shape, base_z: float) -> tuple[Patch, ...]:
-    """The flat patches of its base, exactly."""
+    """Return the exact flat patches of a shape's base."""
     base, plans = _base(shape, base_z)
     return Tracer(plans.circles).patches(base)
 
@@ -44,7 +44,7 @@ def _base(shape: Shape, base_z: float) -> tuple[BaseGeometry, Plans]:
 
 
 def _rectangles(patch: shapely.Polygon) -> Iterator[Rectangle]:
-    """Largest first, until most of the patch is taken."""
+    """Greedily yield the largest rectangles of a grid laid over the patch, until they cover most of it."""
     whole = shapely.Polygon(patch.exterior).area
     holes = [ring for ring in patch.interiors if shapely.Polygon(ring).area > _SMALL_HOLE * whole]
     left, bottom, right, top = patch.bounds
@@ -60,7 +60,7 @@ def _rectangles(patch: shapely.Polygon) -> Iterator[Rectangle]:
 
 
 def _largest_block(filled: NDArray[np.bool_]) -> tuple[int, int, int, int]:
-    """Its first row and the one after its last, then the same of its columns."""
+    """Return the largest rectangle of true cells as (first row, end row, first column, end column), ends exclusive."""
     best = (0, 0, 0, 0, 0)
     for first in range(len(filled)):
         shared = np.logical_and.accumulate(filled[first:])

@@ -17,20 +17,23 @@ from flatsat_engine.model.structure import TOUCH
 from flatsat_engine.solids.shapes import Array, Shape, area_of, faces_of, loose_bounds, solids_of, volume_properties
 
 LEAST_VOLUME = 1e-3
-"""In mm³. Less is the rounding where two faces touch."""
+"""In mm³. A smaller volume is rounding error where two faces touch."""
 _CONTACT = 1e-4
 """In mm. Boxes that overlap by less only touch."""
 
 
 class Solids:
-    """A shape's solids where they stand, with the boxes that spare most pairs a boolean."""
+    """A shape's solids in position, with bounding boxes that let most pairs skip the boolean operation."""
 
     def __init__(self, shape: Shape) -> None:
         self.members = [_Solid(solid) for solid in solids_of(shape)]
         self.boxes = np.array([member.box for member in self.members]).reshape(-1, 2, 3)
 
     def shared_with(self, other: "Solids", holes: Sequence[Shape] = ()) -> float:
-        """That of the first two solids found to share any, outside the `holes`. NaN if OpenCascade cannot tell."""
+        """Return the common volume, outside the `holes`, of the first pair of solids found to intersect.
+
+        The result is 0 if no pair intersects, and NaN if OpenCascade cannot tell.
+        """
         for mine in self.members:
             for index in np.flatnonzero(_overlapping(other.boxes, mine.box)):
                 if not (volume := mine.shared_with(other.members[index], holes)) < LEAST_VOLUME:
@@ -51,7 +54,10 @@ class _Solid:
         return BRepClass3d_SolidClassifier(self.shape)
 
     def _is_clear_of(self, box: Array) -> bool:
-        """A box that meets none of the faces is wholly inside or wholly outside."""
+        """Whether the box is certainly outside the solid.
+
+        A box that meets no face is wholly inside or wholly outside.
+        """
         if _overlapping(self._face_boxes, box).any():
             return False
         self._classifier.Perform(gp_Pnt(*box.mean(axis=0)), 1e-7)

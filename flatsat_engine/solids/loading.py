@@ -1,4 +1,4 @@
-"""The one loader of STEP and BREP models. OpenCascade takes seconds to import, so that waits until a file needs it."""
+"""Loading STEP and BREP models. OpenCascade takes seconds to import, so it is imported only when a file needs it."""
 
 import hashlib
 import re
@@ -17,11 +17,11 @@ from flatsat_engine.inputs.reading import BREP_SUFFIX, check_file, read_bytes
 from flatsat_engine.model import Component, Frame, Obstacle, Panel, Vector
 
 FROM_A_DOCUMENT = re.compile(r"flatsat-[0-9a-f]{24}\.brep")
-"""The workbench names a shape by its content, in a cache that it clears from time to time."""
+"""Matches the shape files that the workbench writes, named by content, to a cache that it clears from time to time."""
 
 
 def silence_opencascade() -> None:
-    """It prints its statistics and complaints on standard output, which carries our JSON."""
+    """Stop OpenCascade from printing statistics and errors on standard output, which carries the engine's JSON."""
     from OCP.Message import Message
 
     messenger = Message.DefaultMessenger_s()
@@ -30,17 +30,17 @@ def silence_opencascade() -> None:
 
 
 def load_shape(path: Path) -> Any:
-    """The file's solids and surfaces, in mm. The shape is shared: change copies of it only."""
+    """Return the file's solids and surfaces, in mm. The shape is cached and shared, so modify only copies of it."""
     return _loaded(path)[0]
 
 
 def is_boxed(path: Path) -> bool:
-    """Whether it is so finely tessellated that its meshes stand as their boxes."""
+    """Whether the file is so finely tessellated that its meshes were replaced by their bounding boxes."""
     return _loaded(path)[1]
 
 
 def digest_of(path: Path) -> str:
-    """It changes when the file's content does."""
+    """Return the SHA-256 digest of the file's content."""
     check_file(path, limits.STEP_BYTES)
     status = path.stat()
     return _digest(path, status.st_mtime_ns, status.st_size)
@@ -69,13 +69,13 @@ def _load(path: Path, _modified: int, _size: int) -> tuple[Any, bool]:
         with measuring(path):
             pieces, boxed = _without_meshes(path, solids_of(whole), loose_faces_of(whole))
     with measuring(path):
-        pieces = _sound(path, pieces, hashlib.sha256(content).hexdigest())
+        pieces = _with_repairs(path, pieces, hashlib.sha256(content).hexdigest())
     if not pieces:
         raise InputError(f"{path}: holds no solid or surface; export the part itself.")
     return pieces[0] if len(pieces) == 1 else compound(pieces), boxed
 
 
-def _sound(path: Path, pieces: list[Any], digest: str) -> list[Any]:
+def _with_repairs(path: Path, pieces: list[Any], digest: str) -> list[Any]:
     from flatsat_engine.solids.repair import is_sound, repaired
     from flatsat_engine.solids.shapes import solids_of
 
@@ -83,11 +83,11 @@ def _sound(path: Path, pieces: list[Any], digest: str) -> list[Any]:
         return [number for number, piece in enumerate(pieces) if not all(map(is_sound, solids_of(piece)))]
 
     faulty = set(remembered(("faulty", digest), find_faulty))
-    mended = [repaired(piece) if number in faulty else [piece] for number, piece in enumerate(pieces)]
-    # A document's shape has no name that its user would know. Any violation names its part.
-    if any(not solids_of(mended[number][0]) for number in faulty) and not FROM_A_DOCUMENT.fullmatch(path.name):
+    groups = [repaired(piece) if number in faulty else [piece] for number, piece in enumerate(pieces)]
+    # The user would not recognize the file name of a document's shape. Any violation names the part instead.
+    if any(not solids_of(groups[number][0]) for number in faulty) and not FROM_A_DOCUMENT.fullmatch(path.name):
         warn(f"{path}: has an invalid solid, which is judged and exported as loose surfaces; repair it in CAD.")
-    return [each for group in mended for each in group]
+    return [each for group in groups for each in group]
 
 
 def _without_meshes(path: Path, solids: list[Any], faces: list[Any]) -> tuple[list[Any], bool]:
@@ -97,7 +97,10 @@ def _without_meshes(path: Path, solids: list[Any], faces: list[Any]) -> tuple[li
     groups = [*filter(is_mesh, solids), compound(filter(is_mesh, faces))]
     meshes = [triangles for group in groups if len(triangles := triangles_of(group))]
     if boxed := sum(map(len, meshes)) > limits.TRIANGLES:
-        warn(f"{path}: is tessellated in over {limits.TRIANGLES:,} triangles, so each of its meshes stands as its box.")
+        warn(
+            f"{path}: is tessellated in over {limits.TRIANGLES:,} triangles, so each mesh is replaced by its bounding "
+            "box."
+        )
     exact = [piece for piece in (*solids, *faces) if not is_mesh(piece)]
     return [*exact, *map(box_round if boxed else faceted, meshes)], boxed
 
@@ -107,8 +110,8 @@ def _read_brep(path: Path, content: bytes) -> Any:
     from OCP.BRepTools import BRepTools
     from OCP.TopoDS import TopoDS_Shape
 
-    damaged, shape = InputError(f"{path}: is not a whole BREP file; export it again."), TopoDS_Shape()
-    # OpenCascade reads on for ever in a file that is cut short.
+    damaged, shape = InputError(f"{path}: is not a complete BREP file; export it again."), TopoDS_Shape()
+    # OpenCascade never returns from reading a truncated file.
     if b"CASCADE Topology" not in content[:200] or not re.search(rb"\*\s+[-+ie]1 \d+\s*$", content[-200:]):
         raise damaged
     silence_opencascade()
@@ -122,7 +125,7 @@ def _read_brep(path: Path, content: bytes) -> Any:
 
 
 def _read_step(path: Path, content: bytes) -> Any:
-    damaged = InputError(f"{path}: is not a whole STEP file; export it again as STEP AP214 or AP242.")
+    damaged = InputError(f"{path}: is not a complete STEP file; export it again as STEP AP214 or AP242.")
     if b"ISO-10303-21" not in content[:4096] or b"END-ISO-10303-21" not in content:
         raise damaged
 
@@ -140,7 +143,7 @@ def _read_step(path: Path, content: bytes) -> Any:
 
 
 def _is_damaged(reader: Any) -> bool:
-    """OpenCascade reads on past broken syntax and lost entities, and returns what is left of the part."""
+    """Whether the file has errors that OpenCascade skips over, which would leave only some of the part."""
     model = reader.StepModel()
     # Faults in names, colours and the like are common and harmless; one in the geometry can crash the transfer.
     return model.GlobalCheck(True).HasFailed() or any(
@@ -153,7 +156,7 @@ def _is_damaged(reader: Any) -> bool:
 
 @contextmanager
 def measuring(source: object) -> Iterator[None]:
-    """OpenCascade's exceptions share no base but Exception."""
+    """Turn OpenCascade's exceptions, which share no base but Exception, into an InputError that names `source`."""
     try:
         yield
     except InputError:
@@ -173,14 +176,17 @@ def _tight_box(shape: Any, frame: Frame) -> tuple[Vector, Vector]:
 
 
 def model_size(path: Path, frame: Frame | None = None, depth: float = 0.0) -> list[float]:
-    """`depth` is how much of its height is in protrusions, which are no part of its box."""
+    """Return the size of a model's bounding box. `depth` is the height of its protrusions, which is subtracted."""
     with measuring(path):
         low, high = remembered(("box", digest_of(path), frame), lambda: _tight_box(load_shape(path), frame or Frame()))
     return [round(top - bottom - less, 4) for bottom, top, less in zip(low, high, (0.0, 0.0, depth), strict=True)]
 
 
 def component_shape(component: Component) -> Any:
-    """Its model in its own frame. With no `model_frame`, that is centred on the box in plan and stands on its base."""
+    """Return a component's model in the component's frame.
+
+    Without a `model_frame`, the model is centred on the box in plan and stands on its base.
+    """
     from flatsat_engine.solids.shapes import moved
 
     assert component.model
@@ -192,7 +198,7 @@ def component_shape(component: Component) -> Any:
 
 
 def structure_shape(item: Panel | Obstacle) -> Any:
-    """Its model in the satellite's frame."""
+    """Return the model of a panel or an obstacle in the satellite's frame."""
     from flatsat_engine.solids.shapes import moved, solids_of
 
     assert item.model

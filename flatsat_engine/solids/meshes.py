@@ -1,4 +1,4 @@
-"""Tessellated faces have triangles but no surface, and OpenCascade can neither measure nor cut them."""
+"""Converting between meshes and shapes. OpenCascade can neither measure nor cut a face that has only triangles."""
 
 import numpy as np
 from OCP.BRep import BRep_Builder, BRep_Tool
@@ -17,7 +17,7 @@ from flatsat_engine.solids.shapes import Array, Shape, copied, faces_of
 
 _THINNEST = 0.001
 _WIDEST_TURN = 0.5
-"""Radians from one triangle to the next."""
+"""The largest angle between adjacent triangles, in radians."""
 
 
 def is_mesh(shape: Shape) -> bool:
@@ -25,7 +25,7 @@ def is_mesh(shape: Shape) -> bool:
 
 
 def triangles_of(shape: Shape) -> Array:
-    """Three corners each."""
+    """Return the triangles of a meshed shape, as an array of shape (n, 3, 3)."""
     found = [np.empty((0, 3, 3))]
     for face in faces_of(shape):
         if (mesh := BRep_Tool.Triangulation_s(face, location := TopLoc_Location())) and mesh.NbTriangles():
@@ -36,7 +36,7 @@ def triangles_of(shape: Shape) -> Array:
 
 
 def meshed(shape: Shape, error: float = CHORD_ERROR) -> Array:
-    """Triangles that follow its faces to within the error, in mm. The shape itself is left as it is."""
+    """Mesh a copy of the shape to within `error` mm, and return its triangles."""
     BRepMesh_IncrementalMesh(shape := copied(shape), error, False, _WIDEST_TURN, True)
     return triangles_of(shape)
 
@@ -47,7 +47,7 @@ def box_round(triangles: Array) -> Shape:
 
 
 def faceted(triangles: Array) -> Shape:
-    """With flat faces: a solid if the triangles close, else a shell."""
+    """Build a shape with flat faces from triangles: a solid if they close, or else a shell."""
     nodes, numbers = np.unique(triangles.reshape(-1, 3).round(6) + 0.0, axis=0, return_inverse=True)
     mesh = Poly_Triangulation(len(nodes), len(triangles), False)
     for number, node in enumerate(nodes.tolist(), 1):
@@ -64,7 +64,7 @@ def faceted(triangles: Array) -> Shape:
         shell.Closed(True)
         builder.MakeSolid(whole := TopoDS_Solid())
         builder.Add(whole, shell)
-        # Writers do not agree on which way round a triangle goes.
+        # File writers disagree on the winding of triangles.
         (fixer := ShapeFix_Solid(whole)).Perform()
         whole = fixer.Shape()
     unifier = ShapeUpgrade_UnifySameDomain(whole)

@@ -1,4 +1,4 @@
-"""The volume of solids, and how their mass is spread."""
+"""The mass, centre of mass and inertia of solids."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,24 +13,28 @@ from flatsat_engine.solids.shapes import Array, Shape, solids_of, volume_propert
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """`mass` is that at the densities given, in kg. `gyration` is the inertia tensor of each kg, in m²."""
+    """Mass properties. `mass` is in kg at the given densities, and `gyration` is the inertia tensor per kg, in m²."""
 
     mass: float
     centre: Array
     gyration: Array
 
     def as_keys(self, mass: float, shift: Sequence[float] = (0.0, 0.0, 0.0)) -> dict[str, Any]:
-        """As in a problem file."""
+        """Return the `centre_of_mass` and `inertia` keys of a problem file for a body of this mass."""
         centre, inertia = (self.centre + shift).round(7) + 0.0, (mass * self.gyration).round(13) + 0.0
         return {"centre_of_mass": centre.tolist(), "inertia": inertia.tolist()} if mass else {}
 
 
 def moments_of(shape: Shape, densities: Sequence[float] | None = None) -> Moments | None:
-    """`densities` are in kg/m³, one a solid; 1 where left out. None for a shape with no volume."""
+    """Return a shape's mass properties, or None if it has no volume.
+
+    `densities` has one value per solid in kg/m³, and defaults to 1. The solids are combined by the parallel axis
+    theorem, I = Σ (Iᵢ + mᵢ (|rᵢ|² E − rᵢ rᵢᵀ)), where rᵢ is measured from the common centre of mass.
+    """
     parts = []
     for number, solid in enumerate(solids_of(shape)):
         found = volume_properties(solid)
-        # A mirrored solid may be inside out, which turns the sign of both its volume and its inertia.
+        # A mirrored solid may be inside out, which flips the sign of both its volume and its inertia.
         density = (densities[number] if densities else 1.0) * MM3_TO_M3 * np.sign(found.Mass())
         tensor = np.array([[found.MatrixOfInertia().Value(row, column) for column in (1, 2, 3)] for row in (1, 2, 3)])
         parts.append((density * found.Mass(), np.array(found.CentreOfMass().Coord()), density * tensor))

@@ -1,4 +1,4 @@
-"""Solids that booleans can be trusted with."""
+"""Checking and repairing solids, so that boolean operations on them can be trusted."""
 
 from OCP.BRep import BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Check
@@ -7,20 +7,20 @@ from OCP.ShapeFix import ShapeFix_Shape
 
 from flatsat_engine.solids.shapes import Shape, copied, faces_of, shells_of, solids_of, volume_properties
 
-_MOST_FACES_CROSSED = 60
-"""Looking for faces that cross each other is slow, so a larger solid is spared that unless it needed a repair."""
+_MOST_FACES_CHECKED = 60
+"""The self-intersection check is slow, so it is skipped for a solid with more faces, unless it was repaired."""
 
 
 def is_sound(solid: Shape, was_repaired: bool = False) -> bool:
-    """Closed, valid by OpenCascade's own check, not inside out, and not passing through itself."""
+    """Whether a solid is closed, valid by OpenCascade's check, not inside out, and free of self-intersections."""
     if not _is_valid(solid) or volume_properties(solid).Mass() <= 0:
         return False
-    is_spared = not was_repaired and len(faces_of(solid)) > _MOST_FACES_CROSSED
-    return is_spared or bool(BRepAlgoAPI_Check(solid, False, True).IsValid())
+    skips_check = not was_repaired and len(faces_of(solid)) > _MOST_FACES_CHECKED
+    return skips_check or bool(BRepAlgoAPI_Check(solid, False, True).IsValid())
 
 
 def repaired(solid: Shape) -> list[Shape]:
-    """Sound solids in its place; or else its loose faces, which every test takes on the safe side."""
+    """Return valid solids to replace this one, or else its loose faces, which every test treats conservatively."""
     solids = [solid]
     if needs_repair := not _is_valid(solid):
         (fixer := ShapeFix_Shape(copied(solid))).Perform()

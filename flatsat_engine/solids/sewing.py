@@ -1,4 +1,4 @@
-"""Solids for a shape that was imported with loose surfaces."""
+"""Sewing the loose surfaces of an imported shape into solids."""
 
 import numpy as np
 from OCP.BRep import BRep_Tool
@@ -10,11 +10,11 @@ from flatsat_engine.solids.repair import repaired
 from flatsat_engine.solids.shapes import Shape, compound, copied, loose_faces_of, shells_of, solids_of, tight_bounds
 
 _WIDEST_SEAM = 0.01
-"""In mm."""
+"""The widest gap that sewing closes, in mm."""
 
 
 def sewn(shape: Shape) -> tuple[Shape, Shape]:
-    """Its solids with those that its loose surfaces enclose; and a box round each sheet that stays open or invalid."""
+    """Return two shapes: all solids, including sewn ones, and a box round each sheet that stays open or invalid."""
     if not (loose := loose_faces_of(shape)):
         return shape, compound([])
     sewing = BRepBuilderAPI_Sewing(_WIDEST_SEAM)

@@ -48,12 +48,12 @@ def faces_of(shape: Shape) -> list[Shape]:
 
 
 def loose_faces_of(shape: Shape) -> list[Shape]:
-    """Those that bound no solid."""
+    """Return the faces that belong to no solid."""
     return [*map(_caster("Face"), _parts(shape, TopAbs_FACE, TopAbs_SOLID))]
 
 
 def shells_of(shape: Shape) -> tuple[list[Shape], list[Shape]]:
-    """Its shells, and the faces that are in none."""
+    """Return the shape's shells, and the faces that belong to no shell."""
     return [*map(_caster("Shell"), _parts(shape, TopAbs_SHELL))], _parts(shape, TopAbs_FACE, TopAbs_SHELL)
 
 
@@ -62,7 +62,7 @@ def edges_of(shape: Shape) -> list[Shape]:
 
 
 def corners_of(shape: Shape) -> Array:
-    """Its vertices, each once."""
+    """Return the coordinates of the shape's vertices, each once."""
     TopExp.MapShapes_s(shape, TopAbs_VERTEX, found := TopTools_IndexedMapOfShape())
     as_vertex = _caster("Vertex")
     points = [BRep_Tool.Pnt_s(as_vertex(found.FindKey(n + 1))).Coord() for n in range(found.Extent())]
@@ -84,7 +84,7 @@ def transform_of(frame: Frame) -> Any:
 
 
 def moved(shape: Shape, frame: Frame) -> Shape:
-    """It shares the geometry, and so costs nothing."""
+    """Return the shape moved by `frame`. The result shares its geometry with the original, so this is cheap."""
     return shape.Moved(TopLoc_Location(transform_of(frame)))
 
 
@@ -93,7 +93,7 @@ def copied(shape: Shape, frame: Frame | None = None) -> Shape:
 
 
 def loose_bounds(shape: Shape) -> Array:
-    """The least and the greatest corner of a box that holds it. Quick, and too large round curved faces."""
+    """Return the minimum and maximum corners of a bounding box. This is fast, but oversized round curved faces."""
     box = Bnd_Box()
     BRepBndLib.Add_s(shape, box, False)
     return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])

@@ -1,4 +1,4 @@
-"""Distances between real shapes, by branch and bound: the boxes round two faces bound their distance from below."""
+"""Distances between real shapes, by branch and bound with the distance between two faces' boxes as lower bound."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -14,17 +14,17 @@ from flatsat_engine.solids.meshes import meshed
 from flatsat_engine.solids.shapes import Array, Shape, faces_of, loose_bounds
 
 PRECISION = 1e-4
-"""In mm. A pair of faces that cannot be nearer than the best by this much is not measured."""
+"""In mm. A pair of faces is not measured unless it could improve on the best distance by this much."""
 _ROUGH = 0.04
-"""In mm: the error of the meshes that bound a distance. Each is allowed half as much again."""
+"""The error, in mm, of the coarse meshes that bound a distance. The bound allows 1.5 times this for each mesh."""
 _MOST_TRIANGLE_PAIRS = 20_000
 _WELL_OUTSIDE = 0.5
-"""In mm. Once a corner is this far outside an area, the verdict is sure, and only corners are measured."""
+"""In mm. Once a corner is this far outside an area, the verdict is certain, so only corners are measured."""
 _BATCH = 8
 
 
 class Surface:
-    """A shape's faces where they stand."""
+    """A shape's faces in position, with their bounding boxes."""
 
     def __init__(self, shape: Shape) -> None:
         self.faces = faces_of(shape)
@@ -34,9 +34,10 @@ class Surface:
     def distance_to(
         self, other: "Surface", within: float, enough: float = 0.0, beyond: tuple[float, float] | None = None
     ) -> float:
-        """The least distance, or `within` if that is less. The search ends at the first that is not above `enough`.
+        """Return the least distance, or `within` if that is less. The search stops at a distance of `enough` or less.
 
-        `beyond` is a Z and a direction, 1 or -1: only those of the other's faces that reach past it count.
+        `beyond` is a Z and a direction, 1 or -1. If it is given, only the faces of `other` that reach past that Z
+        count.
         """
         best = within
         for bound, mine, theirs in self._near_pairs(other, within, beyond):
@@ -54,7 +55,7 @@ class Surface:
     def _near_pairs(
         self, other: "Surface", within: float, beyond: tuple[float, float] | None
     ) -> Iterator[tuple[float, int, int]]:
-        """The distance between the boxes of two faces, and their numbers; nearest first."""
+        """Yield (distance between bounding boxes, own face index, other face index) for near pairs, nearest first."""
         if not self.faces or not other.faces:
             return
         counts = _box_distances(other.boxes, _box_round(self.boxes)) < within
@@ -64,7 +65,7 @@ class Surface:
         near = other.boxes[theirs]
         for mine in np.flatnonzero(_box_distances(self.boxes, _box_round(near)) < within) if len(near) else ():
             bounds = _box_distances(near, self.boxes[mine])
-            # Among equal bounds, small faces come first: their boxes tell more, and they are quicker to measure.
+            # Among equal bounds, small faces come first: their boxes are tighter, and they are quicker to measure.
             sizes = np.ptp(near, axis=1).sum(axis=1) + np.ptp(self.boxes[mine], axis=0).sum()
             pairs.append(np.column_stack([bounds, sizes, np.full(len(theirs), mine), theirs])[bounds < within])
         ranked = np.vstack(pairs)
@@ -84,9 +85,10 @@ class Surface:
         return len(a) <= _MOST_TRIANGLE_PAIRS and bool((_separations(first[a], second[b]) >= needed).all())
 
     def depth_inside(self, area: BaseGeometry, within: float) -> tuple[float, shapely.Point | None]:
-        """In plan: the distance from the area's edges, or else, negative, how far a point is outside it.
+        """Return how far the shape is inside the area in plan, and the point where it is least far inside.
 
-        Also returns where that is; None if no face comes `within` that distance of an edge.
+        The depth is the least distance to the area's boundary, or minus the greatest distance of a point outside the
+        area. The point is None if no face comes `within` that distance of the boundary.
         """
         shapely.prepare(area)
         corners = np.concatenate([self.boxes[:, :, :2], self.boxes[:, :, :2]], axis=1)
@@ -103,13 +105,13 @@ class Surface:
             meshes = [*map(self._rough_mesh, batch)] if is_sure else [meshed(self.faces[index]) for index in batch]
             if all(map(len, meshes)):
                 best = min(best, _depth_of(np.vstack(meshes)[:, :, :2], area, is_sure), key=lambda found: found[0])
-            else:  # A face that cannot be meshed stands as its box.
+            else:  # A face that cannot be meshed is replaced by its bounding box.
                 best = min(best, _depth_of(corners[batch], area, is_sure), key=lambda found: found[0])
         return best
 
 
 def _depth_of(polygons: Array, area: BaseGeometry, corners_suffice: bool) -> tuple[float, shapely.Point | None]:
-    """Of convex polygons, each a row of corners."""
+    """Return the depth and point of `Surface.depth_inside` for convex polygons, each given as a row of corners."""
     corners = polygons.reshape(-1, 2)
     depth, spot = _farthest_from(area, shapely.points(corners[~shapely.intersects_xy(area, *corners.T)]))
     if corners_suffice or depth < -_WELL_OUTSIDE:
@@ -129,9 +131,10 @@ def _farthest_from(area: BaseGeometry, points: NDArray[np.object_]) -> tuple[flo
 
 
 def _separations(first: Array, second: Array) -> Array:
-    """For each pair of triangles, a lower bound on their distance: the widest gap along any of a few axes.
+    """Return a lower bound on the distance of each pair of triangles, by the separating axis test.
 
-    The axes are the line between their centres, their normals, and the normals of their edges within their planes.
+    The bound is the widest gap along these axes: the line between the triangles' centres, their normals, and the
+    in-plane normals of their edges.
     """
     axes = [(second.mean(axis=1) - first.mean(axis=1))[:, None]]
     for triangles in (first, second):

@@ -1,4 +1,4 @@
-"""What reaches below the seat of a real part: screws with their nuts, and anything else."""
+"""Finding the screws, nuts and other pieces that reach below the seat of a part's model."""
 
 from dataclasses import dataclass
 
@@ -11,23 +11,24 @@ from flatsat_engine.solids.meshes import meshed
 from flatsat_engine.solids.shapes import Array, Shape, compound, faces_of, loose_bounds
 
 THINNEST_SCREW, THICKEST_SCREW = 1.4, 13.0
-"""In mm: from M1.6 at the root of its thread to M12. What is thinner is a lead or a pin."""
+"""In mm: from the thread root of M1.6 to M12. Anything thinner is a lead or a pin."""
 _BELOW = 0.005
-"""In mm. What reaches less far below the seat lies in it."""
+"""In mm. Geometry that reaches less far below the seat counts as lying in it."""
 _SHORTEST_SCREW = 0.5
 _ROUND = 0.8
-"""The least share of the circle round it that a screw's section fills. A square fills 0.64."""
+"""The least fraction of its bounding circle that a screw's section fills. A square fills 0.64."""
 _PITCH = 2.0
-"""In mm. Within this depth a thread shows its crest."""
+"""In mm. Every thread has a crest within this depth."""
 _SHANK = 1.3
 """A thread's crest is less than this many times as wide as its root. A nut or a head is wider."""
 
 
 @dataclass(frozen=True)
 class Piece:
-    """The box round it in plan, and how far it reaches below the seat.
+    """A piece below the seat: its bounding rectangle in plan, and its depth.
 
-    A screw has the `diameter` of its shank; with a nut or a head below the seat, it has the depth of that as `grip`.
+    A screw also has the `diameter` of its shank. If it has a nut or a head below the seat, `grip` is the depth at which
+    that begins.
     """
 
     x: float
@@ -40,7 +41,7 @@ class Piece:
 
 
 def pieces_below(shape: Shape) -> list[Piece]:
-    """The seat is the plane z = 0. Faces whose plans meet belong to one piece."""
+    """Return the pieces below the seat, which is the plane z = 0. Faces that meet in plan belong to one piece."""
     low = [face for face in faces_of(shape) if loose_bounds(face)[0, 2] < -_BELOW]
     triangles = meshed(compound(low))
     triangles = triangles[triangles[:, :, 2].min(axis=1) < -_BELOW]
@@ -54,7 +55,10 @@ def pieces_below(shape: Shape) -> list[Piece]:
 
 
 def _clipped(triangles: Array) -> Array:
-    """For each triangle, its three corners and the three points where its edges cross the seat; NaN if not below it."""
+    """Return each triangle's three corners and the three points where its edges cross the seat.
+
+    Corners above the seat, and the crossings of edges that do not cross it, are NaN.
+    """
     starts, ends = triangles, np.roll(triangles, 1, axis=1)
     first, second = starts[:, :, 2:] + _BELOW, ends[:, :, 2:] + _BELOW
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -63,7 +67,7 @@ def _clipped(triangles: Array) -> Array:
 
 
 def _clusters(plans: Array) -> Array:
-    """A label for each rectangle, such that the rectangles round different labels are apart."""
+    """Label the rectangles by cluster, such that the bounding rectangles of different clusters do not meet."""
     # On a grid of 0.5 mm most of the small triangles of a fine mesh are the same rectangle.
     cells, labels = np.unique(np.hstack([np.floor(2 * plans[:, :2]), np.ceil(2 * plans[:, 2:])]), False, True, axis=0)
     while True:
@@ -92,7 +96,7 @@ def _screw(points: Array, depth: float) -> Piece | None:
         return None
     corners = points[:, :3].reshape(-1, 3)
     corners = corners[corners[:, 2] > -_PITCH]
-    # A mesh's corners lie on the true surface, and where its edges cross the seat they do not.
+    # A mesh's vertices lie on the true surface, but the points where its edges cross the seat do not.
     near = corners[np.hypot(*(corners[:, :2] - section.centroid.coords[0]).T) <= _SHANK * radius, :2]
     shank = shapely.MultiPoint([*near, *section.exterior.coords])
     centre = shapely.get_coordinates(shapely.minimum_bounding_circle(shank).centroid)[0]

@@ -1,4 +1,4 @@
-"""Where the boxes find fault with things that have not moved, their real solids are measured instead."""
+"""Measuring violations again on real solids, where the boxes of components that have not moved are at fault."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,11 +24,11 @@ from flatsat_engine.solids.loading import measuring, model_size
 from flatsat_engine.verdict.matter import Matter, distance, shared_volume, solids_in, surface_of
 
 _ENVELOPE = 0.05
-"""In mm. A `size` that exceeds the model by more was chosen as an envelope, and stands for the part."""
+"""In mm. A `size` that exceeds the model by more is a deliberate envelope, and is used instead of the model."""
 
 
 def measured_again(result: Result, clashes: list[Finding]) -> Iterator[Finding]:
-    """All the result's findings. No margin becomes worse than that of the boxes."""
+    """Yield all the result's findings, measured again on solids where possible. No margin gets worse by this."""
     built = _AsBuilt(result, clashes)
     for finding in result.findings:
         measure = getattr(built, finding.kind, None) if finding.violated else None
@@ -40,11 +40,14 @@ def measured_again(result: Result, clashes: list[Finding]) -> Iterator[Finding]:
 
 
 _Measured = tuple[float, str] | None
-"""The margin and the message; None where the solids have nothing to add."""
+"""A finding's new margin and message, or None if the solids do not change it."""
 
 
 class _AsBuilt:
-    """It has a method for each kind of finding that real solids can excuse."""
+    """Measures findings on real solids.
+
+    It has one method, named after the kind, for each kind that solids can excuse.
+    """
 
     def __init__(self, result: Result, clashes: list[Finding]) -> None:
         self._result, self._problem = result, result.problem
@@ -58,7 +61,7 @@ class _AsBuilt:
         return all(name in self._boxes and not self._boxes[name].has_moved for name in finding.components)
 
     def _component(self, name: str) -> Matter:
-        """With its model only if that fills its box."""
+        """Return the component's shape. Its model is left out if its `size` is a larger envelope."""
         matter, component = Matter.of(self._boxes[name]), self._problem.component[name]
         if matter.digest and component.model and not component.model_frame:
             sizes = zip(component.size, model_size(component.model, None, component.depth), strict=True)
@@ -66,7 +69,7 @@ class _AsBuilt:
         return matter
 
     def _other(self, finding: Finding) -> Matter | None:
-        """What the first component is measured against."""
+        """Return the component, panel or obstacle that the finding's first component is measured against."""
         if len(finding.components) == 2:
             return self._component(finding.components[1])
         named = (item for item in reversed(self._problem.structure) if item.name == finding.subject)
@@ -105,7 +108,7 @@ class _AsBuilt:
         return self._gap(finding, self._problem.clearance_of(other.component) if is_beside else 0.0)
 
     def wall(self, finding: Finding) -> _Measured:
-        """In plan from the edges, but for those of a cut-out that it passes through; and in 3D from walls."""
+        """Measure to walls in 3D, and to edges in plan, ignoring any cut-out that a protrusion passes through."""
         matter, box = self._component(finding.components[0]), self._boxes[finding.components[0]]
         panel, needed = self._problem.panel[box.module.panel], self._problem.clearance_of(box.component)
         if not matter.digest and not box.protrusions:
@@ -141,7 +144,7 @@ class _AsBuilt:
         return [rule for rule in rules if finding.components[0] in self._problem.subjects(rule)]
 
     def _keeps_out(self, finding: Finding, what: str) -> _Measured:
-        """Whether the other's solids are clear of the spaces that the first component needs."""
+        """Clear the finding if the other item's solids stay out of the zones that the first component needs."""
         other = self._other(finding)
         if other is None or not other.digest:
             return None
@@ -162,7 +165,7 @@ class _AsBuilt:
 
     @cached_property
     def _reach(self) -> float:
-        """No two points of the satellite are farther apart."""
+        """An upper bound on the distance between any two points of the satellite."""
         left, bottom, right, top = self._problem.extent
         points = [(left, bottom, z) for panel in self._problem.panels for z in panel.z_range] + [(right, top, 0.0)]
         points += [corner for obstacle in self._problem.obstacles for corner in obstacle.corners]
@@ -194,7 +197,7 @@ class _AsBuilt:
 
 
 def _is_one_above(first: Box, second: Box) -> bool:
-    """As from an obstacle, a clearance is kept only from what shares some height."""
+    """Whether two boxes on one face share no height. As with obstacles, no clearance is then required."""
     return (
         first.module.face == second.module.face
         and z_gap(first, second) > -TOUCH

@@ -1,4 +1,4 @@
-"""Real solids tested against each other with booleans."""
+"""Finding clashes between real solids with boolean operations."""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +16,11 @@ from flatsat_engine.model.structure import TOUCH
 from flatsat_engine.verdict.matter import Bore, Matter, shared_volume, surface_of
 
 _INTRICATE = 300
-"""A component with more faces is slow to test, so it is spared that where it has moved and its box is at fault."""
+"""A component with more faces is slow to test, so it is skipped if it has moved and its box already has a violation."""
 
 
 def has_solids(problem: Problem) -> bool:
-    """Otherwise its boxes and plates are all there is, and the judge has seen those."""
+    """Whether the problem has anything to test beyond the boxes and plates that the judge has already checked."""
     return (
         any(item.model for item in problem.structure)
         or any(component.model_frame or component.gap < 0 for component in problem.components)
@@ -31,9 +31,9 @@ def has_solids(problem: Problem) -> bool:
 def clashes_in(result: Result, boxes_too: bool) -> list[Finding]:
     problem, boxes = result.problem, place(result.problem, result.layout)
     at_fault = set() if boxes_too else {name for violation in result.violations for name in violation.components}
-    spared = {box.name for box in boxes if box.name in at_fault and box.has_moved and _is_intricate(box)}
+    skipped = {box.name for box in boxes if box.name in at_fault and box.has_moved and _is_intricate(box)}
     structure, found = [*map(Matter.of, problem.structure)], list[Finding]()
-    for first, second in _meeting([box for box in boxes if box.name not in spared], structure):
+    for first, second in _meeting([box for box in boxes if box.name not in skipped], structure):
         is_sunk = isinstance(first.item, Box) and first.item.component.gap < 0
         if boxes_too or first.digest or second.digest or is_sunk:
             found += _clash(problem, first, second)
@@ -55,7 +55,7 @@ def _meeting(boxes: list[Box], structure: list[Matter]) -> Iterator[tuple[Matter
 
 
 def _may_meet(box: Matter, other: Matter) -> bool:
-    return not shared_volume(box, other) == 0  # noqa: SIM201 (true also of what is not a number)
+    return not shared_volume(box, other) == 0  # noqa: SIM201 (also true for NaN)
 
 
 def _is_equipment(matter: Matter) -> bool:
@@ -67,7 +67,7 @@ def _is_intricate(box: Box) -> bool:
 
 
 def _bores(problem: Problem, box: Box, panel: Panel) -> tuple[Bore, ...]:
-    """Those that will be cut for its screws."""
+    """Return the bores that will be cut in this panel for the component's screws."""
     if not box.protrusions or box.module.panel != panel.name:
         return ()
     (low, high), depth, mouth = panel.z_range, problem.inserts.depth, problem.surface_z(box.module)
@@ -84,7 +84,7 @@ def _clash(problem: Problem, first: Matter, second: Matter) -> Iterator[Finding]
     volume = shared_volume(first, second, bores)
     names = tuple(item.name for item in (box, other) if isinstance(item, Box))
     subject = "" if len(names) == 2 else other.name
-    if not names:  # The equipment is the subject, and another obstacle is named in the place of a component.
+    if not names:  # The equipment is the subject, and the other obstacle is listed as the component.
         names, subject = (other.name,) if isinstance(other, Obstacle) else (), box.name
     if math.isnan(volume):
         message = (
@@ -94,6 +94,6 @@ def _clash(problem: Problem, first: Matter, second: Matter) -> Iterator[Finding]
     elif volume:
         message = f"{first.label} cuts into {second.label}: their solids share {figure(volume, 0)} mm³ or more"
         if is_on_panel and isinstance(box, Box) and box.component.gap < 0 and not box.has_moved:
-            way_out = "" if box.component.fixed else "; optimizing seats it"
-            message += f". It is sunk {figure(-box.component.gap)} mm{way_out}"
+            fix = "" if box.component.fixed else "; optimizing seats it"
+            message += f". It is sunk {figure(-box.component.gap)} mm{fix}"
         yield Finding("clash", names, -volume, message, "mm³", subject)

@@ -1,4 +1,4 @@
-"""A component, panel or obstacle as a real shape where it stands, and the measurements between two of them."""
+"""The real shape of a component, panel or obstacle in position, and measurements between two such shapes."""
 
 import math
 import warnings
@@ -26,12 +26,15 @@ if TYPE_CHECKING:
 Item = Box | Panel | Obstacle
 Prisms = list[tuple[float, float, BaseGeometry]]
 Bore = tuple[float, float, float, float, float]
-"""Its x, y and diameter, then its least and its greatest Z."""
+"""A bore's x, y, diameter, lowest Z and highest Z."""
 
 
 @dataclass(frozen=True)
 class Matter:
-    """`digest` is that of the model's file, so that an edited file is tested anew; None where there is no model."""
+    """An item's real shape.
+
+    `digest` hashes its model file, so that an edited file is tested again; None if no model.
+    """
 
     item: Item
     digest: str | None = None
@@ -51,7 +54,7 @@ class Matter:
 
     @cached_property
     def key(self) -> object:
-        """All that its shape depends on."""
+        """A cache key made of everything that the shape depends on."""
         item = self.item
         if isinstance(item, Box):
             own = item.component
@@ -61,7 +64,7 @@ class Matter:
         return replace(item, name="", model=None)
 
     def prisms(self, shrunk_by: float = TOUCH) -> Prisms:
-        """Upright prisms that hold it, as bottom, top and plan. A component's are shrunk, so that it may touch."""
+        """Return vertical prisms (bottom, top, plan) that enclose it. A component's are shrunk to allow touching."""
         item = self.item
         if isinstance(item, Panel):
             return layers_of(item)
@@ -78,7 +81,7 @@ class Matter:
 
 
 def _prisms_share(first: Matter, second: Matter) -> float:
-    """The volume, in mm³."""
+    """Return the volume that the two items' prisms share, in mm³."""
     pairs = product(first.prisms(), second.prisms())
     depths = ((min(a[1], b[1]) - max(a[0], b[0]), a[2], b[2]) for a, b in pairs)
     return float(sum(depth * a.intersection(b).area for depth, a, b in depths if depth > 0))
@@ -86,7 +89,10 @@ def _prisms_share(first: Matter, second: Matter) -> float:
 
 @lru_cache(maxsize=20_000)
 def shared_volume(first: Matter, second: Matter, bores: tuple[Bore, ...] = ()) -> float:
-    """Outside the bores. NaN if it cannot be told. After a drag, only the pairs with that component in them are new."""
+    """Return the volume that two items share outside the bores, or NaN if it cannot be determined.
+
+    Results are cached, so after a drag only the pairs that include the dragged component are measured.
+    """
 
     def measure() -> float:
         with measuring(f"{first.label} against {second.label}"):
@@ -107,7 +113,10 @@ def shared_volume(first: Matter, second: Matter, bores: tuple[Bore, ...] = ()) -
 
 @lru_cache(maxsize=20_000)
 def distance(first: Matter, second: Matter, within: float, beyond: tuple[float, float] | None = None) -> float:
-    """Between their surfaces, or `within` if that is less. `beyond` is as in `Surface.distance_to`."""
+    """Return the distance between two surfaces, or `within` if that is less.
+
+    `beyond` is as in `Surface.distance_to`.
+    """
 
     def measure() -> float:
         with measuring(f"{first.label} against {second.label}"):
@@ -118,7 +127,7 @@ def distance(first: Matter, second: Matter, within: float, beyond: tuple[float, 
 
 @lru_cache(maxsize=2048)
 def solids_in(matter: Matter) -> "list[Solids]":
-    """Its solids; and then boxes that stand in for its open surfaces. What has no model is its box or its blocks."""
+    """Return the item's solids, followed by boxes round its open surfaces. An item without a model uses its prisms."""
     from flatsat_engine.solids.interference import Solids
     from flatsat_engine.solids.sewing import sewn
 
@@ -145,7 +154,7 @@ def _prisms_as_shape(prisms: Prisms) -> Any:
 
 
 def _openings(first: Matter, second: Matter, bores: tuple[Bore, ...]) -> list[Any]:
-    """The bores as solids; and the holes of a panel with no model, which its prisms leave covered."""
+    """Return the bores as solids, with the holes of a panel that has no model, since its prisms cover those."""
     from flatsat_engine.solids.shapes import cylinder, prism
 
     found = [cylinder((x, y, low), (0, 0, 1), size / 2 + TOUCH, high - low) for x, y, size, low, high in bores]

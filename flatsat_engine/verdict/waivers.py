@@ -21,43 +21,43 @@ from flatsat_engine.solids.loading import measuring
 from flatsat_engine.verdict.matter import Item, Matter
 
 _SAME = 0.005
-"""In mm or degrees: more than the rounding between two versions of FreeCAD."""
+"""The tolerance on an unchanged part, in mm or degrees. It exceeds the rounding between two versions of FreeCAD."""
 _SAME_AMOUNT = 1e-3
-"""Both in the amount's own unit and as a share of it."""
+"""The tolerance on a violation's amount, applied both as an absolute value and as a fraction of the amount."""
 
 
 def waivers_for(result: Result, findings: Iterable[Finding], reason: str) -> list[Waiver]:
-    """One for each of these violations that can be accepted. Of two that are named alike, the greater counts."""
-    parties = _Parties(result)
+    """Return a waiver for each violation that can be accepted. Of two with the same identity, the larger is used."""
+    involved = _InvolvedItems(result)
     worst = {f.identity: f for f in sorted(findings, key=lambda f: f.amount) if f.kind in (*WAIVABLE, *RULES)}
-    return [Waiver(f.kind, reason, f.components, f.subject, f.amount, parties.states(f)) for f in worst.values()]
+    return [Waiver(f.kind, reason, f.components, f.subject, f.amount, involved.states(f)) for f in worst.values()]
 
 
 def with_waivers(result: Result) -> Result:
     if not result.problem.waivers or result.feasible:
         return result
-    parties, named = _Parties(result), defaultdict[Identity, list[Waiver]](list)
+    involved, named = _InvolvedItems(result), defaultdict[Identity, list[Waiver]](list)
     for waiver in result.problem.waivers:
         named[waiver.identity].append(waiver)
 
     def covered(finding: Finding) -> Finding:
         if not finding.violated or finding.identity not in named:
             return finding
-        if waiver := next((w for w in named[finding.identity] if _holds(w, finding, parties)), None):
+        if waiver := next((w for w in named[finding.identity] if _holds(w, finding, involved)), None):
             return replace(finding, waiver=waiver)
         return replace(finding, message=f"{finding.message} (its waiver has lapsed)")
 
     return replace(result, findings=tuple(map(covered, result.findings)))
 
 
-class _Parties:
+class _InvolvedItems:
     def __init__(self, result: Result) -> None:
         self._problem = result.problem
         self._boxes = {box.name: box for box in place(result.problem, result.layout)}
         self._obstacles = {obstacle.name: obstacle for obstacle in result.problem.obstacles}
 
     def of(self, about: Finding | Waiver) -> list[Item]:
-        """A violation that names no component, as that of the centre of mass, concerns them all."""
+        """Return the items involved. A violation that names no component, as for the centre of mass, involves all."""
         is_clash = about.kind == "clash"
         names = about.components or (() if is_clash else self._boxes)
         found: list[Item | None] = [self._boxes.get(name) or self._obstacles.get(name) for name in names]
@@ -67,7 +67,11 @@ class _Parties:
         return [item for item in found if item]
 
     def states(self, about: Finding | Waiver, reach: float | None = None) -> tuple[PartState, ...]:
-        """One violation stands for all the edges of a module, so the last state is then that of those within reach."""
+        """Return the state of each item involved.
+
+        One violation covers all the edges of a module. For such a violation, a last state describes the edges within
+        `reach` of the component.
+        """
         states = [*map(_state, self.of(about))]
         box = self._boxes.get(about.components[0]) if about.components else None
         if box and about.kind in ("wall", "access") and about.subject == box.module.name:
@@ -82,17 +86,17 @@ class _Parties:
         return tuple(states)
 
 
-def _holds(waiver: Waiver, finding: Finding, parties: _Parties) -> bool:
+def _holds(waiver: Waiver, finding: Finding, involved: _InvolvedItems) -> bool:
     if waiver.amount is not None and not finding.amount <= waiver.amount * (1 + _SAME_AMOUNT) + _SAME_AMOUNT:
         return False
     if not waiver.parts:
-        return not any(isinstance(item, Box) and item.has_moved for item in parties.of(waiver))
-    states = parties.states(waiver, next(iter(waiver.parts[-1].shape), None))
+        return not any(isinstance(item, Box) and item.has_moved for item in involved.of(waiver))
+    states = involved.states(waiver, next(iter(waiver.parts[-1].shape), None))
     return len(states) == len(waiver.parts) and all(map(_is_unchanged, states, waiver.parts))
 
 
 def _is_unchanged(now: PartState, then: PartState) -> bool:
-    """Closing the gap under a part is no move."""
+    """Whether a part has the same pose and shape as before. Closing the gap under it does not count as a move."""
     (x, y, z, angle), (old_x, old_y, old_z, old_angle) = now.pose, then.pose
     rise = min(abs(z - old_z), abs(z - old_z + then.gap))
     return (
@@ -118,7 +122,10 @@ def _state(item: Item) -> PartState:
 
 @lru_cache(maxsize=2048)
 def _spread_of_corners(matter: Matter) -> list[float]:
-    """The mean and the deviation of its model's vertices. Unlike a file's bytes, these survive a new export."""
+    """Return the count, mean and standard deviation of the model's vertices.
+
+    Unlike the file's bytes, these stay the same when the model is exported again.
+    """
 
     def measure() -> list[float]:
         from flatsat_engine.solids.shapes import corners_of

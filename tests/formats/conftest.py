@@ -7,7 +7,7 @@ from flatsat_engine.errors import InputWarning
 
 @pytest.fixture(autouse=True)
 def _unexpected_warnings_fail():
-    """An ordinary file must be read without a word, so each test claims the warnings it expects."""
+    """An ordinary file must be read without a warning, so each test declares the warnings it expects."""
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
         yield

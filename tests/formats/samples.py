@@ -14,6 +14,7 @@ from flatsat_engine.errors import InputError
 from flatsat_engine.formats.problem import problem_from_data
 from flatsat_engine.formats.schema.problem import TableOptions
 from flatsat_engine.formats.table import read_table
+from flatsat_engine.inputs.complaints import refuse
 
 FROZEN = Path(__file__).parent / "frozen"
 RECTANGLE = [[0, 0], [400, 0], [400, 300], [0, 300]]
@@ -40,7 +41,7 @@ def load(folder=Path(), **changes):
 
 def components(path, partial=False, **options):
     table = read_table(path, TableOptions(**options), partial=partial)
-    table.refuse_faulty()
+    refuse([f"{table.source}: {row}" for row in table.skipped if row.faulty])
     return table.components
 
 

@@ -46,7 +46,7 @@ def test_a_small_workbook_that_would_fill_memory_is_refused(tmp_path):
     row = TableRow(numberrowsrepeated=40_000)
     row.addElement(ods_cell("x", numbercolumnsrepeated=16_000))
     for path in (far, write_ods(tmp_path / "repeated.ods", [row])):
-        assert "spans more than the limit" in refusal(read_table, path)
+        assert "has more than the limit" in refusal(read_table, path)
     with zipfile.ZipFile(far, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(limits.UNPACKED_WORKBOOK_BYTES))
     assert "unpacks to more than the limit of 50 MB" in refusal(read_table, far)

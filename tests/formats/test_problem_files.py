@@ -85,7 +85,7 @@ def test_a_problem_reads_back_equal_however_it_is_saved(tmp_path, suffix, encodi
         ({"components": [component(access=60)]}, "access: is 60; give a table"),
         ({"components": [component(connector=[1, 2])]}, "connector: is"),
         ({"stack": {"clearence": 5}}, "did you mean 'clearance'?"),
-        ({"rules": [CONE | {"axis": [0, 0, 0]}]}, "rule 1 (field_of_view): axis: points nowhere"),
+        ({"rules": [CONE | {"axis": [0, 0, 0]}]}, "rule 1 (field_of_view): axis: has zero length"),
         ({"rules": [CONE | {"half_angle": 0}]}, "half_angle: is 0; give at least 0.01"),
         ({"rules": [CONE | {"half_angle": None}]}, "half_angle: is missing"),
         ({"rules": [{"kind": "principal_axes", "tolerance": 1, "components": ["Radio"]}]}, "takes no 'components'"),
@@ -140,7 +140,7 @@ def test_faults_of_every_kind_come_at_once():
         ({"clearance": None}, "is null"),
     ],
 )
-def test_a_likely_slip_draws_a_warning(changes, message):
+def test_a_likely_mistake_draws_a_warning(changes, message):
     with pytest.warns(InputWarning, match=message):
         load(**changes)
 

@@ -184,7 +184,7 @@ def test_offsets_alone_give_a_flat_panel_its_levels():
         ),
         ({"panel": {"levels": [{"side": "front", "floors": [{"outline": RECTANGLE}]}] * 2}}, "repeats an offset"),
         ({"panel": {"levels": [{"side": "front", "floors": [{"outlin": RECTANGLE}]}]}}, "did you mean 'outline'"),
-        ({"panel": {"inertia": [[1, 0, 0], [0, 1, 0], [0, 0, 3]]}}, "inertia: is that of no real body"),
+        ({"panel": {"inertia": [[1, 0, 0], [0, 1, 0], [0, 0, 3]]}}, "inertia: is not physically possible"),
         ({"panel": {"inertia": [[1, 0.2, 0], [0, 1, 0], [0, 0, 1]]}}, "inertia: is not symmetric"),
         ({"panel": {"density": 2700}}, "density: needs a STEP solid"),
         ({"panel": {"model_frame": {"x_axis": [0, 0, 1]}}}, "not at right angles"),
@@ -212,7 +212,7 @@ def test_a_damaged_brep_file_is_refused(tmp_path):
     text = path.read_text()
     for damaged in ("nonsense", text[: len(text) // 2], text[:-30]):
         path.write_text(damaged)
-        assert "is not a whole BREP file" in refusal(load_shape, path)
+        assert "is not a complete BREP file" in refusal(load_shape, path)
 
 
 def test_a_result_is_judged_by_its_levels_when_its_model_has_gone(tmp_path):

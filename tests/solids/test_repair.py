@@ -67,6 +67,6 @@ def test_nothing_is_called_clear_inside_one_that_crosses_itself(tmp_path, x, hal
 def test_one_that_is_open_is_never_called_clear(tmp_path):
     (violation,) = check(on_it(tmp_path, damaged("open"), 200)).violations
     assert "cannot be shown to be clear of panel main" in violation.message
-    assert "Panel 'main': its model encloses no sound solid" in refusal(
+    assert "Panel 'main': its model encloses no valid solid" in refusal(
         on_it, tmp_path, damaged("open"), 80, holes=[[0, 0, 4]]
     )

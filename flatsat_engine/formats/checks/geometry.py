@@ -1,4 +1,4 @@
-"""Whether the shapes in a problem make sense together. Values that are wrong in themselves are passed over."""
+"""Checks that the shapes in a problem fit together. Values that the schema rejects are skipped."""
 
 import math
 from collections import defaultdict
@@ -25,7 +25,7 @@ SMALLEST_LIKELY_PANEL = 20.0
 SMALLEST_LIKELY_COMPONENT = 3.0
 DENSEST_LIKELY = 25e-6
 """In kg/mm³: denser than any metal."""
-_HOLDERS_OF_OUTLINES = (
+_KEYS_WITH_OUTLINES = (
     *("panels", "modules", "rules", "radiators", "obstacles", "levels", "floors", "walls"),
     *("blocks", "material", "undrillable", "slopes"),
 )
@@ -39,10 +39,10 @@ def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
 
 
 def outlines_in(data: Data, depth: int = 0) -> Iterator[Outline]:
-    """Every list of vertices, sound or not."""
+    """Yield every list of vertices in the data as an outline, whether or not it is valid."""
     for _, component in entries(data, "components"):
         yield from outlines_in({"floors": component["sole"]}, 2) if "sole" in component else ()
-    for _, item in (entry for key in _HOLDERS_OF_OUTLINES for entry in entries(data, key)):
+    for _, item in (entry for key in _KEYS_WITH_OUTLINES for entry in entries(data, key)):
         lists = [item[key] for key in ("cutouts", "keep_outs", "holes") if isinstance(item.get(key), list)]
         for outline in chain([item.get("outline")], *lists):
             if vertices := if_valid(AnyVertices, outline):
@@ -72,7 +72,7 @@ def check_geometry(data: Data, complaints: Complaints) -> None:
             )
     for on_face in faces.values():
         for (_, other, first), (place, module, second) in combinations(on_face, 2):
-            if _may_share_a_plan(other.get("offset"), module.get("offset"), shown(module.get("panel")) in stepped):
+            if _may_overlap(other.get("offset"), module.get("offset"), shown(module.get("panel")) in stepped):
                 continue
             if first.intersects(second) and not (shared := first.intersection(second)).buffer(-TOLERANCE).is_empty:
                 spot = shared.representative_point()
@@ -89,8 +89,12 @@ def check_geometry(data: Data, complaints: Complaints) -> None:
         check_component(component, place, complaints)
 
 
-def _may_share_a_plan(first: Any, second: Any, has_levels: bool) -> bool:
-    """By their offsets. Without levels, a module's outline is its floor, and only the plain face gives way to it."""
+def _may_overlap(first: Any, second: Any, has_levels: bool) -> bool:
+    """Whether two modules' offsets let them overlap in plan.
+
+    On a panel with levels, both need an offset and the offsets must differ. Without levels, the outline of a module
+    with an offset defines its floor, so it may overlap only a module on the plain face.
+    """
     if has_levels:
         return None not in (first, second) and first != second
     return bool(first) != bool(second)
@@ -119,9 +123,10 @@ def check_component(component: Data, place: Place, complaints: Complaints) -> No
 
 
 def check_whole(problem: Problem, on_levels: Problem, complaints: Complaints) -> None:
-    """Refuses a panel without material, and warns of what is allowed but is more often a slip.
+    """Refuse a panel without material, and warn of input that is allowed but is usually a mistake.
 
-    `problem` is as written, so that places in it are places in the file.
+    `problem` is the problem as written, so that its indices match the file. `on_levels` is the same problem with its
+    modules split by level.
     """
     _warn_of_units(problem, complaints)
     for index, panel in enumerate(problem.panels):
@@ -153,7 +158,9 @@ def _check_protrusions(component: Component, place: Place, complaints: Complaint
         if max(abs(each.x) + (each.length - length) / 2, abs(each.y) + (each.width - width) / 2) > ON_CENTRE:
             complaints.error(where, "reaches outside the footprint; enlarge the size to hold it.")
         if not is_a_screw(component, each) and not component.fixed:
-            complaints.error(where, "is at none of its holes, so no bore is cut for it; add a hole, or set fixed.")
+            complaints.error(
+                where, "is not centred on a mounting hole, so no bore is cut for it; add a hole, or set fixed."
+            )
     if component.grip is not None and not component.protrusions:
         complaints.error((*place, "grip"), "needs protrusions for its screws and nuts; add them, or remove it.")
 
@@ -169,7 +176,7 @@ def _warn_of_units(problem: Problem, complaints: Complaints) -> None:
 
 
 def doubts_of_units(components: list[tuple[str, Sequence[float], float]]) -> Iterator[str]:
-    """From each one's name, size and mass."""
+    """Yield warnings of sizes or masses that seem to be in the wrong unit. Each component is (name, size, mass)."""
     if tiny := dict.fromkeys(name for name, size, _ in components if max(size) < SMALLEST_LIKELY_COMPONENT):
         yield f"the size of {listed(tiny)} looks like metres; lengths are read as mm."
     if dense := [

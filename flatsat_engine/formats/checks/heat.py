@@ -1,4 +1,4 @@
-"""Whether a problem's thermal model is whole, and its figures likely."""
+"""Checks that a problem's thermal model is complete and that its values are plausible."""
 
 from itertools import combinations
 
@@ -8,7 +8,7 @@ from flatsat_engine.inputs.complaints import Complaints, Place, listed
 from flatsat_engine.model import Component, Problem
 from flatsat_engine.model.registry import OBJECTIVES
 
-_ADD_A_MODEL = "needs temperatures; give the panel a sandwich and add a radiator, or remove it."
+_ADD_A_MODEL = "needs temperatures; give the panel a sandwich and add a radiator, or remove this key."
 _LIKELY = {
     "skin": (0.02, 20.0, "mm", "0.4 to 1.2"),
     "skin_conductivity": (1.0, 2500.0, "W/m·K", "167 for aluminium"),
@@ -19,7 +19,7 @@ _LIKELY = {
     "pipe_coupling": (20.0, 1e5, "W/m²·K", "about 1200"),
     "max_transport": (0.5, 5000.0, "W·m", "60 to 740"),
 }
-"""By key: the least and the most that draw no warning, the unit, and what is usual."""
+"""For each key: the lowest and highest values that raise no warning, the unit, and a typical value."""
 
 
 def check_heat(problem: Problem, complaints: Complaints) -> None:
@@ -45,7 +45,7 @@ def _refuse_what_needs_a_model(problem: Problem, complaints: Complaints) -> None
     for key, limit in (("components", "max_temperature"), ("heat_pipes", "max_transport")):
         limited = [n for n, entry in enumerate(getattr(problem, key)) if getattr(entry, limit) is not None]
         if limited:
-            others = f" So do {len(limited) - 1} more." * (len(limited) > 1)
+            others = f" The same applies to {len(limited) - 1} more." if len(limited) > 1 else ""
             complaints.error((key, limited[0], limit), _ADD_A_MODEL + others)
 
 
@@ -60,11 +60,11 @@ def _check_panels(problem: Problem, complaints: Complaints) -> None:
             complaints.error((*place, "sandwich", "skin"), message)
         if panel.name in problem.cooled_panels:
             if panel.conductivity and has_thin_slopes(panel):
-                how = "so its temperatures are on the safe side, and may be over 5 K too warm"
+                how = "so its temperatures are conservative, and may be over 5 K too warm"
                 complaints.warning(place, f"has a leaning wall or gap that is too thin for the thermal model, {how}.")
             if panel.sandwich and any(level.offset > skin_offset(panel, level.side) for level in panel.levels):
-                way_out = "if it is thicker honeycomb, make it a panel of its own"
-                complaints.warning(place, f"has a raised level, which is taken to be a pad of solid metal; {way_out}.")
+                fix = "if it is thicker honeycomb, make it a panel of its own"
+                complaints.warning(place, f"has a raised level, which is taken to be a pad of solid metal; {fix}.")
             if not panel.sandwich and not panel.conductivity:
                 complaints.error(
                     place, "has a radiator but conducts nothing; give its sandwich, or its conductivity if it is solid."
@@ -74,7 +74,11 @@ def _check_panels(problem: Problem, complaints: Complaints) -> None:
 
 
 def _needs(problem: Problem, component: Component, panel: str) -> bool:
-    """Whether it has power or a limit, and stands on that panel or has no cooled one to go to."""
+    """Whether the component needs a radiator on this panel.
+
+    It does if it has power or a temperature limit, and is either placed on the panel, or unplaced and allowed on the
+    panel but on no cooled one.
+    """
     if not component.power and component.max_temperature is None:
         return False
     if component.placement:
@@ -107,7 +111,8 @@ def _check_radiators(problem: Problem, complaints: Complaints) -> None:
         same_side = (a.panel, a.side) == (b.panel, b.side) and areas[first].intersects(areas[second])
         if same_side and not (areas[first] & areas[second]).buffer(-0.25).is_empty:
             complaints.error(
-                ("radiators", second), f"overlaps radiator {first + 1}, and a skin has one emissivity; move an edge."
+                ("radiators", second),
+                f"overlaps radiator {first + 1}, but a skin can have only one emissivity; move an edge.",
             )
 
 
@@ -119,13 +124,16 @@ def _check_joints(problem: Problem, complaints: Complaints) -> None:
     if loose := [p.name for p in problem.heat_pipes if p.panel in problem.cooled_panels and not problem.coupling_of(p)]:
         message = f"is missing, and is needed for {listed(loose, 3)}; give it in W/m²·K, such as 1200."
         complaints.error(("thermal", "pipe_coupling"), message)
-    if perched := [c.name for c in problem.components if c.power and c.contact is None and _is_perched(c)]:
-        way_out = "on spacers, give each its feet, or a lower contact of its own"
-        message = f"is taken over the whole footprint of {listed(perched, 3)}; {way_out}."
+    if without_feet := [
+        c.name for c in problem.components if c.power and c.contact is None and _lacks_standoff_feet(c)
+    ]:
+        fix = "for a component on spacers, give its feet, or a lower contact of its own"
+        message = f"is applied to the whole footprint of {listed(without_feet, 3)}; {fix}."
         complaints.warning(("thermal", "contact"), message)
 
 
-def _is_perched(component: Component) -> bool:
+def _lacks_standoff_feet(component: Component) -> bool:
+    """Whether the component has a standoff, but no feet that cover less than half of its footprint."""
     feet = sum(patch.outline.area for patch in component.sole) or sum(f.length * f.width for f in component.feet)
     return component.standoff > 0 and not 0 < feet < component.size[0] * component.size[1] / 2
 

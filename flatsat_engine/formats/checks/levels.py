@@ -13,11 +13,11 @@ from flatsat_engine.model.pose import box_at
 from flatsat_engine.model.structure import NORMALS
 
 _LEAST_FLOOR = 1.0
-"""In mm². A module that holds less of a level does not use it."""
+"""A module uses a level only if it contains at least this much of the level's floor, in mm²."""
 
 
 def on_levels(problem: Problem, without_offset: Collection[str], complaints: Complaints) -> Problem:
-    """A module with no offset becomes one for each level in it. Offsets on a flat panel give it levels."""
+    """Split each module that has no offset into one module per level, and derive a flat panel's levels from offsets."""
     _check_offsets(problem, without_offset, complaints)
     if not any(panel.levels for panel in problem.panels) and not any(module.offset for module in problem.modules):
         return problem
@@ -27,15 +27,17 @@ def on_levels(problem: Problem, without_offset: Collection[str], complaints: Com
     }
     modules = tuple(module for family in families.values() for module in family)
     if len(modules) > limits.MODULES or len({module.name for module in modules}) < len(modules):
-        complaints.error(("modules",), "are too many, or share a name, once split by level; give each an offset.")
+        complaints.error(
+            ("modules",), "splitting them by level gives too many modules or duplicate names; give each an offset."
+        )
         complaints.finish()
     panels = tuple(replace(panel, levels=panel.levels or _implied_levels(panel, modules)) for panel in problem.panels)
     problem = replace(problem, panels=panels, modules=modules)
-    return replace(problem, components=tuple(_resting(problem, c, families) for c in problem.components))
+    return replace(problem, components=tuple(_on_its_level(problem, c, families) for c in problem.components))
 
 
 def split(module: Module, panel: Panel) -> list[Module]:
-    """The level with the most floor keeps the name. The others carry it as a tag."""
+    """Split a module into one per level. The level with the most floor keeps the name; the others get it as a tag."""
     area = area_within(module.outline, module.keep_outs)
     options = [replace(module, offset=level.offset) for level in panel.levels if level.side == module.side]
     floors = {option: ground_of(option, panel).material.intersection(area).area for option in options}
@@ -67,7 +69,7 @@ def _check_offsets(problem: Problem, without_offset: Collection[str], complaints
         if module.name in without_offset:
             continue
         if offsets and not panel.level_at(module.side, module.offset):
-            complaints.error(place, f"is no level of panel '{panel.name}'; give one of {', '.join(offsets)}.")
+            complaints.error(place, f"matches no level of panel '{panel.name}'; give one of {', '.join(offsets)}.")
         elif not panel.levels and module.offset <= -panel.thickness:
             complaints.error(place, f"is sunk through the panel; give more than -{figure(panel.thickness)}.")
         elif not panel.levels and (rival := _recess_behind(module, problem)):
@@ -94,8 +96,8 @@ def _implied_levels(panel: Panel, modules: tuple[Module, ...]) -> tuple[Level, .
     return tuple(levels)
 
 
-def _resting(problem: Problem, component: Component, families: dict[str, list[Module]]) -> Component:
-    """On the highest of its module's levels that is under its footprint."""
+def _on_its_level(problem: Problem, component: Component, families: dict[str, list[Module]]) -> Component:
+    """Return the component, assigned to the highest level of its module that lies under its footprint."""
     if component.placement is None or len(family := families[component.placement.module]) == 1:
         return component
     shape = footprint(box_at(problem, component, component.placement), -TOLERANCE)

@@ -1,4 +1,4 @@
-"""Whether heat pipes lie where they can work, and are joined as they seem to be."""
+"""Checks of the positions of heat pipes and of the bonds between them."""
 
 import numpy as np
 import shapely
@@ -21,14 +21,14 @@ def check_pipes(problem: Problem, complaints: Complaints) -> None:
             complaints.warning((*place, "height"), f"{message}, and the exports show it flush with the faces.")
         crossed = [str(n) for n, each in enumerate(panel.cutouts, 1) if (strip & area_within(each)).area > TOLERANCE]
         if crossed:
-            message = f"crosses cut-out {listed(crossed)} of panel '{panel.name}', and is taken to run on through it"
+            message = f"crosses cut-out {listed(crossed)} of panel '{panel.name}', and is assumed to continue across it"
             complaints.warning(place, f"{message}; route it round with a path, if the opening must be clear.")
         for number, bond in enumerate(pipe.bonds):
             where, pair = (*place, "bonds", number), frozenset((pipe.name, bond.pipe))
             if len(pair) == 1:
                 complaints.error(where, "joins the pipe to itself; name another pipe.")
             elif named[bond.pipe].panel != pipe.panel:
-                complaints.error(where, "joins two panels, and each panel is solved alone; remove it.")
+                complaints.error(where, "joins two panels, but each panel is solved separately; remove it.")
             elif pair in bonded:
                 complaints.error(where, f"repeats the bond with '{bond.pipe}'; give it once, on either pipe.")
             bonded.add(pair)
@@ -36,7 +36,10 @@ def check_pipes(problem: Problem, complaints: Complaints) -> None:
 
 
 def _warn_of_meeting_ends(pipes: tuple[HeatPipe, ...], bonded: set[frozenset[str]], complaints: Complaints) -> None:
-    """Two ends meet if they are within three quarters of a width, which those of two pipes side by side never are."""
+    """Warn of pipes that meet end to end without a bond.
+
+    Ends meet if they are within 3/4 of a pipe's width, which excludes pipes that lie side by side.
+    """
     if len(pipes) < 2:
         return
     ends = shapely.points([end for pipe in pipes for end in (pipe.start, pipe.end)])

@@ -1,4 +1,4 @@
-"""What entries say of each other. These checks take the raw data, so they run even when other values are wrong."""
+"""Checks of references between entries. They take the raw data, so they run even when other values are wrong."""
 
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -12,7 +12,7 @@ Data = dict[str, Any]
 
 
 def entries(data: Data, key: str) -> Iterator[tuple[tuple[str, int], Data]]:
-    """The place and the content of each table in a list."""
+    """Yield the place and the content of each table in the list `data[key]`."""
     if isinstance(data.get(key), list):
         yield from (((key, index), item) for index, item in enumerate(data[key]) if isinstance(item, dict))
 
@@ -32,12 +32,12 @@ def unique_names(data: Data, key: str, complaints: Complaints) -> dict[str, int]
 
 
 def check_known(value: Any, known: Collection[str], what: str, place: Place, complaints: Complaints) -> None:
-    # Where nothing is known the list itself is at fault, and has been reported.
+    # If no names are known, the list that defines them is wrong, and that has already been reported.
     for name in _texts(value) if known else ():
         if name not in known:
             # Searching thousands of names for each of hundreds of errors would take a minute.
-            way_out = suggestion(name, known) if len(complaints.errors) * len(known) < 50_000 else "correct the name."
-            complaints.error(place, f"unknown {what} {shown(name)}; {way_out}")
+            fix = suggestion(name, known) if len(complaints.errors) * len(known) < 50_000 else "correct the name."
+            complaints.error(place, f"unknown {what} {shown(name)}; {fix}")
 
 
 def check_references(data: Data, complaints: Complaints) -> None:
@@ -47,10 +47,10 @@ def check_references(data: Data, complaints: Complaints) -> None:
     obstacles = unique_names(data, "obstacles", complaints)
     for name in obstacles.keys() & components.keys():
         complaints.error(("obstacles", obstacles[name]), "has the name of a component; rename one.")
-    # An obstacle has a place, so a distance or a cable may be measured to it.
+    # An obstacle has a position, so a distance or a cable may be measured to it.
     places = components and components | obstacles
     _check_objectives(data, complaints)
-    # Some JSON writers put null for a number that is not one.
+    # Some JSON writers write NaN as null.
     for where, item, key in [((), data, "clearance"), *((*entry, "power") for entry in entries(data, "components"))]:
         if item.get(key, 0) is None:
             complaints.warning((*where, key), "is null, and was read as 0.")

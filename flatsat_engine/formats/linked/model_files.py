@@ -1,4 +1,4 @@
-"""What a problem takes from the models that it names, and keeping those models with a saved file."""
+"""Measuring the CAD models that a problem names, and copying them beside a saved file."""
 
 from dataclasses import astuple, replace
 from functools import lru_cache
@@ -19,17 +19,17 @@ _Item = TypeVar("_Item", Component, Panel, Obstacle)
 
 
 def with_feet(problem: Problem) -> Problem:
-    """Measured only where there is something for a foot to miss."""
+    """Measure the components' feet from their models, if any panel has levels or holes that a foot could miss."""
     if not any(panel.levels or panel.holes for panel in problem.panels):
         return problem
 
-    def footed(c: Component) -> Component:
+    def add_feet(c: Component) -> Component:
         if c.feet or not c.model:
             return c
         bare = Component("", c.size, 0.0, model=c.model, model_frame=c.model_frame, protrusions=c.protrusions)
         return replace(c, feet=_feet(bare, digest_of(c.model)))
 
-    return replace(problem, components=tuple(map(footed, problem.components)))
+    return replace(problem, components=tuple(map(add_feet, problem.components)))
 
 
 @lru_cache(maxsize=1024)
@@ -47,15 +47,15 @@ def _feet(component: Component, digest: str) -> tuple[Rectangle, ...]:
 
 
 def with_soles(problem: Problem) -> Problem:
-    """Measured only where there are temperatures, and the file gives no feet."""
+    """Measure the soles of components that have a model but no sole or feet, if the problem has a thermal model."""
 
-    def soled(c: Component) -> Component:
+    def add_sole(c: Component) -> Component:
         if c.sole or c.feet or not c.model:
             return c
         bare = Component("", c.size, 0.0, model=c.model, model_frame=c.model_frame, protrusions=c.protrusions)
         return replace(c, sole=_sole(bare, digest_of(c.model))) if c.model.exists() else c
 
-    return replace(problem, components=tuple(map(soled, problem.components))) if problem.radiators else problem
+    return replace(problem, components=tuple(map(add_sole, problem.components))) if problem.radiators else problem
 
 
 @lru_cache(maxsize=1024)
@@ -71,7 +71,7 @@ def _sole(component: Component, digest: str) -> tuple[Patch, ...]:
 
 
 def with_material(problem: Problem) -> Problem:
-    """A panel's model is measured inside only where something depends on that: a bore, or its temperatures."""
+    """Measure the interior of each panel's model, if bores or the panel's temperatures depend on it."""
     is_drilled = any(component.holes for component in problem.components)
 
     def measured(panel: Panel) -> Panel:
@@ -104,7 +104,7 @@ def _with_material(panel: Panel, digest: str) -> Panel:
     )
     if not material:
         raise InputError(
-            f"Panel '{panel.name}': its model encloses no sound solid, so bores and temperatures cannot be judged; "
+            f"Panel '{panel.name}': its model encloses no valid solid, so bores and temperatures cannot be judged; "
             "repair it or close its surfaces, and export it again."
         )
     return replace(panel, material=material, undrillable=panel.undrillable + undrillable, slopes=slopes)
@@ -115,7 +115,7 @@ def _contours(area: Patch | Block) -> list[Any]:
 
 
 def with_models_in(folder: Path, problem: Problem) -> Problem:
-    """Copies a document's shapes to where the problem is about to be saved."""
+    """Copy the models that came from a FreeCAD document into `folder`, and return a problem that uses the copies."""
 
     def kept(item: _Item) -> _Item:
         if not (item.model and FROM_A_DOCUMENT.fullmatch(item.model.name) and item.model.exists()):

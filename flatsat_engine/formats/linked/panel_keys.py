@@ -17,9 +17,9 @@ Data = dict[str, Any]
 
 
 def opening_keys(part: Part, largest_hole: float | None) -> Data:
-    """Its openings as `holes`, which fit in a circle of that diameter, and `cutouts`.
+    """Sort the part's openings into `holes`, which fit in a circle of diameter `largest_hole`, and `cutouts`.
 
-    A seam between two plates is a hole if it is no wider than that.
+    A seam between two plates is a hole if it is no wider than `largest_hole`.
     """
     if largest_hole is None:
         largest_hole = LARGEST_HOLE if part.plate else 0.0
@@ -39,7 +39,7 @@ def _size(opening: Outline, gaps: Sequence[Outline]) -> float:
 
 
 def solid_keys(part: Part, model: Path, z: float, mass: float) -> Data:
-    """What the outline and the thickness do not say, for a panel with its mid-plane at `z`."""
+    """Return the model, level and mass keys of a panel with its mid-plane at `z`; none if it is a plain prism."""
     if part.plate is None or part.thickness is None:
         return {}
     shape, frame, keys = part.plate.shape, part.plate.frame, dict[str, Any]()

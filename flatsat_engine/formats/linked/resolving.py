@@ -1,4 +1,4 @@
-"""Replacing the paths in a problem by what the files hold. A link that fails is reported and left in place."""
+"""Replacing the paths in a problem by the files' contents. A link that fails is reported and left in place."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -23,10 +23,10 @@ _INNER_LOOPS = {"panels": "cutouts", "modules": "keep_outs", "rules": None, "rad
 
 
 def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_models: bool) -> None:
-    """Changes `data` and the entries of its lists."""
+    """Replace links by their contents, modifying `data` and the entries of its lists in place."""
     for key, inner_key in _INNER_LOOPS.items():
         for place, item in entries(data, key):
-            for listed_key in filter(None, (inner_key, "holes" * (key == "panels"))):
+            for listed_key in filter(None, (inner_key, "holes" if key == "panels" else None)):
                 if isinstance(item.get(listed_key), list):
                     item[listed_key] = _resolved_list(item[listed_key], folder, (*place, listed_key), complaints)
             _resolve_outline(item, inner_key, folder, place, complaints)
@@ -39,7 +39,7 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
 
 
 def _link(kind: type, value: Any) -> Any:
-    """The link's options. None for anything else, and for a link whose faults the schema will report."""
+    """Parse a value as a link to a file. Return None if it is not one, or has errors that the schema will report."""
     return (
         if_valid(kind, {"file": value} if isinstance(value, str) else value) if isinstance(value, str | dict) else None
     )
@@ -50,7 +50,7 @@ def _read(link: OutlineFile, folder: Path, each_solid: bool = False) -> OutlineR
 
 
 def _resolved_list(outlines: list[Any], folder: Path, place: Place, complaints: Complaints) -> list[Any]:
-    """A file stands for every part in it, unless one is chosen."""
+    """Replace each link in a list of outlines by all the parts in its file, or by the part that it chooses."""
     resolved = []
     for outline in outlines:
         if not (link := _link(OutlineFile, outline)):
@@ -79,7 +79,7 @@ def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Pla
             return
         item["outline"] = vertices_of(part.outline)
         loops = opening_keys(part, link.largest_hole)
-        # A module passes over the holes that may be covered.
+        # A module ignores the holes that components may cover.
         for key, found in loops.items() if place[0] == "panels" else [(inner_key, loops["cutouts"])]:
             if key and isinstance(inner := item.get(key) or [], list):
                 item[key] = [*inner, *found]
@@ -94,7 +94,7 @@ def _resolve_outline(item: Data, inner_key: str | None, folder: Path, place: Pla
 
 
 def _resolve_solids(panel: Data, part: Part, model: Path, place: Place, complaints: Complaints) -> None:
-    """What the problem gives itself is kept, but for a thickness that the levels contradict."""
+    """Fill in a panel's keys from its STEP solids. Given keys are kept, except a thickness that contradicts levels."""
     if part.plate is None:
         return
     if part.plate.moments and panel.get("mass") is None and (density := if_valid(Mass, panel.get("density"))):
@@ -143,7 +143,7 @@ def _table(link: TableFile, folder: Path, complaints: Complaints, thermal: bool)
             *faults, f"correct these rows, or leave them out with {inline({'file': link.file} | options)}."
         )
     if not table.components:
-        raise InputError(f"{table.source}: no row under the header holds a whole component; add one.")
+        raise InputError(f"{table.source}: no row under the header holds a complete component; add one.")
     return table.components
 
 

@@ -1,4 +1,4 @@
-"""Which of a drawing's loops are parts, and which are its frame, its title block or the pieces of a part."""
+"""Telling the parts in a drawing from its frame, its title block and the pieces of a divided part."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.geometry.shapes import area_within
 from flatsat_engine.formats.outlines.forks import Divided
-from flatsat_engine.formats.outlines.parts import SLACK, Nest, Part, by_size, spot
+from flatsat_engine.formats.outlines.parts import LOOP_TOLERANCE, Nest, Part, by_size, spot
 from flatsat_engine.inputs.complaints import listed
 from flatsat_engine.model import Outline, Point
 
@@ -18,17 +18,17 @@ _PAPERS = (
     *((long * _INCH, short * _INCH) for long, short in ((11, 8.5), (17, 11), (22, 17), (34, 22), (44, 34))),
 )
 _ENLARGEMENTS = (1, 2, 2.5, 4, 5, 10, 20)
-"""By which a frame is scaled up round a part drawn full size."""
+"""The factors by which a frame may be scaled up to surround a part that is drawn full size."""
 _SMALLEST_VIEW, _PLAIN_VIEW, _LARGEST_BLOCK = 0.01, 0.1, 0.3
-"""Shares of a frame's area. A loop that is less than a plain view needs more signs to be taken for a plate."""
-_WIDEST_MARGIN = 0.13
-"""Of a frame's short side, between its two borders."""
+"""Fractions of a frame's area. A loop smaller than `_PLAIN_VIEW` needs more evidence to count as a plate."""
+_WIDEST_BORDER = 0.13
+"""The widest distance between a frame's two borders, as a fraction of its short side."""
 _MOST_PIECES = 20
 
 
 @dataclass
 class Drawing:
-    """`stubs` are the ends of loose lines, and `scale` is what the file's lengths were multiplied by."""
+    """The loops of a DXF drawing. `stubs` are the ends of loose lines; `scale` was applied to the file's lengths."""
 
     nests: list[Nest]
     divided: dict[Outline, Divided]
@@ -38,14 +38,14 @@ class Drawing:
     scale: float
 
     def parts(self) -> list[Part]:
-        """Largest first; then, largest first again, those that are offered only as a second thought."""
+        """Return the main parts, largest first, then the alternatives that the user may choose, largest first."""
         frames = {nest: self._views_in(nest) for nest in self.nests if self._is_frame(nest)}
         views = {view: frame for frame, inside in frames.items() for view in inside}
         usual, offered = [], []
         for outer in self.nests:
             enclosed = [nest for nest in outer.all_inside() if nest.has_openings]
-            obstacle = "one part lies inside another, as a plate does in a drawing's frame" * bool(enclosed)
-            usual.append(outer.part(spare=True) if outer in frames else self._part(outer, obstacle))
+            ambiguity = "one part lies inside another, as a plate does in a drawing's frame" if enclosed else ""
+            usual.append(outer.part(spare=True) if outer in frames else self._part(outer, ambiguity))
             usual += [
                 self._view(nest, outer) if nest in views else nest.part(spare=outer in frames) for nest in enclosed
             ]
@@ -58,19 +58,19 @@ class Drawing:
     def has_paper_frame(self) -> bool:
         return any(self._is_frame(nest) and self._is_paper(nest, (1,)) for nest in self.nests)
 
-    def _part(self, nest: Nest, obstacle: str = "") -> Part:
+    def _part(self, nest: Nest, ambiguity: str = "") -> Part:
         guesses = []
         if self._may_be_frame(nest):
             guesses.append("the outline may be a drawing's frame round the plate, which was read as a cut-out")
         if area := self.divided.get(nest.outline):
-            forks = [fork for fork in self.forks if nest.shape.distance(shapely.Point(fork)) <= SLACK]
+            forks = [fork for fork in self.forks if nest.shape.distance(shapely.Point(fork)) <= LOOP_TOLERANCE]
             where = f"lines fork at {listed(map(spot, forks), 3)}"
-            windows = f", and the {len(area.windows)} area(s) clear of its rim as cut-outs" * bool(area.windows)
-            guesses.append(f"{where}; the whole within them was read, as across a bend line{windows}")
+            windows = f", and the {len(area.windows)} area(s) inside it as cut-outs" if area.windows else ""
+            guesses.append(f"{where}; the whole enclosed area was read as one part, as for a bend line{windows}")
             # Extension lines overshoot, and would add the strip under a dimension to the part.
             if self.stubs & {*nest.outline.vertices}:
-                obstacle = obstacle or f"{where} and run on past the outline, so it could go either way"
-        return nest.part(obstacle=obstacle, guesses=tuple(guesses))
+                ambiguity = ambiguity or f"{where} and run on past the outline, so the outline is ambiguous"
+        return nest.part(ambiguity=ambiguity, guesses=tuple(guesses))
 
     def _view(self, nest: Nest, frame: Nest) -> Part:
         part = self._part(nest)
@@ -80,7 +80,7 @@ class Drawing:
         area = self.divided.get(nest.outline)
         for piece in sorted(area.pieces, key=by_size)[:_MOST_PIECES] if area else ():
             shape = area_within(piece)
-            inner = (each for each in nest.inner if shape.intersection(each.shape).area > SLACK)
+            inner = (each for each in nest.inner if shape.intersection(each.shape).area > LOOP_TOLERANCE)
             yield Part(piece, tuple(each.outline for each in inner if not each.shape.covers(shape)), spare=True)
 
     def _is_frame(self, nest: Nest) -> bool:
@@ -106,11 +106,11 @@ class Drawing:
         return any(abs(long / k - a) <= 1 >= abs(short / k - b) for a, b in _PAPERS for k in enlargements)
 
     def _border_of(self, nest: Nest) -> Nest:
-        """The innermost of a frame's borders."""
+        """Return the innermost of a frame's borders."""
         left, bottom, right, top = nest.shape.bounds
-        core = nest.shape.buffer(-_WIDEST_MARGIN * min(right - left, top - bottom), join_style="mitre")
+        core = nest.shape.buffer(-_WIDEST_BORDER * min(right - left, top - bottom), join_style="mitre")
         border = nest
-        # A plate may fill its frame too, but has a title block beside it, or holds only holes.
+        # A plate may also fill its frame, but then it has a title block beside it or contains only holes.
         while border.inner and _is_rectangle((inner := border.inner[0]).shape) and inner.shape.covers(core):
             beside = sum(each.shape.area for each in border.inner[1:2])
             if beside > _SMALLEST_VIEW * nest.shape.area or not self._loops_like_views(inner):
@@ -119,7 +119,7 @@ class Drawing:
         return border
 
     def _blocks_in(self, nest: Nest) -> list[BaseGeometry]:
-        """Title blocks and tables: small boxes against the border."""
+        """Return the frame's title blocks and tables, which are small rectangles against its border."""
         border = self._border_of(nest)
         pieces = [
             piece
@@ -131,7 +131,7 @@ class Drawing:
         return [shape for shape in shapes if _is_block(shape, border) or (pieces and self._is_cell(shape, nest))]
 
     def _is_cell(self, shape: BaseGeometry, frame: Nest) -> bool:
-        """Of a table that is joined to the frame."""
+        """Whether the shape is a cell of a table that is joined to the frame."""
         return _is_rectangle(shape) and shape.area < _SMALLEST_VIEW * frame.shape.area and self._count_texts(shape) > 0
 
     def _views_in(self, nest: Nest) -> list[Nest]:
@@ -160,4 +160,4 @@ def _is_rectangle(shape: BaseGeometry) -> bool:
 
 def _is_block(shape: BaseGeometry, border: Nest) -> bool:
     is_small = shape.area < _LARGEST_BLOCK * border.shape.area
-    return is_small and _is_rectangle(shape) and bool(shape.distance(border.shape.exterior) <= SLACK)
+    return is_small and _is_rectangle(shape) and bool(shape.distance(border.shape.exterior) <= LOOP_TOLERANCE)

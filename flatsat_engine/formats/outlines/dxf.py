@@ -29,7 +29,7 @@ _SAME_BOUNDS = 0.1
 
 
 def read_dxf(path: Path, options: OutlineOptions) -> tuple[list[Part], str, Counter[str]]:
-    """The parts, the file's unit, and how many curves each layer holds."""
+    """Return the parts, the file's unit, and the number of curves on each layer."""
     source = str(path)
     chosen = [options.layer] if isinstance(options.layer, str) else options.layer
     wanted = {name.casefold() for name in chosen} if chosen else None
@@ -44,7 +44,7 @@ def read_dxf(path: Path, options: OutlineOptions) -> tuple[list[Part], str, Coun
         raise
     except Exception as error:  # A damaged file can fail anywhere in ezdxf, with any of Python's errors.
         reason = shown(str(error).strip() or type(error).__name__)
-        raise InputError(f"{path}: is not a whole DXF file ({reason}); export it again as DXF.") from error
+        raise InputError(f"{path}: is not a complete DXF file ({reason}); export it again as DXF.") from error
     refuse(
         [
             f"{path}: nothing is drawn on layer {shown(name)}; {suggestion(name, reader.layers)}"
@@ -100,17 +100,20 @@ def _drawing(strokes: list[Stroke], texts: list[Point], widest_gap: float, scale
 
 
 def _check_hatches(hatches: list[tuple[float, ...]], nests: list[Nest], source: str) -> None:
-    """A hatch is no contour, but it may be all that shows one."""
+    """Warn of hatches that have no contour.
+
+    Hatches are not read as contours, but one may be all that marks a cut-out.
+    """
     bounds = np.array([nest.shape.bounds for outer in nests for nest in (outer, *outer.all_inside())])
     if alone := [hatch for hatch in hatches if np.abs(bounds - hatch).max(axis=1).min() > _SAME_BOUNDS]:
         warn(
             f"{source}: left out {len(alone)} hatched area(s) with no contour of their own, at "
-            f"{listed(map(spot, alone), 3)}; draw round any that is a cut-out."
+            f"{listed(map(spot, alone), 3)}; draw a contour round any that is a cut-out."
         )
 
 
 def _check_loose(loose: list[Edge], nests: list[Nest], source: str) -> None:
-    """Stray lines are harmless, but not the pieces of a contour that fails to close."""
+    """Warn of stray lines, and refuse loose edges that look like a contour that fails to close."""
     if not loose:
         return
     lines = shapely.MultiLineString([[edge.start, edge.middle, edge.end] for edge in loose])

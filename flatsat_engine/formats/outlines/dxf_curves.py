@@ -1,4 +1,4 @@
-"""The sweeps, ellipses and splines that DXF writers mean, where ezdxf takes them for something else."""
+"""Arcs, ellipses and splines as DXF writers intend them, in the cases that ezdxf reads differently."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 Curve = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 _ROUNDING = 1e-6
-"""Of a full turn: how far from one a sweep may be that was written with few digits."""
+"""How far a sweep written with few digits may differ from a full turn, as a fraction of a turn."""
 
 
 def sweep_of(start: float, end: float, turn: float) -> float:
-    """Anticlockwise. Ends that lie whole turns apart make a full turn, from any start."""
+    """Return the anticlockwise sweep from `start` to `end`. Ends that are whole turns apart give one full turn."""
     turns = (end - start) / turn
     return turn if round(turns) and abs(turns - round(turns)) < _ROUNDING else (end - start) % turn
 
@@ -27,7 +27,7 @@ def ellipse_points(entity: Any, error: float) -> Iterable[Vec3]:
 
 
 def spline_points(entity: Any, error: float, most: int) -> Iterable[Vec3]:
-    """Within `error` of the curve; beyond `most` points it may be coarser."""
+    """Return a polyline within `error` of the spline. Refinement stops once it has more than `most` points."""
     from scipy.interpolate import BSpline, CubicSpline
 
     controls, degree = np.reshape(entity.control_points, (-1, 3)), entity.dxf.degree
@@ -45,7 +45,7 @@ def spline_points(entity: Any, error: float, most: int) -> Iterable[Vec3]:
     weights = np.array(entity.weights if len(entity.weights) == count else np.ones(count))[:, None]
     weighted = np.hstack([controls * weights, weights])
     if entity.closed and not (is_whole and np.allclose(controls[:degree], controls[-degree:], atol=error)):
-        # The control points that a periodic curve repeats were left to the reader.
+        # The file omits the control points that a periodic curve repeats, so add them.
         weighted = weighted[:-1] if np.allclose(controls[0], controls[-1], atol=error) else weighted
         steps = np.diff(knots) if len(knots) == len(weighted) + 1 else np.ones(len(weighted))
         knots = np.cumsum([0.0, *steps[-degree:], *steps, *steps[:degree]])

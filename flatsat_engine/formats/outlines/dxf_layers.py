@@ -1,4 +1,4 @@
-"""Leaving out the curves that only explain a drawing."""
+"""Removing annotation curves from a drawing."""
 
 import re
 from collections import Counter
@@ -14,13 +14,13 @@ from flatsat_engine.inputs.complaints import listed, shown, warn
 
 _ANNOTATION = "dims?|dimensions?|text|anno[a-z]*|notes?|title[a-z]*|defpoints|cent(er|re)(line|mark)s?"
 _EITHER = "cent(er|re)s?|hatch|construction"
-"""Alone these name annotation. Beside other words they may as well name a part."""
+"""Words that mean annotation on their own, but may name a part when combined with other words."""
 _NEUTRAL = "[a-z]{1,2}|lines?|marks?|axis|axes|layer|blocks?|iso|ansi|din|geom[a-z]*|pattern|thin|sld"
 _PARTS = "panels?|plates?|outlines?|contours?|profiles?|cut[a-z]*|holes?|slots?|windows?|pockets?"
 
 
 def without_annotations(strokes: list[Stroke], source: str, layers_chosen: bool) -> list[Stroke]:
-    """A test that would leave nothing is not applied."""
+    """Drop hidden, annotation and dashed strokes, skipping any of these filters that would leave nothing."""
     strokes = [stroke for stroke in strokes if stroke.edges]
     annotation = set() if layers_chosen else _annotation_layers(strokes)
     tests: dict[str, Callable[[Stroke], bool]] = {
@@ -42,8 +42,13 @@ def without_annotations(strokes: list[Stroke], source: str, layers_chosen: bool)
 
 
 def _annotation_layers(strokes: list[Stroke]) -> set[str]:
-    """By their names; but not one that may be a part's, and has a contour round all that would be left."""
-    words = {layer: re.findall("[a-z]+", _parted(layer).lower()) for layer in {stroke.layer for stroke in strokes}}
+    """Return the layers whose names suggest annotation.
+
+    A layer whose name could also be a part's is excluded if it has a contour round all the remaining strokes.
+    """
+    words = {
+        layer: re.findall("[a-z]+", _split_camel_case(layer).lower()) for layer in {stroke.layer for stroke in strokes}
+    }
     plain = {layer for layer in words if all(_is(f"{_ANNOTATION}|{_EITHER}|{_NEUTRAL}", w) for w in words[layer])}
     named = {layer for layer in words if _has(_ANNOTATION, words[layer]) and not _has(_PARTS, words[layer])}
     named |= {layer for layer in plain if _has(_EITHER, words[layer])}
@@ -52,7 +57,7 @@ def _annotation_layers(strokes: list[Stroke]) -> set[str]:
     return named - {layer for layer in doubtful if rest and _encloses([s for s in strokes if s.layer == layer], rest)}
 
 
-def _parted(name: str) -> str:
+def _split_camel_case(name: str) -> str:
     return re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
 
 

@@ -1,4 +1,4 @@
-"""Opening a DXF file, also as simple writers leave it."""
+"""Opening DXF files, including the incomplete ones that simple writers produce."""
 
 import io
 import logging

@@ -26,7 +26,7 @@ _BROKEN_LINES = re.compile("cent|hidden|dash|phantom|dot|divide|border|iso(?!01)
 
 @dataclass(frozen=True)
 class Stroke:
-    """One entity. It is `shown` unless it or its layer is hidden, and `solid` unless drawn dashed or dotted."""
+    """The edges of one entity. It is `shown` unless it or its layer is hidden, and `solid` unless dashed or dotted."""
 
     edges: list[Edge]
     layer: str
@@ -46,7 +46,11 @@ class _Context:
 
 
 class StrokeReader:
-    """`unreadable` counts the entities that may be geometry but cannot be read. `hatches` are their loops' bounds."""
+    """Reads the strokes of a DXF document.
+
+    `unreadable` counts the entities that may be geometry but cannot be read. `hatches` holds the bounds of each hatch
+    loop.
+    """
 
     def __init__(self, document: Any, source: str, layers: set[str] | None) -> None:
         self.document, self.source, self.wanted = document, source, layers
@@ -60,7 +64,7 @@ class StrokeReader:
         self._millimetres = 1.0
 
     def read(self, millimetres: float) -> list[Stroke]:
-        """Of model space; or, if nothing is drawn there, of the first sheet that has curves."""
+        """Return the strokes in model space or, if that is empty, those on the first sheet that has curves."""
         self._millimetres = millimetres
         sheets = [self.document.layout(name) for name in self.document.layout_names_in_taborder()]
         for layout in (self.document.modelspace(), *(sheet for sheet in sheets if not sheet.is_modelspace)):
@@ -68,7 +72,8 @@ class StrokeReader:
             if self.layers or self.unreadable:
                 self.sheet = "" if layout.is_modelspace else layout.name
                 break
-        # An arc that ends where it starts is a circle to some programs, and a leftover in a chain of lines to others.
+        # An arc with equal start and end angles is a circle to some programs, and a leftover in a chain of lines to
+        # others. Drop it if it starts at the end of another edge.
         ends = {_rounded(end) for s in strokes if not s.unswept for edge in s.edges for end in (edge.start, edge.end)}
         return [s for s in strokes if not (s.unswept and _rounded(s.edges[0].start) in ends)]
 
@@ -103,7 +108,7 @@ class StrokeReader:
         kind, matrix = entity.dxftype(), outer.matrix
         if kind in ("TEXT", "MTEXT", "ATTDEF"):
             text = entity.plain_text() if kind == "MTEXT" else entity.dxf.text
-            self.texts.append((_plan(matrix.transform(entity.dxf.insert)), text))
+            self.texts.append((_xy(matrix.transform(entity.dxf.insert)), text))
         elif kind == "DIMENSION":
             self.dimensions += filter(None, [dimension_of(entity, matrix.ux.magnitude / self._millimetres)])
         elif kind in ("HATCH", "MPOLYGON"):
@@ -127,7 +132,7 @@ class StrokeReader:
         if own.depth >= limits.BLOCK_NESTING:
             raise InputError(
                 f"{self.source}: block {name} is nested past the limit of {limits.BLOCK_NESTING} levels, "
-                "or holds itself; explode the blocks."
+                "or contains itself; explode the blocks."
             )
         self._spend(max(insert.dxf.row_count, 1) * max(insert.dxf.column_count, 1) - 1)
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
@@ -135,7 +140,7 @@ class StrokeReader:
             yield from self._strokes(block, inner)
 
     def _edges(self, entity: Any, matrix: Matrix44) -> tuple[list[Edge], bool]:
-        """The edges seen from +Z, and whether they lie in a plane parallel to XY."""
+        """Return the edges seen from +Z, and whether they lie in a plane parallel to XY."""
         kind = entity.dxftype()
         if kind in ("ARC", "CIRCLE", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline):
             # These are given in their own coordinate system, which for mirrored entities faces -Z.
@@ -162,16 +167,16 @@ class StrokeReader:
 
     def _flattened(self, curve: Any, matrix: Matrix44) -> list[Vec3]:
         if curve.dxftype() == "ELLIPSE":
-            self._within_reach([curve.dxf.center + curve.dxf.major_axis], matrix)
+            self._within_limits([curve.dxf.center + curve.dxf.major_axis], matrix)
         else:
-            self._within_reach(Vec3.list([*curve.control_points, *curve.fit_points]), matrix)
+            self._within_limits(Vec3.list([*curve.control_points, *curve.fit_points]), matrix)
             self._spend(len(curve.control_points) + len(curve.fit_points) ** 2 // 50)
         error = CHORD_ERROR / 4 / max(matrix.ux.magnitude, matrix.uy.magnitude)
         is_ellipse = curve.dxftype() == "ELLIPSE"
         points = ellipse_points(curve, error) if is_ellipse else spline_points(curve, error, self.budget)
         return list(islice(points, self.budget + 3))
 
-    def _within_reach(self, points: Iterable[Vec3], matrix: Matrix44) -> list[Vec3]:
+    def _within_limits(self, points: Iterable[Vec3], matrix: Matrix44) -> list[Vec3]:
         moved = list(matrix.transform_vertices(points))
         if not all(abs(value) <= limits.LENGTH for point in moved for value in point):
             raise InputError(
@@ -181,28 +186,28 @@ class StrokeReader:
         return moved
 
     def _chain(self, points: Iterable[Vec3], matrix: Matrix44) -> tuple[list[Edge], bool]:
-        moved = self._within_reach(points, matrix)
+        moved = self._within_limits(points, matrix)
         level = all(abs(point.z - moved[0].z) <= CHORD_ERROR for point in moved)
-        return [Edge(_plan(start), _plan(end)) for start, end in pairwise(moved)], level
+        return [Edge(_xy(start), _xy(end)) for start, end in pairwise(moved)], level
 
     def _transformed(self, edges: list[Edge], matrix: Matrix44) -> tuple[list[Edge], bool]:
         across, up = matrix.ux, matrix.uy
         level = abs(across.z) + abs(up.z) <= 1e-6 * across.magnitude
         if math.isclose(across.magnitude, up.magnitude) and abs(across.dot(up)) <= 1e-9 * across.magnitude**2:
             turn = math.copysign(1, across.cross(up).z)
-            ends = [self._within_reach([Vec3(edge.start), Vec3(edge.end)], matrix) for edge in edges]
+            ends = [self._within_limits([Vec3(edge.start), Vec3(edge.end)], matrix) for edge in edges]
             pairs = zip(ends, edges, strict=True)
-            return [Edge(_plan(start), _plan(end), edge.bulge * turn) for (start, end), edge in pairs], level
-        # Scaled unequally, an arc is no arc. It is flattened at its larger scale to keep the chord error.
+            return [Edge(_xy(start), _xy(end), edge.bulge * turn) for (start, end), edge in pairs], level
+        # Unequal scaling makes an arc elliptical. It is flattened at the larger scale to keep the chord error.
         scale, points = max(across.magnitude, up.magnitude), []
         for edge in edges:
-            large = Edge(_plan(Vec3(edge.start) * scale), _plan(Vec3(edge.end) * scale), edge.bulge)
+            large = Edge(_xy(Vec3(edge.start) * scale), _xy(Vec3(edge.end) * scale), edge.bulge)
             points += [Vec3(point) / scale for point in (large.start, *large.between(tangents=False))]
             self._spend(len(points) if len(points) > self.budget else 0)
         return self._chain([*points, *(Vec3(edge.end) for edge in edges[-1:])], matrix)[0], level
 
 
-def _plan(point: Vec3) -> Point:
+def _xy(point: Vec3) -> Point:
     return round(point.x, 9) + 0.0, round(point.y, 9) + 0.0
 
 
@@ -213,18 +218,18 @@ def _rounded(point: Point) -> Point:
 def _hatch_bounds(hatch: Any, matrix: Matrix44) -> list[tuple[float, ...]]:
     try:
         boxes = [ezdxf.path.bbox([path.transform(matrix)]) for path in ezdxf.path.from_hatch(hatch)]
-    except Exception:  # A hatch that is damaged is no part of the outline.
+    except Exception:  # A damaged hatch does not affect the outline.
         return []
-    return [(*_plan(box.extmin), *_plan(box.extmax)) for box in boxes if box.has_data]
+    return [(*_xy(box.extmin), *_xy(box.extmax)) for box in boxes if box.has_data]
 
 
 def _drawn_vertices(polyline: Any) -> list[Any]:
-    """A spline-fit polyline also stores its control frame."""
+    """Return the vertices on the curve, without the control points that a spline-fit polyline also stores."""
     return [vertex for vertex in polyline.vertices if not vertex.dxf.flags & vertex.SPLINE_FRAME_CONTROL_POINT]
 
 
 def _arc(centre: Point, radius: float, start: float, sweep: float) -> list[Edge]:
-    """In two halves where it is over a semicircle, since a bulge cannot describe a full turn."""
+    """Return an arc as one edge, or as two if it exceeds a semicircle, since a bulge cannot describe a full turn."""
     count = 2 if sweep > 180 + 1e-9 else 1
     angles = [math.radians(start + sweep * step / count) for step in range(count + 1)]
     points = [(centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]

@@ -1,4 +1,4 @@
-"""Lines that fork, as at a bend line or a title block: the areas that they bound, with their arcs kept."""
+"""Finding the areas bounded by lines that fork, as at a bend line or a title block. Arcs are preserved."""
 
 import cmath
 import math
@@ -24,7 +24,7 @@ class Divided:
 
 
 def divided_areas(edges: list[Edge]) -> list[Divided]:
-    """The edges are one connected network."""
+    """Return the areas that the edges enclose. The edges must form one connected network."""
     lines = np.array([shapely.LineString([edge.start, *edge.between(tangents=False), edge.end]) for edge in edges])
     tree = shapely.STRtree(lines)
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
@@ -45,7 +45,7 @@ def divided_areas(edges: list[Edge]) -> list[Divided]:
 
 
 def _along(ring: shapely.LinearRing, edges: list[Edge], tree: shapely.STRtree) -> Outline:
-    """The ring's chords, joined again into the lines and arcs that they came from."""
+    """Convert a ring of chords back into the lines and arcs that they came from."""
     corners = shapely.get_coordinates(ring)
     sources = tree.nearest(shapely.points((corners[:-1] + corners[1:]) / 2))
     first = int(np.argmax(sources != np.roll(sources, 1)))

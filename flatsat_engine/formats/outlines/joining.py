@@ -20,7 +20,7 @@ SAME_POINT = 1e-3
 
 @dataclass
 class Joined:
-    """`loose` edges belong to no loop. `forks` are where three ways meet, in the `networks`."""
+    """The result of joining edges. `loose` edges belong to no loop; three or more `networks` edges meet at `forks`."""
 
     loops: list[Outline] = field(default_factory=list)
     loose: list[Edge] = field(default_factory=list)
@@ -34,7 +34,7 @@ def loop_of(edges: Iterable[Edge]) -> Outline:
 
 
 def edges_at(edges: Iterable[Edge]) -> dict[Point, list[Edge]]:
-    """The edges that meet at each point, each turned to start there."""
+    """Return the edges that meet at each point, each oriented to start there."""
     leaving = defaultdict(list)
     for edge in edges:
         leaving[edge.start].append(edge)
@@ -93,7 +93,7 @@ def _snapped(edges: list[Edge]) -> list[Edge]:
 
 
 def _moved(edges: Iterable[Edge], moves: dict[Point, Point]) -> list[Edge]:
-    """With their ends moved, and without those that vanish or double another."""
+    """Return the edges with their ends moved, dropping those that collapse to a point or duplicate another."""
     unique: dict[tuple[Point, Point, int], Edge] = {}
     for old in edges:
         edge = Edge(moves.get(old.start, old.start), moves.get(old.end, old.end), old.bulge)
@@ -105,7 +105,7 @@ def _moved(edges: Iterable[Edge], moves: dict[Point, Point]) -> list[Edge]:
 
 
 def _split_at_ends(edges: list[Edge], source: str) -> list[Edge]:
-    """Lines drawn partly over each other become equal pieces, of which one is kept."""
+    """Split edges at the ends of other edges, so that overlapping lines become equal pieces, and keep one of each."""
     points = [point for point, there in edges_at(edges).items() if len(there) != 2 or _folds_back(*there)]
     if not points:
         return edges
@@ -140,7 +140,7 @@ def _folds_back(first: Edge, second: Edge) -> bool:
 
 
 def _bridges(edges: list[Edge], widest_gap: float, joined: Joined) -> dict[Point, Point]:
-    """Where each free end must go to meet the nearest other end; free ends pair up first."""
+    """Map each free end to the point where it closes a gap. Free ends are paired with each other first."""
     leaving = edges_at(edges)
     free = [point for point, there in leaving.items() if len(there) == 1]
     moves: dict[Point, Point] = {}
@@ -164,7 +164,7 @@ def _bridges(edges: list[Edge], widest_gap: float, joined: Joined) -> dict[Point
 
 
 def _corner(first: Edge, second: Edge, widest_gap: float) -> Point:
-    """Where two edges that start close together should meet: an arc stays put, and lines keep their directions."""
+    """Return where two edges that start close together should meet. An arc stays put; lines keep their directions."""
     if first.bulge or second.bulge:
         return first.start if first.bulge else second.start
     start, other = complex(*first.start), complex(*second.start)

@@ -19,12 +19,15 @@ if TYPE_CHECKING:
     from flatsat_engine.solids.moments import Moments
     from flatsat_engine.solids.structure.panels import PanelShape
 
-SLACK = 5 * CHORD_ERROR
+LOOP_TOLERANCE = 5 * CHORD_ERROR
 
 
 @dataclass(frozen=True)
 class Plate:
-    """What the solids of a STEP part show, once `frame` has laid them flat. `solid` of None is all in the file."""
+    """The measurements of a STEP part after `frame` has laid it flat.
+
+    `solid` is None if it has all the file's solids.
+    """
 
     shape: "PanelShape"
     moments: "Moments | None"
@@ -34,10 +37,10 @@ class Plate:
 
 @dataclass(frozen=True)
 class Part:
-    """`spare` marks what is used only if it is chosen, such as a drawing's frame or a piece beside a bend line.
+    """An outline with its cut-outs. A STEP plate also has a `thickness` and a mid-plane `z`.
 
-    Unless a part is chosen, its `obstacle` refuses the file and its `guesses` are told. `doubts` are told in any case.
-    A STEP plate has a `thickness` and a mid-plane `z`.
+    A `spare` part, such as a drawing's frame or a piece beside a bend line, is used only if the user chooses it. If the
+    user chooses no part, an `ambiguity` is an error and `guesses` are warnings. `doubts` are always warnings.
     """
 
     outline: Outline
@@ -47,7 +50,7 @@ class Part:
     z: float | None = None
     doubts: tuple[str, ...] = ()
     plate: Plate | None = None
-    obstacle: str = ""
+    ambiguity: str = ""
     guesses: tuple[str, ...] = ()
 
     @property
@@ -97,7 +100,7 @@ class Nest:
 
     @property
     def has_openings(self) -> bool:
-        """More than its own counterbore or chamfer."""
+        """Whether the loop contains anything other than its own counterbore or chamfer."""
         return any(not _is_rim_of(self.shape, each.shape) for each in self.inner)
 
     def part(self, **facts: Any) -> Part:
@@ -105,13 +108,13 @@ class Nest:
 
 
 def nests_of(loops: list[Outline], source: str) -> list[Nest]:
-    """The outermost, largest first. A loop drawn twice counts once."""
+    """Nest the loops and return the outermost ones, largest first. A loop that is drawn twice counts once."""
     loops = [loop for loop in dict.fromkeys(loops) if not _is_flat(loop)]
     _check(loops, source)
     loops.sort(key=by_size)
     shapes = [area_within(loop) for loop in loops]
     tree = shapely.STRtree(shapes)
-    grown = shapely.buffer(shapes, SLACK, join_style="mitre")
+    grown = shapely.buffer(shapes, LOOP_TOLERANCE, join_style="mitre")
     shapely.prepare(grown)
     nests: dict[int, Nest] = {}
     outermost: list[Nest] = []
@@ -120,7 +123,7 @@ def nests_of(loops: list[Outline], source: str) -> list[Nest]:
         parent = next((other for other in larger if grown[other].covers(shape)), None)
         if parent is not None and grown[index].covers(shapes[parent]):
             continue
-        if parent is None and (crossed := [o for o in larger if shapes[o].intersection(shape).area > SLACK]):
+        if parent is None and (crossed := [o for o in larger if shapes[o].intersection(shape).area > LOOP_TOLERANCE]):
             where = spot(shapes[crossed[0]].intersection(shape).representative_point().coords[0])
             raise InputError(f"{source}: two contours cross near {where}; trim them into one, or set layer.")
         nests[index] = Nest(loops[index], shape)

@@ -1,4 +1,4 @@
-"""An outline file as parts, and the choice of one."""
+"""Reading the parts in an outline file, and choosing one of them."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from flatsat_engine.model import Outline
 
 @dataclass(frozen=True)
 class OutlineReading:
-    """`parts` are in mm, largest first. `layers` counts a DXF's curves."""
+    """The `parts` in an outline file, in mm and largest first. `layers` counts the curves on each DXF layer."""
 
     path: Path
     parts: list[Part]
@@ -26,15 +26,18 @@ class OutlineReading:
         return [part for part in self.parts if not part.spare]
 
     def choose(self, number: int | None) -> Part:
-        """The part with that number, or else the largest that is no frame, with a word about the others."""
+        """Return the part with this number.
+
+        Without a number, return the largest that is not spare and warn of others.
+        """
         choices = listed((f"{index}: {part}" for index, part in enumerate(self.parts, 1)), 6)
         if number is not None and number > len(self.parts):
             raise InputError(f"{self.path}: has no part {number}; set part to one of {choices}.")
         part = self.parts[number - 1] if number else max(self.whole_parts, key=lambda p: round(p.outline.area, 3))
-        if number is None and (obstacle := next(filter(None, (each.obstacle for each in self.parts)), "")):
-            raise InputError(f"{self.path}: {obstacle}; set layer, or set part to one of {choices}.")
+        if number is None and (ambiguity := next(filter(None, (each.ambiguity for each in self.parts)), "")):
+            raise InputError(f"{self.path}: {ambiguity}; set layer, or set part to one of {choices}.")
         count = len(self.whole_parts)
-        guesses = [*part.guesses, *[f"holds {count} parts, and the largest is used"] * (count > 1)]
+        guesses = [*part.guesses, f"holds {count} parts, and the largest is used"] if count > 1 else part.guesses
         if number is None and guesses:
             warn(f"{self.path}: {'; '.join(guesses)}; set part to one of {choices}.")
         for doubt in part.doubts:
@@ -43,7 +46,7 @@ class OutlineReading:
 
 
 def read_outlines(path: Path, options: OutlineOptions | None = None, each_solid: bool = False) -> OutlineReading:
-    """The solids of a STEP file are one part, unless `each_solid` is set or the options choose one."""
+    """Read a DXF or STEP file. STEP solids form one part, unless `each_solid` is set or the options choose a part."""
     options = options or OutlineOptions()
     if path.suffix.lower() == ".dxf":
         from flatsat_engine.formats.outlines.dxf import read_dxf

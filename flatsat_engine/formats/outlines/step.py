@@ -26,10 +26,12 @@ from flatsat_engine.solids.structure.panels import PanelShape, measure_panel
 
 
 def read_step(path: Path, offset: Point, each_solid: bool) -> list[Part]:
-    """All its solids as one part; or else one part for each solid that has a flat face, largest first."""
+    """Return all the solids as one part or, with `each_solid`, one part per solid with a flat face, largest first."""
     model = load_shape(path)
     if is_boxed(path):
-        raise InputError(f"{path}: is too finely tessellated to take an outline from; export it with its true faces.")
+        raise InputError(
+            f"{path}: is too finely tessellated to take an outline from; export it with exact faces instead of a mesh."
+        )
     with measuring(path):
         parts = _parts(model, offset, each_solid)
     if not parts:
@@ -81,7 +83,7 @@ def _remarks(shape: PanelShape, solids: int) -> list[str]:
 
 
 def _main_normal(solids: Shape) -> Array | None:
-    """That of the plane which holds the most flat face. Of equal ones, the nearest to Z."""
+    """Return the normal of the plane that holds the most flat face area. Ties go to the normal nearest to Z."""
     areas: Counter[tuple[float, ...]] = Counter()
     normals = {}
     for face in faces_of(compound(solids_of(solids) or [solids])):

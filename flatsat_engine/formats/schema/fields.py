@@ -1,4 +1,4 @@
-"""The kinds of value that files hold. Numbers are finite and of a size that keeps the geometry sound."""
+"""The types of value that files hold. Numbers are finite, and bounded so that the geometry stays accurate."""
 
 import datetime
 import re
@@ -61,7 +61,7 @@ def _not_blank(text: str) -> str:
 
 
 def _as_text(value: Any) -> Any:
-    """TOML turns an unquoted date or revision into something else."""
+    """Convert an unquoted date or revision, which TOML reads as a date or an integer, to text."""
     return str(value) if type(value) in (int, datetime.date) else value
 
 
@@ -70,10 +70,13 @@ def _as_whole(value: Any) -> Any:
 
 
 def _in_celsius(value: Any) -> Any:
-    """A limit in kelvin that was taken for °C would never bind, so a number that could be either needs its unit."""
+    """Convert a temperature to °C, and refuse a bare number that could be in kelvin.
+
+    A limit in kelvin that was read as °C would never be reached, so the mistake would go unnoticed.
+    """
     if isinstance(value, str):
         if not (found := _TEMPERATURE.fullmatch(value.replace("−", "-"))):
-            raise ValueError('is no temperature; give a number in °C, or text such as "328 K".')
+            raise ValueError('is not a temperature; give a number in °C, or text such as "328 K".')
         return round(float(found[1]) - 273.15, 9) if found[2] == "K" else float(found[1])
     if type(value) in (int, float) and celsius_to_data(value) != value:
         raise ValueError(
@@ -89,11 +92,11 @@ def celsius_to_data(celsius: float) -> float | str:
 
 def _not_zero(vector: list[float]) -> list[float]:
     if max(map(abs, vector)) < 1e-9:
-        raise ValueError("points nowhere; give a direction, such as [0, 0, 1].")
+        raise ValueError("has zero length; give a direction, such as [0, 0, 1].")
     return vector
 
 
-def _sound(vertices: list[list[float]]) -> list[list[float]]:
+def _valid_outline(vertices: list[list[float]]) -> list[list[float]]:
     if fault := fault_of(outline_from(vertices)):
         raise ValueError(fault)
     return vertices
@@ -131,26 +134,26 @@ AnyVertices = Annotated[
     list[Annotated[list[Coordinate], Field(min_length=2, max_length=3)]],
     Field(min_length=2, max_length=limits.OUTLINE_VERTICES),
 ]
-Vertices = Annotated[AnyVertices, AfterValidator(_sound)]
+Vertices = Annotated[AnyVertices, AfterValidator(_valid_outline)]
 
 
 class OutlineOptions(Entry):
-    """How to read an outline, where that cannot be told from the file."""
+    """Options for reading an outline from a DXF or STEP file."""
 
     layer: Annotated[Annotated[Name, AS_TEXT] | Annotated[Names, AS_LIST], by_form("a name or a list")] | None = None
     """The DXF layer or layers to read."""
     units: Literal["mm", "cm", "m", "in", "ft"] | None = None
-    """The DXF's unit, where it declares none or the wrong one."""
+    """The unit of the DXF, if the file declares none or the wrong one."""
     scale: Annotated[Number, Field(ge=0.001, le=1000)] | None = None
-    """What a DXF's lengths are multiplied by: 2 for a view at 1:2. Left out, its dimensions decide."""
+    """The factor for all lengths in a DXF: 2 for a view at 1:2. By default it is found from the drawn dimensions."""
     gap: Annotated[Number, Field(ge=0, le=10)] = 0.1
-    """The widest gap between loose ends that is closed, in mm."""
+    """Gaps between loose ends are closed up to this width, in mm."""
     part: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
-    """Which part of several, as `flatsat inspect` numbers them: from the largest."""
+    """The part to read if the file holds several. `flatsat inspect` lists their numbers, largest first."""
     offset: Point | None = None
-    """Added to every vertex, in mm."""
+    """A shift [x, y] that is added to every vertex, in mm."""
     largest_hole: Gap | None = None
-    """A panel's openings up to this size, in mm, may be covered. 13 in a STEP file and 0 in a DXF, if left out."""
+    """Components may cover panel openings up to this size, in mm. The default is 13 for STEP and 0 for DXF."""
 
 
 class OutlineFile(OutlineOptions):

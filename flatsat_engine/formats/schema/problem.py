@@ -1,4 +1,4 @@
-"""The shape of a problem file. What one entry says of another is checked in `references`."""
+"""The schema of a problem file. References between entries are checked in `formats/checks/references.py`."""
 
 # pydantic copies mutable defaults.
 # ruff: noqa: RUF012
@@ -52,7 +52,7 @@ from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES, Key
 
 
 class PlacementEntry(Entry):
-    """The centre of the footprint in mm, and its turn anticlockwise about +Z in degrees."""
+    """The position of the footprint's centre in mm, and its rotation anticlockwise about +Z in degrees."""
 
     module: Name
     x: Coordinate
@@ -61,14 +61,15 @@ class PlacementEntry(Entry):
 
 
 class HolePattern(Entry):
-    """Four holes about the footprint's centre."""
+    """Four holes at the corners of a rectangle that is centred on the footprint."""
 
     pitch: Annotated[list[Length], Field(min_length=2, max_length=2)]
+    """The distances between the holes along X and Y, in mm."""
     diameter: Length
 
 
 class FootEntry(Entry):
-    """A rectangle in the base, from the footprint's centre."""
+    """A rectangular foot. x and y locate its centre, measured from the footprint's centre in mm."""
 
     x: Coordinate
     y: Coordinate
@@ -77,13 +78,14 @@ class FootEntry(Entry):
 
 
 class ProtrusionEntry(FootEntry):
-    """The box round a screw or a baffle, from the footprint's centre. It reaches `depth` mm below the base."""
+    """The bounding box of a screw or a baffle below the base. x and y are measured from the footprint's centre."""
 
     depth: Length
+    """How far it reaches below the base, in mm."""
 
 
 class AccessEntry(Entry):
-    """How deep a space is kept free for plugs and tools at each of the component's own sides, in mm."""
+    """The depth of the space kept free for plugs and tools at each of the component's own sides, in mm."""
 
     plus_x: Gap = Field(0.0, alias="+x")
     minus_x: Gap = Field(0.0, alias="-x")
@@ -104,72 +106,90 @@ Angles = Annotated[
 
 
 class ComponentEntry(Entry):
-    """A box to be placed."""
+    """A piece of equipment, which is placed as a box."""
 
     name: Name
     size: Size | None = None
-    """Length, width and height in mm. Needed unless there is a model."""
+    """Length, width and height in mm. Required unless there is a model."""
     mass: Mass
-    """In kg."""
+    """The mass, in kg."""
     power: Power = 0.0
-    """Dissipated, in W."""
+    """The heat that the component dissipates, in W."""
     clearance: Gap | None = None
+    """The gap kept round the component, in mm. The default is the problem's clearance."""
     angles: Angles = [0.0, 90.0]
+    """The allowed rotations in degrees, or "any"."""
     modules: Names | None = None
-    """Names or tags of the modules it may use; all, if left out."""
+    """Names or tags of the modules in which the component may be placed. By default it may use all of them."""
     fixed: Flag = False
+    """Whether the component must stay at its placement."""
     max_move: Gap | None = None
+    """How far the component may move from its placement, in mm. The default is the problem's max_move."""
     placement: PlacementEntry | None = None
+    """Where the component is in the baseline layout."""
     cog: Triple = [0.0, 0.0, 0.0]
-    """The centre of gravity from the box centre, in mm."""
+    """The centre of gravity, measured from the centre of the box in mm."""
     holes: Holes = []
+    """Mounting holes: a list of [x, y, diameter] from the footprint's centre in mm, or a pattern of four."""
     model: FilePath | None = None
-    """A STEP or BREP file, with its base at -Z."""
+    """A STEP or BREP file of the component, with its base facing -Z."""
     model_frame: FrameEntry | None = None
-    """Where the model's coordinates lie in the component's own. It is centred on the base, if left out."""
+    """The model's frame within the component's frame. By default the model is centred and stands on the base."""
     feet: Annotated[list[FootEntry], Field(max_length=limits.FEET)] = []
-    """What it stands by. The model's flat base, or else the whole footprint, if left out."""
+    """The areas on which the component stands. The default is the model's flat base, or else the whole footprint."""
     standoff: Gap = 0.0
-    """From its floor to its base, in mm."""
+    """The height of the component's base above the mounting surface, in mm."""
     gap: Coordinate = 0.0
-    """How much higher it was built at its placement, in mm; negative if it is sunk. The search closes this gap."""
+    """How far the base is raised at the placement, in mm; negative if it is sunk. The search closes this gap."""
     protrusions: Protrusions = []
-    """What reaches below its base. Unless the component is fixed, each must be centred on one of its holes."""
+    """Parts that reach below the base. Unless the component is fixed, each must be centred on one of its holes."""
     grip: Length | None = None
-    """From its base to its nuts, in mm. It moves only to where the panel is that thick."""
+    """The distance from the base to the nuts, in mm. The component moves only to where the panel is that thick."""
     misfits: Annotated[list[Sentence], Field(max_length=limits.HOLES)] = []
-    """Sentences on parts of it that do not fit together. Each is a violation. The workbench writes these."""
+    """Descriptions of the component's parts that do not fit together.
+
+    Each is a violation. The workbench writes them.
+    """
     access: AccessEntry | None = None
     connector: Triple = [0.0, 0.0, 0.0]
-    """Where its cables end, from the box centre, in mm."""
+    """The point where the component's cables end, measured from the centre of the box in mm."""
     contact: Conductance | None = None
-    """To the skin, in W/m²·K of its whole footprint. If left out, that of the thermal table acts under its feet."""
+    """Contact conductance to the skin, in W/m²·K of the whole footprint.
+
+    By default thermal.contact acts at the feet.
+    """
     sole: Annotated[list[PatchEntry], Field(max_length=limits.CUTOUTS)] = []
-    """Where its base passes heat, from the footprint's centre. The model's flat base, or else its feet, if left out."""
+    """The areas of the base that pass heat, measured from the footprint's centre.
+
+    The default is the model's flat base, or else the feet.
+    """
     emissivity: Fraction = 0.0
-    """With which it radiates in place of the radiator that it covers."""
+    """The component's emissivity. Where it covers a radiator, the component radiates instead of the skin."""
     max_temperature: Celsius | None = None
-    """In °C."""
+    """The highest allowed temperature, in °C."""
 
 
 class TableOptions(Entry):
-    """How to read a table, where that cannot be told from the file."""
+    """Options for reading an equipment table."""
 
     sheet: Name | None = None
+    """The name of the workbook sheet to read."""
     columns: dict[Name, Name] = {}
     """A heading or a column letter for each key, such as mass = "Weight" or power = "F"."""
     units: dict[Name, Name] = {}
-    """The unit of each column whose heading and cells give none, such as mass = "g"."""
+    """The unit of each column whose heading and cells do not state one, such as mass = "g"."""
     ignore: list[Name] = []
-    """Headings or letters of columns to leave unread."""
+    """Headings or letters of the columns to ignore."""
     order: Name | None = None
-    """What the figures of a size stand for, in place of what its heading says, such as "W x H x D"."""
+    """The order of the three numbers in a size cell, such as "W x H x D". It overrides the column's heading."""
     line_totals: list[Literal["mass", "power"]] | None = None
-    """The columns whose cells are for all of a row's components together. Left out, the table's own totals decide."""
+    """The columns that give a row's total rather than the value per component. By default the table's totals decide."""
     header_row: Annotated[StrictInt, Field(ge=0), WHOLE] | None = None
-    """0 for a table without headings."""
+    """The number of the row that holds the headings, or 0 for a table without headings."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
     encoding: Name | None = None
+    """The text encoding of a CSV or TSV file, such as cp1252 or gbk."""
 
 
 class TableFile(TableOptions):
@@ -177,7 +197,7 @@ class TableFile(TableOptions):
 
     file: FilePath
     skip_incomplete: Flag = False
-    """Leave out, and list, the rows that cannot be read whole."""
+    """Whether rows that cannot be read completely are skipped with a warning instead of refused."""
 
 
 class ConnectionEntry(Entry):
@@ -186,6 +206,7 @@ class ConnectionEntry(Entry):
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
     weight: Weight = 1.0
+    """The factor of this connection in the harness objective."""
 
 
 _RULE_FORMS: dict[str, Any] = {
@@ -200,7 +221,7 @@ _RULE_FORMS: dict[str, Any] = {
 
 
 def _rule_field(key: Key) -> tuple[Any, Any]:
-    """A choice has its words in `Rule` itself."""
+    """Return the type and default of a rule's key. A key with fixed choices takes its type from `Rule`."""
     kind: Any = _RULE_FORMS.get(key.form, Rule.__annotations__[key.name])
     default = getattr(Rule, key.name)
     return (kind | None, None) if default is None else (kind, default)
@@ -217,32 +238,38 @@ RuleEntry: Any = create_model(
 
 class ThermalEntry(Entry):
     regions: Annotated[StrictInt, Field(ge=1, le=limits.REGIONS), WHOLE] = Thermal.regions
+    """The number of strips along X for the region_spread objective."""
     coverage: Annotated[Number, Field(ge=0.5, le=1)] = Thermal.coverage
+    """The fraction of a pipe's width that a footprint must cover to be on the pipe."""
     min_contact: Annotated[Number, Field(ge=0, le=1)] = Thermal.min_contact
+    """The fraction of a footprint's length that must lie along a pipe to be on the pipe."""
     margin: Gap = Thermal.margin
+    """The mounting error, in mm, that must not change which pipes a moved component is on."""
     contact: Conductance | None = None
-    """From a component to the skin, in W/m²·K."""
+    """The contact conductance from a component to the skin, in W/m²·K."""
     pipe_coupling: Conductance | None = None
-    """From a heat pipe to each skin, in W/m²·K."""
+    """The conductance from a heat pipe to each skin, in W/m²·K."""
     uncertainty: Annotated[Number, Field(ge=0, le=100)] = Thermal.uncertainty
-    """In K. It is added to each temperature that is held against a limit."""
+    """The uncertainty, in K, that is added to each temperature before it is compared with its limit."""
 
 
 class InsertsEntry(Entry):
-    """Potted inserts under the mounting holes. Gaps are from the rim, in mm."""
+    """Potted inserts under the mounting holes. Gaps are measured from the insert's rim, in mm."""
 
     diameter: Length | None = None
+    """The potted diameter, in mm. The default is the diameter of the hole."""
     to_pipe: Gap = Inserts.to_pipe
     to_edge: Gap = Inserts.to_edge
     to_insert: Gap = Inserts.to_insert
     depth: Length | None = None
+    """The depth of blind inserts, in mm. By default inserts go through the panel."""
 
 
 class StackEntry(Entry):
     """The launch stack."""
 
     clearance: Gap = Stack.clearance
-    """Kept between each satellite and the next, in mm."""
+    """The gap between adjacent satellites, in mm."""
 
 
 class DrawingEntry(Entry):
@@ -259,7 +286,7 @@ class DrawingEntry(Entry):
 
 
 class PartStateEntry(Entry):
-    """A part as it was when a violation was accepted. The workbench writes these."""
+    """The position and shape of a part when a violation was accepted. The workbench writes these entries."""
 
     pose: Annotated[list[Number], Field(min_length=4, max_length=4)]
     shape: Annotated[list[Number], Field(max_length=64)]
@@ -267,15 +294,15 @@ class PartStateEntry(Entry):
 
 
 class WaiverEntry(Entry):
-    """An accepted violation, named by the kind, the components and the subject that a result gives it."""
+    """An accepted violation, identified by the kind, components and subject that it has in a result."""
 
     kind: Name
     components: Annotated[list[Name], Field(max_length=limits.COMPONENTS)] = []
     subject: Text = ""
     reason: Sentence
-    """Why it is acceptable. It is printed in the report and on the drawings."""
+    """Why the violation is acceptable. This text is printed in the report and on the drawings."""
     amount: Annotated[Number, Field(ge=0)] | None = None
-    """The waiver lapses if the violation grows beyond this."""
+    """The waiver lapses if the violation grows beyond this amount."""
     parts: Annotated[list[PartStateEntry], Field(max_length=limits.COMPONENTS + 2)] = []
 
 
@@ -286,19 +313,25 @@ class ProblemFile(Entry):
     format: Annotated[StrictInt, Field(ge=1, le=FORMAT), WHOLE]
     name: Name
     clearance: Gap = Problem.clearance
+    """The gap kept round each component that has no clearance of its own, in mm."""
     max_move: Gap | None = None
+    """How far a component may move from its placement, in mm. By default there is no limit."""
     max_changes: Annotated[StrictInt, Field(ge=0), WHOLE] | None = None
     """How many components may differ from their placement."""
     allow_tradeoffs: Flag = Problem.allow_tradeoffs
+    """Whether an objective may end worse than it is in a legal baseline."""
     grid: Annotated[Number, Field(ge=0, le=1000)] = Problem.grid
+    """The step to which the search rounds positions, in mm."""
     weights: dict[Name, Weight]
+    """The weight of each objective in the score. An objective that is left out has a weight of 0."""
     scales: dict[Name, Annotated[Number, Field(ge=1e-30, le=1e30)]] = {}
+    """The divisor of each objective in the score. The default is the objective's value in the baseline."""
     thermal: ThermalEntry = Field(default_factory=ThermalEntry)
     inserts: InsertsEntry = Field(default_factory=InsertsEntry)
     stack: StackEntry = Field(default_factory=StackEntry)
     drawing: DrawingEntry = Field(default_factory=DrawingEntry)
     document_frame: FrameEntry | None = None
-    """Where the satellite's coordinates lie in those of the CAD document that it was read from."""
+    """The satellite's frame within the coordinates of the CAD document from which the problem was read."""
     panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
     modules: Annotated[list[ModuleEntry], Field(min_length=1, max_length=limits.MODULES)]
     heat_pipes: Annotated[list[HeatPipeEntry], Field(max_length=limits.HEAT_PIPES)] = []

@@ -38,15 +38,17 @@ VertexLists = Annotated[list[Vertices], Field(max_length=limits.CUTOUTS)]
 
 def _physical(rows: list[list[float]]) -> list[list[float]]:
     tensor = np.array(rows)
-    slack = 1e-6 * np.abs(tensor).max() + 1e-12
-    if np.abs(tensor - tensor.T).max() > slack:
+    tolerance = 1e-6 * np.abs(tensor).max() + 1e-12
+    if np.abs(tensor - tensor.T).max() > tolerance:
         raise ValueError("is not symmetric; give the three rows of the tensor.")
-    if np.linalg.eigvalsh(np.trace(tensor) / 2 * np.eye(3) - tensor).min() < -slack:
-        raise ValueError("is that of no real body, as one moment exceeds the sum of the others; check its figures.")
+    if np.linalg.eigvalsh(np.trace(tensor) / 2 * np.eye(3) - tensor).min() < -tolerance:
+        raise ValueError(
+            "is not physically possible: one principal moment exceeds the sum of the other two; check its values."
+        )
     return rows
 
 
-def _runs_on(vertices: list[list[float]]) -> list[list[float]]:
+def _valid_path(vertices: list[list[float]]) -> list[list[float]]:
     if fault := fault_of_path(vertices):
         raise ValueError(fault)
     return vertices
@@ -60,14 +62,14 @@ Tensor = Annotated[
 
 
 class FrameEntry(Entry):
-    """Where one set of coordinates lies in another: its origin, and the directions of its X and Z."""
+    """One coordinate frame within another, given by its origin and the directions of its X and Z axes."""
 
     origin: Triple = [0.0, 0.0, 0.0]
     x_axis: Triple = [1.0, 0.0, 0.0]
     z_axis: Triple = [0.0, 0.0, 1.0]
 
     @model_validator(mode="after")
-    def _square(self) -> Self:
+    def _has_perpendicular_axes(self) -> Self:
         lengths = np.linalg.norm(self.x_axis) * np.linalg.norm(self.z_axis)
         if lengths < 1e-6 or abs(np.dot(self.x_axis, self.z_axis)) > 1e-3 * lengths:
             raise ValueError("has an x_axis and a z_axis that are not at right angles; correct one.")
@@ -75,20 +77,20 @@ class FrameEntry(Entry):
 
 
 class PatchEntry(Entry):
-    """An area in plan."""
+    """An area in plan view: an outline, less its cut-outs."""
 
     outline: Vertices
     cutouts: VertexLists = []
 
 
 class BlockEntry(PatchEntry):
-    """An area in plan, filled between two heights in Z."""
+    """An area in plan view, extruded between two Z coordinates."""
 
     bottom: Coordinate
     top: Coordinate
 
     @model_validator(mode="after")
-    def _upright(self) -> Self:
+    def _has_positive_height(self) -> Self:
         if self.top <= self.bottom:
             raise ValueError("has its top at or below its bottom; give both as Z in the satellite's frame.")
         return self
@@ -98,71 +100,75 @@ class SlopeEntry(BlockEntry):
     """A block that a sloping face passes through."""
 
     fill: Annotated[Number, Field(gt=0, le=1)] = 0.5
-    """The share of it that is material."""
+    """The fraction of the block's volume that is material."""
 
 
 class LevelEntry(Entry):
-    """A flat height on one side of a panel."""
+    """A flat surface at one height, on one side of a panel."""
 
     side: Literal["front", "rear"]
     offset: Coordinate = 0.0
-    """From that face, in mm: above it if positive, sunk into it if negative."""
+    """The height of the level above that face of the panel, in mm. It is negative for a recess."""
     floors: Annotated[list[PatchEntry], Field(min_length=1, max_length=limits.CUTOUTS)]
-    """The material at this height."""
+    """The areas where the panel's surface is at this height."""
     walls: Annotated[list[PatchEntry], Field(max_length=limits.CUTOUTS)] = []
-    """What rises above it, besides the floors of higher levels."""
+    """The areas where material rises above this level, in addition to the floors of higher levels."""
 
 
 class SandwichEntry(Entry):
     """Two skins, and the core between them."""
 
     skin: Length
-    """The thickness of each, in mm."""
+    """The thickness of each skin, in mm."""
     skin_conductivity: Conductivity
-    """In W/m·K."""
+    """The in-plane thermal conductivity of the skins, in W/m·K."""
     core_conductivity: Conductivity
-    """Through the thickness, in W/m·K."""
+    """The thermal conductivity of the core through its thickness, in W/m·K."""
 
 
-class _Matter(Entry):
+class _BodyEntry(Entry):
     mass: Mass = 0.0
-    """In kg."""
+    """The mass, in kg."""
     centre_of_mass: Triple | None = None
-    """In the satellite's frame, in mm. That of a uniform plate or box, if left out."""
+    """The centre of mass in the satellite's frame, in mm. The default is that of a uniform plate or box."""
     inertia: Tensor | None = None
-    """In kg·m², about the centre of mass. That of a uniform plate or box, if left out."""
+    """The inertia tensor about the centre of mass, in kg·m². The default is that of a uniform plate or box."""
     model: FilePath | None = None
-    """A STEP or BREP file of its real solids."""
+    """A STEP or BREP file that holds the real solids."""
     model_frame: FrameEntry | None = None
-    """Where the model's coordinates lie in the satellite's."""
+    """The model's frame within the satellite's frame."""
 
 
-class PanelEntry(_Matter):
+class PanelEntry(_BodyEntry):
     """A plate parallel to XY."""
 
     name: Name
     outline: Contour
     thickness: Length | None = None
-    """In mm. Needed unless the outline is a STEP plate."""
+    """The thickness, in mm. Required unless the outline is a STEP plate."""
     z: Coordinate = 0.0
-    """The mid-plane, in mm."""
+    """The Z coordinate of the mid-plane, in mm."""
     density: Annotated[Number, Field(gt=0, le=1e5)] | None = None
-    """In kg/m³. It gives the mass of a STEP plate."""
+    """The density, in kg/m³, from which the mass of a STEP plate is computed."""
     cutouts: Contours = []
+    """Openings through the panel that components keep clear of."""
     holes: Contours = []
     """Openings that a component may cover."""
     levels: Annotated[list[LevelEntry], Field(max_length=limits.LEVELS)] = []
     model_solid: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
-    """Which of the model's solids, in the file's order. All, if left out."""
+    """The solid of the model to use, counted from 1 in the file's order. By default all solids are used."""
     sandwich: SandwichEntry | None = None
     conductivity: Conductivity | None = None
-    """Of a solid plate, in W/m·K, in place of a sandwich."""
+    """The thermal conductivity of a solid plate, in W/m·K. Give either this or sandwich."""
     material: Annotated[list[BlockEntry], Field(max_length=limits.BLOCKS)] = []
-    """Where it is solid throughout. It is measured from the model, or else follows from the levels, if left out."""
+    """The blocks that are completely solid. By default they are measured from the model, or derived from the levels."""
     undrillable: Annotated[list[BlockEntry], Field(max_length=limits.BLOCKS)] = []
-    """What no new bore may enter, such as slopes and embedded solids. It is measured along with the material."""
+    """The blocks that no new bore may enter, such as slopes and embedded solids.
+
+    They are measured with the material.
+    """
     slopes: Annotated[list[SlopeEntry], Field(max_length=limits.BLOCKS)] = []
-    """What is partly solid, and conducts heat in proportion. It is measured along with the material."""
+    """The blocks that are partly solid and conduct heat in proportion. They are measured with the material."""
 
 
 class ModuleEntry(Entry):
@@ -173,12 +179,15 @@ class ModuleEntry(Entry):
     side: Literal["front", "rear"]
     """front is +Z, rear is -Z."""
     outline: Contour | None = None
-    """The panel's, if left out."""
+    """The mounting area. The default is the panel's outline."""
     tags: list[Name] = []
+    """Group names that a component's modules list may use."""
     max_height: Length | None = None
+    """The height of the tallest component that the module takes, in mm."""
     keep_outs: Contours = []
+    """Areas that must stay free of components."""
     offset: Coordinate | None = None
-    """Its floor, in mm from the face: above it if positive, sunk into it if negative. Each level, if left out."""
+    """The height of the floor above the panel's face, in mm; negative for a recess. By default every level is used."""
 
 
 class BondEntry(Entry):
@@ -186,7 +195,7 @@ class BondEntry(Entry):
 
     pipe: Name
     conductance: Annotated[Number, Field(gt=0, le=1e6)]
-    """In W/K."""
+    """The conductance of the joint, in W/K."""
 
 
 class HeatPipeEntry(Entry):
@@ -196,18 +205,19 @@ class HeatPipeEntry(Entry):
     panel: Name
     start: Point | None = None
     end: Point | None = None
-    path: Annotated[AnyVertices, AfterValidator(_runs_on)] | None = None
+    path: Annotated[AnyVertices, AfterValidator(_valid_path)] | None = None
     """The axis of a bent pipe, in place of start and end: [x, y], or [x, y, bulge] where an arc starts."""
     width: Length
     capacity: Power | None = None
-    """In W."""
+    """The most power that the pipe may carry, in W."""
     height: Length | None = None
+    """The pipe's size along Z, in mm, centred on the panel's mid-plane."""
     channel: Flag = True
-    """Whether the exports cut a channel for it."""
+    """Whether the exports cut a channel for the pipe."""
     coupling: Conductance | None = None
-    """To each skin, in W/m²·K. That of the thermal table, if left out."""
+    """The conductance to each skin, in W/m²·K. The default is thermal.pipe_coupling."""
     max_transport: Annotated[Number, Field(gt=0, le=1e9)] | None = None
-    """In W·m."""
+    """The pipe's heat transport limit, in W·m."""
     bonds: Annotated[list[BondEntry], Field(max_length=limits.HEAT_PIPES)] = []
 
     @model_validator(mode="after")
@@ -226,20 +236,20 @@ class RadiatorEntry(Entry):
     panel: Name
     side: Literal["front", "rear"]
     sink: Celsius
-    """In °C."""
+    """The sink temperature, in °C."""
     outline: Contour | None = None
-    """The panel's, if left out."""
+    """The radiator's area. The default is the panel's outline."""
     emissivity: Fraction = 0.0
     conductance: Annotated[Number, Field(ge=0, le=1e12)] = 0.0
-    """To the sink, in W/m²·K, whether or not the skin is covered."""
+    """The conductance to the sink, in W/m²·K. It acts whether or not components cover the skin."""
 
 
-class ObstacleEntry(_Matter):
-    """Something that stays where it is, and that components keep clear of."""
+class ObstacleEntry(_BodyEntry):
+    """A fixed solid that components keep clear of."""
 
     name: Name
     blocks: Annotated[list[BlockEntry], Field(min_length=1, max_length=limits.CUTOUTS)]
     equipment: Flag = False
-    """Whether it must itself be clear of the panels and the other obstacles."""
+    """Whether the obstacle is equipment, which must itself be clear of the panels and the other obstacles."""
     connector: Triple | None = None
-    """Where its cables end, in the satellite's frame. The centre of the box round it, if left out."""
+    """The point where its cables end, in the satellite's frame. The default is the centre of its bounding box."""

@@ -1,4 +1,4 @@
-"""Running a schema, and putting pydantic's errors in the user's words."""
+"""Validating data against a schema, and rewording pydantic's errors for the user."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -35,7 +35,7 @@ _WANTED = {
 
 
 def refuse_newer(data: Any, source: str) -> None:
-    """Before anything else, because the other errors in a newer file would mislead."""
+    """Refuse data that is not a table or has a newer format. Call this first: a newer file's other errors mislead."""
     if not isinstance(data, dict):
         raise InputError(f"{source}: holds {shown(data)}; a problem or a result is a table of keys and values.")
     if isinstance(version := data.get("format"), int | float) and version > FORMAT:
@@ -46,7 +46,7 @@ def refuse_newer(data: Any, source: str) -> None:
 
 
 def validate(schema: type[Schema], data: Any, complaints: Complaints, at: Place = ()) -> Schema | None:
-    """The data in the schema's types, or None once its faults are added to `complaints`."""
+    """Return the data parsed by the schema. If it is invalid, add its errors to `complaints` and return None."""
     try:
         return schema.model_validate(data)
     except ValidationError as failure:
@@ -68,7 +68,10 @@ _adapter = cache(TypeAdapter)
 
 
 def if_valid(kind: Any, value: Any) -> Any:
-    """The value as that kind, or None: for checks that go on while other values are wrong."""
+    """Return the value parsed as `kind`, or None if it is invalid.
+
+    This lets checks run while other values are wrong.
+    """
     try:
         return _adapter(kind).validate_python(value)
     except ValidationError:

@@ -1,4 +1,4 @@
-"""From a table file to the sheet that lists the equipment, and its header."""
+"""Opening a table file, and finding the sheet that lists the equipment and its header."""
 
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from flatsat_engine.inputs.reading import read_bytes
 
 
 def open_sheets(path: Path, options: TableOptions) -> list[Sheet]:
-    """The one that the options name, or else all that are visible."""
+    """Return the sheet that the options name, or else all visible sheets."""
     raw = read_bytes(path, limits.TABLE_BYTES)
     if raw.startswith(b"PK\x03\x04"):
         from flatsat_engine.formats.table.files.workbooks import read_workbook

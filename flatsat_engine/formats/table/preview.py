@@ -1,4 +1,4 @@
-"""How a table would be read, faults and all, for a window in which the user assigns its columns."""
+"""A preview of how a table would be read, with its errors, for the dialog in which the user assigns columns."""
 
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,14 @@ from flatsat_engine.formats.table.sheet import Sheet, column_letters, text_of
 from flatsat_engine.formats.units import choices, usual_spelling
 
 _ROWS, _COLUMNS, _LETTERS = 300, 60, 80
-"""The most that are shown."""
+"""The most rows, columns and characters per cell that are shown."""
 
 
 def preview_table(path: Path, options: TableOptions) -> dict[str, Any]:
-    """Only names are needed. `rows` is empty while there are `errors`; `faults` are of single rows."""
+    """Return the table's cells and how they are read. Only the name column is required.
+
+    `errors` concern the whole table, and leave `rows` empty. `faults` concern single rows.
+    """
     units = {key: choices(DIMENSIONS[key]).split(", ") if key in DIMENSIONS and key != "qty" else [] for key in KEYS}
     shown: dict[str, Any] = {"keys": units, "sheets": [], "sheet": "", "header_row": 0, "columns": [], "cells": []}
     outcome: dict[str, Any] = {"rows": [], "errors": [], "faults": [], "skipped": [], "left_out": {}}

@@ -1,4 +1,4 @@
-"""A table file as components, and the rows that were left out."""
+"""Reading a table file as components, and listing the rows that were left out."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -45,16 +45,14 @@ class Table:
     components: list[dict[str, Any]] = field(default_factory=list)
     skipped: list[SkippedRow] = field(default_factory=list)
 
-    def refuse_faulty(self) -> None:
-        refuse([f"{self.source}: {row}" for row in self.skipped if row.faulty])
-
 
 def read_table(
     path: Path, options: TableOptions | None = None, *, partial: bool = False, thermal: bool = True
 ) -> Table:
-    """With `partial` only names are needed, and each component holds only the keys whose cells are filled.
+    """Read the components in a table file.
 
-    Without `thermal`, columns of temperature limits, contact and emissivity are left unread.
+    With `partial`, only names are required, and each component holds only the keys whose cells are filled. Without
+    `thermal`, the columns of temperature limits, contact and emissivity are not read.
     """
     options = options or TableOptions()
     sheet, header = choose_sheet(path, open_sheets(path, options), options)
@@ -84,7 +82,7 @@ def table_of(columns: Columns, folder: Path, partial: bool) -> Table:
 
 def _row_reader(columns: Columns, folder: Path) -> RowReader:
     sheet = columns.sheet
-    # In lists a comma may part the items, so they prove nothing about the decimal mark.
+    # In a list a comma may separate the items, so lists say nothing about the decimal mark.
     numeric = [c.index for key, c in columns.read.items() if key in DIMENSIONS and key not in _LISTS]
     body = range(columns.header.last_row + 1, len(sheet.rows))
     seen = decimal_marks(sheet.cell(row, index) for row in body for index in numeric)
@@ -104,7 +102,8 @@ def _read_rows(table: Table, columns: Columns, reader: RowReader, partial: bool)
             table.skipped.append(SkippedRow(row + 1, name, reason))
             if reason == TOTAL:
                 budget.totals.append(Total(row, " ".join(map(text_of, sheet.rows[row])), reader.figures(row)))
-            budget.breaks += [row] * (reason == SECTION)
+            if reason == SECTION:
+                budget.breaks.append(row)
             continue
         component, quantity = reader.read(row, whole=not partial)
         if quantity == 0 and not faults:
@@ -113,7 +112,10 @@ def _read_rows(table: Table, columns: Columns, reader: RowReader, partial: bool)
         budget.lines.append(Line(row, name, component, quantity, faults or reader.faults))
         guesses += [] if budget.lines[-1].faults else reader.guesses
     if guesses:
-        warn(f"{table.source}: read {listed(guesses, 5)}, by the decimal mark of other cells; set decimal to confirm.")
+        warn(
+            f"{table.source}: read {listed(guesses, 5)}, judging by the decimal mark of other cells; "
+            "set decimal to confirm."
+        )
     return budget
 
 

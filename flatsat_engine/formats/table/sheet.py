@@ -13,7 +13,7 @@ _BLANKS = re.compile(r"[-–—/]*|n/a|n\.a\.|无", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that a plain reading would take for blank or for a number. `fault` continues 'cell B2 ...'."""
+    """A cell that would be misread as blank or as a number. `fault` completes the sentence 'cell B2 ...'."""
 
     fault: str
 
@@ -22,12 +22,12 @@ Cell = str | float | Unreadable
 
 
 class CellError(Exception):
-    """What is wrong with a cell and the way out, as the rest of a sentence that starts with the cell."""
+    """What is wrong with a cell and how to fix it, worded as the rest of a sentence that starts with the cell."""
 
 
 @dataclass
 class Sheet:
-    """`delimiter` is empty for a workbook. Rows and columns count from 0. `struck` cells are struck through."""
+    """A grid of cells, indexed from 0. `delimiter` is empty for a workbook. `struck` cells are struck through."""
 
     rows: list[list[Cell]]
     name: str = ""
@@ -41,14 +41,14 @@ class Sheet:
 
 
 def text_of(cell: Cell) -> str:
-    """Trimmed, with plain spaces; empty for a cell that cannot be read."""
+    """Return the cell's text, trimmed and with plain spaces. It is empty for a cell that cannot be read."""
     if isinstance(cell, str):
         return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split()) if cell else ""
     return "" if isinstance(cell, Unreadable) else f"{cell:.15g}"
 
 
 def folded(cell: Cell) -> str:
-    """For comparing: in lower case, with full-width and other compatibility forms made plain."""
+    """Return the cell's text for comparisons: case-folded, with full-width and other compatibility forms normalized."""
     return unicodedata.normalize("NFKC", text_of(cell)).casefold()
 
 
@@ -71,6 +71,6 @@ def cell_name(row: int, column: int) -> str:
 def check_extent(source: str, rows: int, cells: int) -> None:
     if rows > limits.TABLE_ROWS or cells > limits.TABLE_CELLS:
         raise InputError(
-            f"{source}: spans more than the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells; "
+            f"{source}: has more than the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells; "
             "copy the equipment list alone into a new file."
         )

@@ -1,4 +1,4 @@
-"""The inside of a panel's solids, slab by slab: where they are solid throughout, and what no bore may enter."""
+"""Measuring a panel's interior slab by slab: where it is completely solid, and where no bore may enter."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -31,18 +31,18 @@ from flatsat_engine.solids.shapes import (
     solids_of,
     volume_properties,
 )
-from flatsat_engine.solids.structure.plans import MARGIN, Plans, is_level_plane, needs_mesh
+from flatsat_engine.solids.structure.plans import CHORD_ALLOWANCE, Plans, is_level_plane, needs_mesh
 from flatsat_engine.solids.structure.tracing import Tracer, without_cracks, without_slivers
 
 _MOST_FLATS, _MOST_SLOPE_ENDS = 64, 16
-"""Slabs end at this many heights of flat and of sloping faces, the largest first. The others count as slopes."""
+"""The most heights of flat faces and of slope ends that bound slabs, largest first. Other faces count as slopes."""
 _STEPS = 8
-"""Along a slope, a slab is at most this share of the panel's thickness."""
+"""Along a slope, a slab is at most the panel's thickness divided by this number."""
 _SAMPLES, _LEAST_FILL, _OPEN_RIM = 4, 0.01, 0.25
-"""Sections that measure how full a slope's block is; the least that counts; and how much of its rim must be free."""
+"""For a slope's block: the sections that measure its fill, the least fill kept, and the least open share of rim."""
 _WIDEST_TURN = 0.5
 _GLUE_LINE, _PROBES, _SURROUNDED = 1.5, 20, 0.6
-"""A solid is embedded if larger ones are this many mm beyond its rim, at this share of so many points."""
+"""A solid is embedded if `_SURROUNDED` of `_PROBES` points, `_GLUE_LINE` mm outside its rim, are in larger solids."""
 
 
 class _Solid:
@@ -72,7 +72,7 @@ class _Solid:
         return polygons(shapely.build_area(lines))
 
     def changing(self, low: float, high: float) -> BaseGeometry:
-        """The plan of the faces between two heights, other than upright ones."""
+        """Return the plan of the non-vertical faces between two heights, where the cross-section changes."""
         low, high = low + SAME_LEVEL / 2, high - SAME_LEVEL / 2
         pieces = [flat.cover for flat in self.flats if low < flat.low < high]
         slopes = without_slivers(without_cracks(_plan_between(np.vstack([self.walls[:0], *self.slopes]), low, high)))
@@ -80,14 +80,14 @@ class _Solid:
 
 
 def interior_of(shape: Shape, openings: Sequence[Outline]) -> tuple[list[Block], list[Block], list[Slope]]:
-    """A panel's `material`, `undrillable` and `slopes`. The `openings` that go right through are left filled."""
+    """Return a panel's `material`, `undrillable` and `slopes`. The through `openings` count as filled."""
     closed, sheet_boxes = sewn(copied(shape))
     solids = [*map(_Solid, solids_of(closed))]
     if not solids:
         return [], [], []
     tracer = Tracer(circle for solid in solids for circle in solid.plans.circles)
     embedded = [solid for solid in solids if _is_embedded(solid, solids)]
-    through = shapely.STRtree([area_covering(opening).buffer(MARGIN) for opening in openings])
+    through = shapely.STRtree([area_covering(opening).buffer(CHORD_ALLOWANCE) for opening in openings])
     material, undrillable, slopes = [], [], list[Slope]()
     for low, high in pairwise(_heights(solids)):
         sections = {solid: solid.section((low + high) / 2) for solid in solids}
@@ -105,7 +105,7 @@ def interior_of(shape: Shape, openings: Sequence[Outline]) -> tuple[list[Block],
 def _open_bands(
     solids: list[_Solid], low: float, high: float, whole: BaseGeometry, changing: BaseGeometry
 ) -> Iterator[tuple[BaseGeometry, float]]:
-    """The plans of the slopes in a slab that face an open space, each with the share of it that is material.
+    """Yield the plan of each slope in a slab that faces open space, with the fraction of it that is material.
 
     The two sides of a thin slanting gap are left out: as half-filled blocks they would touch, and pass heat across it.
     """
@@ -117,35 +117,35 @@ def _open_bands(
     taken = shapely.union(whole, changing)
     for band in bands:
         width = 2 * band.area / band.length
-        window = band.buffer(3 * width + MARGIN).envelope
-        space = window.difference(taken).buffer(-width / 2).buffer(width / 2 + MARGIN)
+        window = band.buffer(3 * width + CHORD_ALLOWANCE).envelope
+        space = window.difference(taken).buffer(-width / 2).buffer(width / 2 + CHORD_ALLOWANCE)
         fill = np.mean([section.intersection(band).area for section in sections]) / band.area
         if band.boundary.intersection(space).length > _OPEN_RIM * band.length and fill > _LEAST_FILL:
             yield band, round(min(float(fill), 1.0), 3)
 
 
 def _heights(solids: list[_Solid]) -> list[float]:
-    flats, slope_ends, spans = Counter[float](), Counter[float](), []
+    flats, slope_ends, z_ranges = Counter[float](), Counter[float](), []
     for solid in solids:
         for flat in solid.flats:
             flats[round(flat.low, 7)] += round(flat.plan.area) + 1
         for triangles in solid.slopes:
-            spans.append((round(triangles[..., 2].min(), 7), round(triangles[..., 2].max(), 7)))
-            slope_ends.update(dict.fromkeys(spans[-1], round(shapely.area(shapely.polygons(triangles)).sum()) + 1))
+            z_ranges.append((round(triangles[..., 2].min(), 7), round(triangles[..., 2].max(), 7)))
+            slope_ends.update(dict.fromkeys(z_ranges[-1], round(shapely.area(shapely.polygons(triangles)).sum()) + 1))
     every = [*flats, *slope_ends]
     heights: list[float] = []
     chosen = [*dict(flats.most_common(_MOST_FLATS)), min(every), max(every)]
     for z in [*chosen, *dict(slope_ends.most_common(_MOST_SLOPE_ENDS))]:
         heights += [float(z)] if all(abs(z - other) > SAME_LEVEL for other in heights) else []
     for low, high in pairwise(sorted(heights)):
-        if any(bottom < (low + high) / 2 < top for bottom, top in spans):
+        if any(bottom < (low + high) / 2 < top for bottom, top in z_ranges):
             count = int(np.ceil(_STEPS * (high - low) / (max(every) - min(every))))
             heights += np.linspace(low, high, count + 1)[1:-1].round(7).tolist()
     return sorted(heights)
 
 
 def _crossings(triangles: Array, z: float) -> tuple[Array, NDArray[np.bool_]]:
-    """For each edge of each triangle, where in plan it passes the height, and whether it does."""
+    """For each edge of each triangle, return the point in plan where it crosses height `z`, and whether it does."""
     following = np.roll(triangles, -1, axis=1)
     rises = triangles[..., 2:] < following[..., 2:]
     lower, upper = np.where(rises, triangles, following), np.where(rises, following, triangles)
@@ -165,7 +165,7 @@ def _plan_between(triangles: Array, low: float, high: float) -> BaseGeometry:
 
 
 def _is_embedded(solid: _Solid, solids: list[_Solid]) -> bool:
-    """As an insert or a pipe is. The layers of a laminate, and plates side by side, are not."""
+    """Whether larger solids surround this one, as with an insert or a pipe, but not a laminate or adjacent plates."""
     z = float(solid.box[:, 2].mean())
     hosts = [other for other in solids if other.volume > solid.volume and other.box[0, 2] < z < other.box[1, 2]]
     if not hosts:

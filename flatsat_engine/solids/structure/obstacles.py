@@ -1,4 +1,4 @@
-"""The blocks that hold an obstacle's solids."""
+"""Enclosing an obstacle's solids in blocks."""
 
 from itertools import pairwise
 
@@ -15,14 +15,16 @@ from flatsat_engine.solids.structure.tracing import Tracer, without_slivers
 MOST_STEPS = 8
 """An obstacle is sliced at this many of its flat faces, so that a component may stand under an arch or a flange."""
 MOST_FACES_TRACED, MOST_FACES_MESHED = 400, 100
-"""Tracing a populated board would take minutes. An obstacle with more faces, or with more that are neither level nor
-upright, is held by the boxes round its faces."""
+"""Limits on all faces, and on faces that are neither level nor vertical, as tracing a populated board takes minutes.
+
+An obstacle beyond either limit is enclosed by the bounding boxes of its faces instead.
+"""
 _THINNEST_FOIL = 0.001
 _SLICES = 4
 
 
 def blocks_of(shape: Shape) -> tuple[Block, ...]:
-    """The shape is meshed: pass a copy."""
+    """Return blocks that enclose the shape. This meshes the shape, so pass a copy."""
     faces = faces_of(shape)
     if len(faces) > MOST_FACES_TRACED or sum(map(needs_mesh, faces)) > MOST_FACES_MESHED:
         return _boxes_round(shape)
@@ -30,7 +32,7 @@ def blocks_of(shape: Shape) -> tuple[Block, ...]:
     (bottom, top), tracer = plans.z_range, Tracer(plans.circles)
     steps = [flat.height for flat in flats_of(plans.faces, -1, MOST_STEPS)]
     steps = [height for height in steps if bottom + SAME_LEVEL < height < top - SAME_LEVEL]
-    # What is in a slice is both below its top and above its bottom.
+    # A slice's plan is the intersection of the plan of all below its top with the plan of all above its bottom.
     below = shadows_beyond(plans.faces, [*steps, top + 1], -1)
     above = reversed(list(shadows_beyond(plans.faces, [*reversed(steps), bottom - 1], 1)))
     slices: list[tuple[float, float, shapely.Geometry]] = []
@@ -47,7 +49,10 @@ def blocks_of(shape: Shape) -> tuple[Block, ...]:
 
 
 def _boxes_round(shape: Shape) -> tuple[Block, ...]:
-    """In a few slices. As above, what is in a slice has a face below its top and one above its bottom."""
+    """Return blocks that enclose the shape in a few slices, using only the bounding boxes of its faces.
+
+    As in `blocks_of`, each point of a slice has a face below the slice's top and a face above its bottom.
+    """
     boxes = np.array([*map(loose_bounds, faces_of(shape))]).round(4)
     low, high = np.floor(2 * boxes[:, 0, :2]) / 2, np.ceil(2 * boxes[:, 1, :2]) / 2
     plans, tracer = shapely.box(*low.T, *np.maximum(high, low + 0.5).T), Tracer(())

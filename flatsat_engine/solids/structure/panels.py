@@ -11,25 +11,26 @@ from flatsat_engine.analysis.geometry.shapes import polygons, without_islands
 from flatsat_engine.model import Level, Outline, Side
 from flatsat_engine.model.structure import NORMALS, SAME_LEVEL
 from flatsat_engine.solids.shapes import Shape, solids_of
-from flatsat_engine.solids.structure.plans import MARGIN, Plans
+from flatsat_engine.solids.structure.plans import CHORD_ALLOWANCE, Plans
 from flatsat_engine.solids.structure.shadows import flats_of, shadows_beyond
-from flatsat_engine.solids.structure.tracing import HAIR, Tracer, without_cracks, without_slivers
+from flatsat_engine.solids.structure.tracing import CHORD_TOLERANCE, Tracer, without_cracks, without_slivers
 
 NARROWEST_LEVEL = 20.0
-"""A level needs this much open width, in mm; on a small panel, a third of the panel's own."""
+"""The open width that a level needs, in mm, or a third of the panel's width if that is less."""
 LEAST_FLOOR = 1 / 16
-"""And this share of that width, squared, in material: 25 mm², as three small bosses have."""
+"""The floor area that a level needs, as a fraction of that width squared: 25 mm², or about three small bosses."""
 MOST_LEVELS = 24
-"""On one side. Those with the most floor are kept."""
+"""The most levels on one side. Those with the largest floor area are kept."""
 _MOST_HEIGHTS_TRIED = 60
 _GLUE_LINE = 1.0
 
 
 @dataclass(frozen=True)
 class PanelShape:
-    """`openings` go right through. `gaps` part plates that do not touch. `levels` is empty if both faces are flat.
+    """The measured shape of a panel.
 
-    A prism is one solid that its plan and thickness describe; exactly so, unless it `has_free_curves`.
+    `openings` go right through, and `gaps` separate plates that do not touch. `levels` is empty if both faces are flat.
+    A prism is one solid that its plan and thickness describe, exactly unless it `has_free_curves`.
     """
 
     outline: Outline
@@ -43,7 +44,7 @@ class PanelShape:
 
 
 def measure_panel(shape: Shape) -> PanelShape | None:
-    """None if nothing in it is flat and parallel to XY. The shape is meshed: pass a copy."""
+    """Measure a panel, or return None if it has no flat face parallel to XY. This meshes the shape, so pass a copy."""
     plans = Plans(shape)
     if not any(face.is_flat for face in plans.faces):
         return None
@@ -73,12 +74,12 @@ def measure_panel(shape: Shape) -> PanelShape | None:
 
 
 def _has_slopes(plans: Plans) -> bool:
-    # An upright face of a free curve is meshed, and has no area in plan.
+    # A vertical face along a free curve is meshed too, but has no area in plan.
     return any(not face.is_flat and not without_slivers(face.plan).is_empty for face in plans.faces)
 
 
 def _glue_lines(silhouette: BaseGeometry) -> list[BaseGeometry]:
-    """The thin rings round inserts that fill their bores without touching them."""
+    """Return the thin rings round inserts that fill their bores without touching them."""
     parts = shapely.get_parts(silhouette)
     if len(parts) < 2:
         return []
@@ -89,20 +90,20 @@ def _glue_lines(silhouette: BaseGeometry) -> list[BaseGeometry]:
 
 
 def _gaps(rims: BaseGeometry) -> list[BaseGeometry]:
-    """The spaces that join separate plates into one outline. An island in a wide opening is left out of the panel."""
+    """Return the spaces that join separate plates into one outline. An island in a wide opening is left out."""
     plates = shapely.get_parts(rims)
     if len(plates) < 2:
         return []
     whole = shapely.MultiPolygon(list(plates))
     spaces = shapely.get_parts(without_slivers(whole.convex_hull.difference(whole)))
-    between = [space for space in spaces if shapely.dwithin(space, plates, HAIR).sum() > 1]
+    between = [space for space in spaces if shapely.dwithin(space, plates, CHORD_TOLERANCE).sum() > 1]
     return [piece for space in between for piece in without_islands(space)]
 
 
 def _levels(
     plans: Plans, side: Side, silhouette: BaseGeometry, rims: BaseGeometry, tracer: Tracer
 ) -> Iterator[tuple[Level, bool]]:
-    """From the outermost inwards, each with whether it is the whole face."""
+    """Yield the levels of one side from the outermost inwards, each with whether it covers the whole face."""
     up = NORMALS[side]
     face_z = plans.z_range[up > 0]
     left, bottom, right, top = rims.bounds
@@ -122,7 +123,7 @@ def _levels(
             found.append((floor, walls, round(up * (flat.height - face_z), 7) + 0.0))
     largest = sorted(found, key=lambda level: -level[0].area)[:MOST_LEVELS]
     for floor, walls, offset in sorted(largest, key=lambda level: -level[2]):
-        covers_all = walls.is_empty and silhouette.difference(floor).buffer(-MARGIN).is_empty
+        covers_all = walls.is_empty and silhouette.difference(floor).buffer(-CHORD_ALLOWANCE).is_empty
         yield Level(side, offset, tracer.patches(floor), tracer.patches(walls)), covers_all
 
 

@@ -1,4 +1,4 @@
-"""The faces of a shape as they look from above: polygons, each with the heights that it spans."""
+"""The faces of a shape in plan view, as polygons with their ranges in Z."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,18 +28,18 @@ from flatsat_engine.solids.shapes import (
     tight_bounds,
 )
 
-MARGIN = 3 * CHORD_ERROR
-"""Added round whatever is followed by chords, so that the true shape is within."""
+CHORD_ALLOWANCE = 3 * CHORD_ERROR
+"""The offset added round curves that are approximated by chords, so that the true shape lies inside."""
 _EDGE_ERROR = CHORD_ERROR / 4
 _WIDEST_TURN = 0.4
-"""Radians from one chord to the next."""
+"""The largest angle between adjacent chords, in radians."""
 _ALONG = 1e-6
 Circle = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class FacePlan:
-    """`rough` is where the plan only approximates the face. Lines, and circles about Z, do not count as rough."""
+    """A face in plan. `rough` marks where the plan is only approximate; lines and circles about Z count as exact."""
 
     plan: BaseGeometry
     low: float
@@ -54,13 +54,13 @@ class FacePlan:
 
     @cached_property
     def cover(self) -> BaseGeometry:
-        return self.plan if self.rough is None else self.plan.union(self.rough.buffer(MARGIN, quad_segs=1))
+        return self.plan if self.rough is None else self.plan.union(self.rough.buffer(CHORD_ALLOWANCE, quad_segs=1))
 
     def cover_beyond(self, height: float, up: float) -> BaseGeometry:
-        """Of the part above a height; or below it, if `up` is -1."""
+        """Return a plan that covers the part of the face above `height`, or below it if `up` is -1."""
         if self.triangles is None:
             return self.cover
-        heights = up * (self.triangles[:, :, 2] - height) + (0.0 if self.is_plane else MARGIN)
+        heights = up * (self.triangles[:, :, 2] - height) + (0.0 if self.is_plane else CHORD_ALLOWANCE)
         whole, crossing = heights.min(axis=1) >= 0, (heights.min(axis=1) < 0) & (heights.max(axis=1) > 0)
         pieces = [_plan_of_triangles(self.triangles[whole])[0]]
         for corners, over in zip(self.triangles[crossing, :, :2], heights[crossing], strict=True):
@@ -68,11 +68,14 @@ class FacePlan:
             points = [corners[a] + (corners[b] - corners[a]) * over[a] / (over[a] - over[b]) for a, b in cuts]
             pieces.append(shapely.MultiPoint([*corners[over >= 0], *points]).convex_hull)
         part = polygons(shapely.union_all(pieces))
-        return part if self.is_plane and self.rough is None else part.buffer(MARGIN, quad_segs=1)
+        return part if self.is_plane and self.rough is None else part.buffer(CHORD_ALLOWANCE, quad_segs=1)
 
 
 class Plans:
-    """Upright faces are left out of a solid, whose other faces cover them. The shape is meshed: pass a copy."""
+    """The plans of a shape's faces. This meshes the shape, so pass a copy.
+
+    The vertical faces of a solid are left out, since its other faces cover them in plan.
+    """
 
     def __init__(self, shape: Shape) -> None:
         self.circles: set[Circle] = set()
@@ -101,13 +104,13 @@ class Plans:
 
     def _upright(self, face: Shape) -> FacePlan:
         lines, _, low, high = self._edges(face)
-        return FacePlan(lines.buffer(MARGIN, quad_segs=1), low, high)
+        return FacePlan(lines.buffer(CHORD_ALLOWANCE, quad_segs=1), low, high)
 
     def _meshed(self, face: Shape, is_plane: bool) -> FacePlan:
         lines, rough, low, high = self._edges(face)
         location = TopLoc_Location()
         if (mesh := BRep_Tool.Triangulation_s(face, location)) is None:
-            return FacePlan(lines.convex_hull.buffer(MARGIN, quad_segs=1), low, high)
+            return FacePlan(lines.convex_hull.buffer(CHORD_ALLOWANCE, quad_segs=1), low, high)
         placing = location.Transformation()
         nodes = np.array([mesh.Node(n + 1).Transformed(placing).Coord() for n in range(mesh.NbNodes())])
         triangles = nodes[np.array([mesh.Triangle(n + 1).Get() for n in range(mesh.NbTriangles())]) - 1]
@@ -118,7 +121,7 @@ class Plans:
         return FacePlan(plan, float(low), float(high), plan if folds else rough, triangles, is_plane)
 
     def _edges(self, face: Shape) -> tuple[BaseGeometry, BaseGeometry | None, float, float]:
-        """All of them in plan; the rough ones; and their least and greatest Z."""
+        """Return all the face's edges in plan, the rough ones among them, and their lowest and highest Z."""
         runs, rough = [], []
         for edge in (edge for edge in edges_of(face) if not BRep_Tool.Degenerated_s(edge)):
             curve = BRepAdaptor_Curve(edge)
@@ -164,7 +167,7 @@ def _is_upright(surface: Shape) -> bool:
 
 
 def _plan_of_triangles(triangles: Array) -> tuple[BaseGeometry, bool]:
-    """Also whether they fold over, so that some of the plan's edge is no edge of the face."""
+    """Return the triangles' plan, and whether they fold over so that its boundary is not all face edges."""
     first, second = (triangles[:, corner, :2] - triangles[:, 0, :2] for corner in (1, 2))
     areas = first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
     sheets = []

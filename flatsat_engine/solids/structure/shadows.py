@@ -1,4 +1,4 @@
-"""What lies above, or below, each of a series of heights."""
+"""The plan of the material above or below each of a series of heights."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Flat:
 
 
 def flats_of(faces: Sequence[FacePlan], up: float, most: int) -> list[Flat]:
-    """The `most` largest, from the highest down; or from the lowest up, if `up` is -1."""
+    """Return the `most` largest flats, ordered from the highest down, or from the lowest up if `up` is -1."""
     groups: list[tuple[float, list[FacePlan]]] = []
     for face in sorted((face for face in faces if face.is_flat), key=lambda face: -_reach(face, up)[1]):
         if not groups or groups[-1][0] - _reach(face, up)[1] >= SAME_LEVEL:
@@ -35,7 +35,10 @@ def flats_of(faces: Sequence[FacePlan], up: float, most: int) -> list[Flat]:
 
 
 def shadows_beyond(faces: Sequence[FacePlan], heights: Sequence[float], up: float) -> Iterator[BaseGeometry]:
-    """The plan of all that is above each height, in falling order; or below it, in rising order, if `up` is -1."""
+    """Yield the plan of everything above each height, or below it if `up` is -1.
+
+    The heights must be in falling order, or in rising order if `up` is -1.
+    """
     passed, waiting = shapely.Polygon(), list(faces)
     for height in heights:
         beyond = [face for face in waiting if _reach(face, up)[1] > up * height + SAME_LEVEL / 2]

@@ -1,4 +1,4 @@
-"""Polygons back to outlines. Chords that follow one of the shape's circles become its arcs again."""
+"""Converting polygons back to outlines. Chords that follow one of the shape's circles become arcs again."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -14,17 +14,17 @@ from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.solids.shapes import Array
 from flatsat_engine.solids.structure.plans import Circle
 
-HAIR = 1.5 * CHORD_ERROR
-"""Two sets of chords on one curve are at most this far apart."""
+CHORD_TOLERANCE = 1.5 * CHORD_ERROR
+"""The greatest distance between two chord approximations of the same curve."""
 _LINE = -1
 _GRID = 1e-5
 
 
 def without_cracks(shape: BaseGeometry) -> BaseGeometry:
-    return _offset(_offset(shape, HAIR), -HAIR)
+    return _offset(_offset(shape, CHORD_TOLERANCE), -CHORD_TOLERANCE)
 
 
-def without_slivers(shape: BaseGeometry, half_width: float = HAIR) -> BaseGeometry:
+def without_slivers(shape: BaseGeometry, half_width: float = CHORD_TOLERANCE) -> BaseGeometry:
     return _offset(_offset(shape, -half_width), half_width)
 
 
@@ -39,7 +39,7 @@ class Tracer:
         self._tree = shapely.STRtree(shapely.box(x - radius, y - radius, x + radius, y + radius))
 
     def patches(self, shape: BaseGeometry) -> tuple[Patch, ...]:
-        """Largest first."""
+        """Return the shape's polygons as patches, largest first."""
         found = []
         for part in shapely.get_parts(polygons(shape)):
             rim, *holes = (self.outline(ring) for ring in shapely.get_rings(part))
@@ -50,9 +50,9 @@ class Tracer:
         return tuple(sorted(found, key=lambda patch: (-round(patch.outline.area, 3), patch.outline.vertices)))
 
     def outline(self, ring: BaseGeometry) -> Outline | None:
-        """Anticlockwise from its least vertex. None for a speck."""
+        """Trace a ring anticlockwise from its least vertex. Return None if its area is negligible."""
         polygon = shapely.geometry.polygon.orient(shapely.Polygon(ring).simplify(1e-6))
-        if polygon.area < HAIR**2:
+        if polygon.area < CHORD_TOLERANCE**2:
             return None
         points = shapely.get_coordinates(polygon)[:-1]
         traced = self._with_arcs(points, self._circle_of_each_chord(points))
@@ -64,10 +64,10 @@ class Tracer:
     def _circle_of_each_chord(self, points: Array) -> list[int]:
         ends = np.roll(points, -1, axis=0)
         middles = (points + ends) / 2
-        chord, circle = self._tree.query(shapely.points(middles), "dwithin", HAIR)
+        chord, circle = self._tree.query(shapely.points(middles), "dwithin", CHORD_TOLERANCE)
         centre, radius = self._circles[circle, :2], self._circles[circle, 2]
         start, end, middle = (np.abs(np.hypot(*(at[chord] - centre).T) - radius) for at in (points, ends, middles))
-        follows = np.maximum.reduce([start, end, middle]) < np.minimum(HAIR, radius / 10)
+        follows = np.maximum.reduce([start, end, middle]) < np.minimum(CHORD_TOLERANCE, radius / 10)
         found = np.full(len(points), _LINE)
         worst_first = np.argsort(-(start + end)[follows], kind="stable")
         found[chord[follows][worst_first]] = circle[follows][worst_first]
@@ -88,7 +88,7 @@ class Tracer:
         return _outline(vertices)
 
     def _corner(self, points: Array, circles: list[int], number: int) -> Array:
-        """Where an arc meets another edge. Chords cross a little away from where their curves do."""
+        """Return a vertex, moved to the true intersection if an arc ends there. Chords cross slightly away from it."""
         point, before, after = points[number], circles[number - 1], circles[number]
         if before == after:
             return point
@@ -105,7 +105,7 @@ class Tracer:
         steps = np.roots([along @ along, 2 * along @ (start - centre), (start - centre) @ (start - centre) - radius**2])
         crossings = [start + step.real * along for step in steps if not step.imag]
         nearest = min(crossings, key=lambda crossing: math.dist(crossing, point), default=point)
-        return np.asarray(nearest if math.dist(nearest, point) < 10 * HAIR else point)
+        return np.asarray(nearest if math.dist(nearest, point) < 10 * CHORD_TOLERANCE else point)
 
     def _arc(self, run: Array, circle: int) -> list[tuple[Array, float]]:
         centre, radius = self._circles[circle, :2], self._circles[circle, 2]
@@ -127,7 +127,7 @@ def _patch(rim: Outline, holes: Iterable[Outline | None]) -> Patch:
 
 
 def _snapped(polygon: shapely.Polygon) -> Iterator[Patch]:
-    """Rounding can pinch a neck shut. Snap rounding splits the polygon there, and leaves every ring simple."""
+    """Trace a polygon by snap rounding, which splits it where rounding closes a neck and leaves every ring simple."""
     for part in polygons(shapely.set_precision(shapely.make_valid(polygon), _GRID)).geoms:
         rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.orient_polygons(part)))
         rim, *holes = (_outline([(point, 0.0) for point in ring]) for ring in rings)

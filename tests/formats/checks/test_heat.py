@@ -1,4 +1,4 @@
-"""Thermal keys in problem files and tables, and what is said of those that are missing or unlikely."""
+"""Thermal keys in problem files and tables, and the messages for those that are missing or unlikely."""
 
 import json
 
@@ -10,7 +10,7 @@ from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.problem import write_problem
 from flatsat_engine.formats.table import read_table
 from flatsat_engine.formats.table_writing import write_table
-from tests.formats.samples import RECTANGLE, component, load, problem_data, refusal
+from tests.formats.samples import RECTANGLE, component, components, load, problem_data, refusal
 
 SANDWICH = {"skin": 0.5, "skin_conductivity": 167, "core_conductivity": 2.3}
 PANEL = {"name": "main", "thickness": 20, "outline": RECTANGLE}
@@ -44,7 +44,7 @@ MODEL = {
         (MODEL | {"radiators": [RADIATOR | {"outline": [[900, 0], [990, 0], [990, 90]]}]}, "lies off panel 'main'"),
         (MODEL | {"radiators": [RADIATOR | {"sink": 253}]}, "sink: is 253, which looks like kelvin; give -20.15"),
         (MODEL | {"components": [component(max_temperature=328.15)]}, 'give 55 for °C, or write "328.15 °C"'),
-        (MODEL | {"components": [component(max_temperature="hot")]}, "is no temperature"),
+        (MODEL | {"components": [component(max_temperature="hot")]}, "is not a temperature"),
     ],
 )
 def test_a_fault_is_named_with_its_fix(changes, message):
@@ -58,7 +58,7 @@ def test_a_fault_is_named_with_its_fix(changes, message):
         ({"panels": [PANEL | {"sandwich": SANDWICH | {"skin_conductivity": 0.167}}]}, "it is read as W/m·K"),
         ({"heat_pipes": [PIPE | {"coupling": 1200, "max_transport": 140_000}]}, "it is read as W·m"),
         ({"radiators": [RADIATOR | {"sink": 100}]}, "may be kelvin"),
-        ({"components": [component(**PLACED, standoff=5)]}, "on spacers, give each its feet"),
+        ({"components": [component(**PLACED, standoff=5)]}, "on spacers, give its feet"),
     ],
 )
 def test_an_unlikely_figure_draws_a_warning(changes, message):
@@ -105,7 +105,7 @@ def table(tmp_path, heading, cell):
 )
 def test_a_table_has_limits_contact_and_emissivity(tmp_path, heading, cell, expected):
     found = read_table(table(tmp_path, heading, cell))
-    found.refuse_faulty()
+    assert not found.skipped
     assert found.components == [{"name": "Radio", "size": [100, 60, 40], "mass": 1, "power": 12} | expected]
     write_table(found.components, tmp_path / "again.csv")
     assert read_table(tmp_path / "again.csv").components == found.components
@@ -115,18 +115,18 @@ def test_a_table_has_limits_contact_and_emissivity(tmp_path, heading, cell, expe
     ("heading", "cell", "message"),
     [
         ("Max temperature", "328", "looks like kelvin"),
-        ("Max temperature", "55 W", "which is no unit of temperature"),
+        ("Max temperature", "55 W", "which is not a unit of temperature"),
         ("Max qualification temp (°C)", "70", "may be the max_temperature"),
     ],
 )
 def test_a_limit_in_doubt_is_refused(tmp_path, heading, cell, message):
-    assert message in refusal(lambda: read_table(table(tmp_path, heading, cell)).refuse_faulty())
+    assert message in refusal(components, table(tmp_path, heading, cell))
 
 
 def test_a_problem_without_a_model_leaves_a_tables_limits_unread(tmp_path):
     table(tmp_path, "Max temperature", "55 or so")
     (tmp_path / "p.json").write_text(json.dumps(problem_data(components="equipment.csv")))
-    with pytest.warns(InputWarning, match="are not held, as there is no thermal model"):
+    with pytest.warns(InputWarning, match="are not checked, as there is no thermal model"):
         assert read_design(tmp_path / "p.json").problem.components[0].max_temperature is None
 
 

@@ -104,7 +104,7 @@ def test_a_slot_that_a_line_joins_to_the_rim_stays_a_cut_out(read):
         space.add_line((150, 0), (150, 100))
         space.add_line((150, 150), (150, 300))
 
-    with pytest.warns(InputWarning, match=r"1 area\(s\) clear of its rim as cut-outs"):
+    with pytest.warns(InputWarning, match=r"1 area\(s\) inside it as cut-outs"):
         assert read(draw).net_area == 115_000
 
 
@@ -202,7 +202,7 @@ def test_a_scaled_view_is_read_as_its_dimensions_say(read, reading):
     assert read(plate, reading, scale=1).bounds == PLATE
 
 
-def test_a_scale_in_doubt_is_said_and_not_applied(read):
+def test_a_scale_in_doubt_is_reported_and_not_applied(read):
     with pytest.warns(InputWarning, match="read as drawn; set scale = 2 "):
         assert read(plate, dimension(dimlfac=2), dimension(50, dimlfac=0.5)).bounds == PLATE
     with pytest.warns(InputWarning) as said:
@@ -220,12 +220,12 @@ def test_a_layer_that_only_looks_like_annotation_is_read(read, layer):
 @pytest.mark.parametrize(
     ("layer", "cutouts"), [("CENTER_HOLES", 1), ("Center Lines", 0), ("A-ANNO-DIMS", 0), ("Dim top", 0)]
 )
-def test_circles_on_a_layer_are_holes_or_are_said_to_be_left_out(read, recwarn, layer, cutouts):
+def test_circles_on_a_layer_are_holes_or_are_reported_to_be_left_out(read, recwarn, layer, cutouts):
     part = read(draw_plate, lambda space: space.add_circle((50, 50), 20, dxfattribs={"layer": layer}))
     assert (len(part.cutouts), len(recwarn.list)) == (cutouts, 1 - cutouts)
 
 
-def test_a_hatch_with_no_contour_of_its_own_is_said(read):
+def test_a_hatch_with_no_contour_of_its_own_is_reported(read):
     def hatch(space):
         space.add_hatch().paths.add_polyline_path(corners(*PLATE))
 
@@ -244,6 +244,6 @@ def test_entities_with_no_subclass_markers_are_read(tmp_path):
     assert reading.layers == {"Cut": 1, "0": 1}
 
 
-def test_a_part_that_is_drawn_on_a_sheet_alone_is_read_and_said(read):
+def test_a_part_that_is_drawn_on_a_sheet_alone_is_read_and_reported(read):
     with pytest.warns(InputWarning, match="model space is empty, so sheet 'Layout1'"):
         assert read(lambda space: plate(space.doc.layout("Layout1"))).bounds == PLATE

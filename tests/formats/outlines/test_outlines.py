@@ -134,7 +134,7 @@ def test_annotations_are_left_out(read):
     assert (part.outline.area, part.cutouts, len(said)) == (120_000, (), 4)
 
 
-def test_several_parts_are_said_and_can_be_chosen(read):
+def test_several_parts_are_reported_and_can_be_chosen(read):
     def draw(space):
         space.add_circle((600, 0), 50)
         draw_plate(space)
@@ -180,7 +180,7 @@ def test_binary_is_read_and_a_cut_off_file_is_not(tmp_path):
     assert read_outlines(write_dxf(tmp_path / "b.dxf", draw_plate, fmt="bin")).parts[0].outline.area == 120_000
     path = write_dxf(tmp_path / "a.dxf", lambda space: (draw_plate(space), with_hole(space)))
     path.write_text(path.read_text("utf-8").partition("  0\nCIRCLE")[0], "utf-8")
-    assert "not a whole DXF" in refusal(read_outlines, path)
+    assert "not a complete DXF" in refusal(read_outlines, path)
 
 
 def test_inner_loops_become_cut_outs_and_keep_outs(tmp_path):

@@ -45,7 +45,7 @@ def test_a_plate_gives_its_outline_arcs_and_thickness(saved, tmp_path):
         )
 
 
-def test_a_plate_that_stands_on_edge_is_laid_flat_and_said(saved):
+def test_a_plate_that_stands_on_edge_is_laid_flat_and_reported(saved):
     with pytest.warns(InputWarning, match="turned 90°"):
         part = read_outlines(saved(plate().rotate((0, 0, 0), (1, 0, 0), -90))).choose(None)
     assert (part.thickness, part.outline.area) == (25, pytest.approx(AREA))
@@ -88,7 +88,7 @@ def test_a_damaged_file_is_refused_and_standard_output_stays_clean(saved, capfd)
     capfd.readouterr()
     for damaged in (text[:3000], text.replace("DATA;", "DATA; ((("), text.replace(face, "")):
         path.write_text(damaged)
-        assert "is not a whole STEP file" in refusal(load_shape, path)
+        assert "is not a complete STEP file" in refusal(load_shape, path)
     assert capfd.readouterr().out == ""
 
 
@@ -134,7 +134,7 @@ def test_a_tessellated_part_has_its_size_and_its_volume(tessellated):
 def test_a_fine_mesh_stands_as_its_box_and_gives_no_outline(tessellated, monkeypatch):
     monkeypatch.setattr("flatsat_engine.inputs.limits.TRIANGLES", 20)
     path = tessellated(plate().val())
-    with pytest.warns(InputWarning, match="stands as its box"):
+    with pytest.warns(InputWarning, match="replaced by its bounding box"):
         assert model_size(path) == [400, 300, 25]
     assert "too finely tessellated" in refusal(read_outlines, path)
 
@@ -147,7 +147,7 @@ def test_a_fine_mesh_stands_as_its_box_and_gives_no_outline(tessellated, monkeyp
         ([((9, 9, 8), (100, 50, 6)), ((9, 9, 8), (100, 50, -6))], [0], [0]),
     ],
 )
-def test_pockets_and_blind_bores_are_said_and_are_no_cut_outs(saved, cuts, front, rear):
+def test_pockets_and_blind_bores_are_reported_and_are_no_cut_outs(saved, cuts, front, rear):
     panel = (
         cq.Workplane()
         .box(600, 400, 20)

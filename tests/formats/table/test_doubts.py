@@ -38,7 +38,7 @@ def budget(count="Qty", wheel="1.2,5", end="", mass="Mass,Power"):
         ",,,5.6,32",
     ],
 )
-def test_totals_that_agree_pass_without_a_word(saved, end):
+def test_totals_that_agree_pass_without_a_warning(saved, end):
     assert components(saved(budget(end=end))) == [*WHEELS, RADIO]
 
 
@@ -73,7 +73,7 @@ def test_a_column_that_could_be_the_quantity_is_named(saved):
 
 
 @pytest.mark.parametrize("name", ["Wheel (x4)", "4× wheel", "Wheels x4", "Wheel (4 off)"])
-def test_a_quantity_in_a_name_is_said(saved, name):
+def test_a_quantity_in_a_name_is_reported(saved, name):
     with pytest.warns(InputWarning, match="read as one component"):
         components(saved(f"{HEAD}\n{name},9x9x9,1,1\nPatch 2 x 2,9x9x9,1,1"))
 
@@ -100,8 +100,8 @@ def test_equipment_with_total_in_its_name_is_not_dropped(saved, name):
 )
 def test_a_unit_in_a_title_or_a_footnote_is_heeded(saved, note):
     rows = f"{HEAD}\nRadio,8x5x2,3.3,10"
-    assert "the title speaks of" in refusal(components, saved(f"{note}\n{rows}"))
-    assert "row 4 speaks of" in refusal(components, saved(f"{rows}\n\n{note}"))
+    assert "the title mentions" in refusal(components, saved(f"{note}\n{rows}"))
+    assert "row 4 mentions" in refusal(components, saved(f"{rows}\n\n{note}"))
 
 
 @pytest.mark.parametrize("note", ["Dose meter", "Mass budget in orbit", "Sizes for the 12 m boom", "Units: mm, kg"])
@@ -109,7 +109,7 @@ def test_a_word_that_only_looks_like_a_unit_is_passed_over(saved, note):
     assert len(components(saved(f"{note}\n{HEAD}\nRadio,80x50x20,0.3,10"))) == 1
 
 
-def test_small_parts_in_grams_are_said(saved, tmp_path, flatsat):
+def test_small_parts_in_grams_are_reported(saved, tmp_path, flatsat):
     path = saved(f"{HEAD}\nSun sensor,30x15x6,5,0.1\nCamera,36x36x20,16,1")
     with pytest.warns(InputWarning, match="Sun sensor, Camera would be denser than any metal"):
         load(tmp_path, components=path.name)
@@ -119,7 +119,7 @@ def test_small_parts_in_grams_are_said(saved, tmp_path, flatsat):
 ROWS = [HEAD.split(","), ["Radio", "160x100x40", 0.8, 12], ["Old", "160x100x40", 2.0, 9]]
 
 
-def test_a_row_that_is_struck_out_is_left_out_and_said(tmp_path):
+def test_a_row_that_is_struck_out_is_left_out_and_reported(tmp_path):
     style = Style(name="gone", family="table-cell")
     style.addElement(TextProperties(textlinethroughstyle="solid"))
     ods = write_ods(tmp_path / "t.ods", [*ROWS[:2], [ods_cell(value, stylename="gone") for value in ROWS[2]]], style)
@@ -163,7 +163,7 @@ def test_the_first_advice_leads_to_the_right_components(saved, text):
 @pytest.mark.parametrize("text", DOUBTS)
 def test_inspect_gives_the_advice_as_flags_that_work(saved, flatsat, text):
     path = saved(text)
-    flags = re.search(r"^Here, .* is (--.*)$", flatsat("inspect", path)[2], re.MULTILINE)[1].split()
+    flags = re.search(r"^On the command line, .* is (--.*)$", flatsat("inspect", path)[2], re.MULTILINE)[1].split()
     status, printed, said = flatsat("inspect", path, "--json", *flags)
     assert (status, said, json.loads(printed)["components"]) == (0, "", [*WHEELS, RADIO])
 

@@ -101,10 +101,10 @@ def test_a_rod_lies_and_other_cylinders_stand(sizes, heading, cell, size):
     assert sizes(heading, cell) == [size]
 
 
-def test_two_figures_are_a_cylinder_only_where_that_is_said(sizes):
+def test_two_figures_are_a_cylinder_only_where_that_is_stated(sizes):
     assert sizes("Size (mm) L*W*H or diameter*height", "200x120x40", "220x90") == [BOX, [220, 220, 90]]
     for cell in ("220x90", "220W x 90D", "L220 x H90"):
-        assert "not a whole size" in refusal(sizes, "Size (L*W*H)", cell)
+        assert "not a complete size" in refusal(sizes, "Size (L*W*H)", cell)
 
 
 @given(

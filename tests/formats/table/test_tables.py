@@ -100,7 +100,7 @@ def test_access_without_a_clear_side_is_refused(saved, cell):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
-def test_unicode_is_read_without_a_word(saved, encoding):
+def test_unicode_is_read_without_a_warning(saved, encoding):
     assert components(saved("Name\tSize\tMass\tPower\n飞轮 é\t1x2x3\t1\t1", encoding))[0]["name"] == "飞轮 é"
 
 
@@ -122,7 +122,7 @@ def test_unicode_is_read_without_a_word(saved, encoding):
         for name in names
     ],
 )
-def test_a_code_page_is_found_and_said(saved, name, encoding):
+def test_a_code_page_is_found_and_reported(saved, name, encoding):
     path = saved(f"Name;Size;Mass;Power\n{name};1x2x3;1;1", encoding)
     with pytest.warns(InputWarning, match="set encoding"):
         assert components(path)[0]["name"] == name
@@ -143,9 +143,9 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,Size,Mass,Power\nA,1x2x3,1,TBD", "cell D2 (power) 'TBD' is not one number"),
         ("Name,Size,Mass,Power\nA,1x2x3,1,20-100", "cell D2"),
         ("Name,Size,Mass,Power\nA,1x2x3,2.6*,1", "footnote"),
-        ("Name,Size,Mass,Power\nA,1x2x3,5 W,1", "no unit of mass"),
+        ("Name,Size,Mass,Power\nA,1x2x3,5 W,1", "not a unit of mass"),
         ("Name,Size,Mass,Power\nA,1x2x3,-5,1", "cell C2 (mass) '-5' is negative"),
-        ("Name,Size,Mass,Power\nA,159x316,1,1", "cell B2 (size) '159x316' is not a whole size"),
+        ("Name,Size,Mass,Power\nA,159x316,1,1", "cell B2 (size) '159x316' is not a complete size"),
         ("Name,Size,Mass,Power\nA,1x2x3,1,5,12", "has 5 cells under 4 headings"),
         ('Name,Size,Mass,Power,Note\nA,1x2x3,1,1,"\nB,1x2x3,1,1,"\n', "quotation mark"),
         ('Name,Size,Mass,Power,Note\nA,1x2x3,1,1,"oops\nB,1x2x3,1,1,\n', "quotation mark"),
@@ -166,8 +166,8 @@ def test_mixed_encodings_are_refused(tmp_path):
         ("Name,Size,Mass,Power,Module,X,Y,Angle (grad)\nA,1x2x3,4,1,bay,1,1,100", "may be the angle"),
         ("Name,Size,Mass,Power,No.\nA,1x2x3,4,1,2\nB,1x2x3,4,1,2", "E1 'No.' may be the qty"),
         ("Name,Size,Mass (stone),Power\nA,1x2x3,1,1", "C1 'Mass (stone)'"),
-        ("Name,L (in),W,H,Mass,Power\nA,1,2,3,1,1", "cell C2 (width) '2' has no unit, but 'L (in)' speaks of in"),
-        ("All dimensions in inches\nName,Size,Mass,Power\nA,1x2x3,1,1", "the title speaks of inches"),
+        ("Name,L (in),W,H,Mass,Power\nA,1,2,3,1,1", "cell C2 (width) '2' has no unit, but 'L (in)' mentions in"),
+        ("All dimensions in inches\nName,Size,Mass,Power\nA,1x2x3,1,1", "the title mentions inches"),
         ("Name,Size,Mass,Power\nA,1x2x3,1,1\nName,Size,Mass (g),Power\nB,1x2x3,1,1", "row 3 is a header unlike"),
         ("Name,Size,X,Y,Z,Mass,Power\nA,1x2x3,1,2,3,1,1", "is read as a position"),
         ("a,b,c\n1,2,3", "heading"),
@@ -177,7 +177,7 @@ def test_what_is_in_doubt_is_refused_by_cell(saved, text, message):
     assert message in refusal(components, saved(text))
 
 
-def test_other_cells_or_an_option_settle_a_separator(saved):
+def test_other_cells_or_an_option_decide_a_separator(saved):
     assert components(saved("Name;Size;Mass;Power\nA;1x2x3;1,250;0,5"))[0]["mass"] == 1.25
     path = saved('Name,Size,Mass,Power\nA,1x2x3,"1,250",0.5')
     with pytest.warns(InputWarning, match=r"C2 \(mass\) '1,250' as 1250"):
@@ -186,7 +186,7 @@ def test_other_cells_or_an_option_settle_a_separator(saved):
     assert [components(path, decimal=mark)[0]["mass"] for mark in ".,"] == [1250, 1.25]
 
 
-def test_a_blank_or_missing_power_is_said(saved):
+def test_a_blank_or_missing_power_is_reported(saved):
     with pytest.warns(InputWarning, match="power of A is blank"):
         components(saved("Name,Size,Mass,Power\nA,1x2x3,1,-"))
     with pytest.warns(InputWarning, match="no power column"):
@@ -277,7 +277,7 @@ def test_a_unit_in_a_number_format_counts(tmp_path):
     assert components(write_ods(tmp_path / "t.ods", [HEADER, [*ROW[:2], ods_cell(1500, "1.500 g"), 12]])) == [RADIO]
 
 
-def test_hidden_rows_are_read_and_said(tmp_path):
+def test_hidden_rows_are_read_and_reported(tmp_path):
     path = write_xlsx(
         tmp_path / "t.xlsx", Units=[HEADER, ROW], edit=lambda s: setattr(s.row_dimensions[2], "hidden", 1)
     )

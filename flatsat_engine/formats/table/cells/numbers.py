@@ -24,7 +24,7 @@ def _plain(digits: str, mark: str) -> str | None:
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that the cells leave no doubt about."""
+    """Return the decimal marks that the cells use unambiguously."""
     marks = set()
     for cell in cells:
         if isinstance(cell, str):
@@ -39,8 +39,8 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 class Notation:
     """Reads the numbers of one table.
 
-    `declared` is the user's decimal mark and `seen` those that other cells prove. `inferred` gathers the numbers
-    in which a separator was taken for thousands on that evidence alone.
+    `declared` is the user's decimal mark, and `seen` holds the marks that other cells use unambiguously. `inferred`
+    collects the numbers in which a separator was read as a thousands separator only because of `seen`.
     """
 
     declared: str | None = None
@@ -49,7 +49,7 @@ class Notation:
     inferred: list[str] = field(default_factory=list)
 
     def split(self, cell: Cell) -> tuple[Decimal, str]:
-        """The number and whatever follows it."""
+        """Split a cell into its number and the text that follows it."""
         if isinstance(cell, float):
             if not math.isfinite(cell):
                 raise CellError("is not a finite number; type the value")
@@ -74,7 +74,8 @@ class Notation:
         whole, fraction = re.sub("[.,]", "", digits), digits.replace(",", ".")
         if len(marks) != 1:
             raise CellError(
-                f"could mean {whole} or {float(fraction):g}; write it so, or set the table's decimal to '.' or ','"
+                f"could mean {whole} or {float(fraction):g}; "
+                "write one of those, or set the table's decimal to '.' or ','"
             )
         if digits[-4] in marks:
             return fraction
@@ -83,12 +84,12 @@ class Notation:
 
 
 def convert(number: Decimal, unit: str, dimension: Dimension) -> float:
-    """In mm, kg, W, degrees, °C or W/m²·K."""
+    """Convert a number in `unit` to mm, kg, W, degrees, °C or W/m²·K."""
     unit = spelt_out(unit, dimension)
     if unit and dimension_of(unit) != dimension:
         if unit.endswith("*"):
             raise CellError("carries a footnote mark; check what the note says, then remove the mark")
-        raise CellError(f"ends in '{unit}', which is no unit of {dimension}; use {choices(dimension)}")
+        raise CellError(f"ends in '{unit}', which is not a unit of {dimension}; use {choices(dimension)}")
     if dimension == "temperature":
         return in_celsius(number, unit)
     return float(number * UNITS[unit][1]) if unit else float(number)

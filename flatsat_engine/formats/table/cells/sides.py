@@ -13,7 +13,7 @@ NAMES = {
     "thickness": "thickness thk dicke épaisseur espesor 厚 厚度 厚さ толщина 두께",
     "diameter": "diameter dia diam ø ⌀ ∅ φ durchmesser diamètre diámetro 直径 直徑 диаметр 직경 지름",
 }
-"""Each is also the heading of a column."""
+"""The words for each side. Each word is also a column heading."""
 _SHORT = {
     "length": "l long д",
     "width": "w b wide ш",
@@ -31,7 +31,7 @@ def _any_of(words: dict[str, str]) -> str:
 
 
 def _phrase(item: str, between: str, count: int) -> re.Pattern[str]:
-    """Its groups are each item, and any unit in brackets after that."""
+    """Compile a pattern for `count` items. Each item has two groups: its word, and any bracketed unit after it."""
     items = between.join([rf"({item})\.?(?: ?[(\[]([a-z][a-z]?)[)\]])?"] * count)
     return re.compile(rf"(?<![{_LETTER}]){items}(?![{_LETTER}])")
 
@@ -49,14 +49,14 @@ _CYLINDER = _phrase(_any_of(LABELS), " ?(?:[x×✕х*/]|by) ?", 2)
 
 @dataclass(frozen=True)
 class Order:
-    """What the figures of a size stand for, in turn. `box` is empty if it is given in words that are not known."""
+    """The side that each number in a size cell stands for. `box` is empty if the order is given in unknown words."""
 
     box: tuple[str, ...] = SIDES
     cylinder: tuple[str, ...] = ()
 
 
 def places_of(labels: Sequence[str]) -> tuple[int, int, int] | None:
-    """Where the length, width and height stand among three labels, if that is clear."""
+    """Return the indices of the length, width and height among three labels, or None if they are ambiguous."""
     uprights = ("height", "thickness", *["depth"] * ({"length", "width"} < set(labels)))
     upright = next((side for side in uprights if side in labels), "")
     if len(labels) != 3 or labels.count(upright) != 1 or "diameter" in labels:
@@ -67,18 +67,18 @@ def places_of(labels: Sequence[str]) -> tuple[int, int, int] | None:
 
 
 def as_cylinder(labels: Sequence[str]) -> tuple[str, ...]:
-    """Two labels, if they are a diameter and what lies along the axis. Beside only one other, a D is the diameter."""
+    """Return two labels if they are a diameter and an axial length, or else (). In such a pair, D means diameter."""
     found = tuple("diameter" if label == "depth" else label for label in labels)
     return found if len(found) == 2 and found.count("diameter") == 1 and "width" not in found else ()
 
 
 def cylinder_box(diameter: float, axis: float, label: str) -> list[float]:
-    """A rod lies down: one that is said to be long, and is longer than it is wide."""
+    """Return a cylinder's box. It lies down if its axis is labelled as a length and exceeds its diameter."""
     return [axis, diameter, diameter] if label == "length" and axis > diameter else [diameter, diameter, axis]
 
 
 def split_order(text: str, cylinders: bool = True) -> tuple[Order | None, str]:
-    """The order that folded text gives, and the text without it."""
+    """Return the order of sides that folded text states, if any, and the text without it."""
     box: tuple[str, ...] | None = None
     for match in (match for pattern in _BOXES for match in pattern.finditer(text)):
         if places_of(labels := tuple(_IN_ORDERS[word] for word in _words_of(match))):
@@ -86,7 +86,7 @@ def split_order(text: str, cylinders: bool = True) -> tuple[Order | None, str]:
             break
     if box is None and (foreign := next(filter(None, (pattern.search(text) for pattern in _FOREIGN)), None)):
         words = _words_of(foreign)
-        # As in mm x mm x mm.
+        # Three equal words are a unit, as in mm x mm x mm.
         box, text = (SIDES, _without(foreign, words[0])) if len(set(words)) == 1 else ((), _without(foreign))
     pairs = ((as_cylinder([LABELS[word] for word in _words_of(match)]), match) for match in _CYLINDER.finditer(text))
     if cylinders and (pair := next((pair for pair in pairs if pair[0]), None)):

@@ -1,4 +1,4 @@
-"""A size in one cell."""
+"""Parsing a size that is written in one cell."""
 
 import re
 
@@ -15,13 +15,13 @@ from flatsat_engine.formats.table.cells.sides import (
 from flatsat_engine.formats.table.cells.values import Measure
 from flatsat_engine.formats.table.sheet import Cell, CellError, folded
 
-_NOT_WHOLE = "is not a whole size; write it as 306x167x30, or as Ø218x81 for a cylinder"
+_NOT_WHOLE = "is not a complete size; write it as 306x167x30, or as Ø218x81 for a cylinder"
 _LONGEST = 200
 _AXIS = re.compile(r"^x(?= ?[=:]? ?\d)|(?<=\()x(?=\))|(?<![a-wyz])[yz](?![a-wyz])")
 
 
 def read_size(cell: Cell, order: Order, measure: Measure) -> list[float]:
-    """What the cell says of its sides comes before the heading's `order`."""
+    """Return length, width and height. Labels in the cell take precedence over the heading's `order`."""
     text = folded(cell)[:_LONGEST]
     own, text = split_order(text, cylinders=bool(re.search(r"\(\D{3,}\)|^\D{3,}[:=]", text)))
     parts = _parts(_AXIS.sub(lambda axis: "lwh"["xyz".index(axis[0])], text.strip()))
@@ -48,7 +48,7 @@ def _parts(text: str) -> list[str]:
     if len(parts) == 1 and text.count(",") == 2:
         return text.split(",")
     if len(parts) == 1 and len(labels := list(LABEL.finditer(text))) > 1:
-        # The labels alone part the figures, standing either before them or after.
+        # Only the labels separate the numbers, and they stand either before or after them.
         cuts = [label.start() for label in labels[1:]] if labels[0].start() == 0 else [m.end() for m in labels[:-1]]
         return [text[start:stop] for start, stop in zip([0, *cuts], [*cuts, None], strict=True)]
     return parts

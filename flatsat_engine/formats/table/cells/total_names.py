@@ -1,4 +1,4 @@
-"""The words by which a row or a column says that it is a total."""
+"""Recognizing the words that mark a row or a column as a total."""
 
 import re
 from collections.abc import Collection
@@ -31,13 +31,16 @@ def mentions_a_total(text: str) -> bool:
 
 
 def is_total_of(name: str, groups: Collection[str]) -> bool:
-    """As "ADCS total" is, and "Total avionics" where that is one of the `groups`. "Total dose monitor" is not."""
+    """Whether the name is a total, such as "ADCS total", or "Total avionics" if "avionics" is one of the `groups`.
+
+    "Total dose monitor" is not a total.
+    """
     *_, after = re.split(_EITHER, re.sub(r"\(.*\)", "", folded(name)))
     return all(word in groups or re.fullmatch(_OF_BUDGETS, word) for word in words_of(after))
 
 
 def is_plain_sum(name: str) -> bool:
-    """Not a mean, nor a sum with something added."""
+    """Whether a total's name suggests a plain sum, rather than a mean or a sum with something added."""
     return not re.search(rf"\b({_MEANS}|wet|mev|(with|w/|incl\w*\.?|plus|\+) .*)\b", folded(name))
 
 

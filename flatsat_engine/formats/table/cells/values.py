@@ -1,4 +1,4 @@
-"""The cells that hold more than one number: points, lists, holes and flags."""
+"""Parsing points, lists, holes, flags and names in cells."""
 
 import json
 import re
@@ -37,7 +37,7 @@ def read_angles(cell: Cell, measure: Measure) -> list[float] | str:
     if len(parts) == 1 and re.fullmatch(r"-?\d{1,3}(,-?[1-9]\d{1,2})+", parts[0]):
         parts = parts[0].split(",")
         if any(int(part) % 15 for part in parts):
-            raise CellError("could be one angle or several; part angles with semicolons, and use a decimal point")
+            raise CellError("could be one angle or several; separate angles with semicolons, and use a decimal point")
     return measure(parts)
 
 
@@ -53,9 +53,9 @@ def read_holes(cell: Cell, measure: Measure) -> Any:
 
 
 def top_of_range(cell: Cell) -> Cell:
-    """Of one such as -20 to +55 °C; any other cell as it is."""
-    span = re.fullmatch(r"[-+−–]?[\d.,]+ ?°?[ckf]? ?(?:to|bis|\.{2,3}|[~/–-]) ?(\+?\d.*)", folded(cell)[:100])
-    return span[1] if span and isinstance(cell, str) else cell
+    """Return the upper end of a range such as -20 to +55 °C. Any other cell is returned unchanged."""
+    found = re.fullmatch(r"[-+−–]?[\d.,]+ ?°?[ckf]? ?(?:to|bis|\.{2,3}|[~/–-]) ?(\+?\d.*)", folded(cell)[:100])
+    return found[1] if found and isinstance(cell, str) else cell
 
 
 def read_access(cell: Cell, measure: Measure) -> dict[str, float]:
@@ -68,12 +68,12 @@ def read_access(cell: Cell, measure: Measure) -> dict[str, float]:
 
 
 def read_names(cell: Cell) -> list[str]:
-    """Parted by semicolons, bars or commas; or a JSON list, for names that hold those."""
+    """Read names separated by semicolons, bars or commas, or a JSON list for names that contain those."""
     if isinstance(cell, str) and cell.lstrip().startswith('["'):
         try:
             return list(json.loads(cell))
         except (ValueError, RecursionError) as error:
-            raise CellError("is not a list of names; part them with semicolons") from error
+            raise CellError("is not a list of names; separate them with semicolons") from error
     return [name.strip() for name in re.split("[;|,]", text_of(cell)) if name.strip()]
 
 
@@ -84,7 +84,7 @@ def read_flag(cell: Cell) -> bool:
 
 
 def needs_apostrophe(text: str) -> bool:
-    """Whether text would not be read back as it stands. As in a spreadsheet, a leading apostrophe then keeps it."""
+    """Whether the text needs a leading apostrophe, as in a spreadsheet, to be read back unchanged."""
     bare = text.lstrip("'")
     return could_run(bare) or bare != text_of(bare) or is_blank(bare) or names_a_total(bare)
 

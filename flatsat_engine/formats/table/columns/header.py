@@ -15,7 +15,10 @@ _WORD_IN_CAMEL_CASE = re.compile("(?<=[a-z]{2})(?=[A-Z])")
 
 @dataclass(frozen=True)
 class Header:
-    """`texts` joins the rows from `row` to `last_row`: a second one may hold units or sub-headings."""
+    """The header of a sheet.
+
+    `texts` joins the rows from `row` to `last_row`; a second row has units or sub-headings.
+    """
 
     row: int
     last_row: int
@@ -26,7 +29,7 @@ class Header:
         return understand(folded(_WORD_IN_CAMEL_CASE.sub(" ", text)))
 
     def find(self, wanted: str) -> list[int]:
-        """The columns with this heading; or with this letter; or with this heading and a unit."""
+        """Return the columns that `wanted` names: by exact heading, by letter, or by heading ignoring case or unit."""
         indices, letters = range(len(self.texts)), re.fullmatch(r"([A-Z]{1,2})(:\1)?", wanted)
         letter = [column_number(letters[1])] if letters else []
         return (
@@ -37,7 +40,7 @@ class Header:
         )
 
     def reference(self, column: int) -> str:
-        """What finds this column: its letter, or H:H as in a spreadsheet where another is headed H."""
+        """Return a name that `find` resolves to this column: its letter, or H:H if another column is headed H."""
         letters = column_letters(column)
         return letters if self.find(letters) == [column] else f"{letters}:{letters}"
 
@@ -55,7 +58,7 @@ def _has_figures(header: Header) -> bool:
 
 
 def _joined(sheet: Sheet, row: int) -> Header:
-    """With the row below, if that holds units or sub-headings and no figures."""
+    """Return the header at this row, joined with the next row if that holds units or sub-headings and no numbers."""
     top = _single(sheet, row)
     if row + 1 >= len(sheet.rows) or _has_figures(below := _single(sheet, row + 1)):
         return top
@@ -93,7 +96,7 @@ def _sub_heading(group: str, under: str) -> str:
 
 
 def merit(header: Header, options: TableOptions) -> int:
-    """How many keys the header gives a column."""
+    """Score a header by the number of keys for which it has a column."""
     keys = {header.heading(column).key for column, text in enumerate(header.texts) if text} - {None}
     named = {key for key, wanted in options.columns.items() if folded(wanted) in map(folded, header.texts)}
     return len(keys | named)

@@ -1,4 +1,4 @@
-"""What a column's heading says: which key, and in which unit."""
+"""Interpreting a column's heading: which key it holds, and in which unit."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from flatsat_engine.formats.units import UNITS, Dimension, as_one_word, dimensio
 
 SIZE_PARTS = tuple(NAMES)
 POINTS = {key: tuple(f"{key}_{axis}" for axis in "xyz") for key in ("cog", "connector")}
-"""Each is one column of three numbers, or three columns."""
+"""The keys that are points. Each is given as one column of three numbers, or as three columns."""
 ACCESS_SIDES = {f"access_{way}_{axis}": sign + axis for axis in "xy" for way, sign in (("plus", "+"), ("minus", "-"))}
 
 _LETTERS = {"length": ("l", "lx"), "width": ("w", "b", "ly"), "height": ("h", "lz"), "depth": "d", "thickness": "t"}
@@ -76,7 +76,10 @@ _OF_A_SIZE = {*_HEADINGS["size"].split(", ")}
 
 @dataclass(frozen=True)
 class Heading:
-    """`order` is that of the figures in a size cell, if it says. `words` are those besides the unit and the order."""
+    """A parsed heading.
+
+    `order` is the order of sides that it states, if any. `words` exclude the unit and the order.
+    """
 
     key: str | None
     unit: str = ""
@@ -88,7 +91,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def understand(text: str) -> Heading:
-    """`text` is folded."""
+    """Parse a heading. `text` must already be folded."""
     text = _ACCESS_SIDE.sub(lambda side: f"access {'plus' if side[1] == '+' else 'minus'} {side[2]}", text[:200])
     order, text = split_order(text)
     text = as_one_word(text)

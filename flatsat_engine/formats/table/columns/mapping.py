@@ -1,4 +1,4 @@
-"""Which column holds which key, and in which unit. Whatever could be read two ways is refused."""
+"""Assigning a key and a unit to each column. Anything ambiguous is refused."""
 
 import re
 from collections import defaultdict
@@ -16,20 +16,24 @@ from flatsat_engine.inputs.complaints import inline, listed, shown, suggestion, 
 
 _COUNTS = ("units", "pcs", "pieces", "amount", "off", "copies", "instances", "sets")
 _COUNTS_OR_INDICES = ("number", "no", "n", "#")
-_TELLTALES = {
+_VALUE_PATTERNS = {
     "model": re.compile(r"\.ste?p$"),
     "connector": re.compile(r"^[\[( ]*(?:[-+−]?[\d.,]+ ?[a-z\"]{0,2}[;, ]+){2}[-+−]?[\d.,]+ ?[a-z\"]{0,2}[\]) ]*$"),
     "contact": re.compile(r"^[\d.,' ]+(e[-+]?\d+)? ?(k?w.*)?$"),
     "max_temperature": re.compile(r"\d"),
     "access": re.compile(r"[-+−–] ?[xyz]\b.*\d|\d.*[-+−–] ?[xyz]\b|^[\d.,]+ ?[a-z]{0,2}$"),
 }
-"""These headings are as often over a part number, a plug, a person or a remark: one cell must look like a value."""
+"""Patterns that at least one cell must match, as these headings also head part numbers, plugs, people or remarks."""
 _SIZE_CELL = re.compile(r"\d[^x×*]{0,8}[x×*].{0,4}\d[^x×*]{0,8}[x×*].{0,4}\d")
 
 
 @dataclass(frozen=True)
 class Column:
-    """`unit` applies to cells without one; `unit_column` may give it row by row; `doubt` says why neither can."""
+    """A column that is read.
+
+    `unit` applies to cells that have no unit, and `unit_column` may give the unit row by row. `doubt` is the error for
+    a cell whose unit remains ambiguous.
+    """
 
     index: int
     heading: str
@@ -40,7 +44,11 @@ class Column:
 
 
 class Columns:
-    """`read` holds the column of each key, or the best guess if there are `errors`. No key has those in `free`."""
+    """The columns of a table.
+
+    `read` maps each key to its column, which is a best guess if there are `errors`. `free` holds the indices of the
+    columns that no key uses.
+    """
 
     def __init__(
         self, sheet: Sheet, header: Header, options: TableOptions, source: str, partial: bool, thermal: bool
@@ -52,8 +60,8 @@ class Columns:
         self._take_options()
         self._take_headings(thermal)
         self._take_axes_as_sides()
-        self._settle_sides()
-        self._settle_positions()
+        self._resolve_sides()
+        self._resolve_positions()
         self._look_for_missing(partial, thermal)
         self.read = self._with_doubts({key: self._column(key, index) for key, index in self.chosen.items()})
 
@@ -67,11 +75,11 @@ class Columns:
         return f"ignore = {inline([self.header.reference(column) for column in columns])}"
 
     def totals_of(self, key: str) -> list[int]:
-        """The unread columns that hold each row's total of the mass or the power."""
+        """Return the unread columns that hold each row's total mass or power."""
         return [column for column in self._lookalikes(key) if heads_totals(self.header.texts[column])]
 
     def like(self, key: str, index: int) -> Column:
-        """An unread column, in its own unit or else that of the key's."""
+        """Return an unread column set up like the key's column, but in its own unit if its heading has one."""
         unit = self.header.heading(index).unit
         return replace(self.read[key], index=index, unit=unit or self.read[key].unit)
 
@@ -93,7 +101,7 @@ class Columns:
     def _take_options(self) -> None:
         for key in (*self.options.columns, *self.options.units):
             if key not in KEYS:
-                self.errors.append(f"{shown(key)} is no key of a column; {suggestion(key, KEYS)}")
+                self.errors.append(f"{shown(key)} is not a column key; {suggestion(key, KEYS)}")
         for wanted in self.options.ignore:
             self._find(wanted)
         for key, wanted in self.options.columns.items():
@@ -117,12 +125,13 @@ class Columns:
         mapped_parts = any(part in self.chosen for part in SIZE_PARTS)
         for key in SIZE_PARTS if "size" in self.chosen else ("size",) if mapped_parts else ():
             candidates.pop(key, None)
-        for key, telltale in _TELLTALES.items():
-            candidates[key] = [c for c in candidates[key] if any(telltale.search(v[-80:]) for v in self._values(c))]
+        for key, pattern in _VALUE_PATTERNS.items():
+            candidates[key] = [c for c in candidates[key] if any(pattern.search(v[-80:]) for v in self._values(c))]
         for key in () if thermal else THERMAL_KEYS:
             if (found := candidates.pop(key, None)) and key == "max_temperature":
                 warn(
-                    f"{self.source}: the limits in {self.named(found[0])} are not held, as there is no thermal model; "
+                    f"{self.source}: the limits in {self.named(found[0])} are not checked, as there is no thermal "
+                    "model; "
                     "add a sandwich and a radiator, or ignore the column."
                 )
         for key in ("name", "depth", "thickness"):
@@ -146,7 +155,7 @@ class Columns:
         ]
 
     def _counts(self) -> list[int]:
-        """Columns that may be a quantity under a vague heading; a running number never repeats."""
+        """Return the columns that may be a quantity under a vague heading. A running number never repeats."""
         found = []
         for column in (column for column in sorted(self.free) if self._is_numeric(column)):
             heading, values = folded(self.header.texts[column]).rstrip("."), self._values(column)
@@ -159,7 +168,7 @@ class Columns:
         return self._is_numeric(column) if key in DIMENSIONS and key != "size" else bool(self._values(column))
 
     def _take_axes_as_sides(self) -> None:
-        """Bare X, Y and Z, where nothing else gives a size and no module makes them a position."""
+        """Read bare X, Y and Z as a size, if nothing else gives one and no module column makes them a position."""
         chosen = self.chosen
         heights = [column for column in self.free if self.header.heading(column).words == ("z",)]
         axes = [chosen[a] for a in "xy" if a in chosen and self.header.heading(chosen[a]).words == (a,)] + heights
@@ -169,8 +178,8 @@ class Columns:
                 self._take(side, [column])
             warn(f"{self.source}: {listed(map(self.named, axes))} were read as the length, width and height.")
 
-    def _settle_sides(self) -> None:
-        """A thickness or a depth stands for the side that is missing."""
+    def _resolve_sides(self) -> None:
+        """Use a thickness or depth column for the side that is missing."""
         chosen = self.chosen
         if (thickness := chosen.pop("thickness", None)) is not None and "size" not in chosen:
             has_plan = bool({"length", "width", "diameter"} & chosen.keys())
@@ -185,7 +194,7 @@ class Columns:
         elif len(missing) == 2 and "width" in missing and self.header.heading(depth).words == ("d",):
             chosen.setdefault("diameter", depth)
 
-    def _settle_positions(self) -> None:
+    def _resolve_positions(self) -> None:
         chosen = self.chosen
         if "x" not in chosen and "y" not in chosen:
             for one, many in (("module", "modules"), ("angle", "angles")):
@@ -209,14 +218,14 @@ class Columns:
         elif not partial and "model" not in chosen:
             needed.append("size")
         watched = (*needed, "mass", "power", "qty", "clearance", "max_move", "fixed", "angle" if "x" in chosen else "")
-        watched += ("max_temperature",) * (thermal and not partial)
+        watched += ("max_temperature",) if thermal and not partial else ()
         for key in (key for key in watched if key and key not in chosen):
             near = self._lookalikes(key) + (self._counts() if key == "qty" else [])
             if key == "size":
                 near = [c for c in (*near, *sorted(self.free)) if any(map(_SIZE_CELL.search, self._values(c)[:20]))]
             if near:
                 each = " of one component" if key in ("mass", "power") else ""
-                otherwise = "name the right column so" if key in needed else self.ignoring(*near)
+                otherwise = "name the right column in the same way" if key in needed else self.ignoring(*near)
                 self.errors.append(
                     f"{self.named(near[0])} may be the {key}{each}, but is not understood; set "
                     f"{self.taking(key, near[0])} to read it, or {otherwise}."
@@ -240,7 +249,7 @@ class Columns:
         unit = spelt_out(unit, dimension)
         if unit and dimension_of(unit) != dimension and key != "qty":
             self.errors.append(
-                f"{self.named(index)} is in {shown(unit)}, which is no unit of {dimension}; "
+                f"{self.named(index)} is in {shown(unit)}, which is not a unit of {dimension}; "
                 f'set units = {{ {key} = "..." }} to one of {choices(dimension)}.'
             )
         return replace(column, unit="" if key == "qty" else unit)
@@ -256,7 +265,7 @@ class Columns:
         return order or Order()
 
     def _with_doubts(self, columns: dict[str, Column]) -> dict[str, Column]:
-        """Units that are given elsewhere: in a column of their own, over a neighbouring column, or in a title."""
+        """Account for units given elsewhere: in a column of their own, over a neighbouring column, or in a title."""
         hints = [(c.unit, shown(c.heading)) for key, c in columns.items() if key in SIZE_PARTS and c.unit in UNITS]
         has_one_unit = len({unit for unit, _ in hints}) <= 1
         hints += noted_units(self.sheet, self.header)
@@ -272,8 +281,8 @@ class Columns:
             elif others:
                 unit, where = others[0]
                 all_or_one = "size" if key in SIZE_PARTS and has_one_unit else key
-                way_out = f'put the true one in the heading, or set units = {{ {all_or_one} = "{unit}" }}'
-                doubt = f"has no unit, but {where} speaks of {unit}; {way_out}"
+                fix = f'put the true unit in the heading, or set units = {{ {all_or_one} = "{unit}" }}'
+                doubt = f"has no unit, but {where} mentions {unit}; {fix}"
                 columns[key] = replace(column, doubt=doubt)
         return columns
 

@@ -15,7 +15,7 @@ _END = re.compile(r"$| *[,;./)\]]| (and|unless|und) ")
 
 
 def noted_units(sheet: Sheet, header: Header) -> Iterator[tuple[str, str]]:
-    """Each unit, and where it stands."""
+    """Yield each unit that is mentioned outside the headings, with a description of where it is."""
     yield from ((unit, "the sheet's name") for unit in _units_in(folded(sheet.name)))
     for row, cells in enumerate(sheet.rows):
         filled = [cell for cell in cells if cell != ""]
@@ -30,7 +30,11 @@ def _is_note(cells: list[Cell]) -> bool:
 
 
 def _units_in(text: str) -> Iterator[str]:
-    """Not that of a figure, as in "12 m boom"; nor a word that only may be one, as in "dose meter" and "in orbit"."""
+    """Yield the units that a note states.
+
+    A unit that follows a number, as in "12 m boom", is skipped. So is an ordinary word that is spelt like a unit, as in
+    "dose meter" and "in orbit".
+    """
     is_on_topic = bool(_TOPIC.search(text))
     for word in re.finditer(r"[^\W\d_]+", text):
         before = text[max(0, word.start() - 8) : word.start()]

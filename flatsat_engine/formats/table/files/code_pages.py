@@ -1,6 +1,6 @@
-"""Guessing a code page from a few words: which reading is the likeliest text of its language.
+"""Guessing a code page from a few words, by which decoding is the most likely text in its language.
 
-The detectors that work by statistics need more than the handful of names that a table holds.
+General statistical detectors need more text than the handful of names in a table.
 """
 
 import math
@@ -29,7 +29,7 @@ _KANA = "".join(map(chr, range(0x3041, 0x30FD)))
 
 @dataclass(frozen=True)
 class _Language:
-    """Most of its letters beyond ASCII are `usual`; the rest are among `rare` that match `script`."""
+    """A language's non-ASCII letters: most are in `usual`; the rest are among `rare` letters that match `script`."""
 
     usual: str
     script: str
@@ -69,11 +69,11 @@ _PAGES = {
     "cp866": (_RUSSIAN, 0.05),
     "koi8_r": (_RUSSIAN, 0.05),
 }
-"""With how often each is met."""
+"""The language and the prior weight of each code page."""
 
 
 def guess_code_page(raw: bytes) -> str | None:
-    """None where the file is partly UTF-8, or no page reads it."""
+    """Return the most likely code page, or None if the file is partly UTF-8 or no code page decodes it."""
     lines = b"\n".join(line for line in raw.split(b"\n") if not line.isascii())
     if lines.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in lines:
         return None
@@ -81,7 +81,7 @@ def guess_code_page(raw: bytes) -> str | None:
     if 2 * sum(_decoded(run, "utf-8") is not None for run in runs) >= len(runs):
         return None
     head = lines[: lines.find(b"\n", _SAMPLE)] if b"\n" in lines[_SAMPLE:] else lines
-    # A name that is there twice is no more evidence than once.
+    # Count each word once: a repeated name adds no evidence.
     head = b" ".join(dict.fromkeys(cell for cell in re.split(rb"[,;\t\n ]", head) if not cell.isascii()))
     texts = {page: _decoded(head, page) for page in _PAGES if _decoded(lines, page) is not None}
     likelihoods = {page: _likelihood(text[: 2 * _SAMPLE], *_PAGES[page]) for page, text in texts.items() if text}
@@ -102,7 +102,8 @@ def _likelihood(text: str, language: _Language, prior: float) -> float:
     for before, letter in pairwise(f" {text}"):
         total += math.log(1 / 20 if letter.isascii() else language.odds(letter))
         if before.isalpha() and letter.isalpha() and not (before + letter).isascii() and letter not in _SIGNS:
-            # Accents stand among plain letters, other scripts apart from them, and no capital after a small letter.
+            # Accented Latin letters usually adjoin ASCII letters, and other scripts do not. A capital rarely follows a
+            # lower-case letter.
             is_mixed = before.isascii() or letter.isascii()
             total += math.log(1.0 if is_mixed == language.is_latin else 0.03)
             total += math.log(0.01 if before.islower() and letter.isupper() else 1.0)

@@ -17,11 +17,13 @@ _SAMPLE = 200_000
 
 
 def read_delimited(raw: bytes, source: str, encoding: str | None, merit: Callable[[Sheet], int]) -> Sheet:
-    """The delimiter is the one that Excel's `sep=` line declares, or else the one with the most `merit`."""
+    """Read a text table. The delimiter is the one in Excel's `sep=` line, or else the one with the highest `merit`."""
     text = tidy_lines(_decode(raw, source, encoding))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{source}: line {line} holds a NUL byte, which no text does; save it as CSV, XLSX or ODS.")
+        raise InputError(
+            f"{source}: line {line} holds a NUL byte, so the file is not text; save it as CSV, XLSX or ODS."
+        )
     if declared := re.match(r'"?sep=([,;\t|])"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -65,7 +67,8 @@ def _decode(raw: bytes, source: str, encoding: str | None) -> str:
             return raw.decode(encoding).lstrip("\ufeff")
         except (LookupError, ValueError) as error:
             raise InputError(
-                f"{source}: cannot be read as {shown(encoding)}; set encoding to its own, such as cp1252 or gbk."
+                f"{source}: cannot be read as {shown(encoding)}; "
+                "set encoding to the file's encoding, such as cp1252 or gbk."
             ) from error
     try:
         return decode_unicode(raw)
@@ -73,7 +76,7 @@ def _decode(raw: bytes, source: str, encoding: str | None) -> str:
         if not (encoding := guess_code_page(raw)):
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{source}: line {line} is not UTF-8, and the file's code page is mixed or cannot be told; "
+                f"{source}: line {line} is not UTF-8, and the file's code page is mixed or cannot be detected; "
                 "save it as CSV UTF-8, or set encoding."
             ) from error
     text = raw.decode(encoding)

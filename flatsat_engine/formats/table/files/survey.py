@@ -1,7 +1,7 @@
 """A pass over a workbook's XML before calamine reads it.
 
-Calamine fills a sheet's whole rectangle, so its size must be known first. It also reports errors, uncalculated
-formulas and merged cells as blanks, and drops units that a number format shows, and what is struck out.
+Calamine allocates a sheet's whole rectangle, so the size must be checked first. It also reports errors, uncalculated
+formulas and merged cells as blanks, and it drops strike-through and the units that number formats show.
 """
 
 from abc import ABC, abstractmethod
@@ -17,7 +17,7 @@ from flatsat_engine.inputs import limits
 Attributes = dict[str, str]
 FORMULA_ERROR = Unreadable("holds a formula error; correct the formula")
 UNCALCULATED = Unreadable("holds a formula that was never calculated; open the file in a spreadsheet and save it")
-PARTLY_STRUCK = Unreadable("is partly struck out; delete what no longer holds")
+PARTLY_STRUCK = Unreadable("is partly struck out; delete the struck-out text")
 
 
 @dataclass
@@ -38,9 +38,10 @@ class Survey:
 
 
 def walk(xml: bytes, on_element: Callable[[str, Attributes, str], None]) -> None:
-    """Calls back with each element's local name, attributes and text, as it ends; and with '<name' as it starts.
+    """Parse XML, calling `on_element` with '<name' at the start of each element and with 'name' at its end.
 
-    The text is what has come since the last call.
+    The callback also gets the element's attributes and the text since the previous call. Names have no namespace
+    prefix.
     """
     stack: list[Attributes] = []
     text: list[str] = []

@@ -12,7 +12,7 @@ def _is_on(attributes: Attributes) -> bool:
 
 
 class _Runs:
-    """Of one string: whether each of its runs of text is struck out. A plain string has None, for its cell's font."""
+    """The length of one string, and whether each of its text runs is struck out. None means the cell's font decides."""
 
     def __init__(self) -> None:
         self.length, self.struck = 0, set[bool | None]()
@@ -60,7 +60,7 @@ class XlsxSurveyor(Surveyor):
             walk(self._read(member), self._element)
 
     def _styles(self) -> list[tuple[str, bool]]:
-        """For each, the word that its number format puts after a number, as in 0.0 "g"; and whether it strikes out."""
+        """Return, for each style, the suffix of its number format (g in 0.0 "g") and whether its font is struck out."""
         codes, fonts, struck_fonts = {"9": "%", "10": "%"}, 0, set()
         styles: list[Attributes] = []
         pending: list[Attributes] = []

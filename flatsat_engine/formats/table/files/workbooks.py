@@ -17,7 +17,7 @@ _DATE = Unreadable("holds a date or a time; format the cell as a number or as te
 
 
 def read_workbook(raw: bytes, source: str, chosen: str | None) -> list[Sheet]:
-    """The chosen sheet, or else every visible one."""
+    """Return the chosen sheet, or else every visible sheet."""
     try:
         archive = ZipFile(io.BytesIO(raw))
         surveys = (OdsSurveyor if "content.xml" in archive.namelist() else XlsxSurveyor)(archive, source).survey()
@@ -30,7 +30,7 @@ def read_workbook(raw: bytes, source: str, chosen: str | None) -> list[Sheet]:
         ]
     except (InputError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # A panic in calamine is no Exception.
+    except BaseException as error:  # A Rust panic in calamine does not derive from Exception.
         raise InputError(f"{source}: is a damaged workbook ({error}); save it again as XLSX, ODS or CSV.") from error
 
 

@@ -38,7 +38,11 @@ _PLAIN_KEYS = (
 
 
 class RowReader:
-    """After `read`, `faults` holds that row's faults, and `guesses` the cells read on other cells' evidence."""
+    """Reads rows as components.
+
+    After `read`, `faults` holds the row's errors, and `guesses` the cells whose decimal mark was inferred from other
+    cells.
+    """
 
     def __init__(self, sheet: Sheet, columns: dict[str, Column], notation: Notation, folder: Path) -> None:
         self.sheet, self.columns, self.notation, self.folder = sheet, columns, notation, folder
@@ -47,7 +51,7 @@ class RowReader:
         self.guesses: list[str] = []
 
     def read(self, row: int, whole: bool) -> tuple[dict[str, Any], int]:
-        """The component and its quantity. Unless `whole`, it may lack its mass and size."""
+        """Return the row's component and its quantity. The mass and size are required only if `whole` is set."""
         self.row, self.faults, self.guesses = row, [], []
         found = {}
         for key, column in self.columns.items():
@@ -55,7 +59,7 @@ class RowReader:
                 self.notation.inferred.clear()
                 try:
                     if (row, column.index) in self.sheet.struck:
-                        raise CellError("is struck out; type the value that holds, or strike out the name too")
+                        raise CellError("is struck out; type the current value, or strike out the name too")
                     found[key] = self._value(key, cell)
                 except CellError as error:
                     found[key] = None
@@ -73,7 +77,7 @@ class RowReader:
         return self._measure(column, key, [self.sheet.cell(row, column.index)])[0]
 
     def figures(self, row: int) -> dict[str, float]:
-        """Its mass and its power, as far as they can be read."""
+        """Return the row's mass and power, omitting either if it cannot be read."""
         found = {}
         for key in self.columns.keys() & {"mass", "power"}:
             with suppress(CellError):
@@ -114,7 +118,7 @@ class RowReader:
                 return values.read_triple(cell, measure)
             case "max_temperature":
                 limit = measure([top := values.top_of_range(cell)])[0]
-                # Where its unit is stated, a high limit is not in doubt.
+                # A high limit cannot be mistaken for kelvin if its unit is stated.
                 return celsius_to_data(limit) if self.columns[key].unit or self.notation.split(top)[1] else limit
             case "access":
                 return values.read_access(cell, measure)

@@ -1,4 +1,4 @@
-"""Telling the rows of equipment from headings, notes and totals."""
+"""Distinguishing equipment rows from headings, notes and totals."""
 
 from functools import cached_property
 
@@ -15,7 +15,7 @@ TOTAL, SECTION, STRUCK = "a total", "a section heading or a note", "struck out"
 
 
 def misaligned(sheet: Sheet, header: Header, row: int, usual_width: int) -> list[str]:
-    """In a text table, a delimiter inside a value shifts the cells after it, and a stray quote swallows rows."""
+    """Return the errors of a text row whose cells are shifted by a delimiter in a value, or by a stray quote."""
     cells, width = sheet.rows[row], len(header.texts)
     if not sheet.delimiter:
         return []
@@ -29,14 +29,14 @@ def misaligned(sheet: Sheet, header: Header, row: int, usual_width: int) -> list
 
 
 class RowKinds:
-    """`budget` holds the rows so far."""
+    """Classifies the rows of a table. `budget` holds the rows that have been read so far."""
 
     def __init__(self, columns: Columns, reader: RowReader, budget: Budget, partial: bool) -> None:
         self.columns, self.reader, self.budget, self.partial = columns, reader, budget, partial
         self.sheet = columns.sheet
 
     def not_equipment(self, row: int, is_last: bool) -> str | None:
-        """The reason, if it is not."""
+        """Return why the row is not equipment, or None if it is equipment."""
         sheet, header, read = self.sheet, self.columns.header, self.columns.read
         cells = {key: sheet.cell(row, column.index) for key, column in read.items()}
         filled = {key for key, cell in cells.items() if not is_blank(cell)}
@@ -71,7 +71,7 @@ class RowKinds:
 
     @cached_property
     def _group_words(self) -> set[str]:
-        """Those of the title, of section headings, and of the columns before the name."""
+        """The words in the title, in section headings, and in the columns before the name."""
         name, words = self.columns.read["name"].index, set()
         for cells in self.sheet.rows:
             filled = [cell for cell in cells if cell != ""]

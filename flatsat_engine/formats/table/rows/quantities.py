@@ -1,4 +1,4 @@
-"""How many of each row there are, and whether its mass and power are those of one or of all."""
+"""Checking each row's quantity, and whether its mass and power are per component or for the whole row."""
 
 import re
 import statistics
@@ -21,8 +21,8 @@ _NO_COUNTS = {
     *("mass", "weight", "power", "panel", "level", "zone", "class", "group", "category", "slot", "bay"),
 }
 _USUAL_COUNT = 20
-_MOST_MARGIN = 1.5
-"""A line's total may include a margin, but less than this times."""
+_TOTAL_TOLERANCE = 1.5
+"""A row's total may include a contingency, so it may differ from value × quantity by less than this factor."""
 _COUNT_IN_A_NAME = re.compile(
     r"^[2-9]\d? ?[x×] (?!\d)|(?<!\d)[ (][x×] ?[2-9]\d?\)?$|\([2-9]\d? ?([x×]|pcs|off|units)\)$"
 )
@@ -35,14 +35,17 @@ class Quantities:
         self.suspects = {} if "qty" in columns.read else dict(self._possible_counts())
 
     def line_totals(self) -> list[str]:
-        """The keys whose cells are for all of a row's components together. Refuses or warns of what does not add up."""
+        """Return the keys whose cells give a row's total rather than the value per component.
+
+        Totals that do not add up cause an error or a warning.
+        """
         keys = [key for key in SUMMED if key in self.columns.read and self._is_line_total(key)]
         for key in (key for key in SUMMED if key in self.columns.read):
             if key not in keys:
                 self._check_total_columns(key)
             self._check_total_rows(key, once if key in keys else as_listed)
         for column in self.suspects:
-            warn(f"{self.columns.source}: {self._suspicion(column)}")
+            warn(f"{self.columns.source}: {self._qty_advice(column)}")
         counted = [line.name for line in self.lines if _COUNT_IN_A_NAME.search(folded(line.name))]
         if counted and "qty" not in self.columns.read:
             warn(f"{self.columns.source}: {listed(map(shown, counted))} was read as one component; add a qty column.")
@@ -58,7 +61,8 @@ class Quantities:
             return False
         warn(
             f"{columns.source}: the total in row {totals[0].row + 1} is the sum of {columns.named(column.index)} "
-            f"without the quantities, so each {key} was shared among its row's components; if it is that of one, "
+            f"without the quantities, so each {key} was shared among its row's components; "
+            "if it is that of one component, "
             "set line_totals = []."
         )
         return True
@@ -73,15 +77,15 @@ class Quantities:
         )
         for column, counts in self.suspects.items():
             if not self.budget.unexplained(key, lambda line, counts=counts: counts.get(line.row, 1)):  # type: ignore[misc]
-                raise InputError(f"{found}. {self._suspicion(column)}")
+                raise InputError(f"{found}. {self._qty_advice(column)}")
         warn(f"{found}; check the quantities, the units and the rows that were left out.")
 
     def _check_total_columns(self, key: str) -> None:
-        """Each line against its own total, in a column that is not read."""
+        """Compare each row with its own total, where an unread column gives one."""
         columns = self.columns
         for column in columns.totals_of(key):
             ratios = {line.row: ratio for line in self.lines if (ratio := self._ratio(line, key, column))}
-            off = [row for row, ratio in ratios.items() if not 1 / _MOST_MARGIN < ratio < _MOST_MARGIN]
+            off = [row for row, ratio in ratios.items() if not 1 / _TOTAL_TOLERANCE < ratio < _TOTAL_TOLERANCE]
             if not off:
                 continue
             found = (
@@ -89,8 +93,11 @@ class Quantities:
                 f"the {key} times the quantity"
             )
             for suspect, counts in self.suspects.items():
-                if all(1 / _MOST_MARGIN < ratio / counts.get(row, 1) < _MOST_MARGIN for row, ratio in ratios.items()):
-                    raise InputError(f"{found}. {self._suspicion(suspect, column)}")
+                if all(
+                    1 / _TOTAL_TOLERANCE < ratio / counts.get(row, 1) < _TOTAL_TOLERANCE
+                    for row, ratio in ratios.items()
+                ):
+                    raise InputError(f"{found}. {self._qty_advice(suspect, column)}")
             advice = f"correct the quantities, or set {columns.ignoring(column)}."
             if "qty" not in columns.read and all(agrees(ratio, round(ratio)) for ratio in ratios.values()):
                 raise InputError(f"{found}; add a qty column, or set {columns.ignoring(column)}.")
@@ -103,7 +110,7 @@ class Quantities:
         return None
 
     def _possible_counts(self) -> Iterator[tuple[int, dict[int, int]]]:
-        """The unread columns of small whole numbers that are no running number, with each row's."""
+        """Yield each unread column of small whole numbers that is not a running number, with its value in each row."""
         for column in self.columns.free:
             heading = self.columns.header.heading(column)
             if (
@@ -118,13 +125,14 @@ class Quantities:
                 }
                 counts = {row: int(match[1]) for row, match in found.items() if match}
                 values = list(counts.values())
-                if values and len(values) >= 0.8 * len(texts) and max(values) > 1 and not _is_running(values):
-                    yield from [(column, counts)] * (statistics.median(values) <= _USUAL_COUNT)
+                is_count = values and len(values) >= 0.8 * len(texts) and max(values) > 1 and not _is_running(values)
+                if is_count and statistics.median(values) <= _USUAL_COUNT:
+                    yield column, counts
 
-    def _suspicion(self, column: int, *witnesses: int) -> str:
+    def _qty_advice(self, column: int, *total_columns: int) -> str:
         return (
             f"{self.columns.named(column)} may be the qty, but is not read; set {self.columns.taking('qty', column)} "
-            f"to read it, or {self.columns.ignoring(column, *witnesses)}."
+            f"to read it, or {self.columns.ignoring(column, *total_columns)}."
         )
 
 

@@ -1,4 +1,4 @@
-"""Holding what was read against the table's own totals, where a missed quantity or a column of line totals shows."""
+"""Comparing the rows with the table's own totals, which reveals a missed quantity or a column of line totals."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,12 +9,12 @@ from flatsat_engine.formats.table.cells.total_names import is_plain_sum
 
 SUMMED = {"mass": "kg", "power": "W"}
 _SHARE = 0.02
-"""By which figures that were rounded may differ from their sum."""
+"""The fraction by which a sum of rounded values may differ from the stated total."""
 
 
 @dataclass
 class Line:
-    """A row of equipment. A figure of None could not be read."""
+    """A row of equipment. A value in `component` is None if its cell could not be read."""
 
     row: int
     name: str
@@ -42,30 +42,30 @@ def once(_: Line) -> float:
 
 
 def agrees(found: float, given: float) -> bool:
-    """To the digits that `given` shows."""
+    """Whether two values agree, allowing for rounding to the digits that `given` shows."""
     last_digit = 10.0 ** min(int(Decimal(f"{given:.6g}").as_tuple().exponent), 0)
     return abs(found - given) <= max(_SHARE * abs(given), min(last_digit / 2, 0.1 * abs(given)))
 
 
 @dataclass
 class Budget:
-    """`breaks` are the rows of section headings."""
+    """The equipment rows and total rows of a table. `breaks` holds the rows of section headings."""
 
     lines: list[Line] = field(default_factory=list)
     totals: list[Total] = field(default_factory=list)
     breaks: list[int] = field(default_factory=list)
 
     def adds_up(self, figures: Mapping[str, float], row: int) -> bool:
-        """Whether a row under the last line holds the sums of several."""
-        spans = [span for span in self._spans(row) if len(span) > 1]
+        """Whether the figures in this row are the sums of several equipment rows."""
+        groups = [group for group in self._row_groups(row) if len(group) > 1]
         return bool(figures) and any(
-            all(agrees(_sum(span, key, count), figure) for key, figure in figures.items())
-            for span in spans
+            all(agrees(_sum(group, key, count), figure) for key, figure in figures.items())
+            for group in groups
             for count in (as_listed, once)
         )
 
     def checked(self, key: str) -> list[Total]:
-        """The totals that can be held against the lines."""
+        """Return the totals of this key that can be compared with the equipment rows."""
         if not self.lines or any(line.component.get(key, 0.0) is None for line in self.lines):
             return []
         return [total for total in self.totals[:200] if total.figures.get(key) and is_plain_sum(total.name)]
@@ -74,16 +74,20 @@ class Budget:
         return [
             total
             for total in self.checked(key)
-            if not any(agrees(_sum(span, key, count), total.figures[key]) for span in self._spans(total.row))
+            if not any(agrees(_sum(group, key, count), total.figures[key]) for group in self._row_groups(total.row))
         ]
 
     def sum_for(self, total: Total, key: str, count: Count) -> float:
-        """Of the lines that it most likely covers."""
+        """Return the sum over the rows that this total most likely covers."""
         is_last = total is self.totals[-1] and total.row > self.lines[-1].row
-        return _sum(self.lines if is_last else next(self._spans(total.row)), key, count)
+        return _sum(self.lines if is_last else next(self._row_groups(total.row)), key, count)
 
-    def _spans(self, row: int) -> Iterator[list[Line]]:
-        """What a total there may cover: the lines since the last total or heading, those up to the next, or all."""
+    def _row_groups(self, row: int) -> Iterator[list[Line]]:
+        """Yield the groups of lines that a total in this row may cover.
+
+        These are the lines since the previous total, the previous heading or the top; the lines up to the next total or
+        heading; and all lines.
+        """
         totals, end = [total.row for total in self.totals], self.lines[-1].row + 1 if self.lines else 0
         starts = [max((at for at in marks if at < row), default=-1) for marks in (totals, self.breaks, ())]
         stops = [min((at for at in marks if at > row), default=end) for marks in (totals, self.breaks)]
