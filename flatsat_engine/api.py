@@ -17,12 +17,12 @@ from flatsat_engine.verdict import verdict_on
 
 
 def load(path: str | PathLike[str]) -> Problem:
-    """The problem in a problem file, a result or a FreeCAD document."""
+    """Read the problem from a problem file, a result file or a FreeCAD document."""
     return read_design(Path(path)).problem
 
 
 def load_result(path: str | PathLike[str]) -> Result:
-    """A saved result, or the baseline of a problem file or FreeCAD document, judged afresh."""
+    """Read a saved result, or the baseline of a problem file or FreeCAD document, and judge it again."""
     design = read_design(Path(path))
     return verdict_on(design.problem, design.layout, design.run)
 
@@ -32,16 +32,16 @@ def save_result(result: Result, path: str | PathLike[str]) -> None:
 
 
 def check(problem: Problem, layout: Layout | None = None) -> Result:
-    """Judge a layout, or else the problem's baseline."""
+    """Judge `layout`, or the problem's baseline if no layout is given."""
     layout = problem.baseline if layout is None else layout
     errors = []
     for name, placement in layout.items():
         if name not in problem.component:
-            errors.append(f"The layout places '{name}', which is no component of {problem.name}; correct the name.")
+            errors.append(f"The layout places '{name}', which is not a component of {problem.name}; correct the name.")
         elif placement.module not in problem.module:
-            errors.append(f"The layout puts {name} in '{placement.module}', which is no module; correct the name.")
+            errors.append(f"The layout puts {name} in '{placement.module}', which is not a module; correct the name.")
         elif not math.isfinite(placement.x + placement.y + placement.angle):
-            errors.append(f"The layout puts {name} nowhere; give its x, y and angle as finite numbers.")
+            errors.append(f"The placement of {name} is not valid; give its x, y and angle as finite numbers.")
     if errors:
         raise InputError(*errors)
     return verdict_on(problem, layout)
@@ -54,9 +54,11 @@ def optimize(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """The best layout found, judged. If none was legal it is the least bad: look at `feasible`.
+    """Search for the best layout and return it, judged.
 
-    Both callbacks run on the calling thread several times a second. Stopping, or Ctrl-C, keeps the best so far.
+    If no legal layout was found, the result is the least bad one, so check `feasible`. Both callbacks run on the
+    calling thread several times a second. If `should_stop` returns true, or Ctrl-C is pressed, the best layout so far
+    is returned.
     """
     from flatsat_engine.search.solve import solve
 
@@ -75,9 +77,10 @@ def export(
     force: bool = False,
     frame: str = "satellite",
 ) -> list[Path]:
-    """Write the chosen formats and return their paths. An illegal layout is refused unless forced.
+    """Write the chosen formats and return the files' paths. An illegal layout is refused unless `force` is true.
 
-    `frame` is that of the STEP file: "satellite", or "document" for that of the FreeCAD document it was read from.
+    `frame` chooses the STEP file's coordinates: "satellite", or "document" for those of the FreeCAD document that the
+    problem was read from.
     """
     from flatsat_engine.exporters.design import ExportOptions, export_design
 

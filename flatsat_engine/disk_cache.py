@@ -1,4 +1,4 @@
-"""Measurements of real solids, kept between runs. A cache that cannot be read or written only costs time."""
+"""A disk cache for measurements of real solids. If it cannot be read or written, they are simply repeated."""
 
 import hashlib
 import json
@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_WORTH_KEEPING = 0.05
-"""In seconds of work."""
-_KEPT_FOR = 30 * 24 * 3600
-"""In seconds since an entry was last used."""
+_MIN_SECONDS_TO_CACHE = 0.05
+"""Answers that are computed faster than this are not stored."""
+_EXPIRY_SECONDS = 30 * 24 * 3600
+"""An entry is deleted once it has been unused for this long."""
 
 
 def user_cache_folder() -> Path:
@@ -23,7 +23,11 @@ def user_cache_folder() -> Path:
 
 
 def remembered(question: object, answer: Callable[[], Any]) -> Any:
-    """The question's `repr` must say all that the answer depends on. The answer must be what JSON can hold."""
+    """Return the cached answer to `question`, or call `answer` and cache its value.
+
+    `repr(question)` is the key, so it must include everything the answer depends on. The answer must be
+    JSON-serializable.
+    """
     key = hashlib.sha256(_code_digest() + repr(question).encode(errors="backslashreplace")).hexdigest()
     path = _folder() / f"{key[:40]}.json"
     with suppress(OSError, ValueError):
@@ -33,7 +37,7 @@ def remembered(question: object, answer: Callable[[], Any]) -> Any:
         return known
     started = time.monotonic()
     found = answer()
-    if time.monotonic() - started > _WORTH_KEEPING:
+    if time.monotonic() - started > _MIN_SECONDS_TO_CACHE:
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
             (scratch := path.with_suffix(f".{os.getpid()}")).write_text(json.dumps(found), "utf-8")
@@ -43,7 +47,7 @@ def remembered(question: object, answer: Callable[[], Any]) -> Any:
 
 @cache
 def _code_digest() -> bytes:
-    """Other code may measure otherwise."""
+    """Hash of the measuring code. It is part of every key, because changed code may give different answers."""
     package = Path(__file__).parent
     sources = (path for folder in ("solids", "verdict", "server") for path in sorted((package / folder).rglob("*.py")))
     return hashlib.sha256(b"".join(path.read_bytes() for path in (package / "version.py", *sources))).digest()
@@ -51,9 +55,10 @@ def _code_digest() -> bytes:
 
 @cache
 def _folder() -> Path:
+    """Return the cache folder, after deleting its expired entries."""
     folder = user_cache_folder() / "flatsat" / "measured"
     with suppress(OSError):
         for path in folder.iterdir():
-            if time.time() - path.stat().st_mtime > _KEPT_FOR:
+            if time.time() - path.stat().st_mtime > _EXPIRY_SECONDS:
                 path.unlink()
     return folder

@@ -1,4 +1,4 @@
-"""What the user is told when input is wrong or doubtful."""
+"""The exception and the warning that report wrong or doubtful input to the user."""
 
 
 class InputError(Exception):

@@ -1,4 +1,7 @@
-"""Writing files so that a full disk, an open file or a kill never leaves half of one, or old ones beside new."""
+"""Atomic writing of files and sets of files.
+
+A full disk, a file open in another program or a killed process never leaves a partial file, or a mix of old and new.
+"""
 
 import os
 import secrets
@@ -8,21 +11,21 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from flatsat_engine.renames import SCRATCH, refuse_held, rename_all, take_back, unwritable
+from flatsat_engine.renames import SCRATCH, rename_all, require_replaceable, roll_back, unwritable
 
 
 @dataclass
 class FileSet:
-    """The changes to one folder that wait for each other."""
+    """Pending changes to one folder, which are applied together."""
 
     folder: Path
     written: dict[Path, Path] = field(default_factory=dict)
-    """The scratch file that is to take each path."""
+    """Maps each final path to the scratch file that will replace it."""
     renamed: dict[Path, Path] = field(default_factory=dict)
     removed: list[Path] = field(default_factory=list)
 
 
-_waiting: ContextVar[FileSet | None] = ContextVar("waiting", default=None)
+_open_set: ContextVar[FileSet | None] = ContextVar("open_set", default=None)
 
 
 def _scratch_beside(path: Path) -> Path:
@@ -35,8 +38,8 @@ def _remove(scratch: Path) -> None:
 
 
 def prepare_folder(folder: Path) -> None:
-    """Create the folder and prove that it takes data, so that a long run does not fail at its end."""
-    # Not by tempfile, which on Windows retries for ever in a folder that it may not write to.
+    """Create the folder and check that it is writable, so that a long run does not fail at its end."""
+    # tempfile is avoided because on Windows it retries for ever in a folder that it may not write to.
     probe = _scratch_beside(folder / "probe")
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -50,7 +53,7 @@ def prepare_folder(folder: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same suffix; it takes the place of `path` if the block succeeds."""
-    scratch, files = _scratch_beside(path), _waiting.get()
+    scratch, files = _scratch_beside(path), _open_set.get()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
@@ -75,22 +78,23 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 @contextmanager
 def together(folder: Path, name: str) -> Iterator[FileSet]:
-    """The files that the block writes into `folder` all take their places when it ends, or none does.
+    """Commit all the files that the block writes into `folder` when it ends, or none of them.
 
-    Every old file leaves before a new one arrives. The last one written is the first to leave and the last to arrive.
+    Every old file is moved away before any new one is moved in. The file written last is moved away first and moved in
+    last, so its presence shows that the set is complete.
     """
     marker, files = folder / f"{name}-INCOMPLETE.txt", FileSet(folder)
-    take_back(marker)
-    token = _waiting.set(files)
+    roll_back(marker)
+    token = _open_set.set(files)
     try:
         yield files
         leaving = [*reversed(files.written), *files.removed, *files.renamed.values()]
-        refuse_held([*leaving, *files.renamed])
+        require_replaceable([*leaving, *files.renamed])
         moves = [(path, _scratch_beside(path)) for path in leaving if os.path.lexists(path)]
         moves += [*files.renamed.items(), *((scratch, path) for path, scratch in files.written.items())]
         rename_all(marker, [(old.name, new.name) for old, new in moves])
     finally:
-        _waiting.reset(token)
-        # A later run tells by these how far the renames got.
+        _open_set.reset(token)
+        # If the marker remains, keep the scratch files: a later run uses them to see how far the renames got.
         for scratch in () if os.path.exists(marker) else files.written.values():
             _remove(scratch)

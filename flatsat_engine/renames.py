@@ -10,9 +10,9 @@ from pathlib import Path
 from flatsat_engine.errors import InputError
 
 SCRATCH = ".flatsat-"
-"""How the name of a file starts while it is on its way in or out."""
+"""Name prefix of temporary files: new ones not yet in place, and old ones about to be deleted."""
 Rename = tuple[str, str]
-"""Names in the folder. The second is free when its turn comes."""
+"""An old and a new file name in the folder. The new name must be unused by the time this rename runs."""
 _NOTICE = (
     "DO NOT USE THESE FILES. FlatSat Layout is replacing them, or was stopped while it did, so some are missing.\n"
     "Run the same command again. It needs the next line to put the folder in order.\n"
@@ -23,14 +23,17 @@ def unwritable(path: Path, error: OSError) -> InputError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         advice = "Free some space or choose another folder."
     elif os.path.isfile(path) and (isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)):
-        advice = f"Close {path.name} in any program that has it open, see that it is not read-only, and try again."
+        advice = f"Close {path.name} in any program that has it open, check that it is not read-only, and try again."
     else:
         advice = "Choose another name or folder."
     return InputError(f"{path}: cannot be written ({error.strerror or error}). {advice}")
 
 
-def refuse_held(paths: Iterable[Path]) -> None:
-    """Names every file that could not be replaced. Windows will not rename an open file, even to its own name."""
+def require_replaceable(paths: Iterable[Path]) -> None:
+    """Raise an InputError that names every path which cannot be replaced.
+
+    Each file is renamed to its own name as a test, which Windows refuses if the file is open.
+    """
     messages: list[str] = []
     for path in paths:
         try:
@@ -45,7 +48,11 @@ def refuse_held(paths: Iterable[Path]) -> None:
 
 
 def rename_all(marker: Path, renames: Sequence[Rename]) -> None:
-    """While `marker` exists it warns people off, and tells a later run what to take back."""
+    """Perform all the renames, or roll them back on failure.
+
+    The `marker` file exists meanwhile. It warns users not to use the files, and lists the renames so that a later run
+    can roll them back.
+    """
     folder, at = marker.parent, marker
     try:
         with marker.open("w", encoding="ascii") as notice:
@@ -57,15 +64,15 @@ def rename_all(marker: Path, renames: Sequence[Rename]) -> None:
             (folder / old).replace(folder / new)
         (at := marker).unlink()
     except BaseException as error:
-        take_back(marker)
+        roll_back(marker)
         if isinstance(error, OSError):
             raise unwritable(at, error) from error
         raise
-    _discard(folder, renames)
+    _delete_scratch_files(folder, renames)
 
 
-def take_back(marker: Path) -> None:
-    """Undo the renames that `marker` lists, as far as they got."""
+def roll_back(marker: Path) -> None:
+    """Undo whichever of the renames listed in `marker` were carried out."""
     if not os.path.isfile(marker):
         return
     folder, renames = marker.parent, _listed_in(marker)
@@ -79,11 +86,11 @@ def take_back(marker: Path) -> None:
             f"{marker}: the earlier files cannot be put back ({error.strerror or error}), so some are missing. "
             "Close any program that has a file of this folder open, and try again."
         ) from error
-    _discard(folder, renames)
+    _delete_scratch_files(folder, renames)
 
 
 def _listed_in(marker: Path) -> list[Rename]:
-    """A list that is cut short was never acted on."""
+    """Read the marker's renames. A truncated list counts as empty, since renaming starts only after it is written."""
     try:
         renames = [(old, new) for old, new in json.loads(marker.read_bytes().splitlines()[-1])]
         return renames if all(Path(name).name == name != ".." for pair in renames for name in pair) else []
@@ -91,7 +98,7 @@ def _listed_in(marker: Path) -> list[Rename]:
         return []
 
 
-def _discard(folder: Path, renames: Sequence[Rename]) -> None:
+def _delete_scratch_files(folder: Path, renames: Sequence[Rename]) -> None:
     for name in (name for pair in renames for name in pair if name.startswith(SCRATCH)):
         with suppress(OSError):
             (folder / name).unlink()

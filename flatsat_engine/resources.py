@@ -1,4 +1,4 @@
-"""Where the files that ship beside the engine are."""
+"""Locating the data files that ship with the engine."""
 
 from pathlib import Path
 

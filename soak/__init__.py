@@ -1,1 +1,1 @@
-"""Generated satellites, optimized and exported by the product, and then judged by other means."""
+"""Generated satellites, optimized and exported by the product, then checked with OpenCascade and CalculiX."""

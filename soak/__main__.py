@@ -13,12 +13,18 @@ from soak.trial import Outcome, run_trial
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser("python -m soak", description="Judge generated satellites by other means.")
+    parser = argparse.ArgumentParser(
+        "python -m soak",
+        description="Check the product's verdicts on generated satellites with OpenCascade and CalculiX.",
+    )
     parser.add_argument("--seeds", type=int, default=18, help="how many satellites")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--seconds", type=float, default=5, help="the time limit of each search")
+    parser.add_argument("--seconds", type=float, default=5, help="the time limit of each search, in seconds")
     parser.add_argument(
-        "--fineness", type=int, default=1, help="cuts each of CalculiX's bricks into this many each way"
+        "--fineness",
+        type=int,
+        default=1,
+        help="divide each of CalculiX's brick elements into this many along each axis",
     )
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="how many seeds run at once")
     parser.add_argument("--out", type=Path, default=Path("out/soak"), help="where the files of failures are kept")
@@ -35,11 +41,11 @@ def main() -> int:
     wrong = sum(bool(outcome.failures) for outcome in outcomes)
     errors = [error for outcome in outcomes for error in outcome.errors.values()]
     print(f"Seeds with a wrong answer: {wrong} of {len(outcomes)}.")
-    print(f"Temperatures less CalculiX's, of {len(errors)} units: {_range(errors)}.")
+    print(f"Temperatures minus CalculiX's, for {len(errors)} components: {_range(errors)}.")
     print(f"Searches that found a legal layout: {sum(outcome.is_legal for outcome in outcomes)}.")
     print(f"Searches that matched or beat the planted layout: {sum(outcome.is_matched for outcome in outcomes)}.")
     if wrong or not all(outcome.is_matched for outcome in outcomes):
-        print(f"The files of the others are in {options.out}.")
+        print(f"The files of the wrong or unmatched seeds are in {options.out}.")
     return int(wrong > 0)
 
 

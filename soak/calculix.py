@@ -1,6 +1,6 @@
 """The temperatures of an exported panel by CalculiX, on twenty-node bricks that fill its solid. In mm, W and °C.
 
-A unit or a pipe is one node. Its joint is a layer of bricks that conduct only in Z, whose far side is tied to it.
+A component or a pipe is one node. Its joint is a layer of bricks that conduct only in Z, whose far side is tied to it.
 Inserts are taken to fill their bores.
 """
 
@@ -24,43 +24,47 @@ from soak.satellite import CORE, METAL, SKIN, Cuboid, Panel, Pose, Satellite
 _SIGMA = 5.670374e-14
 _SQUARE, _EDGES = ((0, 0), (2, 0), (2, 2), (0, 2)), ((1, 0), (2, 1), (1, 2), (0, 1))
 _BRICK = [(*at, z) for ring, z in ((_SQUARE, 0), (_SQUARE, 2), (_EDGES, 0), (_EDGES, 2), (_SQUARE, 1)) for at in ring]
-"""Its nodes in CalculiX's order, in halves of its sides."""
+"""The nodes of a twenty-node brick in CalculiX's order, as grid offsets in half side lengths."""
 _WIDEST, _THICKEST, _BESIDE_A_WALL, _BESIDE_A_FOOT = 30.0, 10.0, 1.2, 3.0
-"""The largest brick in plan and in Z, and the widths of those at an edge, in mm."""
+"""Brick sizes in mm: the largest in plan, the largest in Z, and the widths beside a wall and beside a foot."""
 Cell = tuple[int, int, int]
 
 
 def temperatures(
     solids: Solids, satellite: Satellite, poses: dict[str, Pose], panel: Panel, folder: Path, fineness: int = 1
 ) -> dict[str, float]:
-    """Of the units on one panel. Each brick is cut into `fineness` parts each way."""
-    units = [unit for unit in satellite.units if poses[unit.name].panel is panel]
-    if not units:
+    """Solve for the temperatures of the components on one panel. `fineness` subdivides each brick along each axis."""
+    components = [component for component in satellite.components if poses[component.name].panel is panel]
+    if not components:
         return {}
     blank = blank_of(panel)
-    inserts = [bore.intersect(blank) for unit in units for bore in bores_of(satellite, unit, poses[unit.name])]
+    inserts = [
+        bore.intersect(blank)
+        for component in components
+        for bore in bores_of(satellite, component, poses[component.name])
+    ]
     plate = solids[f"{panel.name} plate"].fuse(*inserts).clean() if inserts else solids[f"{panel.name} plate"]
-    soles = {unit.name: _sole(solids[unit.name], poses[unit.name].z) for unit in units}
-    shades = [bounds_of(solids[unit.name]) for unit in units]
+    soles = {component.name: _sole(solids[component.name], poses[component.name].z) for component in components}
+    boxes = [bounds_of(solids[component.name]) for component in components]
     model = _Model(plate, panel, [foot for sole in soles.values() for foot in sole], fineness)
-    for unit in units:
-        for foot in soles[unit.name]:
-            model.join(unit.name, foot, poses[unit.name].z, panel.up, satellite.contact)
+    for component in components:
+        for foot in soles[component.name]:
+            model.join(component.name, foot, poses[component.name].z, panel.up, satellite.contact)
     for pipe, up in product(panel.pipes, (1, -1)):
         for leg in pipe.legs(panel.middle):
             model.join_pipe(pipe.name, leg, up, satellite.coupling)
     for pipe in panel.pipes:
         for other, conductance in pipe.bonds.items():
             model.bond(pipe.name, other, conductance)
-    probes = {unit.name: model.node(unit.name) for unit in units}
+    probes = {component.name: model.node(component.name) for component in components}
     lines = [
         *model.cards(),
         *("*NSET, NSET=PROBES", *map(str, probes.values())),
         f"*PHYSICAL CONSTANTS, ABSOLUTE ZERO=-273.15, STEFAN BOLTZMANN={_SIGMA}",
         *("*INITIAL CONDITIONS, TYPE=TEMPERATURE", "ALL, 20"),
         *("*STEP", "*HEAT TRANSFER, STEADY STATE", "1, 1", "*CONTROLS, PARAMETERS=FIELD", "1e-3, 1e-3"),
-        *("*CFLUX", *(f"{probes[unit.name]}, 11, {unit.power}" for unit in units)),
-        *model.losses(shades),
+        *("*CFLUX", *(f"{probes[component.name]}, 11, {component.power}" for component in components)),
+        *model.losses(boxes),
         *("*NODE PRINT, NSET=PROBES", "NT", "*END STEP"),
     ]
     (folder / f"{panel.name}.inp").write_text("\n".join(lines) + "\n", "ascii")
@@ -71,12 +75,15 @@ def temperatures(
     return {name: found[node] for name, node in probes.items()}
 
 
-def _sole(unit: cq.Shape, floor: float) -> list[Cuboid]:
-    return [box for box in map(bounds_of, unit.Faces()) if box.low == box.high == floor]
+def _sole(component: cq.Shape, floor: float) -> list[Cuboid]:
+    return [box for box in map(bounds_of, component.Faces()) if box.low == box.high == floor]
 
 
 def _lines(edges: Iterable[float], beside: Iterable[float], widest: float, fineness: int) -> NDArray[np.float64]:
-    """Through every edge, and through those of the lines `beside` that make no needlessly thin brick."""
+    """Return the grid lines along one axis, at most `widest` apart.
+
+    There is a line at every edge, and at each position in `beside` that would not make a needlessly thin brick.
+    """
     lines = sorted({round(edge, 3) for edge in edges})
     for line in beside:
         if lines[0] < line < lines[-1] and min(abs(line - other) for other in lines) > 0.4 * _BESIDE_A_WALL:
@@ -129,7 +136,10 @@ class _Model:
         return float(self._middles[axis][halves // 2] if halves % 2 else self._axes[axis][halves // 2])
 
     def _grid_node(self, column: tuple[int, int], *halves: int) -> int:
-        """Honeycomb passes no heat sideways, so that under a well shares no node with the rest."""
+        """Return a grid node's number.
+
+        Honeycomb conducts no heat sideways, so the core under a well gets its own nodes.
+        """
         key = halves, self._tops[column] if self._panel.is_sandwich and halves[2] > 2 else 0
         known = self._nodes.get(key)
         return known[0] if known else self.node(key, tuple(map(self._at, range(3), halves)))
@@ -153,13 +163,13 @@ class _Model:
         return int(np.flatnonzero(self._filled[column])[-1 if up > 0 else 0])
 
     def join(self, lump: str, area: Cuboid, z: float, up: int, conductance: float) -> None:
-        """To the surface that is at this height."""
+        """Join a component's node to the plate's surface at height `z`, over `area`."""
         for column in self._columns(area):
             if abs(self._axes[2][plane := self._outermost(column, up) + (up > 0)] - z) < 1e-3:
                 self._add_joint(lump, column, plane, up, conductance)
 
     def join_pipe(self, lump: str, leg: Cuboid, up: int, conductance: float) -> None:
-        """To the inside of a skin, or to the roof or the floor of a channel."""
+        """Join a pipe's node to the inside of a skin, or to the roof or the floor of its channel."""
         for column in self._columns(leg):
             plane = int(np.abs(self._axes[2] - (leg.high if up > 0 else leg.low)).argmin())
             plane = self._outermost(column, up) + (up < 0) if self._panel.is_sandwich else plane
@@ -178,7 +188,7 @@ class _Model:
         self._add_brick(nodes, 1e-9, conductance * 1e-6)
 
     def _tie(self, node: int, lump: str) -> None:
-        """The first that is tied to a lump stands for it."""
+        """Tie a node's temperature to a component or pipe. The first node tied to one becomes its master node."""
         if (master := self._nodes.setdefault(lump, (node, ()))[0]) != node:
             self._ties[node] = master
 
@@ -201,9 +211,12 @@ class _Model:
         yield "*EQUATION"
         yield from (f"2\n{node}, 11, 1, {master}, 11, -1" for node, master in self._ties.items())
 
-    def losses(self, shades: list[Cuboid]) -> Iterator[str]:
-        """What is seen from outside radiates, unless a unit covers it. A cold plate touches the outermost level."""
-        covered = {column for shade in shades for column in self._columns(shade)}
+    def losses(self, boxes: list[Cuboid]) -> Iterator[str]:
+        """Yield the radiation and film cards.
+
+        An outer surface radiates unless a component covers it. A cold plate touches only the outermost level.
+        """
+        covered = {column for box in boxes for column in self._columns(box)}
         for sink in self._panel.sinks:
             face, cells = 1 + (sink.up > 0), [(*at, self._outermost(at, sink.up)) for at in self._columns(sink.area)]
             if sink.emissivity:

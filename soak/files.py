@@ -6,7 +6,7 @@ from typing import Any
 
 import cadquery as cq
 
-from soak.satellite import CORE, METAL, SKIN, Cuboid, Panel, Pipe, Satellite, Unit
+from soak.satellite import CORE, METAL, SKIN, Component, Cuboid, Panel, Pipe, Satellite
 
 _FOOT_HEIGHT = 3.0
 _SIDES = {1: "front", -1: "rear"}
@@ -20,7 +20,7 @@ def solid_of(box: Cuboid) -> cq.Solid:
 
 
 def blank_of(panel: Panel) -> cq.Shape:
-    """Before any bore or channel is cut."""
+    """Return the panel's solid before any bore or pipe channel is cut."""
     tools = [*map(solid_of, panel.cuts)]
     for tube in panel.tubes:
         start = (tube.left, (tube.bottom + tube.top) / 2, (tube.low + tube.high) / 2)
@@ -52,12 +52,13 @@ def write_problem(satellite: Satellite, folder: Path) -> Path:
             for n, box in enumerate(satellite.obstacles, 1)
         ],
         "components": [
-            _unit(unit, folder) | {"max_temperature": unit.limit and f"{unit.limit} °C"} for unit in satellite.units
+            _component(component, folder) | {"max_temperature": component.limit and f"{component.limit} °C"}
+            for component in satellite.components
         ],
         "rules": [
-            {"kind": "clear_path", "components": [unit.name], "direction": "+y"}
-            for unit in satellite.units
-            if unit.looks_along_y
+            {"kind": "clear_path", "components": [component.name], "direction": "+y"}
+            for component in satellite.components
+            if component.looks_along_y
         ],
     }
     (path := folder / "problem.json").write_text(json.dumps(data, indent=1), "utf-8")
@@ -88,12 +89,19 @@ def _pipe(pipe: Pipe, panel: Panel) -> Data:
     return {"name": pipe.name, "panel": panel.name, "path": pipe.path, "bonds": bonds, **sizes}
 
 
-def _unit(unit: Unit, folder: Path) -> Data:
-    data: Data = {"name": unit.name, "mass": unit.mass, "power": unit.power, "access": {"+x": unit.access}}
-    data["holes"] = [(x, y, 3.4) for x, y in unit.holes]
-    if not unit.foot:
-        return data | {"size": unit.size}
-    centres = unit.box.grown(-unit.foot / 2).corners
-    feet = (solid_of(Cuboid(x, y, x, y, 0, _FOOT_HEIGHT).grown(unit.foot / 2)) for x, y in centres)
-    solid_of(unit.box._replace(low=_FOOT_HEIGHT)).fuse(*feet).clean().exportStep(str(folder / f"{unit.name}.step"))
-    return data | {"model": f"{unit.name}.step"}
+def _component(component: Component, folder: Path) -> Data:
+    data: Data = {
+        "name": component.name,
+        "mass": component.mass,
+        "power": component.power,
+        "access": {"+x": component.access},
+    }
+    data["holes"] = [(x, y, 3.4) for x, y in component.holes]
+    if not component.foot:
+        return data | {"size": component.size}
+    centres = component.box.grown(-component.foot / 2).corners
+    feet = (solid_of(Cuboid(x, y, x, y, 0, _FOOT_HEIGHT).grown(component.foot / 2)) for x, y in centres)
+    solid_of(component.box._replace(low=_FOOT_HEIGHT)).fuse(*feet).clean().exportStep(
+        str(folder / f"{component.name}.step")
+    )
+    return data | {"model": f"{component.name}.step"}

@@ -1,9 +1,9 @@
-"""Seeded, illustrative satellites that mix the traits of real ones, each round a layout that is known to be legal."""
+"""Seeded, illustrative satellites that mix the traits of real ones. Each is built round a known legal layout."""
 
 from itertools import pairwise, product
 from random import Random
 
-from soak.satellite import Cuboid, Panel, Pipe, Pose, Satellite, Sink, Unit
+from soak.satellite import Component, Cuboid, Panel, Pipe, Pose, Satellite, Sink
 
 KINDS = ("sandwich", "well", "solid", "pocketed", "ribbed behind", "ribbed in front", "slotted", "passages", "bosses")
 _TRIES = 400
@@ -38,7 +38,7 @@ def generate(seed: int) -> Satellite:
         x, floor = rng.randrange(60, length - 80, 5), panels[0].block.high
         satellite.obstacles.append(Cuboid(x, width - 25, x + 60, width - 15, floor, floor + 30))
     for number in range(rng.randint(3, 5) + 2 * (len(panels) - 1)):
-        _plant(rng, satellite, _unit(rng, f"U{number + 1}"))
+        _plant(rng, satellite, _component(rng, f"U{number + 1}"))
     return satellite
 
 
@@ -47,7 +47,7 @@ def _crosses_a_cut(pipe: Pipe, panel: Panel) -> bool:
 
 
 def _panel(rng: Random, name: str, kind: str, plan: Cuboid, up: int, face: float) -> Panel:
-    """`face` is the Z of the side that the units are on."""
+    """`face` is the Z of the side that the components are on."""
     thickness = {"solid": rng.choice((4, 8, 12, 20)), "sandwich": rng.choice((15, 20))}.get(kind, rng.choice((14, 20)))
     panel = Panel(name, kind, plan.between(face, face - up * thickness), up, floors=[plan.between(face, face)])
     rear, web = panel.block.low, rng.choice((1.5, 2, 3, 6))
@@ -124,8 +124,8 @@ def _sinks(rng: Random, panel: Panel) -> list[Sink]:
     )
 
 
-def _unit(rng: Random, name: str) -> Unit:
-    return Unit(
+def _component(rng: Random, name: str) -> Component:
+    return Component(
         name,
         (rng.randrange(45, 81, 5), rng.randrange(35, 56, 5), rng.choice((20, 35, 50, 70))),
         mass=rng.randint(2, 15) / 10,
@@ -137,23 +137,23 @@ def _unit(rng: Random, name: str) -> Unit:
     )
 
 
-def _plant(rng: Random, satellite: Satellite, unit: Unit) -> None:
-    """One that finds no place with its bolts tries without them, and is otherwise left out."""
+def _plant(rng: Random, satellite: Satellite, component: Component) -> None:
+    """Place the component at a random legal spot. If there is none, try without its bolts, and then leave it out."""
     for attempt in range(2 * _TRIES):
-        unit.is_bolted &= attempt < _TRIES
+        component.is_bolted &= attempt < _TRIES
         panel = rng.choice(satellite.panels)
         floor = rng.choice(panel.floors)
         x, y = (rng.randint(int(floor[n]), int(floor[n + 2])) for n in (0, 1))
         pose = Pose(panel, x, y, floor.low, rng.choice((0, 90)))
-        if _has_room(satellite, unit, pose, floor) and _can_be_drilled(satellite, unit, pose):
-            satellite.units.append(unit)
-            satellite.planted[unit.name] = pose
+        if _has_room(satellite, component, pose, floor) and _can_be_drilled(satellite, component, pose):
+            satellite.components.append(component)
+            satellite.planted[component.name] = pose
             return
 
 
-def _has_room(satellite: Satellite, unit: Unit, pose: Pose, floor: Cuboid) -> bool:
-    """More cautious than the rules are, so that boxes alone can tell."""
-    own, gap, zones = pose.space(unit.box), satellite.clearance + 1, unit.zones(pose)
+def _has_room(satellite: Satellite, component: Component, pose: Pose, floor: Cuboid) -> bool:
+    """Tell whether the component fits at this pose. This is stricter than the rules, so boxes alone can decide it."""
+    own, gap, zones = pose.space(component.box), satellite.clearance + 1, component.zones(pose)
     near, kept = own.grown(gap, gap), [zone.grown(1, 1) for zone in zones.values()]
     under = own.grown(1).between(pose.z, pose.z - pose.panel.up * 0.5)
     if not floor.holds(near) or any(map(under.meets, pose.panel.cuts)):
@@ -166,7 +166,7 @@ def _has_room(satellite: Satellite, unit: Unit, pose: Pose, floor: Cuboid) -> bo
         return False
     if any(space.meets(leg) for space in (own.grown(gap), *zones.values()) for leg in pipes):
         return False
-    for other in satellite.units:
+    for other in satellite.components:
         theirs = satellite.planted[other.name]
         box, is_beside = theirs.space(other.box), theirs.panel is pose.panel
         mine, box = (each.between(-1e4, 1e4) if is_beside else each for each in (own, box))
@@ -175,12 +175,12 @@ def _has_room(satellite: Satellite, unit: Unit, pose: Pose, floor: Cuboid) -> bo
     return True
 
 
-def _can_be_drilled(satellite: Satellite, unit: Unit, pose: Pose) -> bool:
+def _can_be_drilled(satellite: Satellite, component: Component, pose: Pose) -> bool:
     panel = pose.panel
     end = pose.z - panel.up * (satellite.depth + 0.1) if satellite.depth else panel.face(-panel.up)
-    if unit.holes and not panel.block.low <= end <= panel.block.high:
+    if component.holes and not panel.block.low <= end <= panel.block.high:
         return False
-    for x, y in (pose.at(*hole) for hole in unit.holes):
+    for x, y in (pose.at(*hole) for hole in component.holes):
         bore = Cuboid(x, y, x, y).grown(satellite.bore / 2 + 0.5).between(pose.z, end)
         opens_behind = (cut for cut in panel.cuts if not satellite.depth and end in cut[4:] and cut.holds(bore))
         legs = (leg.between(-1e4, 1e4) for pipe in panel.pipes for leg in pipe.legs(0))

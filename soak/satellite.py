@@ -30,18 +30,18 @@ class Cuboid(NamedTuple):
         return self._replace(low=min(first, second), high=max(first, second))
 
     def meets(self, other: "Cuboid") -> bool:
-        """They share a volume."""
+        """Tell whether the two boxes share a volume."""
         pairs = ((0, 2), (1, 3), (4, 5))
         return all(min(self[end], other[end]) - max(self[start], other[start]) > 1e-6 for start, end in pairs)
 
     def holds(self, other: "Cuboid") -> bool:
-        """In plan."""
+        """Tell whether this box contains the other in plan."""
         return all(self[n] <= other[n] and self[n + 2] >= other[n + 2] for n in (0, 1))
 
 
 @dataclass
 class Pipe:
-    """Its `path` turns by right angles, and it lies about its panel's mid-plane."""
+    """A heat pipe centred on its panel's mid-plane. Its `path` turns only by right angles."""
 
     name: str
     path: list[Point]
@@ -72,9 +72,9 @@ class Sink(NamedTuple):
 
 @dataclass
 class Panel:
-    """A `block` less its `cuts`, and less the `tubes`, each of which is the cylinder along X in its box.
+    """A `block` minus its `cuts` and `tubes`. Each tube is the cylinder along X that fits in its box.
 
-    Units stand on the side `up`, on any of the `floors`: areas with their height as `low`.
+    Components stand on the side `up`, on any of the `floors`. A floor is an area whose `low` is its Z.
     """
 
     name: str
@@ -100,7 +100,7 @@ class Panel:
 
 
 class Pose(NamedTuple):
-    """`z` is that of the floor."""
+    """Where a component stands. `z` is the height of the floor under it."""
 
     panel: Panel
     x: float
@@ -109,21 +109,27 @@ class Pose(NamedTuple):
     angle: float
 
     def at(self, x: float, y: float) -> Point:
-        """A point of a unit's own plan. Under a panel the unit is turned over about its X axis."""
+        """Convert a point of the component's own plan to the satellite's frame.
+
+        Under a panel, the component is turned over about its X axis.
+        """
         y *= self.panel.up
         for _ in range(round(self.angle / 90) % 4):
             x, y = -y, x
         return self.x + x, self.y + y
 
     def space(self, own: Cuboid) -> Cuboid:
-        """From a box in the unit's own frame, with its base at zero."""
+        """Convert a box from the component's own frame, whose base is at Z = 0, to the satellite's frame."""
         (left, right), (bottom, top) = map(sorted, zip(self.at(*own[:2]), self.at(*own[2:4]), strict=True))
         return Cuboid(left, bottom, right, top).between(*(self.z + self.panel.up * z for z in own[4:]))
 
 
 @dataclass
-class Unit:
-    """`foot` is the side of its four square feet, if it has any. `access` is kept free at its own +X side."""
+class Component:
+    """`foot` is the side of each of its four square feet, or 0 for none.
+
+    `access` is the depth kept free on its +X side.
+    """
 
     name: str
     size: tuple[float, float, float]
@@ -158,7 +164,7 @@ class Unit:
 
 @dataclass
 class Satellite:
-    """`depth` of None is for through inserts. `contact` and `coupling` are in W/m²·K."""
+    """`depth` is that of the inserts, or None for through inserts. `contact` and `coupling` are in W/m²·K."""
 
     name: str
     panels: list[Panel]
@@ -168,6 +174,6 @@ class Satellite:
     contact: float
     coupling: float
     obstacles: list[Cuboid] = field(default_factory=list)
-    units: list[Unit] = field(default_factory=list)
+    components: list[Component] = field(default_factory=list)
     planted: dict[str, Pose] = field(default_factory=dict)
     weighs_hot_spot: bool = False

@@ -1,4 +1,4 @@
-"""One seed: the product lays the satellite out and exports it, and the other modules judge that."""
+"""One seed: the product lays out the satellite and exports it, and the other modules check the export."""
 
 import shutil
 import tempfile
@@ -13,16 +13,17 @@ from soak.generating import generate
 from soak.satellite import Satellite
 
 COOLEST, WARMEST = -1.0, 5.0
-"""In K: how far the product may be from CalculiX."""
+"""The allowed range, in K, of the product's temperature minus CalculiX's."""
 _HEADROOM = 2.0
-"""In K: each limit is this far above the unit's temperature in the planted layout."""
+"""In K: each limit is this far above the component's temperature in the planted layout."""
 
 
 @dataclass
 class Outcome:
-    """`errors` has, for each unit, the product's temperature less CalculiX's. `faults` are of a layout called legal.
+    """What one seed found. `errors` has the product's temperature minus CalculiX's for each component.
 
-    `unmet` has the kinds of violation that the search could not remove.
+    `faults` describes the wrong verdicts and any crash. `unmet` lists the kinds of violation that the search could not
+    remove.
     """
 
     seed: int
@@ -35,7 +36,7 @@ class Outcome:
 
     @property
     def failures(self) -> list[str]:
-        """Wrong answers. A search that falls short of the planted layout is counted, but is not one."""
+        """The wrong answers. A search that scores worse than the planted layout is not a wrong answer."""
         off = [f"{name} is {by:+.2f} K off" for name, by in self.errors.items() if not COOLEST <= by <= WARMEST]
         return [*self.faults, *off]
 
@@ -63,8 +64,8 @@ def _try(satellite: Satellite, folder: Path, outcome: Outcome, seconds: float, f
         module = min(modules, key=lambda module: abs(problem.surface_z(module) - pose.z))
         layout[name] = flatsat.Placement(module.name, pose.x, pose.y, pose.angle)
     if found := flatsat.check(problem, layout).temperatures:
-        for unit in satellite.units:
-            unit.limit = round(found.components[unit.name] + found.doubt + _HEADROOM, 1)
+        for component in satellite.components:
+            component.limit = round(found.components[component.name] + found.doubt + _HEADROOM, 1)
         problem = flatsat.load(write_problem(satellite, folder))
     flatsat.save_result(planted := flatsat.check(problem, layout), folder / "planted.json")
     result = flatsat.optimize(problem, flatsat.Settings(seed=outcome.seed, time_limit=seconds, workers=1))
@@ -80,7 +81,7 @@ def _try(satellite: Satellite, folder: Path, outcome: Outcome, seconds: float, f
 def judge_export(
     satellite: Satellite, result: flatsat.Result, folder: Path, outcome: Outcome, fineness: int = 1
 ) -> None:
-    """As if the product had called the layout legal."""
+    """Export the layout and record its faults in `outcome`, as if the product had called it legal."""
     (step,) = flatsat.export(result, folder / "export", dxf=False, force=True)
     solids = booleans.read_solids(step)
     turns = {name: (result.problem.module[at.module].panel, at.angle) for name, at in result.layout.items()}
@@ -88,7 +89,7 @@ def judge_export(
     outcome.faults += booleans.faults_in(solids, satellite, poses)
     if not result.temperatures or outcome.faults:
         return
-    limits = {unit.name: unit.limit for unit in satellite.units}
+    limits = {component.name: component.limit for component in satellite.components}
     for panel in satellite.panels:
         for name, celsius in calculix.temperatures(solids, satellite, poses, panel, folder, fineness).items():
             outcome.errors[name] = result.temperatures.components[name] - celsius

@@ -4,7 +4,7 @@ import pytest
 
 from flatsat_engine import Placement, check, load
 from soak.files import write_problem
-from soak.satellite import Cuboid, Panel, Pipe, Satellite, Unit
+from soak.satellite import Component, Cuboid, Panel, Pipe, Satellite
 from soak.trial import Outcome, judge_export, run_trial
 from tests.workbench.conftest import require_program
 
@@ -34,8 +34,8 @@ def test_its_booleans_find_what_the_product_does(tmp_path, depth, x, y, fault):
     main = Panel("main", "ribbed behind", Cuboid(0, 0, 400, 200, -20, 0), 1, bays)
     main.pipes = [Pipe("HP", [(10, 25), (390, 25)], 12, 6)]
     upper = Panel("upper", "solid", Cuboid(0, 0, 400, 200, 80, 90), -1)
-    units = [Unit("A", (60, 40, 50), 1, 0, is_bolted=True, access=30), Unit("B", (60, 40, 50), 1, 0)]
-    satellite = Satellite("faulty", [main, upper], 10, 8, depth, 1000, 1200, units=units)
+    components = [Component("A", (60, 40, 50), 1, 0, is_bolted=True, access=30), Component("B", (60, 40, 50), 1, 0)]
+    satellite = Satellite("faulty", [main, upper], 10, 8, depth, 1000, 1200, components=components)
     layout = {"A": Placement("main deck", x, y), "B": Placement("upper deck", 300, 100)}
     result, outcome = check(load(write_problem(satellite, tmp_path)), layout), Outcome(0, "")
     judge_export(satellite, result, tmp_path, outcome)

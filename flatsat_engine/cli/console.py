@@ -1,4 +1,7 @@
-"""Printing in which users' text stays text. Results go to standard output, all else to standard error."""
+"""Printing that never interprets users' text as markup or control codes.
+
+Results go to standard output, and everything else to standard error.
+"""
 
 import re
 import sys
@@ -15,7 +18,7 @@ _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def plain(text: str) -> str:
-    """Without the control codes that a terminal would obey."""
+    """Replace with "?" the control codes that a terminal would obey."""
     return _CONTROL_CODES.sub("?", text)
 
 

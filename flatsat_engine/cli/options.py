@@ -15,22 +15,31 @@ if TYPE_CHECKING:
 
 DesignFile = Annotated[Path, typer.Argument(metavar="FILE", help="A problem, a result or a FreeCAD document.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="S", help="Search for this many seconds, instead of a fixed amount of work.")
 ]
-Effort = Annotated[float, typer.Option(metavar="X", help="Multiplies the fixed amount of work.")]
+Effort = Annotated[
+    float, typer.Option(metavar="X", help="Multiply the search's default amount of work by this factor.")
+]
 MaxMove = Annotated[
-    float | None, typer.Option(metavar="MM", help="Keep components on their face and this near their placement.")
+    float | None,
+    typer.Option(
+        metavar="MM", help="Keep each component on its face and within this distance of its baseline placement."
+    ),
 ]
 MaxChanges = Annotated[
     int | None, typer.Option(metavar="N", help="Change at most this many components; the search chooses which.")
 ]
-Method = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
-Population = Annotated[int | None, typer.Option(metavar="N", help="Layouts in the DE population.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help=f"The search method: {', '.join(METHODS)}.")]
+Population = Annotated[
+    int | None, typer.Option(metavar="N", help="Layouts in the differential evolution (DE) population.")
+]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="DE generations in each round.")]
-Rounds = Annotated[int | None, typer.Option(metavar="N", help="Times the population is seeded, each from the best.")]
+Rounds = Annotated[
+    int | None, typer.Option(metavar="N", help="DE rounds. Each restarts the population from the best layout so far.")
+]
 Mutation = Annotated[float, typer.Option(metavar="F", help="DE mutation factor, 0 to 2.")]
 Crossover = Annotated[float | None, typer.Option(metavar="CR", help="DE crossover probability, 0 to 1.")]
 Randomness = Annotated[
@@ -56,7 +65,7 @@ def parse_penalties(entries: list[str] | None) -> dict[str, float]:
 
 
 def load_with_limits(file: Path, max_move: float | None, max_changes: int | None = None) -> "Problem":
-    """A limit that is given takes the place of the file's."""
+    """Load the problem. A limit given on the command line overrides the file's."""
     if max_move is not None and not 0 <= max_move < math.inf:
         raise InputError(f"--max-move is {max_move}; give a distance of 0 mm or more.")
     if max_changes is not None and max_changes < 0:

@@ -1,4 +1,4 @@
-"""A progress bar on a terminal, and a line every tenth of the way in a log."""
+"""Progress display: a bar on a terminal, or one line for every 10% when output is redirected."""
 
 import sys
 from collections.abc import Callable, Iterator

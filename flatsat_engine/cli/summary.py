@@ -1,4 +1,4 @@
-"""A result in words and tables."""
+"""Printing a result as sentences and tables."""
 
 from rich import box
 from rich.table import Table
@@ -97,7 +97,7 @@ def print_worst_margin(result: Result, before: Result | None) -> None:
         for name, margin in (
             [*shown.temperatures.margins(shown.problem).items()][:1] if shown and shown.temperatures else ()
         ):
-            print(f"Worst temperature margin {label}: {_tenths(margin)} K, of {plain(name)}.")
+            print(f"Worst temperature margin {label}: {_tenths(margin)} K, for {plain(name)}.")
 
 
 def _tenths(value: float | None) -> str:

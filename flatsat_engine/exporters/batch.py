@@ -1,4 +1,4 @@
-"""Exporting many designs, in several processes, past any that fail."""
+"""Exporting many designs in several processes. A design that fails does not stop the others."""
 
 import multiprocessing
 import os
@@ -18,9 +18,9 @@ from flatsat_engine.exporters.names import safe_name
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.verdict import verdict_on
 
-_JOBS_WORTH_A_PROCESS = 3
+_JOBS_PER_PROCESS = 3
 _MOST_WORKERS = 8
-"""By default; each takes about 600 MB."""
+"""The cap on the default number of workers. Each takes about 600 MB."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ class Outcome:
 
 
 def export_all(jobs: Sequence[Job], options: ExportOptions, workers: int | None = None) -> Iterator[Outcome]:
-    """Yields as each design ends."""
+    """Export every job, and yield each outcome as it finishes."""
     sources = frozenset(job.source.resolve() for job in jobs)
-    workers = min(len(jobs), workers or min(os.cpu_count() or 1, _MOST_WORKERS, len(jobs) // _JOBS_WORTH_A_PROCESS))
+    workers = min(len(jobs), workers or min(os.cpu_count() or 1, _MOST_WORKERS, len(jobs) // _JOBS_PER_PROCESS))
     if workers <= 1:
         yield from (_export(job, options, sources) for job in jobs)
         return
@@ -46,7 +46,7 @@ def export_all(jobs: Sequence[Job], options: ExportOptions, workers: int | None 
                 waiting.remove(outcome.job)
                 yield outcome
         except BrokenProcessPool:
-            # Any design that was under way may have killed its process, so the first of them runs alone.
+            # Any design that was under way may have killed its process, so retry the first of them alone.
             suspect = waiting.pop(0)
             try:
                 yield from _in_processes([suspect], options, sources, 1)
@@ -73,7 +73,7 @@ def _export(job: Job, options: ExportOptions, sources: frozenset[Path]) -> Outco
             outcome = _attempt(job, options, sources)
         except InputError as error:
             outcome = Outcome(job, "refused" if isinstance(error, IllegalLayoutError) else "failed", (), error.messages)
-        except Exception as error:  # Whatever OpenCascade makes of one design, the others must still be exported.
+        except Exception as error:  # However OpenCascade fails on one design, the others must still be exported.
             outcome = Outcome(job, "failed", (), (f"could not be exported ({type(error).__name__}: {error}).",))
 
     def with_source(message: str) -> str:

@@ -1,4 +1,4 @@
-"""Outlines to OpenCascade faces and back, arcs kept as arcs."""
+"""Converting outlines to OpenCascade faces and back, with arcs kept as arcs."""
 
 from collections.abc import Sequence
 
@@ -19,15 +19,15 @@ def wire(outline: Outline, z: float = 0.0) -> cq.Wire:
     )
 
 
-def sheet(outline: Outline, z: float = 0.0, openings: Sequence[Outline] = ()) -> cq.Face:
+def flat_face(outline: Outline, z: float = 0.0, openings: Sequence[Outline] = ()) -> cq.Face:
     return cq.Face.makeFromWires(wire(outline, z), [wire(opening, z) for opening in openings])
 
 
 def subtract(outline: Outline, openings: tuple[Outline, ...]) -> tuple[tuple[Outline, ...], tuple[Outline, ...]]:
-    """The outer and the inner contours of what is left."""
+    """Cut the openings from the outline, and return the outer and the inner contours of what remains."""
     outer, inner = [], []
-    for face in sheet(outline).cut(*map(sheet, openings)).clean().Faces():
-        # By area, because OpenCascade's own choice of the outer wire can be wrong after a cut.
+    for face in flat_face(outline).cut(*map(flat_face, openings)).clean().Faces():
+        # The largest wire is taken as the outer one, because OpenCascade's own choice can be wrong after a cut.
         *holes, rim = sorted(map(_outline, face.Wires()), key=lambda contour: contour.area)
         outer.append(rim)
         inner += holes
@@ -40,7 +40,7 @@ def _outline(contour: cq.Wire) -> Outline:
         return Outline.circle(edges[0].arcCenter().toTuple()[:2], edges[0].radius())
     vertices, bulges = [], []
     for edge in edges:
-        # In the wire's direction, which may be against that of the edge's curve.
+        # Take the ends in the wire's direction, which may be opposite to that of the edge's curve.
         start = cq.Vertex(TopExp.FirstVertex_s(edge.wrapped, True)).Center()
         end = cq.Vertex(TopExp.LastVertex_s(edge.wrapped, True)).Center()
         chord = end - start

@@ -1,4 +1,4 @@
-"""The cutting file of a face: full size, closed contours, one layer an operation, no text."""
+"""The cutting file of a face: full size, closed contours, one layer for each operation, and no text."""
 
 from collections import defaultdict
 
@@ -25,7 +25,7 @@ def cutting_file(face: Face) -> bytes:
 
 
 def _operations(face: Face) -> dict[str, list[Outline]]:
-    """In the order of cutting: the outline frees the part, so it comes last."""
+    """Return the contours of each layer, in cutting order. The outline frees the part, so it comes last."""
     layers: dict[str, list[Outline]] = defaultdict(list)
     for height in dict.fromkeys(pipe.height for pipe in face.channels):
         layer = "PIPE_CHANNELS" if height is None else f"PIPE_CHANNELS_H{figure(min(height, face.panel.thickness))}"
@@ -40,4 +40,5 @@ def _operations(face: Face) -> dict[str, list[Outline]]:
 
 def _insert_layer(bore: Bore) -> str:
     depth = "THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}"
-    return f"INSERTS_D{figure(bore.diameter)}_{depth}" + f"_LEVEL{figure(bore.level)}" * bool(bore.level)
+    level = f"_LEVEL{figure(bore.level)}" if bore.level else ""
+    return f"INSERTS_D{figure(bore.diameter)}_{depth}{level}"

@@ -1,4 +1,4 @@
-"""Every file of one design."""
+"""Exporting all the files of one design."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ FRAMES = ("satellite", "document")
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """`dxf` stands for all that the shop gets: cutting files, drawings as DXF and PDF, and hole tables."""
+    """What to export. `dxf` covers all the shop's files: cutting files, DXF and PDF drawings, and hole tables."""
 
     step: bool = True
     dxf: bool = True
@@ -117,6 +117,6 @@ def _hole_table(face: Face) -> bytes:
         )
         for b in face.bores
     ]
-    columns = len(header) - (not face.panel.levels)
+    columns = len(header) if face.panel.levels else len(header) - 1
     rounded = [[cell if isinstance(cell, str) else round(cell, 4) + 0.0 for cell in row[:columns]] for row in rows]
     return csv_text(header[:columns], rounded).encode("utf-8-sig")

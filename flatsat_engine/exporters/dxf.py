@@ -1,4 +1,4 @@
-"""What all our DXF files share: R2010 in millimetres, true arcs, and equal bytes from equal input."""
+"""Helpers for every exported DXF file: R2010 in millimetres, true arcs, and identical bytes from identical input."""
 
 import io
 from collections.abc import Iterator

@@ -14,9 +14,10 @@ from flatsat_engine.model.pose import Box
 
 @dataclass(frozen=True)
 class Bore:
-    """What is cut for one mounting hole. `diameter` takes the potted insert; `depth` of None is through.
+    """The bore that is cut for one mounting hole.
 
-    It starts at `level`, in mm outwards from the face.
+    `diameter` fits the potted insert, and `fastener` is the diameter of the component's own hole. A `depth` of None
+    means a through bore. The bore starts at `level`, in mm outwards from the face.
     """
 
     tag: str
@@ -35,7 +36,7 @@ class Bore:
 
 @dataclass(frozen=True)
 class Footprint:
-    """`item` counts through the whole problem. `angle` is anticlockwise as seen."""
+    """A component in the face's view. `item` is its number in the whole problem; `angle` is anticlockwise as seen."""
 
     item: int
     box: Box
@@ -46,9 +47,9 @@ class Footprint:
 
 @dataclass(frozen=True)
 class Face:
-    """Seen from outside, with the datum at the lower left of the panel's extent.
+    """A panel face seen from outside, with the datum at the lower left of the panel's extent.
 
-    To see the rear the panel is turned over about X, as its components are, so X is the same on both faces.
+    To see the rear, the panel is turned over about X, as its components are, so X is the same on both faces.
     """
 
     problem: Problem
@@ -58,7 +59,7 @@ class Face:
 
     @cached_property
     def datum(self) -> Point:
-        """In the satellite's frame."""
+        """The datum's position in the satellite's frame."""
         left, bottom, _, top = profile_of(self.panel).bounds
         return left, bottom if self.side == "front" else top
 
@@ -77,6 +78,7 @@ class Face:
         return replace(self, side="rear" if self.side == "front" else "front")
 
     def seen(self, point: Point) -> Point:
+        """Convert a point from the satellite's frame to this view's coordinates."""
         return float(point[0] - self.datum[0]), float(self.up * (point[1] - self.datum[1])) + 0.0
 
     def seen_outline(self, outline: Outline) -> Outline:
@@ -89,7 +91,7 @@ class Face:
 
     @cached_property
     def levels(self) -> list[Level]:
-        """From the outermost inwards."""
+        """The levels of this face, from the outermost inwards."""
         return sorted((level for level in self.panel.levels if level.side == self.side), key=lambda v: -v.offset)
 
     @cached_property
@@ -98,7 +100,7 @@ class Face:
 
     @cached_property
     def pipes(self) -> tuple[HeatPipe, ...]:
-        """The panel's pipes as seen, each cut to the stretch in the panel."""
+        """The panel's heat pipes in view coordinates, with straight ones trimmed to the panel."""
         return tuple(
             replace(
                 pipe, start=self.seen(axis[0]), end=self.seen(axis[1]), path=pipe.path and self.seen_outline(pipe.path)
@@ -139,7 +141,7 @@ class Face:
 
     @property
     def on_existing_holes(self) -> list[str]:
-        """The components that use holes which the panel has already."""
+        """Names of the components that are bolted through holes the panel already has."""
         boxes = (footprint.box for footprint in self.footprints)
         return [box.name for box in boxes if len(holes_to_drill(self.problem, box)) < len(box.component.holes)]
 
@@ -149,7 +151,7 @@ class Face:
 
 
 def faces_of(problem: Problem, boxes: list[Box]) -> Iterator[Face]:
-    """Each face that has a module, and the front of a panel that has none."""
+    """Yield each face that has a module, and the front of each panel that has no module."""
     for panel in problem.panels:
         sides: set[Side] = {module.side for module in problem.modules if module.panel == panel.name} or {"front"}
         for side in sorted(sides):

@@ -12,31 +12,39 @@ from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.step.text import SIGNATURE
 from flatsat_engine.files import prepare_folder, together, write_file
 
-_LEDGER = ".{}.exported"
+_MANIFEST = ".{}.exported"
 
 
 @contextmanager
 def exporting(folder: Path, name: str, result: Result) -> Iterator[None]:
-    """What the block writes replaces the earlier export whole. A hidden ledger says which layout each file shows."""
+    """Replace the earlier export with the files that the block writes, all at once.
+
+    A hidden manifest records which layout each file shows, so that outdated files can be marked as superseded.
+    """
     prepare_folder(folder)
     layout = hashlib.sha256(repr((result.problem, result.layout)).encode(errors="replace")).hexdigest()[:16]
     with together(folder, name) as files:
         yield
         for path in files.written:
             _refuse_foreign_model(path)
-        ledger, names = folder / _LEDGER.format(name), [path.name for path in files.written]
-        entries = _read_ledger(ledger)
+        manifest, names = folder / _MANIFEST.format(name), [path.name for path in files.written]
+        entries = _read_manifest(manifest)
         stale = _stale(entries, layout, names)
         files.renamed = {folder / old: folder / f"{old}.superseded" for old in stale if (folder / old).is_file()}
         entries = {old: entries[old] for old in entries if old not in stale} | dict.fromkeys(names, layout)
-        write_file(ledger, json.dumps(entries, indent=1, sort_keys=True))
+        write_file(manifest, json.dumps(entries, indent=1, sort_keys=True))
     if files.renamed:
         listed = ", ".join(path.name for path in files.renamed)
-        warnings.warn(f"Out of date, so renamed to end in .superseded: {listed}", InputWarning, stacklevel=2)
+        warnings.warn(
+            f"These files are out of date, and were renamed to end in .superseded: {listed}", InputWarning, stacklevel=2
+        )
 
 
 def _stale(entries: dict[str, str], layout: str, written: Collection[str]) -> list[str]:
-    """Files of another layout, and sheets that the new drawings lack. A FreeCAD document may be in use."""
+    """Return the earlier files that show another layout, and the DXF files that the new drawings no longer include.
+
+    FreeCAD documents are never included, because they may be in use.
+    """
     redrawn = any(name.endswith(".dxf") for name in written)
     return [
         name
@@ -48,11 +56,11 @@ def _stale(entries: dict[str, str], layout: str, written: Collection[str]) -> li
 
 
 def was_exported(document: Path) -> bool:
-    return any(document.name in _read_ledger(ledger) for ledger in document.parent.glob(_LEDGER.format("*")))
+    return any(document.name in _read_manifest(manifest) for manifest in document.parent.glob(_MANIFEST.format("*")))
 
 
-def _read_ledger(path: Path) -> dict[str, str]:
-    """Empty if missing or damaged. It can name nothing but this design's files in this folder."""
+def _read_manifest(path: Path) -> dict[str, str]:
+    """Read a manifest, keeping only the names of this design's files in this folder. Empty if missing or damaged."""
     try:
         entries = dict(json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -62,7 +70,7 @@ def _read_ledger(path: Path) -> dict[str, str]:
 
 
 def _refuse_foreign_model(path: Path) -> None:
-    """panel.toml may well take its outline from a panel.step beside it."""
+    """Refuse to overwrite another program's STEP file: panel.toml may take its outline from panel.step beside it."""
     try:
         with path.open("rb") as file:
             start = file.read(20_000)

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from flatsat_engine.analysis.heat.temperatures import Temperatures
 
 STOPS = ((96, 140, 214), (158, 202, 232), (232, 243, 236), (254, 228, 150), (250, 164, 88), (232, 84, 64))
-"""From cold to hot. None is too dark for lettering."""
+"""RGB colours from cold to hot. All are light enough for dark text to be read on them."""
 
 
 @dataclass(frozen=True)
 class Scale:
-    """In °C."""
+    """A colour scale from `low` to `high`, in °C."""
 
     low: float
     high: float
@@ -28,7 +28,7 @@ class Scale:
         return cls(low, max(math.ceil(known.max()), low + 1))
 
     def colours(self, celsius: ArrayLike) -> NDArray[np.uint8]:
-        """Red, green and blue; grey where there is no temperature."""
+        """Return the RGB colour of each temperature, or grey where it is NaN."""
         places = np.linspace(self.low, self.high, len(STOPS))
         channels = [np.interp(np.asarray(celsius, float), places, channel) for channel in zip(*STOPS, strict=True)]
         return np.nan_to_num(np.stack(channels, axis=-1), nan=200).round().astype(np.uint8)

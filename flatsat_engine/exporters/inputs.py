@@ -1,4 +1,4 @@
-"""From the files, folders and patterns on a command line to designs, each with a name of its own."""
+"""Expanding the files, folders and patterns on a command line into export jobs, each with a unique name."""
 
 import glob
 import os
@@ -17,7 +17,7 @@ _SUFFIXES = (".toml", ".json", ".fcstd")
 
 @dataclass(frozen=True)
 class Job:
-    """`name` of None is the problem's own."""
+    """One design to export. If `name` is None, the problem's own name is used."""
 
     source: Path
     folder: Path
@@ -26,7 +26,10 @@ class Job:
 
 @dataclass
 class Inputs:
-    """`skipped` files were found by a search but are no designs. `empty` arguments led to no design."""
+    """The jobs found.
+
+    `skipped` lists matched files that are not designs; `empty` lists arguments that gave no design.
+    """
 
     jobs: list[Job] = field(default_factory=list)
     skipped: list[Path] = field(default_factory=list)
@@ -55,7 +58,10 @@ def find_inputs(arguments: Sequence[str], out: Path) -> Inputs:
 
 
 def _search(argument: str) -> Iterator[Path]:
-    """Windows' shells leave patterns to the program. Hidden files and folders are left out, as a shell would."""
+    """Yield the candidate files in a folder or pattern, leaving out hidden files and folders as a shell would.
+
+    Patterns are expanded here because Windows' shells do not expand them.
+    """
     for match in [argument] if os.path.isdir(argument) else sorted(glob.glob(argument, recursive=True)):
         within = glob.glob(os.path.join(glob.escape(match), "**"), recursive=True) if os.path.isdir(match) else [match]
         yield from (
@@ -64,7 +70,7 @@ def _search(argument: str) -> Iterator[Path]:
 
 
 def _is_design(path: Path, out: Path) -> bool:
-    """A file that cannot be read may be a damaged design, so it counts as one and is reported."""
+    """Tell whether a file is a design. An unreadable file counts as one, so that a damaged design is reported."""
     if path.suffix.lower() == ".fcstd":
         return not (path.resolve().is_relative_to(out.resolve()) and was_exported(path))
     try:
@@ -83,7 +89,10 @@ def _is_generic(path: Path) -> bool:
 
 
 def _names(paths: list[Path]) -> list[str]:
-    """A file's own name, or its folder's if that says nothing; after as many folders as it takes to be unique."""
+    """Name each design after its file, or after its folder if the file is just called "result" or "problem".
+
+    Parent folders are prefixed until the name is unique.
+    """
     places = [Path(os.path.abspath(path)) for path in paths]
     generic_in = Counter(place.parent for place in places if _is_generic(place))
     trails = [

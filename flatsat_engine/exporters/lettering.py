@@ -1,4 +1,4 @@
-"""What all lettering shares: the font, and a user's text as lines that fit."""
+"""Text helpers for drawings and pictures: the font, and cleaning and wrapping users' text."""
 
 import unicodedata
 from collections.abc import Callable
@@ -9,8 +9,8 @@ from pathlib import Path
 
 @cache
 def font_file() -> str:
-    """Matplotlib's own DejaVu Sans, so that a page is laid out alike on every machine."""
-    # Importing Matplotlib would cost more than a whole picture.
+    """Return the path of Matplotlib's DejaVu Sans, so that a page is laid out alike on every machine."""
+    # Importing Matplotlib would take longer than drawing a whole picture.
     package = find_spec("matplotlib")
     assert package and package.origin
     return str(Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf")
@@ -22,7 +22,7 @@ def one_line(text: str, most: int | None = None) -> str:
 
 
 def wrap(text: str, fits: Callable[[str], bool]) -> list[str]:
-    """Broken at spaces, and inside a word only if it is too long for a line."""
+    """Break text into lines that fit: at spaces, or inside a word that is too long for one line."""
     if text.isprintable() and fits(text):
         return [text]
     lines = [""]

@@ -1,4 +1,4 @@
-"""File names, from users' text, that every file system takes and keeps apart."""
+"""Turning users' text into file names that are valid and distinct on every file system."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ _LONGEST_BYTES = 80
 
 
 def safe_name(text: str) -> str:
-    """Letters and digits of any script stay; a run of anything else becomes one hyphen."""
+    """Return a valid file name. Letters and digits of any script, "." and "_" stay; any other run becomes a hyphen."""
     letters = unicodedata.normalize("NFC", text)
     kept = "".join(c if unicodedata.category(c)[0] in "LMN" or c in "._" else "-" for c in letters)
     name = re.sub("-+", "-", kept).strip("-.").encode()[:_LONGEST_BYTES].decode(errors="ignore").rstrip("-.")
@@ -17,7 +17,7 @@ def safe_name(text: str) -> str:
 
 
 def distinct_names(texts: Iterable[str]) -> list[str]:
-    """Safe names that differ even where case is ignored: the second of a kind ends in -2, and so on."""
+    """Return safe names that differ even when case is ignored. Repeats get the suffixes -2, -3 and so on."""
     wanted = [safe_name(text) for text in texts]
     reserved = {name.casefold() for name in wanted}
     given: dict[str, str] = {}

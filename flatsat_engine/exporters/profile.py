@@ -1,4 +1,4 @@
-"""A panel in plan as a tool must follow it: its contours and its pipe channels."""
+"""A panel's cutting geometry in plan: its contours and its pipe channels."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ Bounds = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Profile:
-    """Contours that neither touch nor cross. There are several rims only if cut-outs part the panel.
+    """Contours that neither touch nor cross. There are several rims only if cut-outs divide the panel.
 
     `holes` are the panel's own, which components may cover.
     """
@@ -33,7 +33,7 @@ class Profile:
 
 @lru_cache(maxsize=32)
 def profile_of(panel: Panel) -> Profile:
-    """A cut-out that meets the rim becomes a notch in it, and cut-outs that meet become one."""
+    """Return the panel's profile. A cut-out that meets the rim becomes a notch, and cut-outs that meet are merged."""
     alone, meeting = split_openings(panel.outline, panel.cutouts + panel.holes)
     if not meeting:
         return Profile((panel.outline,), panel.cutouts, panel.holes)
@@ -46,7 +46,7 @@ def profile_of(panel: Panel) -> Profile:
 
 
 def split_openings(rim: Outline, openings: Sequence[Outline]) -> tuple[list[Outline], list[Outline]]:
-    """Those that lie inside the rim and touch nothing, and the rest."""
+    """Split the openings into those that lie inside the rim and touch nothing, and the rest."""
     shapes = np.array([area_covering(opening) for opening in openings], object)
     first, second = shapely.STRtree(shapes).query(shapes, "dwithin", TOLERANCE)
     alone = shapely.contains_properly(area_within(rim), shapes)
@@ -68,13 +68,16 @@ def extremes(outline: Outline) -> list[Point]:
 
 
 def bounds(*outlines: Outline) -> Bounds:
-    """Exact, arcs included."""
+    """Return the exact bounding box of the outlines, including the bulges of arcs."""
     xs, ys = zip(*(point for outline in outlines for point in extremes(outline)), strict=True)
     return min(xs), min(ys), max(xs), max(ys)
 
 
 def channel_axis(pipe: HeatPipe, panel: Panel) -> tuple[Point, Point] | None:
-    """The stretch of a pipe that needs a channel: a straight one ends where its whole width has left the panel."""
+    """Return the two ends of a pipe's channel, or None if the pipe is outside the panel.
+
+    A straight channel ends where its whole width has left the panel. A bent one keeps the pipe's own ends.
+    """
     covered = pipe_strip(pipe).intersection(area_covering(panel.outline))
     if covered.area == 0:
         return None
@@ -87,6 +90,6 @@ def channel_axis(pipe: HeatPipe, panel: Panel) -> tuple[Point, Point] | None:
 
 
 def crossing_pipes(pipes: Sequence[HeatPipe]) -> list[tuple[int, int]]:
-    """The indices of each two that overlap in plan."""
+    """Return the index pairs of the pipes that overlap in plan."""
     strips = [pipe_strip(pipe).buffer(-TOLERANCE) for pipe in pipes]
     return [(i, j) for i, j in combinations(range(len(strips)), 2) if strips[i].intersects(strips[j])]

@@ -1,4 +1,4 @@
-"""The workbench's requests to measure its shapes. Each shape comes as a BREP file, and where that lies."""
+"""The workbench's requests to measure its shapes. Each shape arrives as a BREP file and the frame that places it."""
 
 import math
 from collections.abc import Callable
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 Data = dict[str, Any]
 
 
-def _kept_on_disk(operation: Callable[..., Data]) -> Callable[..., Data]:
-    """The workbench names each file by its content, so the arguments say all that the answer depends on."""
+def _cached_on_disk(operation: Callable[..., Data]) -> Callable[..., Data]:
+    """Cache an operation by its arguments. That is safe because the workbench names each file by its content."""
 
     @wraps(operation)
     def answer(request: Request, name: str, **arguments: Any) -> Data:
@@ -39,7 +39,7 @@ def _kept_on_disk(operation: Callable[..., Data]) -> Callable[..., Data]:
     return answer
 
 
-@_kept_on_disk
+@_cached_on_disk
 def measure_panel(request: Request, name: str, solids: Data, largest_hole: float | None) -> Data:
     from flatsat_engine.solids.structure import panels
 
@@ -58,7 +58,7 @@ def measure_panel(request: Request, name: str, solids: Data, largest_hole: float
     }
 
 
-@_kept_on_disk
+@_cached_on_disk
 def measure_obstacle(request: Request, name: str, solids: Data) -> Data:
     from flatsat_engine.solids.structure.obstacles import blocks_of
 
@@ -67,20 +67,24 @@ def measure_obstacle(request: Request, name: str, solids: Data) -> Data:
         return {"blocks": to_data(blocks_of(shape)), "moments": _moments(moments)}
 
 
-@_kept_on_disk
+@_cached_on_disk
 def measure_underside(request: Request, name: str, solids: Data) -> Data:
-    """What is below z = 0, which is the seat."""
+    """Measure the pieces of a component that protrude below its seat, the plane z = 0."""
     from flatsat_engine.solids.undersides import pieces_below
 
     with measuring(name):
         return {"pieces": [*map(asdict, pieces_below(_shape(solids["model"], _frame(solids["model_frame"]))))]}
 
 
-@_kept_on_disk
+@_cached_on_disk
 def measure_contact(
     request: Request, name: str, first: Data, second: Data, within: float, enough: float, with_volume: bool
 ) -> Data:
-    """Their `gap`, measured no further than `within` and no closer than `enough`; and some of the volume they share."""
+    """Return the `gap` between two shapes, and the volume `shared` by the first two of their solids that overlap.
+
+    The gap is capped at `within`, and the search for it stops at the first distance that is at most `enough`. The
+    volume is measured only if `with_volume` is set and the gap is at most `enough`.
+    """
     with measuring(name):
         (surface, solids), (other, other_solids) = (
             _measurable(each["model"], _frame(each["model_frame"])) for each in (first, second)
@@ -91,7 +95,7 @@ def measure_contact(
 
 
 def split_module(request: Request, name: str, panel: Data, module: Data) -> Data:
-    """The name and the offset of a module for each level in this one."""
+    """Split a module into one for each level that it covers, and return their names and offsets."""
     complaints = Complaints(name, {})
     panel_entry = validate(PanelEntry, panel, complaints)
     module_entry = validate(ModuleEntry, {"outline": panel["outline"], **module}, complaints)
@@ -129,5 +133,5 @@ def _measurable(model: str, frame: Frame) -> "tuple[Surface, Solids]":
 
 
 def _moments(moments: "Moments | None") -> Data | None:
-    """For a mass of 1 kg."""
+    """Return the mass properties as problem-file keys, for a mass of 1 kg."""
     return moments.as_keys(1.0) if moments else None

@@ -38,7 +38,7 @@ Data = dict[str, Any]
 
 
 def describe(request: Request) -> Data:
-    """What the workbench builds its forms from."""
+    """Return the objectives, rules, defaults and templates from which the workbench builds its forms."""
     tables = {"thermal": Thermal, "inserts": Inserts, "stack": Stack, "drawing": Drawing}
     return {
         "version": __version__,
@@ -53,7 +53,8 @@ def describe(request: Request) -> Data:
 def load(request: Request, path: str) -> Data:
     design = read_design(Path(path))
     problem = design.problem
-    if problem.waivers:  # One written by hand must learn the state of its parts, which can now be dragged.
+    # Parts can be dragged in the workbench, so a hand-written waiver must record the state that it was given for.
+    if problem.waivers:
         result = api.check(problem, design.layout)
         kept = (w for f in result.waived if f.waiver for w in waivers_for(result, [f], f.waiver.reason))
         problem = replace(problem, waivers=tuple(kept))
@@ -82,10 +83,10 @@ def check(request: Request, problem: Data, temperatures: bool = True, colours: b
     parsed = _problem(problem)
     result = api.check(parsed if temperatures else parsed.without_temperatures())
     if not colours or not result.temperatures:
-        return _shown(result)
+        return _display_data(result)
     from flatsat_engine.server.heat_view import heat_view
 
-    return _shown(result) | {"heat": heat_view(result.problem, result.temperatures)}
+    return _display_data(result) | {"heat": heat_view(result.problem, result.temperatures)}
 
 
 def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Data:
@@ -96,7 +97,7 @@ def find_clashes(request: Request, problem: Data, placements: list[Data]) -> Dat
 
 
 def accept(request: Request, problem: Data, reason: str, violations: list[Data] | None) -> Data:
-    """Waivers for these violations, or for all that there are."""
+    """Return waivers for the given violations, or for every violation if `violations` is None."""
     result = api.check(_problem(problem))
     chosen = {(v["kind"], frozenset(v["components"]), v["subject"]) for v in violations or ()}
     wanted = (violation for violation in result.violations if violations is None or violation.identity in chosen)
@@ -117,7 +118,7 @@ def optimize(request: Request, problem: Data, settings: Data) -> Data:
     result = api.optimize(
         parsed, api.Settings(**settings), on_progress=_reporter(request), should_stop=request.stopped.is_set
     )
-    return {"before": result_to_data(api.check(parsed)), **_shown(result)}
+    return {"before": result_to_data(api.check(parsed)), **_display_data(result)}
 
 
 def export(
@@ -131,7 +132,7 @@ def export(
         from flatsat_engine.exporters.report import write_report
 
         paths.append(Path(folder, "report.html"))
-        write_report(_as_outcome_of(last_run, result), paths[-1])
+        write_report(_with_last_run(last_run, result), paths[-1])
     return {"paths": [str(path) for path in paths], "feasible": result.feasible}
 
 
@@ -157,14 +158,14 @@ def _run_study(study: Callable[..., list[Any]], request: Request, problem: Data,
     except Stopped as stopped:
         raise InputError(str(stopped)) from stopped
     if not any(each.result for each in found):
-        raise InputError("The study found no legal layout. Run Optimize to see what is in the way.")
+        raise InputError("The study found no legal layout. Run Optimize to see what prevents one.")
     return list_tradeoffs(request, problem, folder)
 
 
 def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
-    """The results in a folder, judged against the model as it is now, which may have changed since."""
+    """Return the results saved in a folder, judged against the current model, which may have changed since."""
     parsed, layouts, skipped = with_gaps_closed(_problem(problem)), [], []
-    # Moves were limited from where the parts stood then, and another of these may have been applied since.
+    # Drop the limits on moves: they were measured from the study's baseline, and applying a result replaces that.
     components = tuple(replace(c, max_move=None) for c in parsed.components)
     parsed = replace(parsed, max_move=None, max_changes=None, components=components)
     for path in sorted(Path(folder).glob("*.json"), key=lambda path: (len(path.name), path.name)):
@@ -175,7 +176,7 @@ def list_tradeoffs(request: Request, problem: Data, folder: str) -> Data:
             skipped.append(f"{path.name}: {error.messages[0]}")
             continue
         label = design.run.settings.get("label") if design.run else None
-        layouts.append({"label": str(label or path.stem), **_shown(result)})
+        layouts.append({"label": str(label or path.stem), **_display_data(result)})
     if not layouts:
         raise InputError(f"{folder}: holds no result for this model. Choose the folder of a study.", *skipped[:3])
     for message in skipped:
@@ -214,8 +215,8 @@ def _problem(data: Data) -> Problem:
     return problem_from_data(data, str(data.get("name")), Path.cwd(), measure_models=False)
 
 
-def _shown(result: Result) -> Data:
-    """With the zones and cones to draw over it."""
+def _display_data(result: Result) -> Data:
+    """Return the result, with the access zones and cones that the workbench draws over it."""
     spaces = [vars(space) | {"corners": space.corners.tolist()} for space in free_spaces(result)]
     return {"result": result_to_data(result), "spaces": spaces}
 
@@ -229,8 +230,11 @@ def _reporter(request: Request) -> Callable[[api.Progress], None]:
     return report
 
 
-def _as_outcome_of(last_run: Data | None, result: Result) -> Result:
-    """The layout set against the one it replaced, so that a report has a before and an after."""
+def _with_last_run(last_run: Data | None, result: Result) -> Result:
+    """Attach the last run to the result, with the layout that it replaced as the baseline.
+
+    This gives the report a before and an after. If it would change the verdict, the result is returned unchanged.
+    """
     if last_run is None:
         return result
     run = design_from_data({**last_run, "problem": problem_to_data(result.problem)}, "the last run", Path.cwd())

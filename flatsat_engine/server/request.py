@@ -1,4 +1,4 @@
-"""One request from the workbench, and the way back to it."""
+"""One request from the workbench, with the stream on which to reply."""
 
 import json
 import threading

@@ -1,6 +1,6 @@
-"""The engine as FreeCAD's child process: one JSON object a line, on standard input and output.
+"""The engine as FreeCAD's child process: one JSON object per line, on standard input and output.
 
-In:  {"operation": NAME, ...its arguments}, answered in turn. {"operation": "stop"} acts at once on what came before.
+In:  {"operation": NAME, ...its arguments}, answered in order. {"operation": "stop"} at once stops all earlier requests.
 Out: {"event": "hello", "protocol", "version"} first. Then for each request any number of {"event": "progress", ...}
      and one {"event": "answer", "warnings", ...} or {"event": "error", "message"}.
 The process ends as soon as its standard input closes, so it cannot outlive FreeCAD.
@@ -31,7 +31,10 @@ def serve() -> None:
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
-    """Keep both to ourselves: a library's print would break a line, and on Windows a pending read blocks imports."""
+    """Return private copies of standard input and output, and redirect the originals.
+
+    Otherwise a library's print would corrupt a reply, and on Windows a pending read would block imports.
+    """
     source, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
@@ -70,8 +73,8 @@ def _answer(request: Request) -> None:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             answer = operation(request, **arguments)
-        doubts = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, InputWarning))
-        request.send("answer", warnings=list(doubts), **answer)
+        messages = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, InputWarning))
+        request.send("answer", warnings=list(messages), **answer)
     except InputError as error:
         request.send("error", message=str(error))
     except Exception:

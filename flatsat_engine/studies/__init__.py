@@ -1,1 +1,1 @@
-"""Many searches that answer one question: ideals, sensitivity and trade-offs."""
+"""Studies, each of which runs many searches to answer one question: changes, ideals, sensitivity and trade-offs."""

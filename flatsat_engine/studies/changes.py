@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from flatsat_engine.analysis.findings import counted
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.analysis.requirements.max_changes import changed_components
 from flatsat_engine.errors import InputError
@@ -32,20 +33,20 @@ def study_changes(
     counts: Sequence[int] | None = None,
     seeds: int = CHANGES_SEEDS,
 ) -> list[Step]:
-    """A step for each count, fewest first. The counts take the place of the problem's own `max_changes`.
+    """Return a step for each count, smallest first. The counts override the problem's own `max_changes`.
 
-    Writes changes-N.json, .png and .html for each that has a legal layout, changes.csv and changes.png.
+    Writes changes.csv, changes.png, and changes-N.json, .png and .html for each step that has a legal layout.
     """
-    free, allowances = replace(problem, max_changes=None), _allowances(problem, counts)
+    free, limits = replace(problem, max_changes=None), _change_limits(problem, counts)
     searches = [
         Search(replace(free, max_changes=allowed), each, {"study": "changes"})
-        for allowed in reversed(allowances)  # the longest first, so that the cores end together
+        for allowed in reversed(limits)  # Longest searches first, so that the workers finish together.
         for each in seeded(settings, seeds, _EFFORT)
     ]
     runner = Runner(free, folder, settings, control, len(searches))
-    # Every step draws on every search, so a larger allowance never scores worse.
+    # Each step chooses among the results of all searches, so a higher limit never scores worse.
     legal = sorted((r for r in runner.run(searches) if r.feasible), key=lambda r: (r.score, _count(r)))
-    steps = [_step(allowed, legal, folder) for allowed in allowances]
+    steps = [_step(allowed, legal, folder) for allowed in limits]
     with together(folder, "changes") as files:
         files.removed = stale_files(folder, _OWN_FILE, {step.allowed for step in steps if step.result})
         _save(problem, steps, folder)
@@ -53,13 +54,13 @@ def study_changes(
     return steps
 
 
-def _allowances(problem: Problem, counts: Sequence[int] | None) -> list[int]:
+def _change_limits(problem: Problem, counts: Sequence[int] | None) -> list[int]:
     if errors := [f"A count of changes is {count}; give 0 or more." for count in counts or () if count < 0]:
         raise InputError(*errors)
     most = sum(not c.fixed for c in problem.components if c.placement)
     if not most:
         raise InputError(
-            f"{problem.name}: no component has a placement and is free to leave it, so there are no changes to count. "
+            f"{problem.name}: no movable component has a placement, so there are no changes to count. "
             "Give your manual layout as placements, or run 'flatsat optimize'."
         )
     series = [1, 2]
@@ -77,7 +78,7 @@ def _step(allowed: int, legal: list[Result], folder: Path) -> Step:
     if best is None:
         return Step(allowed, None, None)
     assert best.run
-    label = f"At most {allowed} change{'s' * (allowed != 1)}"
+    label = f"At most {counted(allowed, 'change')}"
     run = replace(best.run, settings={"label": label, **best.run.settings})
     result = verdict_on(replace(best.problem, max_changes=allowed), best.layout, run, best.scales)
     return Step(allowed, result, folder / f"changes-{allowed}.json")

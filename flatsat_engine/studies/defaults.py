@@ -1,4 +1,4 @@
-"""The studies' defaults, apart from them so that `--help` can show them without loading NumPy."""
+"""The studies' defaults, in a module of their own so that `--help` can show them without loading NumPy."""
 
 IDEALS_SEEDS = 2
 IDEALS_ROUNDS = 3

@@ -8,7 +8,7 @@ from flatsat_engine.analysis.judge import Result
 
 @dataclass(frozen=True)
 class Cell:
-    """One point of the grid. The scores are of its legal runs, and None if there was none."""
+    """One point of the sensitivity grid. The scores summarise its legal runs, and are None if it had none."""
 
     mutation: float
     crossover: float
@@ -29,7 +29,7 @@ class Tradeoff:
 
 @dataclass(frozen=True)
 class Step:
-    """The best legal layout with at most `allowed` changes. Both are None if none was found."""
+    """The best legal layout with at most `allowed` changes. `result` and `path` are None if none was found."""
 
     allowed: int
     result: Result | None

@@ -1,4 +1,4 @@
-"""The studies' charts. They hold no text of the user's, and use no display."""
+"""The studies' charts. They contain no user-supplied text, and need no display."""
 
 import textwrap
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from flatsat_engine.studies.runner import weighted_objectives
 from flatsat_engine.studies.selection import longest_move
 
 _MAPS_IN_A_ROW = 3
-_MOST_FIGURES = 16
+_MOST_LABELS = 16
 
 
 def plot_sensitivity(cells: Sequence[Cell], method: str, path: Path) -> None:
@@ -49,11 +49,11 @@ def plot_sensitivity(cells: Sequence[Cell], method: str, path: Path) -> None:
 def _spread(cell: Cell) -> str:
     if not cell.legal:
         return ""
-    return f"{cell.best:.3f} to {cell.worst:.3f}" + f"\n{cell.legal} legal" * (cell.legal < cell.runs)
+    return f"{cell.best:.3f} to {cell.worst:.3f}" + (f"\n{cell.legal} legal" if cell.legal < cell.runs else "")
 
 
 def plot_tradeoffs(chosen: Sequence[Tradeoff], tried: Sequence[Result], baseline: Result, path: Path) -> None:
-    """Each layout across the objectives and, given a baseline, its score against how far it moves things."""
+    """Plot each layout's objectives and, if there is a baseline, its score against its longest move."""
     problem, names = baseline.problem, weighted_objectives(baseline.problem)
     figure = Figure((11, 5 + 0.1 * len(chosen)), layout="constrained")
     profile, reach = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -72,7 +72,7 @@ def plot_tradeoffs(chosen: Sequence[Tradeoff], tried: Sequence[Result], baseline
         draw(each.result, f"{number}: {each.label}", f"C{number - 1}")
     profile.set_xticks(range(len(names)), [textwrap.fill(OBJECTIVES[name].label, 11) for name in names])
     profile.set(title="Objectives (lower is better)", ylabel="Value ÷ scale")
-    reach.set(title="What moving further buys", xlabel="Longest move (mm)", ylabel="Score with your weights")
+    reach.set(title="Score against longest move", xlabel="Longest move (mm)", ylabel="Score with your weights")
     for axes in (profile, reach):
         axes.grid(color="0.92")
     if not problem.baseline:
@@ -84,20 +84,20 @@ def plot_tradeoffs(chosen: Sequence[Tradeoff], tried: Sequence[Result], baseline
 
 
 def plot_changes(steps: Sequence[Step], baseline: Result, path: Path) -> None:
-    """The gain over the baseline against the changes allowed; with no whole baseline, the score itself."""
+    """Plot the gain over the baseline against the changes allowed, or the score if the baseline is incomplete."""
     whole = len(baseline.layout) == len(baseline.problem.components) and baseline.score > 0
     figure = Figure((8, 4.5), layout="constrained")
     axes = figure.subplots()
     points = [(step.allowed, step.result.score) for step in steps if step.result]
     if whole:
         points = [(allowed, 100 * (1 - score / baseline.score)) for allowed, score in points]
-    start = [(0, 0.0)] * (whole and baseline.feasible)
+    start = [(0, 0.0)] if whole and baseline.feasible else []
     axes.plot([x for x, _ in start + points], [y for _, y in start + points], marker="o")
-    # Each figure needs room of its own, and a long list has it for only some.
-    every = -(-len(steps) // _MOST_FIGURES)
+    # With many steps, label only some of them so that the labels do not overlap.
+    every = -(-len(steps) // _MOST_LABELS)
     for allowed, value in points[::-every]:
         text = f"{value:.0f}%" if whole else f"{value:.3f}"
-        # On the side that the curve leaves clear: gains rise, scores fall.
+        # Put the label on the side that the curve leaves clear: gains rise, scores fall.
         side = "right" if whole else "left"
         axes.annotate(text, (allowed, value), (0, 6), textcoords="offset points", ha=side, size=9)
     if missing := [step.allowed for step in steps if not step.result]:
@@ -110,7 +110,7 @@ def plot_changes(steps: Sequence[Step], baseline: Result, path: Path) -> None:
     axes.minorticks_off()
     axes.margins(y=0.1)
     axes.grid(color="0.92")
-    axes.set(title="What each change buys", xlabel="Components that may be changed")
+    axes.set(title="Benefit of allowing more changes", xlabel="Components that may be changed")
     axes.set_ylabel("Gain in score over the baseline (%)" if whole else "Score (lower is better)")
     _save(figure, path)
 

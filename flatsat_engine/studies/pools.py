@@ -20,8 +20,8 @@ _MOST_ON_WINDOWS = 61
 
 @contextmanager
 def local_pool(workers: int) -> Iterator[Executor]:
-    """Processes that end at once when the block does, or when this process is killed."""
-    # Forking would copy the caller's threads' locks, and does not exist on Windows.
+    """Yield a process pool whose workers exit as soon as the block ends or this process is killed."""
+    # Forking would copy locks held by the caller's threads, and is not available on Windows.
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     count = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
@@ -37,14 +37,14 @@ def _follow_parent(lifeline: Connection) -> None:
         wait([lifeline])
         os._exit(0)
 
-    # Ctrl-C reaches every process of the terminal; the parent alone answers it.
+    # Ctrl-C reaches every process of the terminal; only the parent handles it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_when_cut, daemon=True).start()
 
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[Executor]:
-    """The scheduler itself gives a lost worker's searches to another."""
+    """Yield an executor on a Dask cluster. If a worker is lost, the scheduler gives its searches to another."""
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:

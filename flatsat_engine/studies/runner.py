@@ -1,4 +1,4 @@
-"""Running a study's searches side by side, and keeping each one as it ends so that none is run twice."""
+"""Running a study's searches in parallel, and saving each as it finishes so that a resumed study does not repeat it."""
 
 import hashlib
 import json
@@ -46,7 +46,7 @@ class Control:
 
 @dataclass(frozen=True)
 class Search:
-    """A variant of the study's problem. `notes` join the settings that its result records."""
+    """One search, on a variant of the study's problem. `notes` are added to the settings that its result records."""
 
     problem: Problem
     settings: Settings
@@ -54,7 +54,7 @@ class Search:
 
     @property
     def key(self) -> str:
-        """Changes with anything that could change the outcome, so that a stale one is never resumed."""
+        """Hash of everything that can affect the outcome, so that a stale outcome is never reused."""
         inputs = [__version__, problem_to_data(self.problem), self.settings.seed, self.settings.record()]
         return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:24]
 
@@ -86,9 +86,12 @@ class Runner:
         self._total, self._done, self._resumed, self._started = total, 0, 0, time.monotonic()
 
     def run(self, searches: Sequence[Search]) -> list[Result]:
-        """In the order given. Fresh outcomes are read back from disk too, so a resumed study cannot differ."""
+        """Run the searches that are not yet saved, and return every result in the order given.
+
+        New outcomes are also read back from disk, so a resumed study gives the same results as an uninterrupted one.
+        """
         paths = [self._state / f"{search.key}.json" for search in searches]
-        pending = {path: search for path, search in zip(paths, searches, strict=True) if _recall(path) is None}
+        pending = {path: search for path, search in zip(paths, searches, strict=True) if _read_outcome(path) is None}
         self._done += len(searches) - len(pending)
         self._resumed += len(searches) - len(pending)
         try:
@@ -119,7 +122,7 @@ class Runner:
             self._control.on_progress(Progress(self._done / self._total, seconds, message=message))
 
     def _judge(self, path: Path, search: Search) -> Result:
-        if (outcome := _recall(path)) is None:
+        if (outcome := _read_outcome(path)) is None:
             raise InputError(f"{path}: was removed or changed while the study ran. {RESUME}")
         layout, run = outcome
         run = replace(run, settings={**search.notes, **run.settings})
@@ -139,8 +142,8 @@ def _search(problem: Problem, settings: Settings, version: str) -> str:
     return json.dumps({"layout": {name: asdict(at) for name, at in result.layout.items()}, "run": run})
 
 
-def _recall(path: Path) -> tuple[Layout, Run] | None:
-    """None if the search has not finished, or its file is damaged."""
+def _read_outcome(path: Path) -> tuple[Layout, Run] | None:
+    """Read a saved search. Returns None if the search has not finished or its file is damaged."""
     try:
         saved = json.loads(path.read_bytes())
         history = tuple((evaluations, score) for evaluations, score in saved["run"].pop("history"))

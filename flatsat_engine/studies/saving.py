@@ -1,4 +1,4 @@
-"""A study's layouts as ordinary results."""
+"""Saving a study's layouts as ordinary result files."""
 
 import re
 from collections.abc import Container
@@ -17,6 +17,9 @@ def save_layout(result: Result, data: Path, picture: Path, report: Path) -> None
 
 
 def stale_files(folder: Path, own_file: re.Pattern[str], numbers: Container[int]) -> list[Path]:
-    """Layouts left by an earlier study would be exported as if this one had chosen them."""
+    """Return the study's numbered files whose number is not in `numbers`.
+
+    An earlier study left them, and a batch export would take them for results of this one.
+    """
     matches = {path: own_file.fullmatch(path.name) for path in sorted(folder.iterdir()) if path.is_file()}
     return [path for path, match in matches.items() if match and int(match[1]) not in numbers]

@@ -11,23 +11,26 @@ from flatsat_engine.model.pose import angle_between
 from flatsat_engine.studies.runner import weighted_objectives
 
 _VISIBLE_SHIFT = 0.25
-"""Of the footprint's shorter side."""
+"""A shift is visible from this fraction of the footprint's shorter side."""
 _VISIBLE_TURN = 15.0
 _VISIBLE_SHARE = 0.2
-"""Of the components that may be changed."""
+"""Two layouts look different if at least this fraction of the changeable components look moved."""
 
 
 def longest_move(result: Result) -> float:
-    """In plan, from the baseline."""
+    """Return the greatest distance in plan, in mm, that any component has moved from the baseline."""
     baseline = result.problem.baseline
     return max((_shift(baseline[name], at) for name, at in result.layout.items() if name in baseline), default=0.0)
 
 
 def choose(results: Sequence[Result], limits: Sequence[float], count: int) -> list[Result]:
-    """Best score first. The best within each move limit come in first, then those least like the chosen ones."""
+    """Choose up to `count` layouts from the Pareto front, and return them best score first.
+
+    The best layout within each move limit is chosen first, then the layouts least like those already chosen.
+    """
     legal = sorted((result for result in results if result.feasible), key=lambda result: result.score)
     values = {r: np.array([r.objectives[n] / r.scales[n] for n in weighted_objectives(r.problem)]) for r in legal}
-    # The limit met, not the exact distance: among free layouts a few millimetres less must not excuse a worse one.
+    # Compare the move limit met, not the exact distance, so that moving slightly less cannot keep a worse layout.
     reach = {result: _tightest_limit_met(result, limits) for result in legal}
 
     def dominates(first: Result, second: Result) -> bool:

@@ -1,4 +1,4 @@
-"""The paper's grid over mutation factor F, crossover probability CR and randomness, several seeds each."""
+"""The Longjiang-3 paper's grid over mutation factor F, crossover probability CR and randomness."""
 
 import statistics
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from flatsat_engine.studies.runner import Control, Runner, Search, seeded
 
 _EFFORT = 0.025
 _DE_POPULATION = 30
-"""Runs this short leave the usual population too few generations to tell the cells apart."""
+"""Smaller than usual: in runs this short, the usual population gets too few generations to tell the cells apart."""
 
 
 def study_sensitivity(
@@ -31,7 +31,10 @@ def study_sensitivity(
     randomnesses: Sequence[float] = RANDOMNESSES,
     seeds: int = SENSITIVITY_SEEDS,
 ) -> list[Cell]:
-    """The cells, best first. Writes sensitivity.csv, sensitivity.png and runs.csv."""
+    """Run each cell with several seeds, and return the cells best first.
+
+    Writes sensitivity.csv, sensitivity.png and runs.csv.
+    """
     if settings.method == "de":
         settings = replace(settings, population=settings.population or _DE_POPULATION)
     grid = list(product(*(sorted(set(values)) for values in (mutations, crossovers, randomnesses))))
@@ -45,7 +48,7 @@ def study_sensitivity(
     scores: dict[tuple[float, ...], list[float]] = {point: [] for point in grid}
     rows = []
     for (point, each), result in zip(runs, results, strict=True):
-        scores[point] += [result.score] * result.feasible
+        scores[point] += [result.score] if result.feasible else []
         rows.append((*point, each.seed, int(result.feasible), result.score, *result.objectives.values()))
     cells = [_cell(point, seeds, legal) for point, legal in scores.items()]
     cells.sort(key=lambda cell: (-cell.legal, cell.median or 0.0))

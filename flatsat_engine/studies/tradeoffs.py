@@ -1,4 +1,4 @@
-"""A handful of layouts to choose between, across the weights and across how far components may move."""
+"""A few alternative layouts, found by varying the weights and how far components may move."""
 
 import math
 import re
@@ -21,7 +21,7 @@ from flatsat_engine.studies.selection import choose, longest_move
 
 _EFFORT = 0.08
 _OWN_WEIGHTS_EFFORT = 0.24
-"""The layouts for the problem's own weights are the ones that the others are measured against."""
+"""Searches with the problem's own weights get more effort, because the others are compared with them."""
 _OWN_WEIGHTS = "Your weights"
 _FAVOUR = 3.0
 """A favoured objective weighs this many times all the others together."""
@@ -37,10 +37,10 @@ def study_tradeoffs(
     count: int = TRADEOFFS,
     moves: Sequence[float] | None = None,
 ) -> list[Tradeoff]:
-    """At most `count` layouts, best score first; none if no legal one was found.
+    """Return at most `count` legal layouts, best score first. The list is empty if none was found.
 
-    `moves` are the limits to try, in mm; infinity stands for the problem's own. Writes tradeoff-N.json, .png and
-    .html for each layout, tradeoffs.csv and tradeoffs.png.
+    `moves` are the move limits to try, in mm; infinity stands for the problem's own limit. Writes tradeoffs.csv,
+    tradeoffs.png, and tradeoff-N.json, .png and .html for each layout.
     """
     if count < 1:
         raise InputError(f"count is {count}; give 1 or more.")

@@ -62,7 +62,7 @@ def test_with_no_legal_layout_optimize_saves_the_least_bad_and_says_why(flatsat,
     starter.write_text(starter.read_text().replace("size = [260, 260, 40]", "size = [260, 260, 140]"))
     status, out, err = flatsat("optimize", starter, "--out", tmp_path, "--effort", 0.1)
     assert status == 1
-    assert "No legal layout exists. Antenna" in err and "In the way: Antenna" in out
+    assert "No legal layout exists. Antenna" in err and "Why none exists: Antenna" in out
     assert json.loads((tmp_path / "result.json").read_text())["feasible"] is False
 
 

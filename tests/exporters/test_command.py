@@ -114,16 +114,16 @@ def test_files_of_an_earlier_layout_do_not_stay_looking_current(tmp_path):
     export(many, tmp_path, dxf=False)
     assert {"plate.step", "plate-main-front-sheet2.dxf"} <= visible(tmp_path)
     (tmp_path / "plate-notes.dxf").write_text("the user's")
-    with pytest.warns(InputWarning, match="Out of date"):
+    with pytest.warns(InputWarning, match="out of date"):
         current = export(check(plate_problem(component_at("a", 200, 100))), tmp_path, step=False)
     set_aside = {"plate.step.superseded", "plate-main-front-sheet2.dxf.superseded"}
     assert visible(tmp_path) == {path.name for path in current} | set_aside | {"plate-notes.dxf"}
 
 
-@pytest.mark.parametrize("ledger", ["[[1, 2]]", "{", json.dumps({"plate/../../keep.txt": "x", "other.txt": "x"})])
-def test_a_damaged_ledger_moves_nothing(tmp_path, ledger):
+@pytest.mark.parametrize("manifest", ["[[1, 2]]", "{", json.dumps({"plate/../../keep.txt": "x", "other.txt": "x"})])
+def test_a_damaged_manifest_moves_nothing(tmp_path, manifest):
     (tmp_path / "out" / "plate").mkdir(parents=True)
-    (tmp_path / "out" / ".plate.exported").write_text(ledger)
+    (tmp_path / "out" / ".plate.exported").write_text(manifest)
     for kept in ("keep.txt", "out/other.txt"):
         (tmp_path / kept).write_text("kept")
     export(check(plate_problem(component_at("a", 200, 100))), tmp_path / "out", dxf=False)

@@ -18,7 +18,7 @@ def polylines(path, layer):
     return [entity.get_points("xyb") for entity in entities(path, f"LWPOLYLINE[layer=='{layer}']")]
 
 
-def test_it_holds_closed_contours_in_mm_one_layer_an_operation_and_nothing_else(six_folder):
+def test_it_holds_closed_contours_in_mm_one_layer_per_operation_and_nothing_else(six_folder):
     document = ezdxf.readfile(six_folder / "six-main-front-cut.dxf")
     assert (document.acad_release, document.units) == ("R2010", ezdxf.units.MM)
     assert all(entity.dxftype() == "CIRCLE" or entity.closed for entity in document.modelspace())

@@ -111,7 +111,7 @@ def test_a_forced_layout_is_marked_everywhere_and_lists_what_it_could_not_label(
     assert all("NOT FOR MANUFACTURE" in sheet and f"{n}/{len(sheets)}" in sheet for n, sheet in enumerate(sheets, 1))
     everything = " ".join(text for sheet in sheets for text in sheet)
     assert "unplaced has no placement" in everything
-    assert "Too close to others to be labelled" in everything
+    assert "too crowded to be labelled" in everything
 
 
 def test_names_stay_text(tmp_path):

@@ -37,14 +37,14 @@ def test_each_step_is_an_ordinary_result_and_no_worse_than_the_one_before(flatsa
     }
 
 
-def test_a_larger_allowance_is_no_worse_even_where_its_own_search_is(tmp_path):
+def test_a_higher_limit_scores_no_worse_even_if_its_own_search_does(tmp_path):
     steps = study_changes(small_problem(), tmp_path, replace(QUICK, effort=1e-4), Control(), counts=range(6), seeds=1)
     scores = [step.result.score for step in steps]
     assert scores == sorted(scores, reverse=True)
     assert steps[0].result.layout == small_problem().baseline
 
 
-def test_an_allowance_too_small_to_mend_the_baseline_has_no_layout(tmp_path):
+def test_a_limit_too_low_to_repair_the_baseline_has_no_layout(tmp_path):
     problem = small_problem()
     home = problem.baseline
     broken = problem.with_baseline(home | {"Radio": home["Battery"], "Computer": home["Wheel"]})
@@ -53,7 +53,7 @@ def test_an_allowance_too_small_to_mend_the_baseline_has_no_layout(tmp_path):
     assert [path.name for path in tmp_path.glob("*.json")] == ["changes-2.json"]
 
 
-def test_it_needs_a_baseline_and_counts_that_are_counts(tmp_path):
+def test_it_needs_a_baseline_and_valid_counts(tmp_path):
     problem = small_problem()
     with pytest.raises(InputError, match="no changes to count"):
         study_changes(problem.with_baseline({"Port": problem.baseline["Port"]}), tmp_path, QUICK, Control())

@@ -5,7 +5,7 @@ import pytest
 
 from flatsat_engine import load_result
 from flatsat_engine.formats.problem import write_problem
-from flatsat_engine.studies.ideals import Span, study_ideals
+from flatsat_engine.studies.ideals import ObjectiveRange, study_ideals
 from flatsat_engine.studies.runner import Control
 from tests.builders import component_at, plate_problem
 from tests.studies.conftest import QUICK, small_problem
@@ -40,7 +40,7 @@ def test_an_ideal_is_free_of_max_move_but_not_of_fixed_components(tmp_path):
     study = study_ideals(problem, tmp_path, QUICK, Control(), seeds=1)
     # At best the free box sits midway between the fixed ones, which leaves their 0.4 m arms and each box's own inertia.
     own = 4 * (0.1**2 + 0.06**2 + 0.04**2) / 6
-    assert study.spans["inertia"].ideal == pytest.approx(own + 2 * 2 * 0.4**2, rel=0.01)
+    assert study.ranges["inertia"].ideal == pytest.approx(own + 2 * 2 * 0.4**2, rel=0.01)
     assert study.result.feasible
     assert study.result.layout["free"].y == pytest.approx(100, abs=2)
 
@@ -50,12 +50,12 @@ def test_without_a_baseline_the_worst_ideal_layout_stands_in(tmp_path):
     problem = problem.with_baseline({"Port": problem.baseline["Port"]})
     study = study_ideals(problem, tmp_path, QUICK, Control(), seeds=1)
     assert (study.baseline, study.result.feasible) == (None, True)
-    assert all(span.ideal < span.worst for span in study.spans.values())
+    assert all(limits.ideal < limits.worst for limits in study.ranges.values())
 
 
 def test_an_objective_with_no_room_to_improve_is_not_normalised():
-    assert Span(2.0, 6.0, 6.0).normalise(3.0) == 0.25
-    assert [Span(ideal, 6.0, 6.0).normalise(6.0) for ideal in (6.0 - 1e-12, 7.0, None)] == [None] * 3
+    assert ObjectiveRange(2.0, 6.0, 6.0).normalise(3.0) == 0.25
+    assert [ObjectiveRange(ideal, 6.0, 6.0).normalise(6.0) for ideal in (6.0 - 1e-12, 7.0, None)] == [None] * 3
 
 
 def test_penalties_reach_the_plain_method_and_are_refused_by_the_other(flatsat, problem_file, tmp_path):

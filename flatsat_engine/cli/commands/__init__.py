@@ -1,1 +1,1 @@
-"""One module a command, each with `register(app)`."""
+"""One module for each command. Each module defines `register(app)`."""

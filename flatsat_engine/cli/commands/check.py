@@ -16,9 +16,9 @@ def register(app: typer.Typer) -> None:
 def check(
     file: DesignFile,
     layout: Annotated[
-        Path | None, typer.Option(metavar="JSON", help="Judge the placements in this file instead.")
+        Path | None, typer.Option(metavar="JSON", help="Judge the placements in this file instead of FILE's own.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print a result file instead of tables.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON instead of tables.")] = False,
 ) -> None:
     """Judge a layout: objectives, mass properties, loads, temperatures and violations."""
     import json

@@ -13,7 +13,7 @@ from flatsat_engine.errors import InputError
 if TYPE_CHECKING:
     from flatsat_engine.exporters.batch import Outcome
 
-_WORDS = {
+_STATUS_TEXT = {
     "exported": "exported",
     "forced": "illegal, exported NOT FOR MANUFACTURE",
     "refused": "illegal, refused",
@@ -28,20 +28,31 @@ def register(app: typer.Typer) -> None:
 def export(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Problems, results or FreeCAD documents; or folders or patterns."),
+        typer.Argument(
+            metavar="FILE...", help="Problem files, results, FreeCAD documents, or folders or patterns of them."
+        ),
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write. Several designs get a folder each.")],
-    step: Annotated[bool, typer.Option("--step", help="The STEP assembly.")] = False,
-    dxf: Annotated[bool, typer.Option("--dxf", help="Cutting files, drawings (DXF, PDF) and hole tables.")] = False,
-    fcstd: Annotated[bool, typer.Option("--fcstd", help="A FreeCAD document; needs FreeCAD.")] = False,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder to write to. Several designs get a subfolder each.")
+    ],
+    step: Annotated[bool, typer.Option("--step", help="Write the STEP assembly.")] = False,
+    dxf: Annotated[
+        bool, typer.Option("--dxf", help="Write cutting files, drawings (DXF and PDF) and hole tables.")
+    ] = False,
+    fcstd: Annotated[bool, typer.Option("--fcstd", help="Write a FreeCAD document. Needs FreeCAD.")] = False,
     envelopes: Annotated[bool, typer.Option("--envelopes", help="Add clearance envelopes to the STEP file.")] = False,
-    force: Annotated[bool, typer.Option("--force", help="Export an illegal layout, marked as such.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Export even an illegal layout, marked NOT FOR MANUFACTURE.")
+    ] = False,
     frame: Annotated[
-        str, typer.Option(metavar="satellite|document", help="The STEP file's coordinates.")
+        str, typer.Option(metavar="satellite|document", help="The coordinate frame of the STEP file.")
     ] = "satellite",
-    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes; default: one a core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes to use.  [default: up to one for each core]")
+    ] = None,
 ) -> None:
-    """Write STEP assemblies, cutting files and drawings. With no format given: --step and --dxf."""
+    """Write STEP assemblies, cutting files and drawings. The default formats are --step and --dxf."""
+    from flatsat_engine.analysis.findings import counted
     from flatsat_engine.exporters.batch import export_all
     from flatsat_engine.exporters.design import ExportOptions
     from flatsat_engine.exporters.inputs import find_inputs
@@ -58,10 +69,10 @@ def export(
         show_error(InputError(f"{argument}: no problem, result or FreeCAD document found; check the path."))
     outcomes = []
     if inputs.jobs:
-        note(f"Exporting {len(inputs.jobs)} design{'s' * (len(inputs.jobs) > 1)} to {out}")
+        note(f"Exporting {counted(len(inputs.jobs), 'design')} to {out}")
     for outcome in export_all(inputs.jobs, options, workers):
         outcomes.append(outcome)
-        note(f"[{len(outcomes)}/{len(inputs.jobs)}] {outcome.job.source}: {_WORDS[outcome.status]}")
+        note(f"[{len(outcomes)}/{len(inputs.jobs)}] {outcome.job.source}: {_STATUS_TEXT[outcome.status]}")
         for message in outcome.warnings:
             show_warning(message)
         show_error(InputError(*outcome.errors))
@@ -73,11 +84,13 @@ def export(
 
 
 def _summarise(outcomes: "list[Outcome]", empty: list[str]) -> None:
+    from flatsat_engine.analysis.findings import counted
+
     lines = [str(path) for path in outcomes[0].files] if len(outcomes) == 1 else []
-    lines += [f"{_WORDS[o.status]}: {o.job.source}" for o in outcomes if o.status != "exported"]
+    lines += [f"{_STATUS_TEXT[o.status]}: {o.job.source}" for o in outcomes if o.status != "exported"]
     lines += [f"failed: {argument}" for argument in empty]
     counts = Counter(outcome.status for outcome in outcomes) + Counter(failed=len(empty))
-    totals = "; ".join(f"{counts[status]} {words}" for status, words in _WORDS.items() if counts[status])
+    totals = "; ".join(f"{counts[status]} {words}" for status, words in _STATUS_TEXT.items() if counts[status])
     files = sum(len(outcome.files) for outcome in outcomes)
-    for line in (*lines, f"{totals}. {files} file{'s' * (files != 1)} written."):
+    for line in (*lines, f"{totals}. {counted(files, 'file')} written."):
         print(plain(line))

@@ -34,6 +34,6 @@ def init(
         raise InputError(f"'{folder}' is a template; add the folder to write to: flatsat init {folder} DIR")
     target = Path(folder, "problem.toml")
     if target.exists():
-        raise InputError(f"{target} exists already and is left as it is; choose another folder.")
+        raise InputError(f"{target} already exists and was not overwritten; choose another folder.")
     write_file(target, templates[template].read_bytes())
     print(plain(f'Wrote {target}. Next:\n  flatsat optimize "{target}" --out "{Path(folder, "out")}"'))

@@ -15,7 +15,7 @@ from flatsat_engine.cli.console import ILLEGAL, note, plain
 from flatsat_engine.cli.progress import progress_bar
 from flatsat_engine.errors import InputError
 from flatsat_engine.files import prepare_folder, together
-from flatsat_engine.renames import refuse_held
+from flatsat_engine.renames import require_replaceable
 from flatsat_engine.search.settings import Progress, Settings
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def optimize(
     if documents and documents[0].resolve() == file.resolve():
         raise InputError(f"{file}: the optimized copy would replace it; choose another --out folder.")
     prepare_folder(out)
-    refuse_held(paths := [*(out / name for name in _FILES), *documents])
+    require_replaceable(paths := [*(out / name for name in _FILES), *documents])
     with _ctrl_c_as_flag() as pressed:
         result = _search(problem, settings, pressed)
         try:
@@ -90,11 +90,11 @@ def _ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
         pressed.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    usual = signal.signal(signal.SIGINT, on_signal)
+    previous_handler = signal.signal(signal.SIGINT, on_signal)
     try:
         yield pressed.is_set
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, previous_handler)
 
 
 def _search(problem: "Problem", settings: Settings, should_stop: Callable[[], bool]) -> "Result":
@@ -132,7 +132,10 @@ def _write(result: "Result", file: Path, paths: list[Path]) -> None:
 
 
 def _rescue(result: "Result") -> list[str]:
-    """A long search is worth more than the files that could not be written."""
+    """Save the result in a temporary folder, so that a failed write does not lose a long search.
+
+    Returns a message that says where it is, or no message if this write fails too.
+    """
     from flatsat_engine.formats.result import write_result
 
     with suppress(OSError, InputError):
@@ -156,8 +159,8 @@ def _print(result: "Result", written: list[Path]) -> None:
     summary.print_worst_margin(result, before)
     summary.print_changes(result)
     if not result.feasible:
-        print("No legal layout was found; the least bad is saved.")
+        print("No legal layout was found; the least bad one was saved.")
         for proof in result.run.impossibilities:
-            print(f"In the way: {plain(proof)}")
+            print(f"Why none exists: {plain(proof)}")
     summary.print_verdict(result)
     print("Wrote", ", ".join(plain(str(path)) for path in written))

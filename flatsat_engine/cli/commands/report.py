@@ -20,7 +20,7 @@ def report(
         typer.Option(help="The folder for report.html, or an .html file. Default: beside FILE.", metavar="DIR"),
     ] = None,
 ) -> None:
-    """Write a design review report: one offline HTML file that also prints."""
+    """Write a design review report: one self-contained, printable HTML file."""
     from flatsat_engine.api import load_result
     from flatsat_engine.exporters.report import write_report
 

@@ -25,17 +25,21 @@ _MUTATIONS, _CROSSOVERS, _RANDOMNESSES = (
 )
 
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster; needs the cluster extra.")
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address. Needs flatsat-layout[cluster]."),
 ]
-Seeds = Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="Seeds for each search, counting from --seed.")]
-Values = Annotated[str, typer.Option(metavar="A,B,...", help="The grid's values.")]
+Seeds = Annotated[
+    int,
+    typer.Option(metavar="N", min=1, max=1000, help="How many seeds to run each search with, counting up from --seed."),
+]
+Values = Annotated[str, typer.Option(metavar="A,B,...", help="The values to try, separated by commas.")]
 
 
 def register(app: typer.Typer) -> None:
     study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     for command in (changes, ideals, sensitivity, tradeoffs):
         study.command()(command)
-    app.add_typer(study, name="study", help="Run many searches on all cores. Run it again to resume.")
+    app.add_typer(study, name="study", help="Run many searches on all cores. Repeat a stopped command to resume it.")
 
 
 def ideals(
@@ -55,7 +59,7 @@ def ideals(
     randomness: options.Randomness = Settings.randomness,
     penalty: options.Penalties = None,
 ) -> None:
-    """Refine the baseline towards each objective's ideal."""
+    """Find the best value (the ideal) of each objective alone, then refine the baseline towards them."""
     from flatsat_engine.api import load
     from flatsat_engine.cli.summary import print_verdict
     from flatsat_engine.model.registry import OBJECTIVES
@@ -65,7 +69,7 @@ def ideals(
     settings = replace(settings, iterations=iterations, rounds=rounds, penalties=options.parse_penalties(penalty))
     settings = replace(settings, mutation=mutation, crossover=crossover, randomness=randomness)
     problem = load(file)
-    with _watching("Ideals", scheduler) as control:
+    with _showing_progress("Ideals", scheduler) as control:
         study = study_ideals(problem, out, settings, control, seeds=seeds)
     baseline, result = study.baseline, study.result
     _print_table(
@@ -75,7 +79,7 @@ def ideals(
             ("Score", "", "", baseline.score if baseline else None, "", result.score, ""),
         ],
     )
-    print(f"Normalised: 0 is the ideal, 1 {'the baseline' if baseline else 'the worst of the ideal layouts'}.")
+    print(f"Normalised: 0 is the ideal and 1 is {'the baseline' if baseline else 'the worst of the ideal layouts'}.")
     if baseline and not baseline.feasible:
         print("The baseline is illegal, so objectives were allowed to get worse.")
     print_verdict(result)
@@ -101,7 +105,7 @@ def sensitivity(
     rounds: options.Rounds = None,
     penalty: options.Penalties = None,
 ) -> None:
-    """Score a grid of the DE controls F, CR and randomness."""
+    """Compare settings of differential evolution over a grid of F, CR and randomness."""
     from flatsat_engine.api import load
     from flatsat_engine.studies.sensitivity import study_sensitivity
 
@@ -113,21 +117,24 @@ def sensitivity(
         "randomnesses": _numbers("--randomness", randomness),
     }
     problem = load(file)
-    with _watching("Sensitivity", scheduler) as control:
+    with _showing_progress("Sensitivity", scheduler) as control:
         cells = study_sensitivity(problem, out, settings, control, seeds=seeds, **grid)
     _print_table(("F", "CR", "Randomness", "Runs", "Legal", "Best", "Median", "Worst"), [astuple(c) for c in cells])
     print(plain(f"Wrote sensitivity.csv, sensitivity.png and runs.csv in {out}"))
     if not any(cell.legal for cell in cells):
-        note("No run found a legal layout; 'flatsat optimize' says what is in the way.")
+        note("No run found a legal layout; 'flatsat optimize' shows what prevents one.")
         raise typer.Exit(ILLEGAL)
 
 
 def tradeoffs(
     file: options.DesignFile,
     out: options.Out,
-    count: Annotated[int, typer.Option(metavar="N", max=20, help="The most layouts to keep.")] = defaults.TRADEOFFS,
+    count: Annotated[
+        int, typer.Option(metavar="N", max=20, help="The maximum number of layouts to keep.")
+    ] = defaults.TRADEOFFS,
     moves: Annotated[
-        str | None, typer.Option(metavar="MM,MM,any", help="Move limits to try.  [default: by the panel's size]")
+        str | None,
+        typer.Option(metavar="MM,MM,any", help="Move limits to try.  [default: chosen from the panel's size]"),
     ] = None,
     allow_tradeoffs: Annotated[
         bool, typer.Option("--allow-tradeoffs", help="Let an objective be worse than the baseline's.")
@@ -138,7 +145,7 @@ def tradeoffs(
     scheduler: Scheduler = None,
     method: options.Method = Settings.method,
 ) -> None:
-    """Find different layouts across weights and move limits."""
+    """Find alternative layouts by varying the weights and the move limit."""
     from flatsat_engine.api import check, load
     from flatsat_engine.model.registry import OBJECTIVES
     from flatsat_engine.studies.runner import weighted_objectives
@@ -149,10 +156,10 @@ def tradeoffs(
     limits = None if moves is None else _numbers("--moves", moves)
     problem = load(file)
     problem = replace(problem, allow_tradeoffs=allow_tradeoffs or problem.allow_tradeoffs)
-    with _watching("Trade-offs", scheduler) as control:
+    with _showing_progress("Trade-offs", scheduler) as control:
         chosen = study_tradeoffs(problem, out, settings, control, count=count, moves=limits)
     if not chosen:
-        note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
+        note("No search found a legal layout; 'flatsat optimize' shows what prevents one.")
         raise typer.Exit(ILLEGAL)
     shown = {"Baseline": check(problem)} if len(problem.baseline) == len(problem.components) else {}
     shown |= {str(number): each.result for number, each in enumerate(chosen, 1)}
@@ -174,7 +181,10 @@ def changes(
     file: options.DesignFile,
     out: options.Out,
     counts: Annotated[
-        str | None, typer.Option(metavar="N,N,...", help="Numbers of changes.  [default: 1,2,3,5,8,13 and on to all]")
+        str | None,
+        typer.Option(
+            metavar="N,N,...", help="Limits on changed components to try.  [default: 1,2,3,5,8,13,... up to all]"
+        ),
     ] = None,
     max_move: options.MaxMove = None,
     seed: options.Seed = Settings.seed,
@@ -189,10 +199,10 @@ def changes(
     from flatsat_engine.studies.changes import study_changes
 
     settings = Settings(method=method, seed=seed, effort=effort, workers=workers)
-    allowances = None if counts is None else _whole_numbers("--counts", counts)
+    change_limits = None if counts is None else _whole_numbers("--counts", counts)
     problem = options.load_with_limits(file, max_move)
-    with _watching("Changes", scheduler) as control:
-        steps = study_changes(problem, out, settings, control, counts=allowances, seeds=seeds)
+    with _showing_progress("Changes", scheduler) as control:
+        steps = study_changes(problem, out, settings, control, counts=change_limits, seeds=seeds)
     rows: list[tuple[object, ...]] = []
     for step in steps:
         if step.result:
@@ -203,13 +213,13 @@ def changes(
             rows.append((step.allowed, None, None, "No legal layout found"))
     _print_table(("Allowed", "Changed", "Score", "Components"), rows)
     if not any(step.result for step in steps):
-        note("No search found a legal layout; 'flatsat optimize' says what is in the way.")
+        note("No search found a legal layout; 'flatsat optimize' shows what prevents one.")
         raise typer.Exit(ILLEGAL)
     print(plain(f"Wrote changes-N.json, .png and .html for each, changes.csv and changes.png in {out}"))
 
 
 @contextmanager
-def _watching(title: str, scheduler: str | None) -> Iterator["Control"]:
+def _showing_progress(title: str, scheduler: str | None) -> Iterator["Control"]:
     from flatsat_engine.studies.runner import Control, Stopped
 
     try:
@@ -224,14 +234,14 @@ def _numbers(option: str, text: str) -> list[float]:
     try:
         return [math.inf if word.strip() == "any" else float(word) for word in text.split(",")]
     except ValueError:
-        raise InputError(f"{option} {text}: write numbers with commas between them.") from None
+        raise InputError(f"{option} {text}: give numbers separated by commas.") from None
 
 
 def _whole_numbers(option: str, text: str) -> list[int]:
     try:
         return [int(word) for word in text.split(",")]
     except ValueError:
-        raise InputError(f"{option} {text}: write whole numbers with commas between them.") from None
+        raise InputError(f"{option} {text}: give whole numbers separated by commas.") from None
 
 
 def _print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

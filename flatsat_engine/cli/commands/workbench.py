@@ -1,4 +1,4 @@
-"""flatsat install-workbench, and its undo"""
+"""`flatsat install-workbench` and `flatsat uninstall-workbench`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +25,7 @@ def register(app: typer.Typer) -> None:
 
     @app.command()
     def uninstall_workbench(mod_dir: ModFolder = None) -> None:
-        """Remove the FlatSat workbench from FreeCAD. Your documents still open."""
+        """Remove the FlatSat workbench from FreeCAD. Your documents can still be opened."""
         from flatsat_engine.freecad.installing import uninstall
 
         removed = [path for folder in ([mod_dir] if mod_dir else mod_folders()) if (path := uninstall(folder))]

@@ -1,10 +1,10 @@
-"""What the notes and tables of a face's drawing say."""
+"""The text of the notes and tables on a face's drawing."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.exporters.drawing import relief
-from flatsat_engine.exporters.drawing.planning import Plan
+from flatsat_engine.exporters.drawing.arrangement import Arrangement
 from flatsat_engine.exporters.drawing.tables import Table
 from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import bounds, crossing_pipes
@@ -12,19 +12,21 @@ from flatsat_engine.model import Outline
 
 _MOST_VIOLATIONS = 40
 _VISIBLE = 0.1
-"""In mm."""
+"""A footprint that overhangs the panel by more than this, in mm, gets a note."""
 
 
-def tables_of(plan: Plan, cut_file: str, violations: Sequence[str], waivers: Sequence[str]) -> list[Table]:
-    face = plan.overview.face
+def tables_of(
+    arrangement: Arrangement, cut_file: str, violations: Sequence[str], waivers: Sequence[str]
+) -> list[Table]:
+    face = arrangement.overview.face
     faults = [*violations[:_MOST_VIOLATIONS]]
     if left_out := len(violations) - len(faults):
         faults.append(f"And {left_out} more, which 'flatsat check' lists.")
     return [
         _numbered("VIOLATIONS", faults),
-        _numbered("NOTES", _notes(face, cut_file, plan.unlabelled)),
+        _numbered("NOTES", _notes(face, cut_file, arrangement.unlabelled)),
         _numbered("WAIVERS: ACCEPTED AS BUILT", waivers),
-        _details(plan),
+        _details(arrangement),
         relief.levels_table(face),
         _parts(face),
         _pipes(face),
@@ -42,14 +44,14 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
     x, y = map(figure, face.datum)
     yield f"Dimensions in mm. {relief.thickness_note(face)}"
     if face.side == "front":
-        yield "The front face (+Z) is seen from the front. X and Y run as the satellite's do."
+        yield "The front face (+Z) is seen from the front. X and Y are the satellite's directions."
     else:
         yield (
             "The rear face (-Z) is seen from the rear: the panel is turned over about the flip axis, parallel to X. "
-            "Left and right stay; top and bottom change places, so Y here runs along the satellite's -Y."
+            "Left and right are unchanged; top and bottom swap, so Y here runs along the satellite's -Y."
         )
     yield f"The datum is the lower left corner of the panel's extent in this view, at satellite X {x}, Y {y}."
-    yield f"Cut the contours from {cut_file}, which has this view and this datum."
+    yield f"Cut the contours from {cut_file}, which uses the same view and datum."
     yield from relief.relief_notes(face)
     if any(bore.diameter > bore.fastener for bore in face.bores):
         yield "Cut each hole to Ø cut, the bore for its potted insert. Ø bolt is the component's hole: do not cut it."
@@ -65,19 +67,19 @@ def _notes(face: Face, cut_file: str, untagged: Sequence[str]) -> Iterator[str]:
     if uncut := [f"P{n}" for n, pipe in enumerate(face.pipes, start=1) if pipe not in face.channels]:
         yield f"These dashed heat pipes are for reference, and have no channel in the cutting file: {', '.join(uncut)}."
     if any(pipe.path for pipe in face.pipes):
-        yield "A bent pipe has a row in its table for each stretch of its axis, in order from its tag."
+        yield "A bent pipe has one table row for each segment of its axis, starting at the tagged end."
     if any(pipe.height is None for pipe in face.channels):
         yield "A channel height in brackets was not given and is assumed. Confirm it before cutting."
     if crossings := crossing_pipes(face.pipes):
         pairs = ", ".join(f"P{first + 1} and P{second + 1}" for first, second in crossings)
         yield f"Channels that run into each other: {pairs}. Confirm how the pipes pass or join."
     if face.footprints:
-        chained = "modules, keep-outs" + ", obstacles" * bool(face.obstacles)
+        chained = "modules, keep-outs, obstacles" if face.obstacles else "modules, keep-outs"
         yield f"Footprints and chain lines ({chained}) are for reference. Angles are anticlockwise as seen."
     if beyond := [footprint.box.name for footprint in face.footprints if _overhangs(face, footprint.outline)]:
         yield f"These footprints reach beyond the panel, and may be cut off in the view: {', '.join(beyond)}."
     if untagged:
-        yield f"Too close to others to be labelled; find them by X and Y: {', '.join(untagged)}."
+        yield f"These items are too crowded to be labelled; find them by X and Y: {', '.join(untagged)}."
 
 
 def _overhangs(face: Face, outline: Outline) -> bool:
@@ -91,10 +93,10 @@ def _aligned(values: Iterable[float]) -> Callable[[float], str]:
     return lambda value: f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
-def _details(plan: Plan) -> Table:
+def _details(arrangement: Arrangement) -> Table:
     rows = [
         (name, f"{left:.0f} to {right:.0f}", f"{bottom:.0f} to {top:.0f}", f"on sheet {sheet}")
-        for sheet, (name, (left, bottom, right, top)) in enumerate(plan.overview.details, start=2)
+        for sheet, (name, (left, bottom, right, top)) in enumerate(arrangement.overview.details, start=2)
     ]
     return Table("DETAILS", ("Detail", "X", "Y", "Holes are tagged"), rows, (3,))
 
@@ -109,13 +111,13 @@ def _parts(face: Face) -> Table:
             f"{figure(footprint.angle)}°",
             "×".join(map(figure, footprint.box.component.size)),
             figure(footprint.box.component.mass),
-            *[relief.level_tag(face, footprint.box.module.offset)] * bool(face.levels),
+            *([relief.level_tag(face, footprint.box.module.offset)] if face.levels else []),
         )
         for footprint in face.footprints
     ]
     return Table(
         "PARTS LIST",
-        ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg", *["Level"] * bool(face.levels)),
+        ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg", *(["Level"] if face.levels else [])),
         rows,
         (1, 5),
     )
@@ -131,10 +133,10 @@ def _pipes(face: Face) -> Table:
         for edge in pipe.edges:
             bend = f"R{figure(edge.radius)} {'CCW' if edge.bulge > 0 else 'CW'}" if edge.bulge else "-"
             ends = map(place, (*edge.start, *edge.end))
-            rows.append((f"P{index}", pipe.name, *ends, *[bend] * has_arcs, figure(pipe.width), height))
+            rows.append((f"P{index}", pipe.name, *ends, *([bend] if has_arcs else []), figure(pipe.width), height))
     return Table(
         "HEAT PIPE CHANNELS" if face.channels else "HEAT PIPES",
-        ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", *["Arc"] * has_arcs, "W", "H"),
+        ("Tag", "Pipe", "X1", "Y1", "X2", "Y2", *(["Arc"] if has_arcs else []), "W", "H"),
         rows,
         (1,),
     )
@@ -157,7 +159,7 @@ def _holes(face: Face) -> Table:
             bore.tag,
             *map(place, bore.centre),
             figure(bore.diameter),
-            *[figure(bore.level)] * bool(face.levels),
+            *([figure(bore.level)] if face.levels else []),
             bore.depth_text,
             figure(bore.fastener),
             bore.component,
@@ -165,5 +167,5 @@ def _holes(face: Face) -> Table:
         for bore in face.bores
     ]
     title = f"HOLE TABLE, {face.side.upper()} FACE"
-    headings = ("Tag", "X", "Y", "Ø cut", *["Level"] * bool(face.levels), "Depth", "Ø bolt", "Component")
+    headings = ("Tag", "X", "Y", "Ø cut", *(["Level"] if face.levels else []), "Depth", "Ø bolt", "Component")
     return Table(title, headings, rows, (len(headings) - 1,))

@@ -1,4 +1,4 @@
-"""What stands round the whole view: the datum, the flip axis and the dimensions."""
+"""The annotations round the overall view: the datum, the flip axis and the dimensions."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,8 @@ from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import Bounds, bounds, extremes
 from flatsat_engine.model import Point
 
-MARGINS = (25.0, 25.0, 28.0, 30.0)
-"""The most paper that these need at the left of the view, below it, at its right and above it."""
+BORDERS = (25.0, 25.0, 28.0, 30.0)
+"""The most paper, in mm, that the annotations need to the left of the view, below it, to its right and above it."""
 _ORDINATE_PITCH = 4.0
 _MOST_CORNERS = 40
 _DIMENSION_STYLE = "FLATSAT"
@@ -28,7 +28,10 @@ class Ordinate:
 
 
 def ordinates(face: Face, scale: float) -> list[Ordinate]:
-    """One for each value, led to the nearer margin. Where two figures would touch, the earlier one stays."""
+    """Return one ordinate dimension for each distinct X and Y of the features, with its leader to the nearer side.
+
+    Where two values would touch on paper, only the earlier one is kept.
+    """
     corners = _corners(face)
     features = [
         *(corners if len(corners) <= _MOST_CORNERS else []),
@@ -39,23 +42,23 @@ def ordinates(face: Face, scale: float) -> list[Ordinate]:
         features += [((left + right) / 2, (bottom + top) / 2)] if cutout.as_circle() else extremes(cutout)[:8]
     chosen: list[Ordinate] = []
     for axis, across in ((0, 1), (1, 0)):
-        span = face.size[across]
+        breadth = face.size[across]
         zero = min(corners, key=lambda point: (round(point[axis], 6), point[across]))
         inner = [point for point in features if 0.001 < point[axis] < face.size[axis] - 0.001]
         taken = [(False, 0.0), (True, 0.0), (True, face.size[axis])]  # The datum and the overall dimension.
         if axis == 1 and face.side == "rear":
             taken += [(True, face.size[1] / 2 + side * scale) for side in (-2.5, 2.5)]  # The flip axis's label.
-        chosen.append(_led(axis, zero, -7 * scale))
-        # A feature that is about as near to either margin goes to the datum's side, where most figures are.
-        for point in sorted(inner, key=lambda point: min(point[across], 1.5 * (span - point[across]) + span / 4)):
-            far, value = point[across] > 0.7 * span, point[axis]
+        chosen.append(_ordinate_to(axis, zero, -7 * scale))
+        # A feature that is about as near to either side goes to the datum's side, where most values are.
+        for point in sorted(inner, key=lambda point: min(point[across], 1.5 * (breadth - point[across]) + breadth / 4)):
+            far, value = point[across] > 0.7 * breadth, point[axis]
             if all(abs(value - other) >= (_ORDINATE_PITCH * scale if side == far else 0.001) for side, other in taken):
                 taken.append((far, value))
-                chosen.append(_led(axis, point, span + 5 * scale if far else -7 * scale))
+                chosen.append(_ordinate_to(axis, point, breadth + 5 * scale if far else -7 * scale))
     return chosen
 
 
-def _led(axis: int, feature: Point, to: float) -> Ordinate:
+def _ordinate_to(axis: int, feature: Point, to: float) -> Ordinate:
     return Ordinate(axis, feature, (to, feature[1]) if axis else (feature[0], to))
 
 
@@ -89,14 +92,14 @@ def add_dimensions(sheet: Sheet, face: Face) -> None:
         sheet.text("AXIS", (x + 3, y - 3.5), "DIMENSIONS")
 
 
-def margins(face: Face, scale: float) -> Bounds:
-    """As MARGINS, for this face."""
+def borders(face: Face, scale: float) -> Bounds:
+    """Return the borders that this face needs at this scale, in the order of BORDERS."""
     chosen = ordinates(face, scale)
-    return *MARGINS[:2], _overall_offset(face, chosen, 1) + 3, _overall_offset(face, chosen, 0) + 5
+    return *BORDERS[:2], _overall_offset(face, chosen, 1) + 3, _overall_offset(face, chosen, 0) + 5
 
 
 def _overall_offset(face: Face, chosen: list[Ordinate], axis: int) -> float:
-    """An overall dimension stands outside whatever else is on its side."""
+    """Return how far an overall dimension is from the view, in mm of paper, so that it clears all else on its side."""
     shared = (axis == 1 and face.side == "rear") or any(o.axis == axis and o.end[1 - axis] > 0 for o in chosen)
     return 25.0 if shared else 10.0
 

@@ -1,4 +1,4 @@
-"""Text as DXF takes it: escaped, and measured by the height of its capitals."""
+"""Escaping and measuring DXF text, whose height is that of its capital letters."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ from flatsat_engine.exporters import lettering
 HEIGHT = 2.5
 NARROWING = 0.85
 CAPITAL_SHARE = 0.729
-"""The height of the font's capitals over its size."""
+"""The font's cap height as a fraction of its size."""
 _NON_JOINER = "\u200c"
 
 
@@ -35,7 +35,7 @@ def _advance(character: str) -> float:
 
 @lru_cache(maxsize=4096)
 def width(text: str, height: float = HEIGHT) -> float:
-    """The room to leave for the text."""
+    """Return the width to reserve for the text, in the unit of `height`."""
     return sum(map(_advance, text)) * height / CAPITAL_SHARE * NARROWING
 
 
@@ -44,10 +44,13 @@ def wrap(text: str, room: float, height: float = HEIGHT) -> list[str]:
 
 
 def escape(text: str) -> str:
-    r"""For TEXT. Programs differ on how to escape `%%c`, `\P` or `\U+`, so an invisible character parts them."""
+    r"""Escape a string for a TEXT entity.
+
+    Programs differ on how to escape `%%c`, `\P` or `\U+`, so an invisible character is inserted to break up such codes.
+    """
     return re.sub(r"%(?=%)|\\(?=P|~|[UM]\+|$)|\^$", rf"\g<0>{_NON_JOINER}", text).replace("^", "^ ")
 
 
 def unescape(text: str) -> str:
-    """Of text that ezdxf has decoded."""
+    """Remove the invisible characters that `escape` inserted, from text that ezdxf has decoded."""
     return re.sub(rf"(?<=[%\\^]){_NON_JOINER}", "", text)

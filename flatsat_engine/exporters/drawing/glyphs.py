@@ -1,4 +1,4 @@
-"""Outlines for text that DejaVu Sans cannot simply set: other scripts, joined letters, right-to-left."""
+"""Glyph outlines for text that needs another font or shaping: other scripts, joined letters, right-to-left text."""
 
 import unicodedata
 import warnings
@@ -16,7 +16,7 @@ _OWN_FAMILY = "DejaVu Sans"
 
 
 def outlines(text: str) -> list[NDArray[np.float64]]:
-    """Closed rings at a font size of 1, from the start of the baseline."""
+    """Return the text's outlines as closed rings, at font size 1, with the origin at the start of the baseline."""
     families = [_family_with(letter) for letter in text if unicodedata.category(letter) != "Cf"]
     if None in families:
         message = f"No installed font has all the letters of '{text}', so the PDF shows boxes; install a Noto font."

@@ -14,9 +14,9 @@ from flatsat_engine.exporters.drawing import dxf_text
 from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.model import Point
 
-_AIR = 0.35
+_PADDING = 0.35
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)], dtype=float)
-_UNITS = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None]
+_UNIT_VECTORS = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None]
 _GAPS = np.array([0.01, 0.7, 1.4])
 _LEADER_LENGTHS = (2.5, 5.0, 8.0, 12.0)
 _CELL = 40.0
@@ -25,16 +25,17 @@ _WIDER = np.array([-1.0, -1.0, 1.0, 1.0])
 
 @dataclass(frozen=True)
 class Callout:
-    """Text for a feature that reaches `radius` from `anchor`. A balloon may lie on it; a tag lies beside it.
+    """The text that labels a feature, which extends `radius` from `anchor`.
 
-    A tag that is `always_led` has a leader, because beside its feature it would seem to name the next.
+    A balloon may lie on the feature; a tag lies beside it. `needs_leader` is set where a tag with no leader would seem
+    to name a neighbouring feature.
     """
 
     text: str
     anchor: Point
     radius: float
     balloon: bool = False
-    always_led: bool = False
+    needs_leader: bool = False
 
     @property
     def half_size(self) -> Point:
@@ -54,11 +55,11 @@ class Label:
         (x, y), (dx, dy) = self.centre, self.callout.half_size
         if self.callout.balloon:
             return shapely.Point(x, y).buffer(dx, quad_segs=4)
-        return shapely.box(x - dx - _AIR, y - dy - _AIR, x + dx + _AIR, y + dy + _AIR)
+        return shapely.box(x - dx - _PADDING, y - dy - _PADDING, x + dx + _PADDING, y + dy + _PADDING)
 
 
 class _Grid:
-    """Rows that start with a box, kept by the cells of paper that it meets. One may be found more than once."""
+    """A spatial hash of rows whose first four values are a bounding box. A query may return a row more than once."""
 
     def __init__(self, rows: NDArray[np.float64], within: NDArray[np.float64]) -> None:
         self._within, self._none = within.tolist(), rows[:0]
@@ -71,8 +72,8 @@ class _Grid:
     def _cells_of(self, box: NDArray[np.float64]) -> Iterator[tuple[int, int]]:
         left, bottom, right, top = self._within
         x0, y0, x1, y1 = box[:4].tolist()
-        spans = (max(x0, left), min(x1, right)), (max(y0, bottom), min(y1, top))
-        columns, rows = (range(int(low // _CELL), int(high // _CELL) + 1) for low, high in spans)
+        ranges = (max(x0, left), min(x1, right)), (max(y0, bottom), min(y1, top))
+        columns, rows = (range(int(low // _CELL), int(high // _CELL) + 1) for low, high in ranges)
         return product(columns, rows)
 
     def add(self, row: NDArray[np.float64]) -> None:
@@ -85,9 +86,10 @@ class _Grid:
 
 
 class Placer:
-    """Each label takes the nearest free spot that crosses the fewest `edges`. It never lies on one of the `leaders`.
+    """Places each label at the nearest free spot that crosses the fewest `edges`, and never on one of the `leaders`.
 
-    `holes` and `faint_holes` are rows of x, y and radius; a label covers one of the latter only if it must.
+    `holes` and `faint_holes` are rows of x, y and radius. A label never covers one of the `holes`, and avoids the
+    `faint_holes` where it can.
     """
 
     def __init__(
@@ -107,7 +109,7 @@ class Placer:
         self._leaders = _Grid(np.reshape([_row_of(line) for line in leaders], (-1, 8)), around)
 
     def place(self, callout: Callout) -> Label | None:
-        half = np.array(callout.half_size) + _AIR
+        half = np.array(callout.half_size) + _PADDING
         reach = np.array([*callout.anchor] * 2) + _reach(callout, half)
         near, faint = self._taken.near(reach), self._faint.near(reach)
         for centres, with_leader in _spots(callout, half):
@@ -165,19 +167,19 @@ def _overlapping(boxes: NDArray[np.float64], others: NDArray[np.float64]) -> NDA
 
 
 def _spots(callout: Callout, half: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.float64], bool]]:
-    """Centres to try, nearest first, and whether they need a leader."""
+    """Yield batches of label centres to try, nearest first, each with whether it needs a leader."""
     anchor = np.array(callout.anchor)
-    if not callout.balloon and not callout.always_led:
-        gaps = (_GAPS[:, None, None] * _UNITS + _DIRECTIONS * (callout.radius + half)).reshape(-1, 2)
+    if not callout.balloon and not callout.needs_leader:
+        gaps = (_GAPS[:, None, None] * _UNIT_VECTORS + _DIRECTIONS * (callout.radius + half)).reshape(-1, 2)
         yield anchor + gaps, False
     elif callout.radius >= half[0]:
-        yield anchor + np.vstack([(0, 0), _UNITS * (callout.radius - half[0])]), False
+        yield anchor + np.vstack([(0, 0), _UNIT_VECTORS * (callout.radius - half[0])]), False
     for length in _LEADER_LENGTHS:
-        yield anchor + _UNITS * (callout.radius + length) + _DIRECTIONS * half, True
+        yield anchor + _UNIT_VECTORS * (callout.radius + length) + _DIRECTIONS * half, True
 
 
 def _leader(callout: Callout, box: NDArray[np.float64]) -> tuple[Point, Point]:
-    """From within a footprint to the balloon's rim, or from the rim of a hole to the tag."""
+    """Return a leader's ends: from inside a footprint to its balloon's rim, or from a hole's rim to its tag."""
     anchor = np.array(callout.anchor)
     end = (box[:2] + box[2:]) / 2 if callout.balloon else np.clip(anchor, box[:2], box[2:])
     along = (end - anchor) / np.hypot(*(end - anchor))

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import shapely
 
 from flatsat_engine.exporters.drawing import dxf_text
+from flatsat_engine.exporters.drawing.arrangement import BANNER, CAPTION, Arrangement, arrange_drawing, scale_text
 from flatsat_engine.exporters.drawing.contents import tables_of
-from flatsat_engine.exporters.drawing.dimensions import add_dimensions, margins
-from flatsat_engine.exporters.drawing.planning import BANNER, CAPTION, Plan, plan_drawing, scale_text
+from flatsat_engine.exporters.drawing.dimensions import add_dimensions, borders
 from flatsat_engine.exporters.drawing.sheet import Sheet
 from flatsat_engine.exporters.drawing.tables import TALL_COLUMN, add_tables, free_columns
 from flatsat_engine.exporters.drawing.view import View
@@ -18,30 +18,30 @@ NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
 
 
 def sheets_of(face: Face, cut_file: str, violations: Sequence[str], waivers: Sequence[str] = ()) -> list[Sheet]:
-    plan = plan_drawing(face, banner=bool(violations))
+    arrangement = arrange_drawing(face, banner=bool(violations))
     seen_from = f"{face.side.upper()} FACE, SEEN FROM THE {face.side.upper()}"
-    first, used = _view_sheet(plan, plan.overview, seen_from, margins(face, plan.overview.scale))
+    first, used = _view_sheet(arrangement, arrangement.overview, seen_from, borders(face, arrangement.overview.scale))
     add_dimensions(first, face)
     sheets = [first]
-    for (name, _), view in zip(plan.overview.details, plan.details, strict=True):
-        sheet, _ = _view_sheet(plan, view, f"DETAIL {name} OF THE {seen_from}", (0, 0, 0, 0))
+    for (name, _), view in zip(arrangement.overview.details, arrangement.details, strict=True):
+        sheet, _ = _view_sheet(arrangement, view, f"DETAIL {name} OF THE {seen_from}", (0, 0, 0, 0))
         left, bottom, right, top = view.shown.bounds
         sheet.box((*sheet.paper((left, bottom)), *sheet.paper((right, top))), "AXES")
         sheets.append(sheet)
     with_views = len(sheets)
 
     def columns() -> Iterator[tuple[Sheet, Bounds]]:
-        beside = plan.free.difference(shapely.box(*used).buffer(2, join_style="mitre"))
-        yield from ((first, column) for column in free_columns(beside, plan.free.bounds))
-        whole = free_columns(plan.free, plan.free.bounds)
-        # A template's free area may be so shaped that only the view's room holds a tall column.
+        beside = arrangement.free.difference(shapely.box(*used).buffer(2, join_style="mitre"))
+        yield from ((first, column) for column in free_columns(beside, arrangement.free.bounds))
+        whole = free_columns(arrangement.free, arrangement.free.bounds)
+        # A template's free area may be shaped so that a tall column fits only in the view's rectangle.
         if not any(top - bottom > TALL_COLUMN for _, bottom, _, top in whole):
-            whole = free_columns(plan.free, plan.room)
+            whole = free_columns(arrangement.free, arrangement.room)
         while True:
-            sheets.append(Sheet(plan.template))
+            sheets.append(Sheet(arrangement.template))
             yield from ((sheets[-1], column) for column in whole)
 
-    add_tables(tables_of(plan, cut_file, violations, waivers), columns().__next__)
+    add_tables(tables_of(arrangement, cut_file, violations, waivers), columns().__next__)
     for index, sheet in enumerate(sheets):
         scale = scale_text(sheet.scale) if index < with_views else "-"
         sheet.add_frame(_title_block(face) | {"scale": scale, "sheet": f"{index + 1}/{len(sheets)}"})
@@ -50,11 +50,11 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str], waivers: Seq
     return sheets
 
 
-def _view_sheet(plan: Plan, view: View, caption: str, border: Bounds) -> tuple[Sheet, Bounds]:
-    """The view goes at the top left of its room. Also returns the paper that it takes."""
-    left, _, right, top = plan.room
+def _view_sheet(arrangement: Arrangement, view: View, caption: str, border: Bounds) -> tuple[Sheet, Bounds]:
+    """Start a sheet with the view at its top left. Returns the sheet and the bounds of the paper that the view uses."""
+    left, _, right, top = arrangement.room
     x0, y0, x1, y1 = (value / view.scale for value in view.shown.bounds)
-    sheet = Sheet(plan.template, view.scale, (left + border[0] - x0, top - CAPTION - border[3] - y1))
+    sheet = Sheet(arrangement.template, view.scale, (left + border[0] - x0, top - CAPTION - border[3] - y1))
     caption = f"{caption} ({scale_text(view.scale)})"
     height = min(5.0, (right - left) / dxf_text.width(caption, 1))
     sheet.text(caption, (left, top - 6), "LABELS", height)

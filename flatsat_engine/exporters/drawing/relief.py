@@ -1,4 +1,4 @@
-"""What a drawing shows and says of a panel's levels and of its own holes."""
+"""The contours, tags, notes and table for a panel's levels and for its own holes."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -14,10 +14,10 @@ from flatsat_engine.exporters.face import Face
 from flatsat_engine.model import Level, Outline
 
 MOST_TAGGED_HOLES = 60
-"""Beyond this, as in a grid, the panel's own holes are drawn and counted but not listed."""
-_MOST_TAGS_A_LEVEL = 12
+"""If the panel has more holes of its own than this, as a grid does, they are drawn and counted but not listed."""
+_MOST_TAGS_PER_LEVEL = 12
 _ROOM_FOR_A_TAG = 5.0
-"""A radius, in mm of paper."""
+"""The free radius that a tag needs, in mm of paper."""
 
 
 def tagged_holes(face: Face) -> tuple[Outline, ...]:
@@ -25,7 +25,7 @@ def tagged_holes(face: Face) -> tuple[Outline, ...]:
 
 
 def level_contours(face: Face) -> list[Outline]:
-    """As seen, but for those that the profile has."""
+    """Return the contours of the face's levels in view coordinates, except those already in the panel's profile."""
     drawn = {face.panel.outline, *face.panel.cutouts, *face.panel.holes}
     floors = (floor for level in face.levels for floor in level.floors)
     contours = dict.fromkeys(contour for floor in floors for contour in (floor.outline, *floor.cutouts))
@@ -38,7 +38,10 @@ def level_tag(face: Face, offset: float) -> str:
 
 
 def level_callouts(face: Face, scale: float) -> Iterator[Callout]:
-    """A tag in each of a level's floors that has room for one; if none has, one with a leader. In mm of the part."""
+    """Yield a tag for each floor of a level that has room for one, or a single tag with a leader if no floor has.
+
+    Positions are in mm on the part, not on paper.
+    """
     taken = shapely.union_all([area_within(footprint.outline) for footprint in face.footprints])
     for level in face.levels:
         floors = (
@@ -46,25 +49,25 @@ def level_callouts(face: Face, scale: float) -> Iterator[Callout]:
         )
         areas = (
             floor if (free := floor.difference(taken)).is_empty else free
-            for floor in islice(floors, _MOST_TAGS_A_LEVEL)
+            for floor in islice(floors, _MOST_TAGS_PER_LEVEL)
         )
         radii = [shapely.maximum_inscribed_circle(area, 0.1) for area in areas if not area.is_empty]
         roomy = [radius for radius in radii if radius.length >= _ROOM_FOR_A_TAG * scale]
         for radius in roomy or radii[:1]:
-            yield Callout(level_tag(face, level.offset), radius.coords[0], 0.0, always_led=not roomy)
+            yield Callout(level_tag(face, level.offset), radius.coords[0], 0.0, needs_leader=not roomy)
 
 
 def thickness_note(face: Face) -> str:
     low, high = face.panel.z_range
-    return f"Panel {face.panel.name} is {figure(high - low)} thick{' overall' * bool(face.panel.levels)}."
+    return f"Panel {face.panel.name} is {figure(high - low)} thick{' overall' if face.panel.levels else ''}."
 
 
 def relief_notes(face: Face) -> Iterator[str]:
     panel = face.panel
     if face.levels:
         yield (
-            "Thin lines bound the flat levels of this face, tagged L. A level's height is from the face, and negative "
-            "where it is sunk. Hole depths are from the hole's level."
+            "Thin lines bound the flat levels of this face, tagged L. Heights are measured from the face, and are "
+            "negative where a level is sunk. Hole depths are measured from the hole's level."
         )
     if panel.levels or panel.model:
         yield (
@@ -75,18 +78,23 @@ def relief_notes(face: Face) -> Iterator[str]:
         listing = "tagged H" if tagged_holes(face) else "too many to list"
         yield f"The panel's own {count} through holes are {listing}. They are on layer HOLES of the cutting file."
     if names := face.on_existing_holes:
-        yield f"These use holes that the panel has already, which are not in the hole table: {', '.join(names)}."
+        yield f"These components use the panel's own holes, which are not in the hole table: {', '.join(names)}."
 
 
 def levels_table(face: Face) -> Table:
     rows = [
-        (level_tag(face, v.offset), figure(v.offset), figure(face.panel.surface_z(v.side, v.offset)), _under(face, v))
+        (
+            level_tag(face, v.offset),
+            figure(v.offset),
+            figure(face.panel.surface_z(v.side, v.offset)),
+            _thickness_under(face, v),
+        )
         for v in face.levels
     ]
     return Table("LEVELS", ("Tag", "Height", "Satellite Z", "Thickness under it"), rows, (3,))
 
 
-def _under(face: Face, level: Level) -> str:
+def _thickness_under(face: Face, level: Level) -> str:
     floor = floors_of(level)
     opposite = [other for other in face.panel.levels if other.side != level.side]
     shared = {other.offset: floor.intersection(floors_of(other)) for other in opposite}
@@ -95,4 +103,4 @@ def _under(face: Face, level: Level) -> str:
     ]
     # What is left lies over a slope, or over a recess too small to be a level.
     is_partial = sum(area.area for area in shared.values()) < 0.9 * floor.area
-    return ", ".join([*known, *["varies"] * is_partial])
+    return ", ".join([*known, "varies"] if is_partial else known)

@@ -17,9 +17,9 @@ from flatsat_engine.exporters.profile import Bounds
 from flatsat_engine.model import Point
 
 STYLE = "unicode"
-"""LibreCAD takes the name of a text style for that of its font, and this one has the most letters."""
+"""LibreCAD uses a text style's name as the font name, and its "unicode" font has the most characters."""
 DASHES = {"HIDDEN": (3.0, 1.0), "CENTER": (8.0, 1.0, 0.5, 1.0), "PHANTOM": (6.0, 1.0, 0.5, 1.0, 0.5, 1.0)}
-"""Lengths on paper, in mm, of dashes and gaps in turn."""
+"""Alternating dash and gap lengths of each line type, in mm of paper."""
 _BLACK, _GREY, _RED = 7, 8, 1
 # Colour, line weight in hundredths of a mm, and line type.
 _LAYERS = {
@@ -41,7 +41,7 @@ _SMALLEST_TEXT = 1.8
 
 
 class Sheet:
-    """`scale` is the mm of part in a mm of paper; `origin` is where the datum falls on the paper.
+    """`scale` is mm on the part per mm on paper; `origin` is where the datum falls on the paper.
 
     The methods take paper coordinates. Geometry goes straight into `space`, at full size.
     """
@@ -81,7 +81,7 @@ class Sheet:
     def text(
         self, text: str, at: Point, layer: str, height: float = dxf_text.HEIGHT, align: int = 0, rotation: float = 0.0
     ) -> None:
-        """`at` and `align` are as in `Words`."""
+        """Add one line of text. `at` and `align` have the same meanings as in `Words`."""
         if not text:
             return
         where = self.model(at)
@@ -100,7 +100,10 @@ class Sheet:
             self._add_filled(words, fields)
 
     def _add_filled(self, words: Words, fields: Mapping[str, str]) -> None:
-        """An entry too long for its field is set smaller, then on two lines, then cut short."""
+        """Add template text with its fields filled in.
+
+        Text that is too long is shrunk, then wrapped, then cut short.
+        """
         text = one_line(FIELD.sub(lambda field: fields[field[1]], words.text))
         room = sum(int(width) for _, width in FIELD.findall(words.text) if width)
         lines, height = [text], words.height

@@ -16,13 +16,16 @@ _LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5
 _MOST_LINES = 12
 _SHORTEST_COLUMN = 30.0
 TALL_COLUMN = 80.0
-"""A column taller than this takes any row."""
+"""A column taller than this, in mm, has room for any single row."""
 Cells = list[list[str]]
 
 
 @dataclass(frozen=True)
 class Table:
-    """The columns in `prose` hold users' text: they wrap, and share the width that the figures leave."""
+    """`prose` indexes the columns that hold users' text.
+
+    They wrap, and share the width that the other columns leave.
+    """
 
     title: str
     headings: tuple[str, ...]
@@ -88,7 +91,7 @@ def _height(row: Cells) -> float:
 
 
 def _add_rows(sheet: Sheet, table: Table, rows: list[Cells], edges: list[float], top: float) -> float:
-    """Returns where they end."""
+    """Draw the rows downwards from `top`, and return the Y of their bottom edge."""
     y = top
     for index, row in enumerate(rows):
         if index and any(table.headings):

@@ -50,7 +50,7 @@ class Template:
 
 
 def templates_for(sheet: Path | None) -> Iterator[Template]:
-    """The user's sheet, or else ours from the smallest up."""
+    """Yield the user's sheet template if there is one, and otherwise the bundled ones from A3 up to A0."""
     for path in [sheet] if sheet else [bundled("templates") / "sheets" / f"A{size}.dxf" for size in (3, 2, 1, 0)]:
         check_file(path, limits.DXF_BYTES)
         yield _read(path, path.stat().st_mtime_ns)
@@ -72,7 +72,7 @@ def _read(path: Path, _modified: int) -> Template:
     for name, _ in (found for line in words for found in FIELD.findall(line.text)):
         if name not in FIELDS:
             nearest = get_close_matches(name, FIELDS, 1, 0)[0]
-            raise InputError(f"{path}: <{name}> is no field of the title block; did you mean <{nearest}>?")
+            raise InputError(f"{path}: <{name}> is not a field of the title block; did you mean <{nearest}>?")
     extent = bbox.extents(figures)
     paper = (extent.extmin.x, extent.extmin.y, extent.extmax.x, extent.extmax.y) if extent.has_data else (0, 0, 0, 0)
     if not shapely.box(*paper).buffer(1e-6).covers(free):
@@ -102,7 +102,7 @@ def _is_shown(entity: DXFGraphic, document: Drawing) -> bool:
 
 
 def _standalone(entity: DXFGraphic, document: Drawing) -> DXFGraphic:
-    """A copy that needs nothing from its file: it carries its layer's pen."""
+    """Return a copy that is independent of its file: it carries its layer's colour and line weight itself."""
     copy = entity.copy()
     upright(copy)
     if entity.dxf.layer in document.layers:
@@ -117,7 +117,7 @@ def _standalone(entity: DXFGraphic, document: Drawing) -> DXFGraphic:
 
 
 def lines_of(entity: Text | MText) -> Iterator[Words]:
-    """Any text as plain lines on their baselines."""
+    """Split a TEXT or MTEXT entity into plain lines, each positioned on its baseline."""
     if isinstance(entity, MText):
         lines, at, rotation = list(entity.plain_text(split=True)), entity.dxf.insert, entity.get_rotation()
         row, align = divmod(entity.dxf.attachment_point - 1, 3)

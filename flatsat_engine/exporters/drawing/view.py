@@ -1,4 +1,4 @@
-"""A face, or a window on it, at one scale."""
+"""A view of a whole face, or of a window on it, at one scale."""
 
 import math
 from collections.abc import Iterator
@@ -30,9 +30,10 @@ _ROOM_FOR_A_TAG = 6.5
 
 @dataclass(frozen=True)
 class View:
-    """`window` of None is the whole face. Holes within `details` are tagged there, not here.
+    """A view of the part of a face within `window`, or of the whole face if that is None.
 
-    Labels are in mm of paper from the datum.
+    Holes within `details` are tagged in those detail views, not here. Label positions are in mm of paper from the
+    datum.
     """
 
     marks: Marks
@@ -55,13 +56,13 @@ class View:
 
     @cached_property
     def _around(self) -> Bounds:
-        """Nothing beyond this bears on the view."""
+        """The bounds beyond which no feature can affect the view."""
         return self.shown.buffer(OVERLAP * self.scale).bounds
 
     @cached_property
     def callouts(self) -> list[Callout]:
         marks, scale = self.marks, self.scale
-        detailed = {bore for _, box in self.details for bore in marks.bores.near(box) if holds(box, bore.anchor)}
+        detailed = {bore for _, box in self.details for bore in marks.bores.near(box) if _contains(box, bore.anchor)}
         wanted = [Callout(f"DETAIL {name}", (box[0] + scale, box[3] - 4 * scale), 0.0) for name, box in self.details]
         wanted += marks.balloons.near(self._around)
         wanted += [bore for bore in marks.bores.near(self._around) if bore not in detailed]
@@ -69,12 +70,12 @@ class View:
         return [
             replace(callout, anchor=self.on_paper(callout.anchor), radius=callout.radius / scale)
             for callout in (*wanted, *self._openings, *marks.levels(scale))
-            if holds(self.window or self._around, callout.anchor)
+            if _contains(self.window or self._around, callout.anchor)
         ]
 
     @cached_property
     def _openings(self) -> list[Callout]:
-        """With no radius where the tag fits inside."""
+        """The callouts of the openings. Where a tag fits inside its opening, the radius is 0 so that it goes there."""
         room = _ROOM_FOR_A_TAG * self.scale
         return [each if each.radius < room else replace(each, radius=0.0) for each in self.marks.openings]
 
@@ -93,7 +94,7 @@ class View:
 
     @cached_property
     def _placing(self) -> Iterator[Label | None]:
-        """Each `copy` of this goes through the labels from the first, and places only those that none has yet."""
+        """A lazy, shared iterator over the labels. Each `copy` starts from the first, and no label is placed twice."""
         return tee(self._placed(), 1)[0]
 
     @cached_property
@@ -102,7 +103,7 @@ class View:
 
     @property
     def awkward(self) -> set[Callout]:
-        """What found no room, and the tags that lie on an edge or need a leader."""
+        """The callouts that found no room, and the tags that lie on an edge or were forced to use a leader."""
         return set(self.callouts) - {label.callout for label in self.labels if not _is_awkward(label)}
 
     @property
@@ -112,7 +113,7 @@ class View:
         return any(count > allowed for count in faults)
 
     def _background(self) -> Iterator[tuple[BaseGeometry, str]]:
-        """The lines that break where a label lies on them."""
+        """Yield the lines that are interrupted where a label lies on them, each with its layer."""
         face = self.face
         yield from ((ring, "PIPES") for pipe in face.pipes for ring in shapely.get_rings(pipe_strip(pipe)))
         yield from ((shapely.LinearRing(outline.points()), "MODULES") for outline in face.obstacles)
@@ -145,11 +146,11 @@ class View:
 
 
 def _is_awkward(label: Label) -> bool:
-    is_free_to_stray = label.callout.balloon or label.callout.always_led
+    is_free_to_stray = label.callout.balloon or label.callout.needs_leader
     return bool(label.leader or label.on_an_edge) and not is_free_to_stray
 
 
-def holds(box: Bounds, point: Point) -> bool:
+def _contains(box: Bounds, point: Point) -> bool:
     return box[0] - 1e-6 <= point[0] <= box[2] + 1e-6 and box[1] - 1e-6 <= point[1] <= box[3] + 1e-6
 
 

@@ -1,4 +1,4 @@
-"""Plans of every panel face before and after: laid out once, painted as a PNG here and as SVG in the report."""
+"""Diagrams of every panel face before and after. They are laid out once, for both the PNG and the report's SVG."""
 
 from flatsat_engine.exporters.picture.png import write_picture
 

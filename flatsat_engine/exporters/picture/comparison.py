@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flatsat_engine.analysis.explanations.free_spaces import FreeSpace, free_spaces
-from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.findings import counted, figure
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.face import Frame, empty_face, move_shapes, name_label, space_shapes
-from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, component_style, swatch
+from flatsat_engine.exporters.picture.marks import Diagram, Label, Shape, component_style, swatch
 from flatsat_engine.exporters.picture.stack import stack_views
 from flatsat_engine.model import Panel, Problem
 from flatsat_engine.model.pose import Box, place, same_place
@@ -34,31 +34,34 @@ _MOST_ARROWS = 40
 
 @dataclass(frozen=True)
 class Comparison:
-    """`before` is None where there is no baseline, or the layout is the baseline.
+    """All the diagrams of a result. `before` is None if there is no baseline, or the layout is the baseline.
 
-    `faces` holds a plan for each layout. `key` names the components whose footprints had room for a number only.
-    `stacks` has a side view of each layout in the launch stack, if the problem speaks of that.
+    `faces` has a list for each face, with one diagram for each layout. `key` names the components whose footprints had
+    room for a number only. `stacks` has a side view of each layout in the launch stack, if the problem weights the
+    stack pitch or sets a stack clearance.
     """
 
     before: Result | None
-    faces: list[list[Plan]]
-    legend: list[tuple[Plan, str]]
+    faces: list[list[Diagram]]
+    legend: list[tuple[Diagram, str]]
     key: dict[int, str]
     crowded: bool
-    stacks: list[Plan]
+    stacks: list[Diagram]
     heat: "HeatMaps | None"
 
 
 def verdict(result: Result) -> str:
     unplaced = len(result.problem.components) - len(result.layout)
     count = len(result.violations) - unplaced
-    faults = [f"{count} violation{'s' * (count != 1)}"] * (count > 0) + [f"{unplaced} not placed"] * (unplaced > 0)
+    faults = [counted(count, "violation")] if count > 0 else []
+    if unplaced > 0:
+        faults.append(f"{unplaced} not placed")
     return f"illegal ({', '.join(faults)})" if faults else result.legality
 
 
 @lru_cache(maxsize=1)
 def compare(result: Result) -> Comparison:
-    """Cached, because the picture and the report are written one after the other."""
+    """Lay out the diagrams of a result. Cached, because the picture and the report both need them."""
     problem = result.problem
     moved = [name for name, now in result.layout.items() if not same_place(now, problem.baseline.get(name))]
     differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
@@ -72,19 +75,19 @@ def compare(result: Result) -> Comparison:
     faces = []
     for face in [(panel.name, side) for panel in problem.panels for side in NORMALS]:
         if face in used:
-            frame, plans = frames[face[0]], []
+            frame, diagrams = frames[face[0]], []
             for suffix, shown in stages:
                 here = [box for box in boxes[shown] if box.module.face == face]
                 visible = [box for box in here if frame.shows(box.placement.x, box.placement.y)]
-                hidden = f" ({len(here) - len(visible)} outside the picture)" * (len(here) > len(visible))
-                plans.append(empty_face(problem, face, frame, f"{one_line(face[0], 40)}, {face[1]}{suffix}{hidden}"))
-                _add_components(plans[-1], shown, visible, spaces[shown], frame, key)
-            faces.append(plans)
+                hidden = f" ({len(here) - len(visible)} outside the picture)" if len(here) > len(visible) else ""
+                diagrams.append(empty_face(problem, face, frame, f"{one_line(face[0], 40)}, {face[1]}{suffix}{hidden}"))
+                _add_components(diagrams[-1], shown, visible, spaces[shown], frame, key)
+            faces.append(diagrams)
     crowded = any(
-        len({shape.name for shape in plans[-1].shapes if shape.kind == "move"}) > _MOST_ARROWS for plans in faces
+        len({shape.name for shape in diagrams[-1].shapes if shape.kind == "move"}) > _MOST_ARROWS for diagrams in faces
     )
     is_stacked = problem.weights.get("stack_pitch") or problem.stack.clearance
-    stacks = stack_views(stages, max(plans[0].width for plans in faces)) if is_stacked else []
+    stacks = stack_views(stages, max(diagrams[0].width for diagrams in faces)) if is_stacked else []
     heat = None
     if result.temperatures:
         from flatsat_engine.exporters.picture.heat_maps import heat_maps
@@ -105,12 +108,12 @@ def _frames(problem: Problem, boxes: list[Box], spaces: list[FreeSpace]) -> dict
 
 
 def _bounds(panel: Panel, boxes: list[Box], spaces: list[FreeSpace]) -> tuple[float, float, float, float]:
-    """The panel and what overhangs it, though not so far that one stray component shrinks the rest."""
+    """Return the bounds of the panel and its overhangs, limited so that a stray component cannot shrink the rest."""
     rim = np.array(panel.outline.points())
     reach = np.ptp(rim, axis=0).max() / 4
     here, low, high = [box for box in boxes if box.module.panel == panel.name], rim.min(axis=0), rim.max(axis=0)
     owners = {box.name for box in here}
-    # Of a cone, just enough to show where it points.
+    # Include just enough of each cone to show where it points.
     stubs = (space.corners[:, :2].clip(low - reach / 8, high + reach / 8) for space in spaces if space.owner in owners)
     points = np.vstack([rim, *(box.corners() for box in here), *stubs]).clip(low - reach, high + reach)
     (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
@@ -118,7 +121,7 @@ def _bounds(panel: Panel, boxes: list[Box], spaces: list[FreeSpace]) -> tuple[fl
 
 
 def _add_components(
-    plan: Plan, result: Result, boxes: list[Box], spaces: list[FreeSpace], frame: Frame, key: dict[int, str]
+    diagram: Diagram, result: Result, boxes: list[Box], spaces: list[FreeSpace], frame: Frame, key: dict[int, str]
 ) -> None:
     problem = result.problem
     at_fault = {name for violation in result.violations for name in violation.components}
@@ -126,36 +129,36 @@ def _add_components(
     top_power = _top_power(problem) or 1.0
     here = {box.name for box in boxes}
     kept_free = space_shapes([space for space in spaces if space.owner in here], frame)
-    plan.shapes.extend(shape for shape in kept_free if shape.style is not marks.BLOCKED)
+    diagram.shapes.extend(shape for shape in kept_free if shape.style is not marks.BLOCKED)
     # Large ones first, so that an overlap hides nothing.
     for box in sorted(boxes, key=lambda box: -box.component.size[0] * box.component.size[1]):
         style = component_style(box.component.power / top_power, box.component.fixed, box.name in at_fault)
-        plan.shapes.append(Shape(frame.pixels(box.corners()), style, "component", box.name))
+        diagram.shapes.append(Shape(frame.pixels(box.corners()), style, "component", box.name))
         if (label := name_label(box, frame)) is None:
             key[numbers[box.name]] = one_line(box.name, 40)
             label = Label((str(numbers[box.name]),), frame.pixels([box.centre])[0], 10)
-        plan.labels.append(label)
-    plan.shapes.extend(shape for shape in kept_free if shape.style is marks.BLOCKED)
-    # Over a component a free cone is only a line, which leaves the colour of its power true.
+        diagram.labels.append(label)
+    diagram.shapes.extend(shape for shape in kept_free if shape.style is marks.BLOCKED)
+    # Over components, an unblocked cone is drawn as an outline, so that it does not tint their power colours.
     cones, line = (shape for shape in kept_free if shape.style is marks.CONE), replace(marks.CONE, fill=None)
-    plan.shapes.extend(replace(cone, points=cone.points + cone.points[:1], style=line) for cone in cones)
+    diagram.shapes.extend(replace(cone, points=cone.points + cone.points[:1], style=line) for cone in cones)
     for box in boxes:
         if any(box.component.connector):
             [spot] = frame.pixels([box.to_world(box.component.connector)])
-            plan.shapes.append(Shape(marks.arc(spot, 3.5), marks.CONNECTOR, "connector", box.name))
+            diagram.shapes.append(Shape(marks.arc(spot, 3.5), marks.CONNECTOR, "connector", box.name))
         if not same_place(box.placement, box.component.placement):
-            plan.shapes.extend(move_shapes(problem, box, frame))
+            diagram.shapes.extend(move_shapes(problem, box, frame))
     if result.is_complete and result.mass.mass and frame.shows(*result.mass.centre[:2]):
-        plan.shapes.extend(marks.balance_mark(frame.pixels([result.mass.centre])[0]))
+        diagram.shapes.extend(marks.balance_mark(frame.pixels([result.mass.centre])[0]))
 
 
 def _top_power(problem: Problem) -> float:
     return max((component.power for component in problem.components), default=0.0)
 
 
-def _legend(problem: Problem, faces: list[list[Plan]]) -> list[tuple[Plan, str]]:
-    """Only what the plans show."""
-    drawn = {shape.style for plans in faces for plan in plans for shape in plan.shapes}
+def _legend(problem: Problem, faces: list[list[Diagram]]) -> list[tuple[Diagram, str]]:
+    """Return a swatch and a caption for each kind of mark that the diagrams actually use."""
+    drawn = {shape.style for diagrams in faces for diagram in diagrams for shape in diagram.shapes}
     fills = {style.fill for style in drawn}
     move = Shape(marks.arrow((4, 9), (27, 9)), marks.MOVE, "move")
     entries = [

@@ -13,7 +13,7 @@ from flatsat_engine.analysis.geometry.shapes import patch_covering, pipe_strip, 
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.fonts import fit
-from flatsat_engine.exporters.picture.marks import Label, Plan, Shape
+from flatsat_engine.exporters.picture.marks import Diagram, Label, Shape
 from flatsat_engine.model import Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Box
 
@@ -22,7 +22,7 @@ _LEFT, _TOP, _RIGHT, _BOTTOM = 26, 18, 18, 26
 
 @dataclass(frozen=True)
 class Frame:
-    """The part of the XY plane that a plan shows, and its pixels per millimetre."""
+    """The part of the XY plane that a diagram shows, and its pixels per millimetre."""
 
     bounds: tuple[float, float, float, float]
     scale: float
@@ -41,42 +41,44 @@ class Frame:
         return left <= x <= right and bottom <= y <= top
 
 
-def blank_plan(frame: Frame, caption: str) -> Plan:
+def blank_diagram(frame: Frame, caption: str) -> Diagram:
     [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
-    return Plan(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
+    return Diagram(math.ceil(right) + _RIGHT, math.ceil(bottom) + _BOTTOM, caption)
 
 
-def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: str) -> Plan:
+def empty_face(problem: Problem, face: tuple[str, Side], frame: Frame, caption: str) -> Diagram:
     """The panel with its modules, levels, keep-outs, openings, pipes, obstacles and rulers."""
     panel = problem.panel[face[0]]
     modules = [module for module in problem.modules if module.face == face]
-    plan = blank_plan(frame, caption)
+    diagram = blank_diagram(frame, caption)
     rim = frame.pixels(panel.outline.points())
-    plan.shapes.append(Shape(rim, marks.PANEL))
-    plan.shapes.extend(_levels(panel, face[1], frame))
+    diagram.shapes.append(Shape(rim, marks.PANEL))
+    diagram.shapes.extend(_levels(panel, face[1], frame))
     module_style = replace(marks.MODULE, fill=None) if panel.levels else marks.MODULE
     for module in modules:
         corners = frame.pixels(module.outline.points())
-        plan.shapes.append(Shape(corners + corners[:1] * bool(panel.levels), module_style, "module", module.name))
-    plan.shapes.extend(
+        diagram.shapes.append(
+            Shape(corners + corners[:1] if panel.levels else corners, module_style, "module", module.name)
+        )
+    diagram.shapes.extend(
         Shape(frame.pixels(shapely.get_coordinates(pipe_strip(pipe))), marks.PIPE, "pipe", pipe.name)
         for pipe in problem.heat_pipes
         if pipe.panel == panel.name
     )
-    plan.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
-    plan.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
-    plan.shapes.extend(Shape(frame.pixels(hole.points()), marks.HOLE) for hole in panel.holes)
+    diagram.shapes.extend(Shape(frame.pixels(zone.points()), marks.KEEP_OUT) for m in modules for zone in m.keep_outs)
+    diagram.shapes.extend(Shape(frame.pixels(cutout.points()), marks.CUTOUT) for cutout in panel.cutouts)
+    diagram.shapes.extend(Shape(frame.pixels(hole.points()), marks.HOLE) for hole in panel.holes)
     for name, block in blocks_over(problem, panel, face[1]):
         shown = patch_covering(block).intersection(frame.window)
         pieces = (piece for part in polygons(shown).geoms for piece in without_islands(part))
-        plan.shapes.extend(Shape(frame.pixels(p.exterior.coords), marks.OBSTACLE, "obstacle", name) for p in pieces)
-    plan.shapes.append(Shape([*rim, rim[0]], marks.RIM))
-    add_rulers(plan, frame)
-    return plan
+        diagram.shapes.extend(Shape(frame.pixels(p.exterior.coords), marks.OBSTACLE, "obstacle", name) for p in pieces)
+    diagram.shapes.append(Shape([*rim, rim[0]], marks.RIM))
+    add_rulers(diagram, frame)
+    return diagram
 
 
 def _levels(panel: Panel, side: Side, frame: Frame) -> list[Shape]:
-    """Largest first, so that what lies within a contour is painted over it."""
+    """Return the shapes of the side's levels, largest first, so that inner contours are painted over outer ones."""
     levels = sorted((level for level in panel.levels if level.side == side), key=lambda level: -level.offset)
     contours = []
     for rank, level in enumerate(levels):
@@ -90,26 +92,29 @@ def _levels(panel: Panel, side: Side, frame: Frame) -> list[Shape]:
 
 
 def round_values(low: float, high: float, least_step: float) -> list[float]:
-    """Where ticks go: the multiples of 1, 2 or 5 times a power of ten."""
+    """Return tick values from `low` to `high`, in steps of 1, 2 or 5 times a power of ten and at least `least_step`."""
     decade = 10.0 ** math.floor(math.log10(least_step))
     step = next(factor * decade for factor in (1, 2, 5, 10, 20) if factor * decade >= least_step)
     return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def add_rulers(plan: Plan, frame: Frame) -> None:
+def add_rulers(diagram: Diagram, frame: Frame) -> None:
     left, bottom, right, top = frame.bounds
     for value in round_values(left, right, 60 / frame.scale):
         [(x, y)] = frame.pixels([(value, bottom)])
-        plan.shapes.append(Shape([(x, y + 3), (x, y + 8)], marks.TICK))
-        plan.labels.append(Label((f"{value:g}",), (x, y + 17), 11, 0, marks.MUTED))
+        diagram.shapes.append(Shape([(x, y + 3), (x, y + 8)], marks.TICK))
+        diagram.labels.append(Label((f"{value:g}",), (x, y + 17), 11, 0, marks.MUTED))
     for value in round_values(bottom, top, 60 / frame.scale):
         [(x, y)] = frame.pixels([(left, value)])
-        plan.shapes.append(Shape([(x - 3, y), (x - 8, y)], marks.TICK))
-        plan.labels.append(Label((f"{value:g}",), (x - 17, y), 11, 90, marks.MUTED))
+        diagram.shapes.append(Shape([(x - 3, y), (x - 8, y)], marks.TICK))
+        diagram.labels.append(Label((f"{value:g}",), (x - 17, y), 11, 90, marks.MUTED))
 
 
 def name_label(box: Box, frame: Frame, text: str = "") -> Label | None:
-    """The component's name, or else the text, along whichever side takes it larger, if it fits at all."""
+    """Return a label with `text`, or by default the component's name, or None if it does not fit the footprint.
+
+    It runs along whichever side allows the larger font.
+    """
     length, width = (side * frame.scale for side in box.component.size[:2])
     [centre] = frame.pixels([box.centre])
     labels = [
@@ -117,7 +122,7 @@ def name_label(box: Box, frame: Frame, text: str = "") -> Label | None:
         for turn, room in ((0, (length, width)), (90, (width, length)))
         if (fitted := fit(text or one_line(box.name, 80), *room))
     ]
-    # Level text is worth a slightly smaller size.
+    # Prefer horizontal text, even at a slightly smaller size.
     return max(labels, key=lambda label: label.size - abs(label.angle) / 25, default=None)
 
 
@@ -131,7 +136,7 @@ def move_shapes(problem: Problem, box: Box, frame: Frame) -> list[Shape]:
     shapes = []
     [tail] = frame.pixels([(home.x, home.y)])
     if length >= 2:
-        # The head stops at the footprint's edge, clear of the name. A short move is drawn as that edge's own.
+        # The head stops at the footprint's edge, clear of the name. A short arrow shows how that edge moved.
         covered = 1 / (2 * np.abs(move @ box.rotation) / box.component.size).max()
         edge = box.centre - covered * move
         head, edge_before = frame.pixels([edge, edge - move])
@@ -143,7 +148,7 @@ def move_shapes(problem: Problem, box: Box, frame: Frame) -> list[Shape]:
 
 
 def space_shapes(spaces: list[FreeSpace], frame: Frame) -> list[Shape]:
-    """Each in plan, as far as the frame goes."""
+    """Return the plan of each access zone or cone, clipped to the frame."""
     shapes = []
     for space in spaces:
         style = marks.BLOCKED if space.is_blocked else marks.ZONE if space.kind == "access" else marks.CONE

@@ -36,12 +36,12 @@ def _font(file: str, size: int) -> ImageFont.FreeTypeFont:
 
 @lru_cache(maxsize=8192)
 def text_width(text: str) -> float:
-    """At a font size of 1."""
+    """Return the text's width at font size 1."""
     return font_for(text, _MEASURING_SIZE).getlength(text) / _MEASURING_SIZE
 
 
 def fit(text: str, width: float, height: float) -> tuple[tuple[str, ...], int] | None:
-    """The lines and the largest legible font size at which the text fits the box with its words whole."""
+    """Return the lines and the largest font size at which the text fits the box with no word broken, or None."""
     widest_word = max(map(text_width, text.split()), default=math.inf)
     for size in _SIZES:
         if widest_word <= (room := (width - 3) / size):

@@ -15,12 +15,12 @@ from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.heat_colours import Scale
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
-from flatsat_engine.exporters.picture.face import Frame, add_rulers, blank_plan, name_label, round_values
-from flatsat_engine.exporters.picture.marks import Backdrop, Label, Plan, Shape, Style
+from flatsat_engine.exporters.picture.face import Frame, add_rulers, blank_diagram, name_label, round_values
+from flatsat_engine.exporters.picture.marks import Backdrop, Diagram, Label, Shape, Style
 from flatsat_engine.model import Panel, Side
 from flatsat_engine.model.pose import place
 
-_PIXELS_A_SAMPLE = 3
+_PIXELS_PER_SAMPLE = 3
 _BAR_LEFT, _BAR_WIDTH = 26, 420
 _PIPE, _RADIATOR = Style(None, "#6b7785", 0.5), Style(None, "#5a2fa0", 1.5)
 _BLANK = Style("#ffffff", "#ffffff", 0.5)
@@ -28,10 +28,10 @@ _BLANK = Style("#ffffff", "#ffffff", 0.5)
 
 @dataclass(frozen=True)
 class HeatMaps:
-    """`faces` holds a plan for each layout."""
+    """`faces` has a list for each skin, with one diagram for each layout. `bar` is the colour scale."""
 
-    faces: list[list[Plan]]
-    bar: Plan
+    faces: list[list[Diagram]]
+    bar: Diagram
     note: str
 
 
@@ -43,24 +43,33 @@ def heat_maps(stages: list[tuple[str, Result]], frames: dict[str, Frame]) -> Hea
         solutions = [result.temperatures.panels[name] for _, result in stages if result.temperatures]
         backdrops = [_backdrops(solution, frames[name], scale) for solution in solutions]
         for side, skin in SKIN.items():
-            plans = [
-                blank_plan(frames[name], f"Temperatures of {one_line(name, 40)}, {side}{suffix}")
+            diagrams = [
+                blank_diagram(frames[name], f"Temperatures of {one_line(name, 40)}, {side}{suffix}")
                 for suffix, _ in stages
             ]
-            for plan, (_, result) in zip(plans, stages, strict=True):
-                _add_structure(plan, result, panel, side, frames[name])
-                _add_components(plan, result, (name, side), frames[name], scale)
-            faces.append([replace(plan, backdrop=both[skin]) for plan, both in zip(plans, backdrops, strict=True)])
-    note = "Each component has its own colour, and hides the skin under it."
-    note += " Grey lines are heat pipes." * bool(problem.heat_pipes)
-    note += " Violet lines are radiators." * any(radiator.outline for radiator in problem.radiators)
+            for diagram, (_, result) in zip(diagrams, stages, strict=True):
+                _add_structure(diagram, result, panel, side, frames[name])
+                _add_components(diagram, result, (name, side), frames[name], scale)
+            faces.append(
+                [replace(diagram, backdrop=both[skin]) for diagram, both in zip(diagrams, backdrops, strict=True)]
+            )
+    note = "Each component is coloured by its own temperature, and hides the skin under it."
+    if problem.heat_pipes:
+        note += " Grey lines are heat pipes."
+    if any(radiator.outline for radiator in problem.radiators):
+        note += " Violet lines are radiators."
     return HeatMaps(faces, _bar(scale), note)
 
 
 def _backdrops(solution: Solution, frame: Frame, scale: Scale) -> list[Backdrop]:
-    """Beyond the rim each pixel has the colour of the nearest on the panel, so that no white bleeds in."""
+    """Return a temperature image of each skin.
+
+    Pixels off the panel take the colour of the nearest one on it, so that no white bleeds in at the rim.
+    """
     left, bottom, right, top = frame.bounds
-    columns, rows = (max(2, math.ceil(side * frame.scale / _PIXELS_A_SAMPLE)) for side in (right - left, top - bottom))
+    columns, rows = (
+        max(2, math.ceil(side * frame.scale / _PIXELS_PER_SAMPLE)) for side in (right - left, top - bottom)
+    )
     ys, xs = np.meshgrid(
         np.linspace(top, bottom, 2 * rows + 1)[1::2], np.linspace(left, right, 2 * columns + 1)[1::2], indexing="ij"
     )
@@ -73,22 +82,22 @@ def _backdrops(solution: Solution, frame: Frame, scale: Scale) -> list[Backdrop]
     return [Backdrop(Image.fromarray(scale.colours(f.reshape(rows, columns)[nearest])), *corners) for f in fields]
 
 
-def _add_structure(plan: Plan, result: Result, panel: Panel, side: Side, frame: Frame) -> None:
+def _add_structure(diagram: Diagram, result: Result, panel: Panel, side: Side, frame: Frame) -> None:
     problem, openings = result.problem, panel.cutouts + panel.holes
     beyond = frame.window.buffer(2 / frame.scale, join_style="mitre") - area_within(panel.outline)
     pieces = (piece for part in polygons(beyond).geoms for piece in without_islands(part))
-    plan.shapes.extend(Shape(frame.pixels(piece.exterior.coords), _BLANK) for piece in pieces)
+    diagram.shapes.extend(Shape(frame.pixels(piece.exterior.coords), _BLANK) for piece in pieces)
     strips = (pipe_strip(pipe) for pipe in problem.heat_pipes if pipe.panel == panel.name)
-    plan.shapes.extend(Shape(frame.pixels(shapely.get_coordinates(strip)), _PIPE) for strip in strips)
-    plan.shapes.extend(Shape(frame.pixels(opening.points()), marks.HOLE) for opening in openings)
+    diagram.shapes.extend(Shape(frame.pixels(shapely.get_coordinates(strip)), _PIPE) for strip in strips)
+    diagram.shapes.extend(Shape(frame.pixels(opening.points()), marks.HOLE) for opening in openings)
     radiators = [r.outline for r in problem.radiators if r.outline and (r.panel, r.side) == (panel.name, side)]
     for outline, style in [(panel.outline, marks.RIM), *((outline, _RADIATOR) for outline in radiators)]:
         for ring in shapely.get_rings(shapely.get_parts(area_within(outline) & frame.window)):
-            plan.shapes.append(Shape(frame.pixels(ring.coords), style))
-    add_rulers(plan, frame)
+            diagram.shapes.append(Shape(frame.pixels(ring.coords), style))
+    add_rulers(diagram, frame)
 
 
-def _add_components(plan: Plan, result: Result, face: tuple[str, Side], frame: Frame, scale: Scale) -> None:
+def _add_components(diagram: Diagram, result: Result, face: tuple[str, Side], frame: Frame, scale: Scale) -> None:
     assert result.temperatures
     too_hot = {name for v in result.violations if v.kind == "temperature" for name in v.components}
     for box in place(result.problem, result.layout):
@@ -96,20 +105,20 @@ def _add_components(plan: Plan, result: Result, face: tuple[str, Side], frame: F
             continue
         celsius = result.temperatures.components.get(box.name, math.nan)
         style = Style(scale.colour(celsius), *(("#7a0010", 3.0) if box.name in too_hot else (marks.INK, 1.0)))
-        plan.shapes.append(Shape(frame.pixels(box.corners()), style, "heated", box.name))
+        diagram.shapes.append(Shape(frame.pixels(box.corners()), style, "heated", box.name))
         degrees = "?" if math.isnan(celsius) else f"{round(celsius)}°"
         if label := name_label(box, frame, f"{one_line(box.name, 60)} {degrees}") or name_label(box, frame, degrees):
-            plan.labels.append(replace(label, size=min(label.size, 14)))
+            diagram.labels.append(replace(label, size=min(label.size, 14)))
 
 
-def _bar(scale: Scale) -> Plan:
+def _bar(scale: Scale) -> Diagram:
     image = Image.fromarray(scale.colours(np.linspace(scale.low, scale.high, _BAR_WIDTH)[None]))
-    plan = Plan(
+    diagram = Diagram(
         _BAR_LEFT + _BAR_WIDTH + 50, 44, "Scale", backdrop=Backdrop(image, (_BAR_LEFT, 2), (_BAR_LEFT + _BAR_WIDTH, 18))
     )
     for value in round_values(scale.low, scale.high, (scale.high - scale.low) / 10):
         x = _BAR_LEFT + _BAR_WIDTH * (value - scale.low) / (scale.high - scale.low)
-        plan.shapes.append(Shape([(x, 18), (x, 23)], marks.TICK))
-        plan.labels.append(Label((f"{value:g}",), (x, 32), 12))
-    plan.labels.append(Label(("°C",), (_BAR_LEFT + _BAR_WIDTH + 18, 10), 13))
-    return plan
+        diagram.shapes.append(Shape([(x, 18), (x, 23)], marks.TICK))
+        diagram.labels.append(Label((f"{value:g}",), (x, 32), 12))
+    diagram.labels.append(Label(("°C",), (_BAR_LEFT + _BAR_WIDTH + 18, 10), 13))
+    return diagram

@@ -1,4 +1,4 @@
-"""What a plan is made of, in pixels with Y down, and the legend that explains it."""
+"""The shapes, labels and styles of a diagram, in pixels with Y down, and the swatches for its legend."""
 
 import math
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ INK = "#1d2733"
 MUTED = "#5b6875"
 RED = "#d01c2e"
 BLUE = "#1f5fbf"
-_COLD, _HOT = (255, 247, 224), (247, 148, 56)
+_NO_POWER, _TOP_POWER = (255, 247, 224), (247, 148, 56)
 _OUTERMOST, _DEEPEST = (248, 250, 252), (190, 206, 226)
 
 
@@ -44,13 +44,13 @@ BALANCE = (Style("#ffffff", INK), Style(INK, INK, 0.5))
 
 
 def level_style(depth: float) -> Style:
-    """Darker the deeper it lies, from 0 for a side's outermost level to 1 for its deepest."""
+    """Return a level's style, darker with `depth`, which is 0 for a side's outermost level and 1 for its deepest."""
     channels = (round(high + (low - high) * depth) for high, low in zip(_OUTERMOST, _DEEPEST, strict=True))
     return Style("#" + "".join(f"{channel:02x}" for channel in channels), "#8a96a2", 0.5)
 
 
 def component_style(share_of_top_power: float, fixed: bool = False, at_fault: bool = False) -> Style:
-    channels = (round(cold + (hot - cold) * share_of_top_power) for cold, hot in zip(_COLD, _HOT, strict=True))
+    channels = (round(low + (high - low) * share_of_top_power) for low, high in zip(_NO_POWER, _TOP_POWER, strict=True))
     fill = "#" + "".join(f"{channel:02x}" for channel in channels)
     return Style(fill, RED if at_fault else INK, 3.0 if fixed or at_fault else 1.0)
 
@@ -67,7 +67,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Label:
-    """Centred on `at`, and turned anticlockwise."""
+    """Text centred on `at`, and turned anticlockwise by `angle` degrees."""
 
     lines: tuple[str, ...]
     at: Point
@@ -90,8 +90,8 @@ class Backdrop:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Shapes in painting order; labels go on top."""
+class Diagram:
+    """A plan view, side view, colour bar or swatch. Shapes are in painting order, and labels go on top."""
 
     width: int
     height: int
@@ -121,7 +121,7 @@ def balance_mark(centre: Point) -> list[Shape]:
     return [Shape(arc(centre, 7), BALANCE[0]), *quarters]
 
 
-def swatch(*shapes: Shape | Style) -> Plan:
+def swatch(*shapes: Shape | Style) -> Diagram:
     """A sample for the legend. A bare style fills a box."""
     box = [(2.0, 2.0), (26.0, 2.0), (26.0, 16.0), (2.0, 16.0)]
-    return Plan(28, 18, shapes=[Shape(box, shape) if isinstance(shape, Style) else shape for shape in shapes])
+    return Diagram(28, 18, shapes=[Shape(box, shape) if isinstance(shape, Style) else shape for shape in shapes])

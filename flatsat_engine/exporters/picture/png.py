@@ -10,11 +10,11 @@ from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, Comparison, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT, font_for, text_width
-from flatsat_engine.exporters.picture.marks import INK, MUTED, RED, Plan
+from flatsat_engine.exporters.picture.marks import INK, MUTED, RED, Diagram
 from flatsat_engine.exporters.picture.stack import STACK_NOTES
 from flatsat_engine.files import replacing
 
-_MARGIN = 20
+_BORDER = 20
 _LEAST_WIDTH = 940
 _OVERSAMPLING = 2
 _NOTE_SIZE = 14
@@ -25,7 +25,7 @@ class _Page:
     """Pieces stacked from the top, pasted once the height is known."""
 
     def __init__(self, width: int) -> None:
-        self.width, self.y = width, _MARGIN
+        self.width, self.y = width, _BORDER
         self._pieces: list[tuple[Image.Image | str, Image.Image | None, tuple[int, int]]] = []
 
     def text(self, x: int, text: str, size: int, colour: str = INK) -> None:
@@ -34,14 +34,14 @@ class _Page:
     def image(self, x: int, image: Image.Image) -> None:
         self._pieces.append((image, None, (x, self.y)))
 
-    def flow(self, entries: list[tuple[Plan | None, str]]) -> None:
-        """Short notes, each after its sample, in as many lines as they need."""
-        x = _MARGIN
+    def flow(self, entries: list[tuple[Diagram | None, str]]) -> None:
+        """Add short notes left to right, each after its swatch if it has one, wrapping to new lines as needed."""
+        x = _BORDER
         for sample, text in entries:
             indent = sample.width + 6 if sample else 0
             width = indent + round(text_width(text) * _NOTE_SIZE)
-            if x > _MARGIN and x + width > self.width - _MARGIN:
-                x, self.y = _MARGIN, self.y + 24
+            if x > _BORDER and x + width > self.width - _BORDER:
+                x, self.y = _BORDER, self.y + 24
             if sample:
                 self.image(x, _paint(sample))
             self.text(x + indent, text, _NOTE_SIZE, MUTED)
@@ -49,7 +49,7 @@ class _Page:
         self.y += 26 if entries else 0
 
     def finish(self) -> Image.Image:
-        page = Image.new("RGB", (self.width, self.y + _MARGIN // 2), "white")
+        page = Image.new("RGB", (self.width, self.y + _BORDER // 2), "white")
         for source, mask, corner in self._pieces:
             page.paste(source, corner, mask)
         return page
@@ -62,14 +62,14 @@ def write_picture(result: Result, path: Path) -> None:
     rows, heat = _rows(comparison.faces), comparison.heat
     maps = _rows(heat.faces) if heat else []
     column = max(
-        _LEAST_WIDTH // 2, *(plan.width + _MARGIN for row in (*rows, *maps, comparison.stacks) for plan in row)
+        _LEAST_WIDTH // 2, *(diagram.width + _BORDER for row in (*rows, *maps, comparison.stacks) for diagram in row)
     )
-    page = _Page(max(_LEAST_WIDTH, _MARGIN + column * max(map(len, rows + maps))))
-    page.text(_MARGIN, one_line(result.problem.name, 60), 24)
+    page = _Page(max(_LEAST_WIDTH, _BORDER + column * max(map(len, rows + maps))))
+    page.text(_BORDER, one_line(result.problem.name, 60), 24)
     page.y += 38
     for index, (stage, shown) in enumerate(stages):
         score = f"score {shown.score:.3f}, " if len(shown.layout) == len(shown.problem.components) else ""
-        page.text(_MARGIN + index * column, f"{stage}: {score}{verdict(shown)}", 18, INK if shown.feasible else RED)
+        page.text(_BORDER + index * column, f"{stage}: {score}{verdict(shown)}", 18, INK if shown.feasible else RED)
     page.y += 36
     for row in rows:
         _add_row(page, row, column, arrows=not comparison.crowded)
@@ -78,7 +78,7 @@ def write_picture(result: Result, path: Path) -> None:
         page.y += 12
         for row in maps:
             _add_row(page, row, column)
-        page.image(_MARGIN, _paint(heat.bar))
+        page.image(_BORDER, _paint(heat.bar))
         page.y += heat.bar.height + 4
         page.flow([(None, heat.note)])
         page.y += 8
@@ -91,12 +91,12 @@ def write_picture(result: Result, path: Path) -> None:
         page.finish().save(scratch, "PNG", compress_level=1)
 
 
-def _rows(faces: list[list[Plan]]) -> list[list[Plan]]:
-    """With only one layout, two faces go side by side."""
+def _rows(faces: list[list[Diagram]]) -> list[list[Diagram]]:
+    """Arrange the diagrams in rows: before beside after or, with only one layout, two faces side by side."""
     if len(faces[0]) > 1:
         return faces
-    plans = [plan for [plan] in faces]
-    return [plans[start : start + 2] for start in range(0, len(plans), 2)]
+    diagrams = [diagram for [diagram] in faces]
+    return [diagrams[start : start + 2] for start in range(0, len(diagrams), 2)]
 
 
 def _add_margins(page: _Page, result: Result, before: Result | None) -> None:
@@ -107,7 +107,7 @@ def _add_margins(page: _Page, result: Result, before: Result | None) -> None:
         (
             (
                 "Tightest first",
-                *["Before, °C"] * bool(earlier),
+                *(["Before, °C"] if earlier else []),
                 "After, °C" if earlier else "At, °C",
                 "Limit, °C",
                 "Margin, K",
@@ -116,25 +116,26 @@ def _add_margins(page: _Page, result: Result, before: Result | None) -> None:
         )
     ]
     for row in rows[:_MOST_MARGINS]:
-        figures = (*[earlier.get(row.name)] * bool(earlier), row.celsius, row.limit, row.margin)
+        figures = (*([earlier.get(row.name)] if earlier else []), row.celsius, row.limit, row.margin)
         texts = ("" if value is None else f"{round(value, 1) + 0.0:.1f}" for value in figures)
         lines.append(((one_line(row.name, 30), *texts), RED if (row.margin or 0.0) < 0 else INK))
     names = max(round(text_width(name) * _NOTE_SIZE) for name in (line[0][0] for line in lines))
     for (name, *cells), colour in lines:
-        page.text(_MARGIN, name, _NOTE_SIZE, colour)
+        page.text(_BORDER, name, _NOTE_SIZE, colour)
         for number, text in enumerate(cells, 1):
-            page.text(_MARGIN + names + 100 * number - round(text_width(text) * _NOTE_SIZE), text, _NOTE_SIZE, colour)
+            page.text(_BORDER + names + 100 * number - round(text_width(text) * _NOTE_SIZE), text, _NOTE_SIZE, colour)
         page.y += 20
-    page.flow([(None, f"The report lists all {len(rows)}.")] * (len(rows) > _MOST_MARGINS))
+    if len(rows) > _MOST_MARGINS:
+        page.flow([(None, f"The report lists all {len(rows)}.")])
 
 
-def _add_row(page: _Page, row: list[Plan], column: int, arrows: bool = True) -> None:
-    for index, plan in enumerate(row):
-        page.text(_MARGIN + index * column, plan.caption, 15, MUTED)
+def _add_row(page: _Page, row: list[Diagram], column: int, arrows: bool = True) -> None:
+    for index, diagram in enumerate(row):
+        page.text(_BORDER + index * column, diagram.caption, 15, MUTED)
     page.y += 22
-    for index, plan in enumerate(row):
-        page.image(_MARGIN + index * column, _paint(plan, arrows))
-    page.y += max(plan.height for plan in row) + 12
+    for index, diagram in enumerate(row):
+        page.image(_BORDER + index * column, _paint(diagram, arrows))
+    page.y += max(diagram.height for diagram in row) + 12
 
 
 def _add_notes(page: _Page, comparison: Comparison) -> None:
@@ -149,16 +150,16 @@ def _add_notes(page: _Page, comparison: Comparison) -> None:
     page.flow([(None, VIEW_NOTE)])
 
 
-def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
+def _paint(diagram: Diagram, arrows: bool = True) -> Image.Image:
     # Pillow does not smooth edges, so shapes are drawn large and then reduced.
-    image = Image.new("RGB", (plan.width * _OVERSAMPLING, plan.height * _OVERSAMPLING), "white")
-    if backdrop := plan.backdrop:
+    image = Image.new("RGB", (diagram.width * _OVERSAMPLING, diagram.height * _OVERSAMPLING), "white")
+    if backdrop := diagram.backdrop:
         (x, y), (width, height) = (
             [round(v * _OVERSAMPLING) for v in pair] for pair in (backdrop.top_left, backdrop.size)
         )
         image.paste(backdrop.image.resize((width, height), Image.Resampling.BILINEAR), (x, y))
     opaque, blending = ImageDraw.Draw(image), ImageDraw.Draw(image, "RGBA")
-    for shape in plan.shapes:
+    for shape in diagram.shapes:
         if arrows or shape.kind != "move":
             draw = blending if len(shape.style.fill or "") > len("#rrggbb") else opaque
             points = [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in shape.points]
@@ -167,7 +168,7 @@ def _paint(plan: Plan, arrows: bool = True) -> Image.Image:
                 points += points[:2]
             draw.line(points, shape.style.stroke, round(shape.style.width * _OVERSAMPLING))
     image = image.reduce(_OVERSAMPLING)
-    for label in plan.labels:
+    for label in diagram.labels:
         mask = _text_mask(label.lines, label.size).rotate(label.angle, Image.Resampling.BICUBIC, expand=True)
         image.paste(label.colour, (round(label.at[0] - mask.width / 2), round(label.at[1] - mask.height / 2)), mask)
     return image

@@ -15,7 +15,7 @@ from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.picture import marks
 from flatsat_engine.exporters.picture.face import Frame
 from flatsat_engine.exporters.picture.fonts import text_width
-from flatsat_engine.exporters.picture.marks import Label, Plan, Shape, Style
+from flatsat_engine.exporters.picture.marks import Diagram, Label, Shape, Style
 
 STACK_NOTES = (
     "Two satellites, seen from −Y and cut where they come closest.",
@@ -28,8 +28,8 @@ _OFF_THE_CUT = (Style("#5b687514", "#5b687538", 0.5), Style(f"{marks.BLUE}14", f
 _CLOSEST = "#f9b870"
 
 
-def stack_views(stages: list[tuple[str, Result]], width: int) -> list[Plan]:
-    """One for each layout, at one scale and with the lower satellites level."""
+def stack_views(stages: list[tuple[str, Result]], width: int) -> list[Diagram]:
+    """Return a side view of each layout, all at one scale and with the lower satellites at the same height."""
     scenes = [result.scene() for _, result in stages]
     solids = [[*structure_prisms(scene.problem), *map(prism_of, scene.boxes.values())] for scene in scenes]
     nestings = [*map(nesting, scenes)]
@@ -41,26 +41,26 @@ def stack_views(stages: list[tuple[str, Result]], width: int) -> list[Plan]:
     return [_view(suffix, solids[n], nestings[n], frame) for n, (suffix, _) in enumerate(stages)]
 
 
-def _view(suffix: str, solids: list[Prism], found: Nesting, frame: Frame) -> Plan:
+def _view(suffix: str, solids: list[Prism], found: Nesting, frame: Frame) -> Diagram:
     y = _cut_at(found)
     [(right, bottom)] = frame.pixels([(frame.bounds[2], frame.bounds[1])])
     lines = [f"Above: {one_line(found.above.label, 40)}", f"Below: {one_line(found.below.label, 40)}"]
     caption = f"Launch stack{suffix}: pitch {figure(found.pitch)} mm, cut at y = {figure(y, 0)}"
-    plan = Plan(max(math.ceil(right) + _BESIDE, 450), math.ceil(bottom) + _BELOW + _LINE * len(lines), caption)
+    diagram = Diagram(max(math.ceil(right) + _BESIDE, 450), math.ceil(bottom) + _BELOW + _LINE * len(lines), caption)
     satellites = [(0, 0.0, found.below), (1, found.pitch, found.above)]
     for number, lift, _ in satellites:
-        plan.shapes.extend(s for p in solids for s in _slices(p, p.plan, lift, frame, _OFF_THE_CUT[number]))
+        diagram.shapes.extend(s for p in solids for s in _slices(p, p.plan, lift, frame, _OFF_THE_CUT[number]))
     line = shapely.LineString([(frame.bounds[0], y), (frame.bounds[2], y)])
     for number, lift, closest in satellites:
-        plan.shapes.extend(s for p in solids for s in _slices(p, p.plan & line, lift, frame, _CUT[number]))
-        # Two that only come within the clearance may have no Y in common.
+        diagram.shapes.extend(s for p in solids for s in _slices(p, p.plan & line, lift, frame, _CUT[number]))
+        # Two solids that are only within the clearance of each other may share no Y, so the cut can miss them.
         shown = closest.plan & line or closest.plan
-        plan.shapes.extend(_slices(closest, shown, lift, frame, replace(_CUT[number], fill=_CLOSEST, width=1.5)))
-    _add_pitch(plan, frame, next(p.low for p in solids if p.is_panel), found.pitch)
+        diagram.shapes.extend(_slices(closest, shown, lift, frame, replace(_CUT[number], fill=_CLOSEST, width=1.5)))
+    _add_pitch(diagram, frame, next(p.low for p in solids if p.is_panel), found.pitch)
     for number, text in enumerate(lines):
         at = (frame.pixels([frame.bounds[:2]])[0][0] + text_width(text) * 13 / 2, bottom + _BELOW + _LINE * number + 7)
-        plan.labels.append(Label((text,), at, 13, 0, marks.MUTED))
-    return plan
+        diagram.labels.append(Label((text,), at, 13, 0, marks.MUTED))
+    return diagram
 
 
 def _cut_at(found: Nesting) -> float:
@@ -78,8 +78,8 @@ def _slices(prism: Prism, plan: shapely.Geometry, lift: float, frame: Frame, sty
             yield Shape(corners, style, "stacked", prism.label)
 
 
-def _add_pitch(plan: Plan, frame: Frame, z: float, pitch: float) -> None:
+def _add_pitch(diagram: Diagram, frame: Frame, z: float, pitch: float) -> None:
     (x, lower), (_, upper) = frame.pixels([(frame.bounds[2], z), (frame.bounds[2], z + pitch)])
-    plan.shapes.extend(Shape([(x + 4, y), (x + 20, y)], marks.TICK) for y in (lower, upper))
-    plan.shapes.append(Shape([(x + 14, lower), (x + 14, upper)], marks.TICK))
-    plan.labels.append(Label((figure(pitch, 0), "mm"), (x + 40, (lower + upper) / 2), 12))
+    diagram.shapes.extend(Shape([(x + 4, y), (x + 20, y)], marks.TICK) for y in (lower, upper))
+    diagram.shapes.append(Shape([(x + 14, lower), (x + 14, upper)], marks.TICK))
+    diagram.labels.append(Label((figure(pitch, 0), "mm"), (x + 40, (lower + upper) / 2), 12))

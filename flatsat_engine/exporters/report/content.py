@@ -17,7 +17,7 @@ from flatsat_engine.model.registry import RULES
 
 @dataclass(frozen=True)
 class Load:
-    """Watts in a pipe or region."""
+    """The heat load of a pipe or region, in W."""
 
     name: str
     before: float | None
@@ -42,14 +42,14 @@ def region_loads(result: Result, before: Result | None) -> list[Load]:
 
 
 def principal_axes(mass: MassProperties) -> list[tuple[float, list[float]]]:
-    """Each principal moment, least first, with its unit vector, whose largest term is positive."""
+    """Return each principal moment, smallest first, with its unit vector, whose largest term is made positive."""
     moments, vectors = np.linalg.eigh(mass.inertia)
     axes = [(vector * np.sign(vector[np.abs(vector).argmax()])).tolist() for vector in vectors.T]
     return list(zip(moments.tolist(), axes, strict=True))
 
 
 def margins(result: Result) -> tuple[list[Finding], list[Finding]]:
-    """The findings of the problem's rules, and all others; each tightest first."""
+    """Return the findings of the problem's rules, and all other findings. Both lists have the tightest margin first."""
     ordered = sorted(result.findings, key=lambda finding: finding.margin)
     return [f for f in ordered if f.kind in RULES], [f for f in ordered if f.kind not in RULES]
 
@@ -61,7 +61,9 @@ def describe_place(placement: Placement) -> str:
 def describe_move(problem: Problem, change: Change) -> str:
     before, after = change.before, change.after
     distance, turn = math.hypot(after.x - before.x, after.y - before.y), angle_between(before.angle, after.angle)
-    parts = [f"{figure(distance, 0)} mm"] * (distance > TOLERANCE) + [f"turned {figure(turn, 0)}°"] * (turn > TOLERANCE)
+    parts = [f"{figure(distance, 0)} mm"] if distance > TOLERANCE else []
+    if turn > TOLERANCE:
+        parts.append(f"turned {figure(turn, 0)}°")
     if problem.module[before.module].face != problem.module[after.module].face:
         parts.append("to another face")
     elif problem.module[before.module].offset != problem.module[after.module].offset:
@@ -70,7 +72,7 @@ def describe_move(problem: Problem, change: Change) -> str:
 
 
 def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], str]:
-    """Details by kind of shape and name."""
+    """Return the tooltip of each shape in the diagrams, keyed by the shape's kind and name."""
     problem = result.problem
     lines = {("module", module.name): [f"Module {module.name}"] for module in problem.modules}
     lines |= {("obstacle", obstacle.name): [f"Obstacle {obstacle.name}"] for obstacle in problem.obstacles}
@@ -84,7 +86,7 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
         component = problem.component[name]
         size = " × ".join(map(figure, component.size))
         lines["component", name] = [
-            name + " (fixed)" * component.fixed,
+            f"{name} (fixed)" if component.fixed else name,
             f"{size} mm, {figure(component.mass)} kg, {figure(component.power)} W",
             describe_place(placement),
             f"On {', '.join(result.loads.contacts[name]) or 'no heat pipe'}",
@@ -108,7 +110,7 @@ def hover_texts(result: Result, changes: list[Change]) -> dict[tuple[str, str], 
 
 
 def settings_rows(run: Run) -> list[tuple[str, str]]:
-    """Controls that the search chose itself are left out."""
+    """Return the run's settings as (label, value) rows, leaving out those that the search chose itself."""
     rows = []
     for name, value in run.settings.items():
         text = ", ".join(f"{k} {_setting(v)}" for k, v in value.items()) if isinstance(value, dict) else _setting(value)

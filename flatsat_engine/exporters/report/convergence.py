@@ -11,7 +11,7 @@ LEFT, RIGHT, TOP, BOTTOM = 64, 620, 12, 196
 
 @dataclass(frozen=True)
 class Chart:
-    """Pixels; a tick is a position and its text."""
+    """A chart in pixel coordinates. Each tick is a position and its label."""
 
     line: list[Point]
     x_ticks: list[tuple[float, str]]

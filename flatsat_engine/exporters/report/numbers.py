@@ -1,4 +1,4 @@
-"""How figures are written."""
+"""Number formats for the report."""
 
 
 def fixed(value: float, decimals: int = 1) -> str:
@@ -6,7 +6,7 @@ def fixed(value: float, decimals: int = 1) -> str:
 
 
 def significant(value: float, digits: int = 5) -> str:
-    """Rounding noise is shown as the zero that it is."""
+    """Format a value to `digits` significant digits. Rounding noise below 1e-12 is shown as 0."""
     return f"{float(f'{round(float(value), 12) + 0.0:.{digits}g}'):.12g}"
 
 

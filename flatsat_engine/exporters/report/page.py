@@ -1,4 +1,4 @@
-"""Filling the report's templates. Jinja escapes everything, so names stay text."""
+"""Filling the report's templates. Jinja escapes everything, so a name is never read as HTML."""
 
 import base64
 import io

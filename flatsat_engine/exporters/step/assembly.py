@@ -1,4 +1,4 @@
-"""The named, coloured tree of panel, module and component."""
+"""Building the STEP assembly: a named, coloured tree of panels, modules and components."""
 
 import tempfile
 from itertools import cycle
@@ -23,7 +23,7 @@ _MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2
 def step_file(
     problem: Problem, boxes: list[Box], title: str, envelopes: bool, force: bool, frame: Frame | None
 ) -> bytes:
-    """`frame` is where the satellite lies in the file."""
+    """Return the STEP file's bytes. `frame` places the satellite in the file's coordinates."""
     names, whole = Names(), solids.location(frame) if frame else None
     root = cq.Assembly(name=names.stand_in(title))
     structure = structure_parts(problem, boxes)
@@ -65,7 +65,7 @@ def _written(root: cq.Assembly) -> str:
         path = Path(folder, "assembly.step")
         root.export(str(path), write_pcurves=False)
         text = path.read_text("ascii", errors="ignore") if path.exists() else ""
-    # A failed write raises nothing.
+    # OpenCascade raises no error when a write fails, so check that the file is complete.
     if not text.rstrip().endswith("END-ISO-10303-21;"):
-        raise InputError(f"{tempfile.gettempdir()}: the STEP file cannot be built there. Free some space.")
+        raise InputError(f"{tempfile.gettempdir()}: cannot write the temporary STEP file. Free some space there.")
     return text

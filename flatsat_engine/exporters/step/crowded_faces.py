@@ -1,6 +1,7 @@
-"""Writing a face that has thousands of holes. OpenCascade compares each of a face's holes with every other.
+"""Writing faces that have thousands of holes.
 
-So such a face is written as several on one surface, each with some of its holes, and is joined again in the text.
+OpenCascade's writer compares each hole of a face with every other, which takes quadratic time. So such a face is
+written as several faces on one surface, each with some of the holes, and they are joined again in the file's text.
 """
 
 import re
@@ -15,7 +16,10 @@ _PIECE = re.compile(rf"#(\d+) = ADVANCED_FACE\(\s*'({_NAME}\w+)',\s*\(([^)]*)\)(
 
 
 def add_in_pieces(branch: cq.Assembly, solid: cq.Shape, name: str, colour: cq.Color) -> None:
-    """The solid is fit only for writing afterwards."""
+    """Add the solid to the assembly with its crowded faces split.
+
+    This alters the solid, which is then fit only for writing.
+    """
     builder, pieces = BRep_Builder(), []
     crowded = [
         (shell, face) for shell in solid.Shells() for face in shell.Faces() if face.wrapped.NbChildren() > MOST_WIRES
@@ -36,6 +40,7 @@ def add_in_pieces(branch: cq.Assembly, solid: cq.Shape, name: str, colour: cq.Co
 
 
 def joined(text: str) -> str:
+    """Merge the faces that `add_in_pieces` split, in the text of the STEP file."""
     families = defaultdict(list)
     for piece in _PIECE.finditer(text):
         families[piece[2]].append(piece)

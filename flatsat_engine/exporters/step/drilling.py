@@ -1,4 +1,4 @@
-"""Adding bores to a plate face by face. A boolean's time grows with the square of their number."""
+"""Adding bores to a plate by editing its faces, because a boolean's time grows with the square of their number."""
 
 from collections.abc import Sequence
 
@@ -10,11 +10,14 @@ from OCP.TopAbs import TopAbs_IN
 
 from flatsat_engine.solids.shapes import faces_of
 
-_LEVEL = 1e-6
+_TOLERANCE = 1e-6
 
 
 def drill(plate: cq.Shape, bores: Sequence[cq.Solid], low: float, high: float) -> None:
-    """Changes a flat plate between those heights. Each bore is an upright cylinder that meets only its two faces."""
+    """Add the bores, in place, to a flat plate whose faces are at Z = `low` and `high`.
+
+    Each bore must be a cylinder along Z that meets nothing but those two faces.
+    """
     builder = BRep_Builder()
     skins = {
         z: [(shell, face) for shell in plate.Shells() for face in shell.Faces() if _lies_at(face, z)]
@@ -26,8 +29,8 @@ def drill(plate: cq.Shape, bores: Sequence[cq.Solid], low: float, high: float) -
         inner = [wall]
         for end in ends:
             centre = end.Edges()[0].arcCenter()
-            if skin := next((found for z, found in skins.items() if abs(z - centre.z) < _LEVEL), None):
-                shell, face = skin[0] if len(skin) == 1 else next(each for each in skin if _holds(each[1], centre))
+            if skin := next((found for z, found in skins.items() if abs(z - centre.z) < _TOLERANCE), None):
+                shell, face = skin[0] if len(skin) == 1 else next(each for each in skin if _contains(each[1], centre))
                 additions.append((face, end.Wires()[0]))
             else:
                 inner.append(end)
@@ -39,8 +42,8 @@ def drill(plate: cq.Shape, bores: Sequence[cq.Solid], low: float, high: float) -
 
 
 def _lies_at(face: cq.Face, z: float) -> bool:
-    return all(abs(vertex.Z - z) < _LEVEL for vertex in face.Vertices())
+    return all(abs(vertex.Z - z) < _TOLERANCE for vertex in face.Vertices())
 
 
-def _holds(face: cq.Face, point: cq.Vector) -> bool:
-    return bool(BRepClass_FaceClassifier(face.wrapped, gp_Pnt(*point.toTuple()), _LEVEL).State() == TopAbs_IN)
+def _contains(face: cq.Face, point: cq.Vector) -> bool:
+    return bool(BRepClass_FaceClassifier(face.wrapped, gp_Pnt(*point.toTuple()), _TOLERANCE).State() == TopAbs_IN)

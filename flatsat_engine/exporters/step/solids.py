@@ -13,7 +13,7 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.relief import ground_at
 from flatsat_engine.analysis.geometry.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
-from flatsat_engine.exporters.contours import sheet
+from flatsat_engine.exporters.contours import flat_face
 from flatsat_engine.exporters.face import Bore, Face
 from flatsat_engine.exporters.profile import split_openings
 from flatsat_engine.exporters.step.drilling import drill
@@ -23,13 +23,13 @@ from flatsat_engine.solids.shapes import copied, loose_faces_of, transform_of
 
 MODEL_TOLERANCE = 0.001
 """How far, in mm, a model may be larger than its `size`."""
-_AIR = 0.05
-"""In mm: more than the error of an arc's chords."""
+_CHORD_ALLOWANCE = 0.05
+"""Extra distance in mm, larger than the error of approximating an arc by chords."""
 
 
 def _prism(outline: Outline, z: float, height: float, openings: Sequence[Outline] = ()) -> cq.Solid:
-    """Centred on z."""
-    return cq.Solid.extrudeLinear(sheet(outline, z - height / 2, openings), (0, 0, height))
+    """Extrude the outline by `height`, centred on `z`."""
+    return cq.Solid.extrudeLinear(flat_face(outline, z - height / 2, openings), (0, 0, height))
 
 
 def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
@@ -38,7 +38,10 @@ def pipe_solid(pipe: HeatPipe, panel: Panel) -> cq.Solid:
 
 
 def panel_solid(front: Face) -> cq.Shape:
-    """Its model, or else a plate with its openings and levels; with the new bores of both faces, and pipe channels."""
+    """Return the panel's solid, with the pipe channels and the new bores of both faces cut into it.
+
+    The blank is the panel's model if it has one, and otherwise a plate with its openings and levels.
+    """
     panel = front.panel
     pipes = [pipe for pipe in front.problem.heat_pipes if pipe.panel == panel.name and pipe.has_channel_in(panel)]
     tools: list[cq.Shape] = [pipe_solid(pipe, panel) for pipe in pipes]
@@ -68,10 +71,13 @@ def _bore_solid(face: Face, bore: Bore) -> cq.Solid:
 
 
 def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[Bore]) -> list[bool]:
-    """Which of the bores lie in a flat plate's plain material, clear of each other."""
+    """Return for each bore whether it lies in a flat plate, clear of edges, openings, pipes and other bores."""
     if panel.model or panel.levels or not bores:
         return [False] * len(bores)
-    centres, radii = shapely.points([b.satellite for b in bores]), np.array([b.diameter / 2 + _AIR for b in bores])
+    centres, radii = (
+        shapely.points([b.satellite for b in bores]),
+        np.array([b.diameter / 2 + _CHORD_ALLOWANCE for b in bores]),
+    )
     tree, material = shapely.STRtree(centres), area_within(panel.outline, (*panel.cutouts, *panel.holes))
     shapely.prepare(material)
     plain = shapely.contains(material, centres)
@@ -81,13 +87,16 @@ def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[Bore]) -> li
     near = (first != second) & (shapely.distance(centres[first], centres[second]) < radii[first] + radii[second])
     for i, j in zip(first[near].tolist(), second[near].tolist(), strict=True):
         is_opposite = bores[i].tag[0] != bores[j].tag[0]
-        if not is_opposite or (bores[i].depth or math.inf) + (bores[j].depth or math.inf) > panel.thickness - _AIR:
+        if (
+            not is_opposite
+            or (bores[i].depth or math.inf) + (bores[j].depth or math.inf) > panel.thickness - _CHORD_ALLOWANCE
+        ):
             plain[i] = False
     return list(plain.tolist())
 
 
 def _cut(blank: cq.Shape, tools: list[cq.Shape]) -> cq.Shape:
-    """A solid at a time: a boolean on solids that touch or overlap each other would split or lose them."""
+    """Cut each solid separately, because one boolean on solids that touch or overlap would split or lose them."""
     if not tools or len(blank.Solids()) < 2:
         return blank.cut(*tools) if tools else blank
     surfaces = map(cq.Shape.cast, loose_faces_of(blank.wrapped))
@@ -100,7 +109,7 @@ def _spaces_over_levels(panel: Panel) -> Iterator[cq.Shape]:
         floor, ceiling = panel.surface_z(level.side, level.offset), high if level.side == "front" else low
         walls, height = ground_at(panel, level).walls, abs(ceiling - floor)
         for patch in level.floors if height > TOLERANCE else ():
-            # A pocket that is no level has no known depth, so it is filled up to the floor round it.
+            # A pocket that is not a level has no known depth, so it is filled up to the floor round it.
             pillars = [cutout for cutout in patch.cutouts if walls.intersects(area_within(cutout))]
             yield _slab(patch.outline, pillars, (floor + ceiling) / 2, height)
 
@@ -122,12 +131,12 @@ def obstacle_solid(obstacle: Obstacle) -> cq.Shape:
 
 
 def box_solid(component: Component) -> cq.Solid:
-    """In the component's own frame."""
+    """Return the component's box, in its own frame."""
     return cq.Solid.makeBox(*component.size, pnt=cq.Vector(component.size) / -2)
 
 
 def component_solid(component: Component, force: bool) -> cq.Shape:
-    """In its own frame."""
+    """Return the component's model, or its box if it has none, in its own frame."""
     if component.model is None:
         return box_solid(component)
     extent = model_size(component.model, component.model_frame, component.depth)
@@ -144,7 +153,7 @@ def component_solid(component: Component, force: bool) -> cq.Shape:
 
 
 def envelope_solid(component: Component, clearance: float) -> cq.Shape:
-    """All that lies within the clearance of the footprint, up to the component's height."""
+    """Return the space within `clearance` of the footprint, over the component's height."""
     length, width, height = component.size
     grown = cq.Workplane().box(length + 2 * clearance, width + 2 * clearance, height)
     return grown.edges("|Z").fillet(clearance).findSolid()

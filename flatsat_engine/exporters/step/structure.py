@@ -1,4 +1,7 @@
-"""Plates and pipes that share no space. The judge leaves them free to cross, so here the later one gives way."""
+"""The solids of plates and heat pipes, trimmed so that they do not overlap.
+
+The judge allows them to cross, so where two do, the one listed later is cut away.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -26,7 +29,7 @@ class Part:
 
 @dataclass(frozen=True)
 class _Space:
-    """The plan and the range of Z rule out most pairs cheaply; the solid is asked for only after that."""
+    """An occupied volume. Its plan and Z range rule out most overlaps cheaply, so `solid` is called only if needed."""
 
     label: str
     plan: BaseGeometry
@@ -40,7 +43,7 @@ def structure_parts(problem: Problem, boxes: list[Box]) -> list[Part]:
     for panel in problem.panels:
         solid = solids.panel_solid(Face(problem, tuple(boxes), panel, "front"))
         earlier = [] if panel.model else [*plates.values()]  # What the user modelled is left as it is.
-        plates[panel.name] = _fitted(f"panel '{panel.name}'", solid, plate(panel), panel, earlier)
+        plates[panel.name] = _trimmed(f"panel '{panel.name}'", solid, plate(panel), panel, earlier)
         parts.append(Part(f"{panel.name} plate", panel.name, plates[panel.name].solid(), is_pipe=False))
     taken = [_space_of(box) for box in boxes]
     for pipe in problem.heat_pipes:
@@ -49,7 +52,7 @@ def structure_parts(problem: Problem, boxes: list[Box]) -> list[Part]:
             continue
         others = [*taken, *(space for name, space in plates.items() if name != panel.name)]
         taken.append(
-            _fitted(f"heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), pipe_strip(pipe), panel, others)
+            _trimmed(f"heat pipe '{pipe.name}'", solids.pipe_solid(pipe, panel), pipe_strip(pipe), panel, others)
         )
         parts.append(Part(pipe.name, panel.name, taken[-1].solid(), is_pipe=True))
     modelled = {obstacle.name for obstacle in problem.obstacles}
@@ -69,7 +72,7 @@ def _space_of(box: Box) -> _Space:
     return _Space(f"'{box.name}'", footprint(box), box.z_range, solid)
 
 
-def _fitted(label: str, solid: cq.Shape, plan: BaseGeometry, panel: Panel, others: list[_Space]) -> _Space:
+def _trimmed(label: str, solid: cq.Shape, plan: BaseGeometry, panel: Panel, others: list[_Space]) -> _Space:
     low, high = panel.z_range
     for other in others:
         level = min(high, other.z_range[1]) - max(low, other.z_range[0]) > TOLERANCE

@@ -1,4 +1,4 @@
-"""Repairs to the text that OpenCascade writes: names in any script, and equal bytes from equal input."""
+"""Fixes to the STEP text that OpenCascade writes, to allow names in any script and make the output reproducible."""
 
 import re
 from itertools import count
@@ -44,7 +44,10 @@ def reproducible(text: str, names: Names, title: str) -> str:
 
 
 def _ordered_styles(text: str) -> str:
-    """The colours end the file, in the order of memory addresses. Renumber them in the order of their solids."""
+    """Renumber the colour records in the order of their solids.
+
+    OpenCascade writes them at the end of the file in the order of their memory addresses, which varies between runs.
+    """
     records = {int(key): re.sub(r"\s*\n\s*", "", body) for key, body in re.findall(r"#(\d+) = ([^;]*);", text)}
     first = min(records)
 

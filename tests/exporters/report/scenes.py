@@ -25,7 +25,7 @@ def shaken_result(seed, count=10):
             power=rng.uniform(0, 60),
             angles=None,
             cog=(rng.uniform(-20, 20), 5.0, -3.0),
-            holes=(Hole(-35, 25, 4), Hole(35, -25, 4)) * (rng.random() < 0.6),
+            holes=(Hole(-35, 25, 4), Hole(35, -25, 4)) if rng.random() < 0.6 else (),
         )
         for name in names
     ]

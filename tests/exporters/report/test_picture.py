@@ -32,10 +32,10 @@ def pixels_of(result, colour, tmp_path):
     return columns, rows
 
 
-def in_millimetres(plan, kind):
+def in_millimetres(diagram, kind):
     """A shape's points, measured against the 1000 x 600 panel that is drawn first."""
-    left, top, right, bottom = shapely.Polygon(plan.shapes[0].points).bounds
-    [shape] = [shape for shape in plan.shapes if shape.kind == kind]
+    left, top, right, bottom = shapely.Polygon(diagram.shapes[0].points).bounds
+    [shape] = [shape for shape in diagram.shapes if shape.kind == kind]
     return [((x - left) * 1000 / (right - left), (bottom - y) * 600 / (bottom - top)) for x, y in shape.points]
 
 
@@ -75,20 +75,20 @@ def test_only_an_illegal_layout_shows_red(tmp_path):
     assert verdict(overlapping) == "illegal (1 violation)"
 
 
-@pytest.mark.parametrize(("placed", "plans_a_face"), [((), 1), (("A",), 2)])
-def test_missing_and_partial_baselines(placed, plans_a_face, tmp_path):
+@pytest.mark.parametrize(("placed", "diagrams_per_face"), [((), 1), (("A",), 2)])
+def test_missing_and_partial_baselines(placed, diagrams_per_face, tmp_path):
     layout = {"A": Placement("front", 200, 300), "B": Placement("rear", 500, 300)}
     problem = plate_problem(component_at("A", power=1), component_at("B")).with_baseline(
         {name: layout[name] for name in placed}
     )
     result = judge(problem, layout)
-    assert len(pixels_of(result, HOT, tmp_path)[0]) > 3000 * plans_a_face
-    assert [len(plans) for plans in compare(result).faces] == [plans_a_face] * 2
+    assert len(pixels_of(result, HOT, tmp_path)[0]) > 3000 * diagrams_per_face
+    assert [len(diagrams) for diagrams in compare(result).faces] == [diagrams_per_face] * 2
     assert verdict(judge(problem, problem.baseline)) == f"illegal ({2 - len(placed)} not placed)"
 
 
 def test_every_face_with_a_module_is_shown():
-    captions = [plans[1].caption for plans in compare(shaken_result(0)).faces]
+    captions = [diagrams[1].caption for diagrams in compare(shaken_result(0)).faces]
     assert captions == ["main, front · after", "main, rear · after", "lid, rear · after"]
 
 
@@ -154,7 +154,7 @@ def test_both_skins_are_mapped_before_and_after_on_one_scale(tmp_path):
     result = judge(problem, {"A": Placement("front", 500, 300)})
     comparison = compare(result)
     scale = Scale.over([comparison.before.temperatures, result.temperatures])
-    assert [len(plans) for plans in comparison.heat.faces] == [2, 2]
+    assert [len(diagrams) for diagrams in comparison.heat.faces] == [2, 2]
     assert scale.high == math.ceil(comparison.before.temperatures.components["A"])
     for skin, (_, after) in enumerate(comparison.heat.faces):
         image, skins = after.backdrop.image, result.temperatures.panels["main"].skins

@@ -73,7 +73,9 @@ def test_every_number_matches_check(make, flatsat, show, tmp_path):
     for row, name in zip(table(page, "#objectives"), result.problem.objectives, strict=True):
         was, now, weight = before["objectives"][name], after["objectives"][name], result.problem.weights.get(name, 0)
         assert row[:2] == [OBJECTIVES[name].label, OBJECTIVES[name].unit]
-        assert_significant([row[2], row[3] or "0", *row[4:6]], [weight, after["scales"][name] * bool(weight), was, now])
+        assert_significant(
+            [row[2], row[3] or "0", *row[4:6]], [weight, after["scales"][name] if weight else 0, was, now]
+        )
         assert_shown([row[6].rstrip("%")], [100 * (now / was - 1) if was else 0], 0.05)
     for selector, key in (("#pipes", "pipe_loads"), ("#regions", "region_loads")):
         assert_shown([row[1] for row in table(page, selector)], before[key])

@@ -1,4 +1,4 @@
-"""Choosing the sheet, the scale and the enlarged details that give every label room."""
+"""Choosing the sheet, the scale and the enlarged details so that every label has room."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.drawing.dimensions import MARGINS
+from flatsat_engine.exporters.drawing.dimensions import BORDERS
 from flatsat_engine.exporters.drawing.marks import Located, Marks
 from flatsat_engine.exporters.drawing.template import FREE_LAYER, Template, templates_for
 from flatsat_engine.exporters.drawing.view import OVERLAP, View
@@ -17,16 +17,19 @@ from flatsat_engine.exporters.face import Face
 from flatsat_engine.exporters.profile import Bounds
 
 SCALES = tuple(step * 10.0**power for power in range(-2, 7) for step in (1, 2, 5))
-"""ISO 5455's series, as the mm of part in a mm of paper."""
+"""The scales of ISO 5455, as mm on the part per mm on paper."""
 CAPTION, BANNER = 9.0, 16.0
-"""The heights of the line over a view, and of the warning over an illegal layout."""
+"""Heights on paper, in mm, of the caption over a view and of the warning banner over an illegal layout."""
 _SMALLEST_ROOM = (160, 120)
 _MOST_ENLARGEMENTS = 3
 
 
 @dataclass(frozen=True)
-class Plan:
-    """`free` is what the banner leaves of the template's free area, and `room` the rectangle in it for a view."""
+class Arrangement:
+    """The sheet template and the views chosen for one face.
+
+    `free` is the template's free area without the banner, and `room` is the rectangle in it that holds a view.
+    """
 
     template: Template
     free: BaseGeometry
@@ -36,14 +39,14 @@ class Plan:
 
     @property
     def unlabelled(self) -> list[str]:
-        """What found no room in any view."""
+        """The texts of the callouts that found no room in any view."""
         labelled = {label.callout.text for view in (self.overview, *self.details) for label in view.labels}
         return [callout.text for callout in replace(self.overview, details=()).callouts if callout.text not in labelled]
 
 
-def plan_drawing(face: Face, banner: bool) -> Plan:
-    """The smallest sheet on which the labels have room; failing that, details of the crowded parts."""
-    best: Plan | None = None
+def arrange_drawing(face: Face, banner: bool) -> Arrangement:
+    """Choose the smallest sheet on which the labels have room. If there is none, add details of the crowded areas."""
+    best: Arrangement | None = None
     marks = Marks(face)
     for template in templates_for(face.problem.drawing.sheet):
         left, _, right, top = template.free.bounds
@@ -55,7 +58,7 @@ def plan_drawing(face: Face, banner: bool) -> Plan:
             )
         room = min(rooms, key=lambda box: (_scale_for(face, box), -box[3], -shapely.box(*box).area))
         if best is None or _scale_for(face, room) < best.overview.scale:
-            best = Plan(template, free, room, View(marks, _scale_for(face, room)))
+            best = Arrangement(template, free, room, View(marks, _scale_for(face, room)))
             if not best.overview.cramped:
                 return best
     assert best is not None
@@ -75,23 +78,23 @@ def _rooms(free: BaseGeometry) -> Iterable[Bounds]:
 
 
 def _scale_for(face: Face, room: Bounds) -> float:
-    width = room[2] - room[0] - MARGINS[0] - MARGINS[2]
-    height = room[3] - room[1] - MARGINS[1] - MARGINS[3] - CAPTION
+    width = room[2] - room[0] - BORDERS[0] - BORDERS[2]
+    height = room[3] - room[1] - BORDERS[1] - BORDERS[3] - CAPTION
     return next(scale for scale in SCALES if face.size[0] <= width * scale and face.size[1] <= height * scale)
 
 
-def _with_details(plan: Plan) -> Plan:
-    overview = plan.overview
+def _with_details(arrangement: Arrangement) -> Arrangement:
+    overview = arrangement.overview
     spots = ((x * overview.scale, y * overview.scale) for x, y in (c.anchor for c in overview.awkward))
     crowded = Located(spots, lambda at: (at[0] - 1e-6, at[1] - 1e-6, at[0] + 1e-6, at[1] + 1e-6))
     details: list[View] = []
     for scale in [scale for scale in reversed(SCALES) if scale < overview.scale][:_MOST_ENLARGEMENTS]:
-        tiles = [tile for tile in _tiles(overview.face, plan.room, scale) if crowded.near(tile)]
+        tiles = [tile for tile in _tiles(overview.face, arrangement.room, scale) if crowded.near(tile)]
         details = [View(overview.marks, scale, tile) for tile in tiles]
         if not any(detail.cramped for detail in details):
             break
     windows = tuple((_letters(index), view.window) for index, view in enumerate(details) if view.window)
-    return replace(plan, overview=replace(overview, details=windows), details=tuple(details))
+    return replace(arrangement, overview=replace(overview, details=windows), details=tuple(details))
 
 
 def _tiles(face: Face, room: Bounds, scale: float) -> Iterable[Bounds]:
@@ -104,5 +107,5 @@ def _tiles(face: Face, room: Bounds, scale: float) -> Iterable[Bounds]:
 
 
 def _letters(index: int) -> str:
-    """A to Z, then AA."""
+    """Return the name of a detail: A to Z, then AA, AB and so on."""
     return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
