@@ -23,7 +23,7 @@ soak: system-packages kernels
 	$(BIN)/python -m soak --seeds $(or $(SEEDS),18) --first $(or $(FIRST),0)
 
 kernels: $(VENV)/installed-dev
-	$(BIN)/python -c 'from flatsat_engine.search.solve import make_ready; make_ready()'
+	$(BIN)/python -c 'from flatsat_engine.search.kernel.jit import make_ready; make_ready()'
 
 test-freecad-1.0 test-freecad-1.1: test-freecad-%: $(VENV)/installed-dev
 	tests/workbench/on-freecad.sh $* $(abspath $(BIN))/python $(TESTS)

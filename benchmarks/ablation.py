@@ -1,6 +1,6 @@
 """What each part of the default method earns: the same number of moves with one part turned off.
 
-    python -m benchmarks.ablation [FILE...] [--effort X] [--seeds N] [--part de|moves|plan]
+    python -m benchmarks.ablation [FILE...] [--effort X] [--seeds N] [--part de|moves|pipes]
 
 Runs have no time limit, so the figures repeat exactly. Each is the mean over the legal runs ± its standard error.
 """
@@ -34,13 +34,13 @@ PARTS = {
     },
     "moves": {
         "Smoothing": FULL.unsmoothed(),
-        "Adaptive weights (faults always dear)": FULL.strict(),
-        "Sliding to contact": replace(FULL, settling=0.0),
+        "Adaptive weights (a fixed, high penalty)": FULL.strict(),
+        "Sliding to contact": replace(FULL, slide_share=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),
         "Moves that keep X": replace(FULL, across=0.0),
     },
-    "plan": {"The pipe plan": replace(FULL, pipe_plan_shares=())},
+    "pipes": {"The pipe assignment": replace(FULL, pipe_assignment_shares=())},
 }
 
 

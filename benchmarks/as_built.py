@@ -27,7 +27,7 @@ MARK = "> "
 def start_freecad(file: str, panel: str, *parts: str) -> None:
     from flatsat_engine.freecad.headless import freecad_environment
     from flatsat_engine.freecad.locating import freecad_command
-    from flatsat_engine.search.solve import make_ready
+    from flatsat_engine.search.kernel.jit import make_ready
 
     make_ready()
     with tempfile.TemporaryDirectory() as folder:

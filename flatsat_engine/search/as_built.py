@@ -1,4 +1,4 @@
-"""How the search starts from a design as it was built: with its gaps closed, and working round its waivers."""
+"""Preparing an as-built design for the search: closing the gaps under its components, and honouring its waivers."""
 
 from dataclasses import replace
 
@@ -15,12 +15,14 @@ def with_gaps_closed(problem: Problem) -> Problem:
     seated = problem.seated()
     if seated is problem:
         return problem
-    before, after = (_at_fault(each.without_temperatures()) for each in (problem, seated))
+    before, after = (_violators(each.without_temperatures()) for each in (problem, seated))
     return problem.with_components({n for n in after - before if problem.component[n].gap}, fixed=True).seated()
 
 
 def within_waivers(baseline: Result) -> Problem:
-    """The problem for the kernels. A pipe with a waiver may carry what it carries now."""
+    """The problem that the kernels solve: components under a waiver of a pinning kind are fixed, and a pipe whose
+    overload is waived may carry what it carries now.
+    """
     problem, waived = baseline.problem, [finding for finding in baseline.waived if finding.kind in _PINNING]
     if not waived:
         return problem
@@ -33,6 +35,6 @@ def within_waivers(baseline: Result) -> Problem:
     return replace(problem, heat_pipes=pipes).with_components(pinned, fixed=True)
 
 
-def _at_fault(problem: Problem) -> set[str]:
+def _violators(problem: Problem) -> set[str]:
     violations = verdict_on(problem, problem.baseline).violations
     return {name for violation in violations for name in violation.components if name in problem.component}

@@ -1,4 +1,4 @@
-"""What a caller may set about a search, and what it hears back."""
+"""The settings of a search, and the progress that it reports."""
 
 import math
 import os
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 METHODS = ("memetic", "de", "repair")
 PENALTIES = ("overlap", "wall", "rules", "balance")
-"""Groups of faults: between components; with edges, inserts and max_move; with rules; of the whole satellite."""
+"""Groups of violations: between components; of edges, inserts and max_move; of rules; and of the whole satellite."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,9 @@ class Settings:
         return self.workers or usable or 1
 
     def record(self) -> dict[str, Any]:
-        """What a result keeps. The number of workers is left out, so that equal runs give equal files."""
+        """The settings that a result file keeps. The number of workers is left out, so that equal runs give equal
+        files.
+        """
         return {name: value for name, value in asdict(self).items() if name not in ("seed", "workers")}
 
 

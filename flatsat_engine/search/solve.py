@@ -1,4 +1,4 @@
-"""A problem in, a judged result out: set-up, the chosen method on its threads, and the judge's last word."""
+"""One whole search: set it up, run the chosen method on its threads, and have the judge check the result."""
 
 import time
 from collections.abc import Callable
@@ -13,17 +13,17 @@ from flatsat_engine.analysis.heat.temperatures import Temperatures
 from flatsat_engine.analysis.judge import Result, Run
 from flatsat_engine.model import Problem
 from flatsat_engine.search.as_built import with_gaps_closed, within_waivers
-from flatsat_engine.search.compiling.problem import Packed
+from flatsat_engine.search.compiling.problem import CompiledProblem
 from flatsat_engine.search.compiling.space import Space
-from flatsat_engine.search.estimates.temperatures import HeatGuide, needs_guide
+from flatsat_engine.search.estimates.collection import Estimates
 from flatsat_engine.search.kernel.jit import make_ready
-from flatsat_engine.search.methods.exact_stage import settle
+from flatsat_engine.search.methods.exact_stage import refine_exactly
 from flatsat_engine.search.methods.memetic import Memetic
 from flatsat_engine.search.methods.plain_de import plain_de
 from flatsat_engine.search.methods.repair import repair
 from flatsat_engine.search.methods.tidy import tidy
 from flatsat_engine.search.running.budget import Budget
-from flatsat_engine.search.running.evaluator import REPAIR_TOLL, TOLL, Evaluator
+from flatsat_engine.search.running.evaluator import BASE_DISPLACEMENT, REPAIR_BASE_DISPLACEMENT, Evaluator
 from flatsat_engine.search.running.monitor import Candidate, Monitor
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages
@@ -31,13 +31,13 @@ from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.verdict import verdict_on
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
-HOPELESS_SHARE = 0.05
-"""A problem known to be impossible gets this much of the search, for a least bad layout to look at."""
+IMPOSSIBLE_SHARE = 0.05
+"""The share of the search given to a problem that is proved impossible, to find a least bad layout to look at."""
 LEAST_SEARCH = 0.25
-"""Of a time limit, even where measuring the solids and setting up have used it all."""
+"""The share of a time limit that the search gets even if measuring the solids and setting up have used all of it."""
 REPORT_EVERY = 0.1
 LONGEST_FINISH = 4.5
-"""In seconds: for the solves of a change list."""
+"""The most seconds that are kept back from a time limit for the temperature solves of the change list."""
 FINISHING = 0.004
 """Seconds a component, kept back from a time limit for tidying, judging, the picture and the report."""
 
@@ -62,8 +62,8 @@ def solve(
         monitor.started += time.monotonic() - before_compiling
     if monitor.seconds:
         reserve = max(_finishing(baseline.temperatures, judging), FINISHING * len(problem.components))
-        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (HOPELESS_SHARE if proofs else 1)
-    in_force = replace(settings, effort=max(1e-4, settings.effort * HOPELESS_SHARE)) if proofs else settings
+        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (IMPOSSIBLE_SHARE if proofs else 1)
+    in_force = replace(settings, effort=max(1e-4, settings.effort * IMPOSSIBLE_SHARE)) if proofs else settings
 
     evaluator = build_evaluator(baseline, repairing=settings.method == "repair")
     space = evaluator.space
@@ -78,15 +78,15 @@ def solve(
         score = None if settings.method == "repair" else best.score
         report(Progress(fraction, monitor.elapsed, score, legal, space.to_layout(best.poses)))
 
-    with ThreadPoolExecutor(settings.threads) as pool, ThreadPoolExecutor(1) as conductor:
-        search = conductor.submit(_search, evaluator, in_force, monitor, pool, start, recipe or Recipe())
+    with ThreadPoolExecutor(settings.threads) as pool, ThreadPoolExecutor(1) as coordinator:
+        search = coordinator.submit(_search, evaluator, in_force, monitor, pool, start, recipe or Recipe())
         _watch(search, monitor, announce, should_stop)
     interrupted = monitor.stop.is_set()
     assert monitor.best
     best = monitor.best if interrupted else search.result()
     deadline = time.monotonic() + 0.5 + judging
     hurried = interrupted or settings.time_limit is not None
-    if not evaluator.heat:  # With temperatures that was done before they were settled.
+    if not evaluator.estimates:  # Otherwise it was tidied before the exact stage.
         best = tidy(evaluator, evaluator.candidate(best.poses), lambda: hurried and time.monotonic() > deadline)
 
     result = verdict_on(problem, space.to_layout(best.poses), scales=baseline.scales)
@@ -100,21 +100,27 @@ def solve(
 
 
 def _finishing(temperatures: Temperatures | None, judging: float) -> float:
-    """Seconds. With temperatures: for a change list, or for the last full solve and those that tidy before it."""
+    """The seconds to keep back from a time limit for judging the result and making its change list."""
     if temperatures is None:
         return 5 * judging
     return max(min(8 * temperatures.seconds, LONGEST_FINISH), 1.5 * temperatures.seconds)
 
 
 def build_evaluator(baseline: Result, repairing: bool = False) -> Evaluator:
-    """The compiled cost function of the baseline's problem. To repair, only the price of moving counts."""
+    """The compiled cost function of the baseline's problem. In a repair the objectives are dropped, so that only the
+    price of moving counts.
+    """
     problem = replace(within_waivers(baseline), weights={}) if repairing else within_waivers(baseline)
-    packed = Packed(Space(problem, Excuses.of(baseline)), baseline.scales, {} if repairing else _caps(baseline))
-    heat = HeatGuide(packed, baseline) if needs_guide(problem) else None
-    return Evaluator(packed, heat, REPAIR_TOLL if repairing else TOLL)
+    compiled = CompiledProblem(
+        Space(problem, Excuses.of(baseline)), baseline.scales, {} if repairing else _caps(baseline)
+    )
+    return Evaluator(
+        compiled, Estimates(compiled, baseline), REPAIR_BASE_DISPLACEMENT if repairing else BASE_DISPLACEMENT
+    )
 
 
 def _caps(baseline: Result) -> dict[str, float]:
+    """The value that each weighted objective may not exceed, so that a legal baseline gets no worse."""
     capped = baseline.feasible and not baseline.problem.allow_tradeoffs
     return {name: baseline.objectives[name] for name, weight in baseline.problem.weights.items() if weight and capped}
 
@@ -129,22 +135,30 @@ def _search(
 ) -> Candidate:
     if not len(evaluator.space.movable):
         return start
-    heat = evaluator.heat
-    budget = Budget(settings, monitor, pool, evaluator.space.breadth, heat)
+    budget = Budget(settings, monitor, pool, evaluator.space.effective_size, evaluator.estimates)
     stages = Stages(evaluator, budget, _suited(recipe, evaluator.space, settings), settings.seed)
     if settings.method == "de":
         best = plain_de(evaluator, settings, monitor, pool, start)
     else:
         best = repair(stages, start) if settings.method == "repair" else Memetic(stages, settings).run(start)
-    return settle(stages, tidy(evaluator, best, monitor.stop.is_set)) if heat and not monitor.stop.is_set() else best
+    if not evaluator.estimates or monitor.stop.is_set():
+        return best
+    return refine_exactly(stages, tidy(evaluator, best, monitor.stop.is_set))
 
 
 def _suited(recipe: Recipe, space: Space, settings: Settings) -> Recipe:
+    """The recipe, adjusted to the method and to the problem's weights, size and max_changes."""
     if settings.method == "repair":
         return recipe.for_repair()
     weights = space.problem.weights
-    recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0)).for_size(space.breadth)
-    return recipe.for_few_changes() if space.is_rationed and space.ration < len(space.optional) / 2 else recipe
+    recipe = recipe.for_hot_spot(weights.get("hot_spot", 0.0) / (sum(weights.values()) or 1.0)).for_size(
+        space.effective_size
+    )
+    return (
+        recipe.for_few_changes()
+        if space.limits_changes and space.optional_changes < len(space.optional) / 2
+        else recipe
+    )
 
 
 def _watch(
@@ -153,7 +167,7 @@ def _watch(
     announce: Callable[[float, Candidate], None],
     should_stop: Callable[[], bool] | None,
 ) -> None:
-    """Report from the caller's thread until the search ends. However this returns, the search is told to end."""
+    """Report progress from the caller's thread until the search ends. On any exit, tell the search to stop."""
     try:
         while not search.done():
             assert monitor.best

@@ -10,7 +10,7 @@ from flatsat_engine.analysis.explanations.change_list import change_list
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.inputs import limits
 from flatsat_engine.model import Rule
-from flatsat_engine.search.compiling.arrays import Pools
+from flatsat_engine.search.compiling.arrays import WorldBuilder
 from flatsat_engine.search.compiling.space import Space
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.kernel.memory import codes
@@ -55,7 +55,7 @@ def test_a_large_rule_gives_each_component_the_margin_that_all_pairs_would(seed,
 def test_partners_found_by_the_index_cost_what_all_of_them_would(seed, monkeypatch):
     make_ready()
     listed = evaluator_of(grouped(seed))
-    monkeypatch.setattr("flatsat_engine.search.compiling.rule_links.CROWD", 1)
+    monkeypatch.setattr("flatsat_engine.search.compiling.rule_links.MOST_LISTED_PARTNERS", 1)
     indexed = evaluator_of(grouped(seed))
     unruled = evaluator_of(replace(grouped(seed), rules=()))
     scattered = listed.space.random(np.random.default_rng(seed))
@@ -75,13 +75,13 @@ def test_many_components_each_with_its_own_360_angles_are_searched():
     assert result.score < check(problem).score
 
 
-def test_a_pool_runs_on_past_the_record_and_no_other_overwrites_it():
-    pools, count = Pools(), 300_000
-    pools.indices([1, 2, 3])
-    first, stop = pools.add("holes", [(n, 0.0, 1.0, False) for n in range(count)])
-    pools.add("angles", [90.0])
-    pool = pools.new_world()["holes"][0]
-    assert np.lib.stride_tricks.as_strided(pool, (stop,), (pool.itemsize,))["x"][first:].tolist() == [*range(count)]
+def test_a_list_runs_on_past_the_record_and_no_other_overwrites_it():
+    builder, count = WorldBuilder(), 300_000
+    builder.indices([1, 2, 3])
+    first, stop = builder.add("holes", [(n, 0.0, 1.0, False) for n in range(count)])
+    builder.add("angles", [90.0])
+    holes = builder.new_world()["holes"][0]
+    assert np.lib.stride_tricks.as_strided(holes, (stop,), (holes.itemsize,))["x"][first:].tolist() == [*range(count)]
 
 
 def test_the_kernels_tables_hold_what_the_readers_allow():

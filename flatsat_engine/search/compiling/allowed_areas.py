@@ -16,16 +16,19 @@ from flatsat_engine.analysis.requirements.protrusions import clamped_area
 from flatsat_engine.model import TOLERANCE, Component, Module, Placement, Problem
 from flatsat_engine.model.pose import box_at
 
-SPAN = 1.0
-"""The search moves a component over a pocket only if that is at most this many times as wide as it is long.
+WIDEST_BRIDGED = 1.0
+"""The search moves a component over a pocket only if the pocket's width is at most this times the component's length.
 
 The judge asks only for support, which a small component balanced on a crossing of two walls would have.
 """
 
 
 @dataclass(frozen=True, eq=False)
-class Room:
-    """`material` is None where no footprint can lack support."""
+class AllowedArea:
+    """Where a footprint may lie in one module. `elsewhere` is `at_home` less the pockets that are too wide to bridge.
+
+    `material` is what can support the footprint, or None if no footprint can lack support.
+    """
 
     at_home: BaseGeometry
     elsewhere: BaseGeometry
@@ -36,8 +39,8 @@ class Room:
         return most_width(self.elsewhere)
 
 
-class ModuleRooms:
-    """Components that the same things hinder share one room."""
+class ModuleAreas:
+    """The allowed areas of one module. Components that the same obstacles and pockets restrict share one."""
 
     def __init__(self, problem: Problem, module: Module) -> None:
         self._problem, self._module = problem, module
@@ -48,25 +51,25 @@ class ModuleRooms:
         over = (floor, math.inf) if module.side == "front" else (-math.inf, floor)
         self._blocks = [(b, plan) for b, plan in blocks if shares_height(b, over) and plan.intersects(self.area)]
         self.is_plain = not self._blocks and not len(self.ground.voids)
-        self._plain = Room(self.area, self.area, None)
-        self._known: dict[tuple[tuple[int, ...], int, bool], Room] = {}
-        self._below: dict[tuple[float, float, float | None], Room] = {}
+        self._plain = AllowedArea(self.area, self.area, None)
+        self._known: dict[tuple[tuple[int, ...], int, bool], AllowedArea] = {}
+        self._below: dict[tuple[float, float, float | None], AllowedArea] = {}
 
-    def of(self, component: Component) -> Room:
+    def of(self, component: Component) -> AllowedArea:
         if self.is_plain:
             return self._plain
         z_range = box_at(self._problem, component, Placement(self._module.name, 0.0, 0.0)).z_range
         in_the_way = tuple(n for n, (block, _) in enumerate(self._blocks) if shares_height(block, z_range))
-        too_wide = self.ground.void_widths > SPAN * max(component.size[:2])
+        too_wide = self.ground.void_widths > WIDEST_BRIDGED * max(component.size[:2])
         key = in_the_way, int(np.sum(too_wide)), may_lack_support(component, self.ground)
         if key not in self._known:
             at_home = _without(self.area, [self._blocks[number][1] for number in in_the_way])
             elsewhere = _without(at_home, list(self.ground.voids[too_wide]))
-            self._known[key] = Room(at_home, elsewhere, self.ground.material if key[2] else None)
+            self._known[key] = AllowedArea(at_home, elsewhere, self.ground.material if key[2] else None)
         return self._known[key]
 
-    def below(self, component: Component) -> Room:
-        """Where its protrusions may be, each taken to be as long as the longest."""
+    def below(self, component: Component) -> AllowedArea:
+        """Where the component's protrusions may lie, with each taken to be as long as the longest."""
         problem, module = self._problem, self._module
         base = box_at(problem, component, Placement(module.name, 0.0, 0.0)).base_z
         low, high = sorted((base, base - module.normal * component.depth))
@@ -78,7 +81,7 @@ class ModuleRooms:
             plans += [plan for bottom, top, plan in layers if min(high - bottom, top - low) > TOLERANCE]
             free = everywhere_but(shapely.union_all(plans))
             clamped = free if grip is None else _without(clamped_area(module, self.ground.panel, grip), plans)
-            self._below[low, high, grip] = Room(free, clamped, None)
+            self._below[low, high, grip] = AllowedArea(free, clamped, None)
         return self._below[low, high, grip]
 
 

@@ -1,4 +1,4 @@
-"""The world's arrays, filled row by row. A span is a run of rows in one of them."""
+"""Building the world's arrays row by row."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,24 +10,29 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.search.compiling.areas import convex_sides, edge_tree, rings_of
-from flatsat_engine.search.kernel.memory.codes import WORDS
-from flatsat_engine.search.kernel.memory.records import POOLS, WORLD
+from flatsat_engine.search.kernel.memory.codes import CHECKED, WORDS
+from flatsat_engine.search.kernel.memory.records import LISTS, WORLD
 
-Span = tuple[int, int]
+RowRange = tuple[int, int]
 NO_AREA = (0, 0), (0, 0)
 
 
-class Pools:
-    """All pools share the memory after the world's record, so none has a limit. Equal runs are kept once."""
+class WorldBuilder:
+    """Collects rows for the world's tables, which have fixed sizes, and for its lists, which do not.
+
+    All lists share the memory after the world's record. When the kernels are checked, the lists are tables too.
+    """
 
     def __init__(self) -> None:
         self._numbered: dict[str, list[Any]] = defaultdict(list)
+        if CHECKED:  # Row 0 is never used, because an index of 0 stands for "none".
+            self._numbered |= {name: [np.zeros((), row).item()] for name, row in LISTS.items()}
         self._tail = bytearray()
-        self._runs: dict[tuple[str, tuple[Any, ...]], Span] = {}
-        self._areas: dict[bytes, tuple[Span, Span]] = {}
+        self._runs: dict[tuple[str, tuple[Any, ...]], RowRange] = {}
+        self._areas: dict[bytes, tuple[RowRange, RowRange]] = {}
 
     def new_world(self) -> NDArray[Any]:
-        """Once all rows are added. It holds more than its record, so it cannot be copied."""
+        """A world with all the rows added so far. Its memory extends beyond its record, so it cannot be copied."""
         memory = np.zeros(WORLD.itemsize + len(self._tail), np.uint8)
         memory[WORLD.itemsize :] = np.frombuffer(self._tail, np.uint8)
         world: NDArray[Any] = memory[: WORLD.itemsize].view(WORLD)
@@ -39,48 +44,53 @@ class Pools:
     def _tables(self) -> dict[str, NDArray[Any]]:
         return {table: _as_array(table, rows) for table, rows in self._numbered.items()}
 
-    def extend(self, table: str, rows: Iterable[Any]) -> Span:
-        """To one of the arrays whose rows go by number."""
+    def extend(self, table: str, rows: Iterable[Any]) -> RowRange:
+        """Append rows to a table, and return their range."""
         first = len(self._numbered[table])
         self._numbered[table].extend(rows)
         return first, len(self._numbered[table])
 
-    def add(self, pool: str, rows: Iterable[Any]) -> Span:
-        if (key := (pool, run := tuple(rows))) not in self._runs:
-            self._runs[key] = self._append(pool, list(run))
+    def add(self, name: str, rows: Iterable[Any]) -> RowRange:
+        """Append rows to a list, and return their range. Equal runs of rows are stored once."""
+        if (key := (name, run := tuple(rows))) not in self._runs:
+            self._runs[key] = self._append(name, list(run))
         return self._runs[key]
 
-    def indices(self, values: Iterable[int]) -> Span:
+    def indices(self, values: Iterable[int]) -> RowRange:
         return self.add("indices", values)
 
     def bit_set(self, members: Iterable[int]) -> int:
-        """Where its words start."""
+        """Store a set of components as bits, and return the index of its first word."""
         flags = np.zeros(64 * WORDS, bool)
         flags[list(members)] = True
         return self.add("sets", np.packbits(flags, bitorder="little").view("<u8").tolist())[0]
 
-    def area(self, shape: BaseGeometry) -> tuple[Span, Span]:
+    def area(self, shape: BaseGeometry) -> tuple[RowRange, RowRange]:
         if (key := shape.wkb) not in self._areas:
             sides = self._append("sides", convex_sides(rings := rings_of(shape)))
             self._areas[key] = sides, self._append("nodes", edge_tree(rings, self._next_row("nodes")))
         return self._areas[key]
 
-    def _next_row(self, pool: str) -> int:
-        return -int((_start_of(pool) - len(self._tail)) // POOLS[pool].itemsize)
+    def _next_row(self, name: str) -> int:
+        if CHECKED:
+            return len(self._numbered[name])
+        return -int((_start_of(name) - len(self._tail)) // LISTS[name].itemsize)
 
-    def _append(self, pool: str, rows: list[Any]) -> Span:
+    def _append(self, name: str, rows: list[Any]) -> RowRange:
         if not rows:
             return 0, 0
-        first = self._next_row(pool)
-        self._tail += bytes(_start_of(pool) + first * POOLS[pool].itemsize - len(self._tail))
-        self._tail += np.array(rows, POOLS[pool]).tobytes()
+        if CHECKED:
+            return self.extend(name, rows)
+        first = self._next_row(name)
+        self._tail += bytes(_start_of(name) + first * LISTS[name].itemsize - len(self._tail))
+        self._tail += np.array(rows, LISTS[name]).tobytes()
         return first, first + len(rows)
 
 
-def _start_of(pool: str) -> int:
-    """Of its row 0, in bytes from the end of the record, and so below 0."""
+def _start_of(name: str) -> int:
+    """The offset of a list's row 0 from the end of the record, in bytes. It is negative."""
     assert WORLD.fields
-    return int(WORLD.fields[pool][1] - WORLD.itemsize)
+    return int(WORLD.fields[name][1] - WORLD.itemsize)
 
 
 def _as_array(table: str, rows: list[Any]) -> NDArray[Any]:

@@ -21,57 +21,64 @@ from flatsat_engine.analysis.requirements.protrusions import insert_shortfall
 from flatsat_engine.model import TOLERANCE, Component, HeatPipe, Rectangle
 from flatsat_engine.model.pose import anchors, box_at
 from flatsat_engine.model.registry import RULES, Scope
-from flatsat_engine.search.compiling.allowed_areas import Room
-from flatsat_engine.search.compiling.arrays import NO_AREA, Pools, Span
-from flatsat_engine.search.compiling.rule_links import pack_rules
+from flatsat_engine.search.compiling.allowed_areas import AllowedArea
+from flatsat_engine.search.compiling.arrays import NO_AREA, RowRange, WorldBuilder
+from flatsat_engine.search.compiling.rule_links import compile_rules
 from flatsat_engine.search.compiling.setup import setup_of
 from flatsat_engine.search.compiling.space import Space
 
-HAIR = 1e-3
-"""Even with no margin set, no result hangs on how an edge that lies exactly on a pipe's line is rounded. Nor does
-a bore just touch anything, which would leave a wall of no thickness that no STEP file can hold."""
+LEAST_GAP = 1e-3
+"""The least gap, in mm, between a footprint's edge and a pipe's line, and between a bore and anything else.
+
+Without it, being on a pipe could depend on rounding, and a bore could leave a wall of no thickness, which no STEP file
+can hold.
+"""
 ALIKE = 8
+"""How many similar components each one prefers to swap with."""
 
 
-class Packed:
-    """`caps` are values that objectives may not exceed."""
+class CompiledProblem:
+    """Builds the kernels' worlds for one problem. `caps` are values that the objectives may not exceed."""
 
     def __init__(self, space: Space, scales: Mapping[str, float], caps: Mapping[str, float]) -> None:
         self.space, self.problem = space, space.problem
-        self._pools = Pools()
-        self._rooms: dict[Room, int] = {}
+        self._builder = WorldBuilder()
+        self._area_numbers: dict[AllowedArea, int] = {}
         self._anchors = anchors(self.problem)
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
         self.pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
         self._add_structure()
-        self._links = pack_rules(self.problem, self._pools, self._number)
+        self._links = compile_rules(self.problem, self._builder, self._number)
         for kind, names, _ in space.excuses.identities:
             if kind == "on_heat_pipe":
-                self._links.of_heat.pop(min(names), None)
+                self._links.of_pipes.pop(min(names), None)
         self._add_components()
         self._add_anchors()
         self.setup = setup_of(space, scales, caps) | {"layers": self._add_layers(), "prisms": self._add_prisms()}
-        self.setup |= {gap: max(self.setup[gap], HAIR) for gap in ("to_pipe", "to_edge", "to_insert", "to_unsound")}
-        self.setup["satellite_rules"] = self._pools.indices(self._links.of_satellite)
+        self.setup |= {
+            gap: max(self.setup[gap], LEAST_GAP) for gap in ("to_pipe", "to_edge", "to_insert", "to_unsound")
+        }
+        self.setup["satellite_rules"] = self._builder.indices(self._links.of_satellite)
 
     def new_world(self) -> NDArray[Any]:
-        world = self._pools.new_world()
+        world = self._builder.new_world()
         for name, value in self.setup.items():
             world["setup"][name] = value
         return world
 
-    def _room(self, room: Room) -> int:
-        if room not in self._rooms:
-            differs = room.at_home is not room.elsewhere or room.material is not None
-            material = NO_AREA if room.material is None else self._pools.area(room.material)
-            self._rooms[room] = self._pools.add(
-                "rooms", [(differs, self._pools.area(room.at_home), self._pools.area(room.elsewhere), material)]
+    def _area_number(self, allowed: AllowedArea) -> int:
+        if allowed not in self._area_numbers:
+            differs = allowed.at_home is not allowed.elsewhere or allowed.material is not None
+            material = NO_AREA if allowed.material is None else self._builder.area(allowed.material)
+            self._area_numbers[allowed] = self._builder.add(
+                "allowed_areas",
+                [(differs, self._builder.area(allowed.at_home), self._builder.area(allowed.elsewhere), material)],
             )[0]
-        return self._rooms[room]
+        return self._area_numbers[allowed]
 
-    def _rooms_below(self, component: Component) -> int:
-        rooms = self.space.rooms.values() if component.protrusions else ()
-        return self._pools.indices(self._room(each.below(component)) for each in rooms)[0]
+    def _areas_below(self, component: Component) -> int:
+        areas = self.space.module_areas.values() if component.protrusions else ()
+        return self._builder.indices(self._area_number(each.below(component)) for each in areas)[0]
 
     def _is_undrillable(self, component: Component) -> bool:
         problem = self.problem
@@ -97,18 +104,18 @@ class Packed:
         legs = [
             (*at, *way, length, *shared, (0, 0)) for at, way, length in zip(pipe.points, ways, lengths, strict=False)
         ]
-        return (*legs[0][:4], sum(lengths), *shared, self._pools.add("legs", legs if len(legs) > 1 else ()))
+        return (*legs[0][:4], sum(lengths), *shared, self._builder.add("legs", legs if len(legs) > 1 else ()))
 
-    def _outside(self, shapes: Iterable[BaseGeometry]) -> tuple[Span, Span]:
+    def _outside(self, shapes: Iterable[BaseGeometry]) -> tuple[RowRange, RowRange]:
         whole = shapely.union_all(list(shapes))
-        return NO_AREA if whole.is_empty else self._pools.area(everywhere_but(whole))
+        return NO_AREA if whole.is_empty else self._builder.area(everywhere_but(whole))
 
     def _add_structure(self) -> None:
         problem = self.problem
         for panel in problem.panels:
             rows = [self._pipe(pipe) for pipe in self.pipes if pipe.panel == panel.name]
-            areas = self._pools.area(plate(panel)), self._pools.area(area_covering(panel.outline))
-            self._pools.extend("panels", [(*areas, self._pools.extend("pipes", rows))])
+            areas = self._builder.area(plate(panel)), self._builder.area(area_covering(panel.outline))
+            self._builder.extend("panels", [(*areas, self._builder.extend("pipes", rows))])
         overhang = max((self._overhang(c) for c in problem.components), default=0.0)
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
         strips = [pipe_strip(pipe) for pipe in self.pipes]
@@ -116,7 +123,7 @@ class Packed:
         for module, box in zip(problem.modules, self.space.boxes, strict=True):
             close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
             panel_number, z = list(problem.panel).index(module.panel), problem.surface_z(module)
-            ground = self.space.rooms[module.name].ground
+            ground = self.space.module_areas[module.name].ground
             own_pipes = [int(index) for index in close if self.pipes[index].panel == module.panel]
             row = dict(zip(("left", "bottom", "right", "top"), box, strict=True)) | {
                 "area": module_area(module, problem.panel[module.panel]),
@@ -125,33 +132,35 @@ class Packed:
                 "panel": panel_number,
                 "face": 2 * panel_number + (module.side == "rear"),
                 "outermost": z == (max(surfaces) if module.side == "front" else min(surfaces)),
-                "pipes": self._pools.indices(own_pipes),
+                "pipes": self._builder.indices(own_pipes),
             }
             if drilled:
                 row["drillable"] = self._outside(ground.voids)
                 row["sound"] = self._outside([unsound_for_bores(module, ground.panel, problem.inserts)])
                 row["off_bent_pipes"] = self._outside(strips[index] for index in own_pipes if self.pipes[index].path)
-            self._pools.extend("modules", [row])
+            self._builder.extend("modules", [row])
 
-    def _add_layers(self) -> Span:
+    def _add_layers(self) -> RowRange:
         layers = ((number, *layer) for number, panel in enumerate(self.problem.panels) for layer in layers_of(panel))
-        return self._pools.add("layers", [(low, high, n, self._pools.area(plan)) for n, low, high, plan in layers])
+        return self._builder.add("layers", [(low, high, n, self._builder.area(plan)) for n, low, high, plan in layers])
 
-    def _add_prisms(self) -> Span:
+    def _add_prisms(self) -> RowRange:
         problem = self.problem
         passing = any(RULES[rule.kind].scope is Scope.AGAINST_ALL for rule in problem.rules)
         prisms = structure_prisms(problem) if passing or problem.weights.get("stack_pitch") else []
         panels = [list(problem.panel).index(prism.name) if prism.is_panel else -1 for prism in prisms]
-        rows = [(p.low, p.high, panel, self._pools.area(p.plan)) for p, panel in zip(prisms, panels, strict=True)]
-        return self._pools.add("layers", rows)
+        rows = [(p.low, p.high, panel, self._builder.area(p.plan)) for p, panel in zip(prisms, panels, strict=True)]
+        return self._builder.add("layers", rows)
 
-    def _margin(self, component: Component, needs_pipe: bool) -> float:
+    def _pipe_margin(self, component: Component, needs_pipe: bool) -> float:
         problem = self.problem
         if problem.thermal.margin and component.power:
             return problem.thermal.margin
-        spans = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self.pipes]
-        only_just_covers = any(abs(side - span) <= 2 * HAIR for side in component.size[:2] for span in spans)
-        return HAIR if (component.power or needs_pipe) and not only_just_covers else 0.0
+        coverings = [(2 * problem.thermal.coverage - 1) * pipe.width for pipe in self.pipes]
+        only_just_covers = any(
+            abs(side - covering) <= 2 * LEAST_GAP for side in component.size[:2] for covering in coverings
+        )
+        return LEAST_GAP if (component.power or needs_pipe) and not only_just_covers else 0.0
 
     def _add_components(self) -> None:
         problem, space = self.problem, self.space
@@ -174,49 +183,51 @@ class Packed:
                 "height": c.size[2],
                 "rise": c.rise,
                 "depth": c.depth,
-                "bulk": c.rise**8,
+                "rise_to_the_8th": c.rise**8,
                 "mass": c.mass,
                 "power": c.power,
                 "clearance": clearance,
                 "reach": max(clearance, overhang + problem.inserts.to_insert, nesting, *dict(c.access).values()),
-                "margin": self._margin(c, c.name in self._links.of_heat),
+                "pipe_margin": self._pipe_margin(c, c.name in self._links.of_pipes),
                 "max_move": math.inf if limit is None else limit,
                 "home_is_baseline": space.is_baseline(i),
-                "inserts_near_rim": overhang + problem.inserts.to_edge + HAIR > clearance,
-                "permits": self._pools.indices(space.permitted[i].tolist())[0],
-                "rooms": self._pools.indices(self._room(rooms.of(c)) for rooms in space.rooms.values())[0],
-                "rooms_below": self._rooms_below(c),
+                "inserts_near_rim": overhang + problem.inserts.to_edge + LEAST_GAP > clearance,
+                "permits": self._builder.indices(space.permitted[i].tolist())[0],
+                "allowed_areas": self._builder.indices(
+                    self._area_number(areas.of(c)) for areas in space.module_areas.values()
+                )[0],
+                "areas_below": self._areas_below(c),
                 "clashes_at_home": c.name in space.excuses.clashing and not c.fixed,
                 "on_own_holes": bool(c.holes) and not new,
                 "undrillable": self._is_undrillable(c),
-                "modules": self._pools.indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
-                "angles": self._pools.add("angles", c.angles or ()),
-                "holes": self._pools.add("holes", holes),
-                "zones": self._pools.add("zones", map(_plan, c.access_zones.values())),
-                "protrusions": self._pools.add("protrusions", [(_plan(p), p.depth) for p in c.protrusions]),
-                "excused": self._pools.indices(sorted(excused[c.name])),
-                "links": self._pools.add("links", self._links.of_place.get(c.name, ())),
-                "heat_rules": self._pools.indices(self._links.of_heat.get(c.name, ())),
-                "wires": self._pools.add("wires", wires[c.name]),
-                "alike": self._pools.indices(alike[i]),
+                "modules": self._builder.indices(() if c.fixed else np.flatnonzero(space.permitted[i]).tolist()),
+                "angles": self._builder.add("angles", c.angles or ()),
+                "holes": self._builder.add("holes", holes),
+                "zones": self._builder.add("zones", map(_plan, c.access_zones.values())),
+                "protrusions": self._builder.add("protrusions", [(_plan(p), p.depth) for p in c.protrusions]),
+                "excused": self._builder.indices(sorted(excused[c.name])),
+                "links": self._builder.add("links", self._links.of_place.get(c.name, ())),
+                "pipe_rules": self._builder.indices(self._links.of_pipes.get(c.name, ())),
+                "wires": self._builder.add("wires", wires[c.name]),
+                "alike": self._builder.indices(alike[i]),
             }
             row |= zip(("cog_x", "cog_y", "cog_z"), c.cog, strict=True)
             row |= _connector(c)
             row |= zip(("home_module", "home_x", "home_y", "home_angle"), space.home[i], strict=True)
-            self._pools.extend("components", [row])
+            self._builder.extend("components", [row])
             stance = stance_of(c)
-            feet = self._pools.add("feet", map(tuple, stance.feet.tolist()))
-            self._pools.extend("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
-        self._pools.extend("movable", space.movable.tolist())
+            feet = self._builder.add("feet", map(tuple, stance.feet.tolist()))
+            self._builder.extend("stances", [(*stance.middle, *stance.halves, feet, stance.needs)])
+        self._builder.extend("movable", space.movable.tolist())
 
     def _add_anchors(self) -> None:
-        """As components beyond the last, which have a pose and nothing else."""
-        self._pools.extend("poses", [{}] * len(self.problem.components))
+        """Add the obstacles that rules or cables name, as extra components that have only a pose."""
+        self._builder.extend("poses", [{}] * len(self.problem.components))
         for box in self._anchors.values():
             (x, y, z), (length, width, height) = box.centre, box.component.size
             halves = {"half_length": length / 2, "half_x": length / 2, "half_width": width / 2, "half_y": width / 2}
-            self._pools.extend("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
-            self._pools.extend("components", [{"height": height} | _connector(box.component)])
+            self._builder.extend("poses", [{"x": x, "y": y, "z": z, "cos": 1.0, "up": 1.0, "square": True, **halves}])
+            self._builder.extend("components", [{"height": height} | _connector(box.component)])
 
 
 def _plan(rectangle: Rectangle) -> tuple[float, ...]:

@@ -51,10 +51,10 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
         "typical_power": np.mean([c.power for c in components]) or 1.0,
         "lowest": min(surfaces),
         "highest": max(surfaces),
-        "slab_x": left,
-        "slab_y": bottom,
-        "slab_width": (right - left) / codes.SLABS,
-        "slab_height": (top - bottom) / codes.SLABS,
+        "bin_x": left,
+        "bin_y": bottom,
+        "bin_width": (right - left) / codes.BINS,
+        "bin_height": (top - bottom) / codes.BINS,
         "components": len(components),
         "words": -(-len(components) // 64),
         "modules": len(problem.modules),
@@ -83,4 +83,8 @@ def _stacking(space: Space) -> dict[str, float]:
         max(m.normal * (problem.surface_z(m) - z) for z in problem.panel[m.panel].z_range) for m in problem.modules
     ]
     own = np.where(space.permitted, depths, np.inf).min(axis=1) + [c.rise for c in problem.components]
-    return {"stack_clearance": problem.stack.clearance, "least_span": least, "hoped_span": max(least, own.max())}
+    return {
+        "stack_clearance": problem.stack.clearance,
+        "least_stack_height": least,
+        "target_stack_height": max(least, own.max()),
+    }

@@ -1,4 +1,6 @@
-"""Where each component may go, and layouts as arrays: a row a component, of module number, x, y and angle."""
+"""Where each component may go. A layout is an array here, with a row of module number, x, y and angle for each
+component.
+"""
 
 import math
 from collections import defaultdict
@@ -12,7 +14,7 @@ from flatsat_engine.analysis.explanations.impossible import usable_modules
 from flatsat_engine.analysis.geometry.shapes import area_within
 from flatsat_engine.model import TOLERANCE, Component, Layout, Module, Placement, Problem
 from flatsat_engine.model.pose import angle_between, same_place
-from flatsat_engine.search.compiling.allowed_areas import ModuleRooms
+from flatsat_engine.search.compiling.allowed_areas import ModuleAreas
 
 Poses = NDArray[np.float64]
 MODULE, X, Y, ANGLE = range(4)
@@ -20,7 +22,10 @@ FINEST_GRID = 1e-4
 
 
 class Space:
-    """The kernels take modules, angles and fixed components on trust, so every layout they see comes from here."""
+    """The source of every layout that the kernels see, since they do not check modules, angles or fixed components.
+
+    A component's home is the allowed pose that is nearest to its baseline placement.
+    """
 
     def __init__(self, problem: Problem, excuses: Excuses = NO_EXCUSES) -> None:
         self.problem, self.excuses = problem, excuses
@@ -28,15 +33,15 @@ class Space:
         self.grid = max(problem.grid, FINEST_GRID)
         self.length = float(np.mean([math.sqrt(c.size[0] * c.size[1]) for c in components]))
         self.movable = np.flatnonzero([not c.fixed for c in components])
-        self.rooms = {module.name: ModuleRooms(problem, module) for module in problem.modules}
-        rooms = [rooms.area for rooms in self.rooms.values()]
+        self.module_areas = {module.name: ModuleAreas(problem, module) for module in problem.modules}
+        areas = [areas.area for areas in self.module_areas.values()]
         self.boxes = np.array(
             [
-                (area_within(m.outline) if room.is_empty else room).bounds
-                for m, room in zip(problem.modules, rooms, strict=True)
+                (area_within(m.outline) if area.is_empty else area).bounds
+                for m, area in zip(problem.modules, areas, strict=True)
             ]
         )
-        self._room = np.array([room.area + TOLERANCE for room in rooms])
+        self._module_sizes = np.array([area.area + TOLERANCE for area in areas])
         self.permitted = np.zeros((len(components), len(problem.modules)), dtype=bool)
         self.home = np.tile([-1.0, 0.0, 0.0, 0.0], (len(components), 1))
         for i, component in enumerate(components):
@@ -53,41 +58,41 @@ class Space:
         """The movable components that could stay where they are."""
         placed = int((self.home[self.movable, MODULE] >= 0).sum())
         self.forced_changes = placed - len(self.optional)
-        self.is_rationed = problem.max_changes is not None and problem.max_changes < placed
-        self.max_changes = int(problem.max_changes or 0) if self.is_rationed else len(components)
+        self.limits_changes = problem.max_changes is not None and problem.max_changes < placed
+        self.max_changes = int(problem.max_changes or 0) if self.limits_changes else len(components)
 
     @property
-    def ration(self) -> int:
+    def optional_changes(self) -> int:
         """How many of the optional components may be changed."""
         return int(np.clip(self.max_changes - self.forced_changes, 0, len(self.optional)))
 
     @property
-    def breadth(self) -> float:
-        """The number of components in a free problem that takes as much work."""
+    def effective_size(self) -> float:
+        """The number of components in a problem without max_changes that would take as much work as this one."""
         count = len(self.movable)
-        return math.sqrt(count * max(1, count - len(self.optional) + self.ration))
+        return math.sqrt(count * max(1, count - len(self.optional) + self.optional_changes))
 
     def changed(self, poses: Poses) -> NDArray[np.int_]:
         """The optional components that are not at home."""
         return self.optional[(poses != self.home)[self.optional].any(axis=1)]
 
     def changes(self, poses: Poses) -> int:
-        """As max_changes counts them."""
+        """The number of changes, as max_changes counts them."""
         return self.forced_changes + len(self.changed(poses))
 
-    def rationed(self, poses: Poses, rng: np.random.Generator) -> Poses:
-        """With the changes beyond max_changes taken back at random."""
-        if self.is_rationed:
-            poses, surplus = poses.copy(), rng.permutation(self.changed(poses))[self.ration :]
+    def within_max_changes(self, poses: Poses, rng: np.random.Generator) -> Poses:
+        """The layout with randomly chosen changes undone until it meets max_changes."""
+        if self.limits_changes:
+            poses, surplus = poses.copy(), rng.permutation(self.changed(poses))[self.optional_changes :]
             poses[surplus] = self.home[surplus]
         return poses
 
     def _has_room(self, component: Component, module: Module) -> bool:
-        """No time is spent on the top of a boss or a wall."""
-        rooms = self.rooms[module.name]
-        if rooms.is_plain or (component.placement and component.placement.module == module.name):
+        """Whether the module is wide enough for the component, which the top of a boss or a wall seldom is."""
+        areas = self.module_areas[module.name]
+        if areas.is_plain or (component.placement and component.placement.module == module.name):
             return True
-        return rooms.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
+        return areas.of(component).width >= min(component.size[:2]) + 2 * self.problem.clearance_of(component)
 
     def _nearest_allowed(self, i: int, placement: Placement) -> tuple[int, float, float, float]:
         component, module, angle = (
@@ -114,7 +119,7 @@ class Space:
     def random(self, rng: np.random.Generator) -> Poses:
         """Any allowed module, position and angle; overlaps are left for the search."""
         count = len(self.home)
-        shares = np.cumsum(self.permitted * self._room, axis=1)
+        shares = np.cumsum(self.permitted * self._module_sizes, axis=1)
         modules = (shares > rng.random((count, 1)) * shares[:, -1:]).argmax(axis=1)
         low, high = self.boxes[modules, :2], self.boxes[modules, 2:]
         options = [c.angles or (0.0, 90.0) for c in self.problem.components]

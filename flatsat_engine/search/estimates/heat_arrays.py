@@ -19,7 +19,7 @@ _TYPICAL = 0.15
 """Of how far the components stand above the skins: the size of the differences that a layout makes."""
 
 
-class PackedHeat:
+class CompiledHeat:
     """`sample` has the temperatures of any whole layout, about which the model is made linear."""
 
     def __init__(self, problem: Problem, pipes: list[HeatPipe], sample: Temperatures, waived: dict[str, float]) -> None:
@@ -69,13 +69,13 @@ class PackedHeat:
         for key, value in {"on": True, "nodes": len(self.nodes), "typical_kelvin": self.typical_kelvin}.items():
             world["estimate"][key] = value
         world["bare_balance"] = self._balance
-        pools: dict[str, Any] = {
+        tables: dict[str, Any] = {
             "rasters": self._rasters,
             "cells": self._cells,
             "thermals": self._thermals,
             "pipe_nodes": self._pipe_nodes,
         }
-        for name, rows in pools.items():
+        for name, rows in tables.items():
             world[name][0, : len(rows)] = rows
 
 

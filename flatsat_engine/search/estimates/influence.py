@@ -7,7 +7,7 @@ With its pipes held at one temperature and radiation taken as linear, a few solv
 - the conductance from a plate that covers the whole face.
 
 A footprint's conductance is the last of these over its area, and that of a fin along its edges. The others, averaged by
-that conductance, make it one source in a small network of the pipes. `kernel/bonds.py` then joins it to its neighbours.
+that conductance, make it one source in a small network of the pipes. `bonds.py` joins it to its neighbours.
 """
 
 import math
@@ -95,7 +95,7 @@ class _Raster:
 
 
 def _cells(raster: _Raster, network: Network, skin: int, fields: Array, contact: float, covered: Array) -> Array:
-    """In the order that `kernel/heat_records.py` gives. `covered` is the skins' rise under a plate at one kelvin."""
+    """In the order that `heat_records.py` gives. `covered` is the skins' rise under a plate at one kelvin."""
     samples = raster.sampler @ fields
     conductance, bare, response, shares = samples[:, [0]].clip(0), samples[:, 1], samples[:, 2].clip(0), samples[:, 3:]
     plain = np.column_stack([np.ones_like(bare), bare, (shares**2).sum(1), shares])

@@ -1,1 +1,4 @@
-"""The compiled cost function and local search. All state is one record, `World`; nothing here allocates."""
+"""The kernels: the cost function and the local search, which Numba compiles to machine code.
+
+All their state is in one record, the `World`, and none of them allocates memory.
+"""

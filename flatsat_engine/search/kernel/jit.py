@@ -1,25 +1,28 @@
-"""Compiling the kernels from their annotations, and keeping the machine code between runs."""
+"""Compiling the kernels from their annotations, or running them as plain Python when NUMBA_DISABLE_JIT is set."""
 
-import hashlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from pathlib import Path
+from functools import wraps
 from typing import Any, TypeVar, cast, get_args
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.cpython.unsafe import numbers
 
-from flatsat_engine.disk_cache import user_cache_folder
-from flatsat_engine.errors import InputError
-from flatsat_engine.files import prepare_folder
-from flatsat_engine.model import registry
+from flatsat_engine.search.kernel.cache import cache_folder, kernel_modules
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _numba: Any = numba  # its type stubs lack the options used here
+_INTERPRETED = bool(_numba.config.DISABLE_JIT)
 _HELPER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _helpers: list[Any] = []
 _entries: list[Any] = []
+
+trailing_zeros: Any = (
+    (lambda bits: (int(bits) & -int(bits)).bit_length() - 1) if _INTERPRETED else numbers.trailing_zeros
+)
 
 
 def kernel(function: Function) -> Function:
@@ -29,13 +32,13 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A kernel on the hottest path, copied into each caller."""
+    """A kernel that is called so often that it is inlined into each caller."""
     _helpers.append(_numba.njit(**_HELPER, forceinline=True)(function))
     return cast(Function, _helpers[-1])
 
 
 def switch(cases: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
-    """A kernel that takes the number of a case, and passes its other arguments on to that."""
+    """Make a kernel whose first argument selects one of `cases`, which it calls with the other arguments."""
     (number, case), *rest = cases.items()
     otherwise: Any = switch(dict(rest)) if rest else None
 
@@ -52,29 +55,31 @@ def switch(cases: Mapping[int, Callable[..., Any]]) -> Callable[..., Any]:
 
 def entry(function: Function) -> Function:
     """A function that Python calls, from any thread."""
-    dispatcher = _numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
-    if folder := _cache_folder():
+    if _INTERPRETED:
+        return cast(Function, _interpreted(function))
+    _entries.append(_numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, _entries[-1])
+
+
+def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make plain Python behave as the machine code does: fields are attributes, and arithmetic raises no warning."""
+
+    @wraps(function)
+    def call(worlds: Any, *arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(worlds.view(np.recarray), *arguments)
+
+    return call
+
+
+def _enable_caching(dispatchers: list[Any]) -> None:
+    if dispatchers and (folder := cache_folder()):
         usual, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher.enable_caching()
+            for dispatcher in dispatchers:
+                dispatcher.enable_caching()
         finally:
             _numba.config.CACHE_DIR = usual
-    _entries.append(dispatcher)
-    return cast(Function, dispatcher)
-
-
-def _cache_folder() -> Path | None:
-    """Named after all the kernels' text, because Numba misses a change in a file that a cached function calls."""
-    sources = b"".join(
-        path.read_bytes() for path in (Path(registry.__file__), *sorted(Path(__file__).parent.rglob("*.py")))
-    )
-    name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
-    for base in (_numba.config.CACHE_DIR, user_cache_folder(), Path(__file__).parent / "__pycache__"):
-        if base and Path(base).is_absolute():
-            with suppress(InputError):
-                prepare_folder(folder := Path(base, "flatsat", name))
-                return folder
-    return None
 
 
 def _compile(dispatcher: Any) -> None:
@@ -102,9 +107,11 @@ class _OnCacheMiss(event.Listener):
 
 
 def make_ready(announce: Callable[[], None] = lambda: None) -> bool:
-    """Load the kernels, or else call `announce` and compile them. Returns whether it compiled."""
+    """Load the kernels from the cache, or else call `announce` and compile them. Returns whether it compiled."""
+    kernel_modules()
     listener = _OnCacheMiss(announce)
     with numba.core.compiler_lock.global_compiler_lock, event.install_listener("numba:compile", listener):
+        _enable_caching([dispatcher for dispatcher in _entries if not dispatcher.signatures])
         for dispatcher in _entries:
             # A full disk loses the cache, not the code just compiled.
             with suppress(OSError):

@@ -1,27 +1,27 @@
-"""The last stage where there are temperatures: cool anneals against the judge's own solves."""
+"""The last stage of a search with estimates: polishing anneals, corrected by the judge's own solves."""
 
 from flatsat_engine.search.running.annealer import anneal
 from flatsat_engine.search.running.budget import Allowance
 from flatsat_engine.search.running.monitor import Candidate, Monitor
 from flatsat_engine.search.running.stages import Stages, best_of
 
-SETTLING, SETTLING_SOLVES, LAST_TRIES = 0.15, 1.5, 3
-"""The budget's last share; each of its anneals' time, in solves; and tries beyond the budget."""
+EXACT_SHARE, SOLVES_AN_ANNEAL, LAST_TRIES = 0.15, 1.5, 3
+"""The stage's share of the budget; the length of each anneal, in exact solves; and the extra anneals beyond the budget.
+"""
 
 
-def settle(stages: Stages, found: Candidate) -> Candidate:
-    """While the budget lasts, and a few more times if the solves find fault."""
+def refine_exactly(stages: Stages, found: Candidate) -> Candidate:
+    """Polish while the budget lasts, and a few times more if an exact solve finds a new violation."""
     evaluator, budget, polishing = stages.evaluator, stages.budget, stages.recipe.polishing()
-    heat = evaluator.heat
-    assert heat
-    heat.is_exact = True
+    estimates = evaluator.estimates
+    estimates.is_exact = True
     best = budget.monitor.best = evaluator.candidate(found.poses)
-    tries, share = budget.jobs(2), min(budget.left, SETTLING)
-    rounds = int(share * budget.moves * heat.move_cost / (tries * SETTLING_SOLVES * heat.exact_cost))
+    tries, share = budget.jobs(2), min(budget.left, EXACT_SHARE)
+    rounds = int(share * budget.moves * estimates.move_cost / (tries * SOLVES_AN_ANNEAL * estimates.solve_cost))
     for _ in range(rounds):
         if not stages.finished:
             best = best_of(best, stages.anneal([(best.poses, 0.0)] * tries, share / rounds, polishing))
-    last = Allowance(Monitor(None), heat.exact_cost / heat.move_cost / 2, None)
+    last = Allowance(Monitor(None), estimates.solve_cost / estimates.move_cost / 2, None)
     for _ in range(LAST_TRIES):
         if best.excess and not found.excess and not budget.monitor.stop.is_set():
             best = best_of(best, [anneal(evaluator, polishing, best.poses, 0.0, stages.seed(), last)])

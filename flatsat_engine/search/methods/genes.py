@@ -12,9 +12,9 @@ from flatsat_engine.search.running.monitor import Monitor
 
 Vectors = NDArray[np.float64]
 PENALTY = 5.0
-"""In typical changes of the score, for a fault one component length deep, at a coefficient of 1."""
+"""The penalty for a violation one component length deep, at a coefficient of 1, in typical changes of the score."""
 BETWEEN_SOLVES = 3
-"""In the time of one solve of temperatures, which corrects the estimate on this thread."""
+"""The work between two corrections of the estimates, as a multiple of the cost of one correction."""
 
 
 class Genes:
@@ -54,19 +54,21 @@ class Genes:
         layouts = np.repeat(self.space.home[None], len(vectors), axis=0)
         position = np.where(at_home, home, self.space.on_grid(position))
         layouts[:, self.space.movable] = np.dstack([modules, position, angles])
-        if self.space.is_rationed:
+        if self.space.limits_changes:
             self._keep_largest_changes(layouts, genes)
         return layouts
 
     def _keep_largest_changes(self, layouts: Poses, genes: Vectors) -> None:
-        """So every vector meets max_changes."""
+        """Keep only the changes whose genes differ most from home, so that every vector meets max_changes."""
         space = self.space
         away = np.square(genes - self._home_genes).sum(axis=2)[:, np.isin(space.movable, space.optional)]
-        staying = space.optional[np.argsort(-away, axis=1, kind="stable")[:, space.ration :]]
+        staying = space.optional[np.argsort(-away, axis=1, kind="stable")[:, space.optional_changes :]]
         layouts[np.arange(len(layouts))[:, None], staying] = space.home[staying]
 
     def cost(self, vectors: Vectors) -> NDArray[np.float64]:
-        """Score plus penalties. The monitor hears of the best layout among them; with temperatures, if it is solved."""
+        """The score plus penalties of each vector. The best layout goes to the monitor; with estimates, only once it is
+        solved.
+        """
         price = PENALTY * self.evaluator.typical_change
         overlap, wall, rules, balance = (
             price * self.penalties.get(n, 1.0) for n in ("overlap", "wall", "rules", "balance")
@@ -76,13 +78,13 @@ class Genes:
         rows = self.evaluator.rows(layouts)
         best = np.lexsort((rows[:, kernel.COST], rows[:, kernel.EXCESS]))[0]
         self.monitor.count(len(vectors))
-        if not (heat := self.evaluator.heat):
+        if not (estimates := self.evaluator.estimates):
             self.monitor.offer(as_candidate(layouts[best], rows[best]))
         elif self.until_solve > 0:
-            self.until_solve -= len(vectors) * len(layouts[0]) * heat.move_cost
+            self.until_solve -= len(vectors) * len(layouts[0]) * estimates.move_cost
         else:
             self.monitor.offer(self.evaluator.candidate(layouts[best]))
-            self.solves, self.until_solve = self.solves + 1, BETWEEN_SOLVES * heat.rough_cost
+            self.solves, self.until_solve = self.solves + 1, BETWEEN_SOLVES * estimates.solve_cost
             rows = self.evaluator.rows(layouts)
         return rows[:, kernel.ENERGY]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from flatsat_engine.search.compiling.space import Poses
-from flatsat_engine.search.methods.exact_stage import SETTLING
+from flatsat_engine.search.methods.exact_stage import EXACT_SHARE
 from flatsat_engine.search.methods.pipe_balancing import balance_pipes
 from flatsat_engine.search.methods.population import Breeder
 from flatsat_engine.search.running.monitor import Candidate
@@ -15,20 +15,20 @@ from flatsat_engine.search.running.stages import Stages, Start, best_of
 from flatsat_engine.search.settings import Settings
 
 OPENING, POLISH = 0.04, 0.03
-"""Shares of the budget."""
+"""The shares of the budget for the opening anneals and for the final polish."""
 CROSSOVER = 0.35
 SHORTEST_TRIAL, TRIAL_SOLVES = 20_000, 12
-"""The moves in a trial's anneal, however few the components; and what it takes besides where there are temperatures."""
+"""The fewest moves in a trial's anneal, and the solves that a trial takes besides if there are estimates."""
 SLOW_ANNEAL = 8
-"""In trials. An anneal gains little from being longer."""
-FULL_HEAT_RANDOMNESS = 0.1
-COOL_OPENING = 0.85
-"""The phase of the opening anneal that keeps what the engineer had."""
-COOLEST_SEEDING = 0.9
-"""The phase that seeds are annealed from at no randomness."""
+"""The length of a slow anneal, in trials. An anneal gains little from being longer."""
+FULL_ANNEAL_RANDOMNESS = 0.1
+LATE_OPENING = 0.85
+"""The phase of the opening anneal that stays close to the engineer's layout."""
+LATEST_SEEDING = 0.9
+"""The phase that seeds are annealed from when the randomness is 0."""
 POPULATION_RANGE = 4, 200
-COOLER_STEP, COOLEST_REHEAT = 0.1, 0.95
-"""Added to the reheating phase after a generation in which most trials were illegal; and the most that it may be."""
+PHASE_STEP, LATEST_RESTART = 0.1, 0.95
+"""How much later trials restart after a generation in which most were illegal, and the latest phase that they may."""
 
 
 class Memetic:
@@ -44,18 +44,18 @@ class Memetic:
     def run(self, start: Candidate) -> Candidate:
         stages, settings, weights = self.stages, self.settings, self.space.problem.weights
         best, favourite = self._open(start)
-        if not stages.evaluator.heat:  # There the opening is mostly solves.
+        if not stages.evaluator.estimates:  # With estimates, the opening's time is mostly solves.
             self.budget.measure_speed()
-        if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.is_rationed:
+        if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.limits_changes:
             best = balance_pipes(stages, best)
-        rounds, kept_back = settings.rounds or 1, POLISH + (SETTLING if stages.evaluator.heat else 0.0)
+        rounds, kept_back = settings.rounds or 1, POLISH + (EXACT_SHARE if stages.evaluator.estimates else 0.0)
         for done in range(rounds):
             centre, share = best.poses if done else start.poses, (self.budget.left - kept_back) / (rounds - done)
             trials = max(self.budget.moves * share / self._trial_moves, 1.0)
             if trials >= self.recipe.fewest_trials or self._is_told_to_breed:
                 best = self._evolve(best, centre, share, trials)
             else:
-                # Too many components for the time: nothing beats cooling slowly.
+                # With too many components for the time, a few slow anneals do better than breeding.
                 seeds = self._seeds(centre, self.budget.jobs(2 * max(1, int(trials / SLOW_ANNEAL / 2))))
                 best = best_of(best, stages.anneal(seeds, share, favourite))
         if stages.finished:
@@ -63,11 +63,11 @@ class Memetic:
         return best_of(best, stages.anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
     def _open(self, start: Candidate) -> tuple[Candidate, Recipe]:
-        """Something to show and to stop on, and whichever of the lenient and the strict recipe did better."""
+        """Short first anneals. Returns an early result, and whichever of the usual and the strict recipe did better."""
         recipes = self.recipe, self.recipe.strict()
-        kept = self.stages.anneal([(start.poses, COOL_OPENING)] * 2, OPENING / 4, *recipes)
+        kept = self.stages.anneal([(start.poses, LATE_OPENING)] * 2, OPENING / 4, *recipes)
         lenient, strict = self.stages.anneal([(start.poses, self._seeding_phase)] * 2, OPENING * 3 / 4, *recipes)
-        # Being legal sooner is no sign of ending better.
+        # The strict recipe is legal sooner in any case, so it is chosen only if its cost is lower too.
         return best_of(start, [*kept, lenient, strict]), recipes[not strict.excess and strict.cost < lenient.cost]
 
     def _evolve(self, best: Candidate, centre: Poses, share: float, trials: float) -> Candidate:
@@ -77,21 +77,21 @@ class Memetic:
         generations = settings.iterations or max(2, round(trials * (1 - recipe.seeding_share) / math.sqrt(size * last)))
         seeding = max(recipe.seeding_share, 1 / (generations + 1))
         children = self._anneal(self._seeds(centre, size), share * seeding)
-        members, cooler = [best], 0.0
+        members, delay = [best], 0.0
         spacing = recipe.spacing * float(self.breeder.distances(children).mean())
         for generation in range(1, generations + 1):
             if self.stages.finished:
                 break
             members, progress = members + children, generation / generations
-            # Where little is legal, as round a baseline that is already good, heat only loses the way back.
+            # If most trials end illegal, as they do near a tight baseline, restart them later in the schedule.
             if (legal := [m for m in members if not m.excess]) and np.mean([not c.excess for c in children]) < 0.5:
-                cooler += COOLER_STEP
+                delay += PHASE_STEP
             else:
-                cooler = max(cooler - COOLER_STEP / 2, 0.0)
+                delay = max(delay - PHASE_STEP / 2, 0.0)
             # The population shrinks, so the later and more promising trials are annealed for longer.
             count = jobs(round(size * (last / size) ** progress))
             members = self.breeder.survivors(legal or members, count, spacing * (1 - progress))
-            phases = np.minimum(self.rng.uniform(*recipe.reheat, count) + cooler, COOLEST_REHEAT).tolist()
+            phases = np.minimum(self.rng.uniform(*recipe.restart_phases, count) + delay, LATEST_RESTART).tolist()
             starts = [(self._trial(members, index % len(members)), phase) for index, phase in enumerate(phases)]
             children = self._anneal(starts, share * (1 - seeding) / generations)
         return best_of(best, members + children)
@@ -103,29 +103,31 @@ class Memetic:
         return self.breeder.trial(members, target, self.settings.mutation, crossover)
 
     def _anneal(self, starts: list[Start], share: float) -> list[Candidate]:
-        """One in four is strict, which does better where many components leave each few moves to adapt in."""
+        """Anneal the trials. One in four uses the strict recipe, which does better when there are too few moves for the
+        penalty weights to adapt.
+        """
         recipes = [self.recipe.strict() if draw < 0.25 else self.recipe for draw in self.rng.random(len(starts))]
         return self.stages.anneal(starts, share, *recipes, quench=True)
 
     def _seeds(self, centre: Poses, count: int) -> list[Start]:
         thrown = self.rng.random((count, len(centre), 1)) < self.settings.randomness
         scattered = (np.where(which, self.space.random(self.rng), centre) for which in thrown)
-        return [(self.space.rationed(poses, self.rng), self._seeding_phase) for poses in scattered]
+        return [(self.space.within_max_changes(poses, self.rng), self._seeding_phase) for poses in scattered]
 
     @property
     def _is_told_to_breed(self) -> bool:
-        """A control that the user has set must have its effect, however short the budget."""
+        """Whether the user set a DE control, which must then have its effect however short the budget."""
         controls = "population", "iterations", "mutation", "crossover"
         return any(getattr(self.settings, name) != getattr(Settings, name) for name in controls)
 
     @property
     def _trial_moves(self) -> float:
-        heat = self.stages.evaluator.heat
-        solves = TRIAL_SOLVES * heat.rough_cost / heat.move_cost if heat else 0.0
-        # A cube: with more components, slow cooling stays ahead of breeding for much longer.
-        return max(self.recipe.trial_moves * (self.space.breadth / 32) ** 3, SHORTEST_TRIAL) + solves
+        estimates = self.stages.evaluator.estimates
+        solves = TRIAL_SOLVES * estimates.solve_cost / estimates.move_cost
+        # The moves grow as a cube, because on larger problems slow anneals stay ahead of breeding for much longer.
+        return max(self.recipe.trial_moves * (self.space.effective_size / 32) ** 3, SHORTEST_TRIAL) + solves
 
     @property
     def _seeding_phase(self) -> float:
-        """Little randomness also means little heat, or the scatter would be forgotten at once."""
-        return COOLEST_SEEDING * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_HEAT_RANDOMNESS)))
+        """With little randomness the seeds start late in the schedule, or annealing would scatter them anyway."""
+        return LATEST_SEEDING * (1 - min(1.0, math.sqrt(self.settings.randomness / FULL_ANNEAL_RANDOMNESS)))

@@ -12,12 +12,12 @@ from flatsat_engine.search.kernel.scoring.pipe_loads import REMEMBERED_PIPES
 from flatsat_engine.search.running.evaluator import Evaluator
 
 SAMPLES = 600
-HOT, COLD = 0.05, 0.012
-"""In shares of the power that one component puts on one pipe."""
+INITIAL_TEMPERATURE, FINAL_TEMPERATURE = 0.05, 0.012
+"""Annealing temperatures, as fractions of the mean power that one component puts on one pipe."""
 
 
 @dataclass(frozen=True, eq=False)
-class PipePlan:
+class PipeAssignment:
     """The arrays of the `balance` kernel for one panel's `components`, and a pose that gives each option."""
 
     components: list[int]
@@ -37,21 +37,23 @@ class PipePlan:
         chosen, loads = np.tile(self.start, (2, 1)), np.tile(self.loads, (2, 1))
         share = float(self.shares.max(axis=1).mean())
         for phase, _, moves in slices:
-            temperature = share * HOT * (COLD / HOT) ** phase
+            temperature = share * INITIAL_TEMPERATURE * (FINAL_TEMPERATURE / INITIAL_TEMPERATURE) ** phase
             options = self.shares, self.first, self.middle, self.nearest
             balance(world, *options, chosen, loads, self.capacity, temperature, moves)
         return float(loads[1].max()), self.places[chosen[1]]
 
 
-def plan_pipes(evaluator: Evaluator, poses: Poses, seed: int) -> list[PipePlan]:
-    """A plan for each panel where there is a choice. Components keep their panel, and those on no pipe stay so."""
+def pipe_assignments(evaluator: Evaluator, poses: Poses, seed: int) -> list[PipeAssignment]:
+    """An assignment problem for each panel that offers a choice. Components keep their panel, and those on no pipe stay
+    off the pipes.
+    """
     evaluator.estimate(poses)
     evaluator.world["random"] = seed
-    plans = (_plan_panel(evaluator, poses, panel) for panel in range(len(evaluator.space.problem.panels)))
-    return [plan for plan in plans if plan]
+    assignments = (_assignment_of(evaluator, poses, panel) for panel in range(len(evaluator.space.problem.panels)))
+    return [assignment for assignment in assignments if assignment]
 
 
-def _plan_panel(evaluator: Evaluator, poses: Poses, panel: int) -> PipePlan | None:
+def _assignment_of(evaluator: Evaluator, poses: Poses, panel: int) -> PipeAssignment | None:
     state, space = evaluator.world[0], evaluator.space
     low, high = state["panels"][panel]["pipes"].tolist()
     if not 2 <= high - low <= REMEMBERED_PIPES:
@@ -90,7 +92,7 @@ def _plan_panel(evaluator: Evaluator, poses: Poses, panel: int) -> PipePlan | No
         return None
     first = np.cumsum([0, *map(len, places)], dtype=np.int64)
     nearest = np.array([np.abs(middle - np.arange(2 * (high - low))[:, None]).argmin(axis=1) for middle in middles])
-    return PipePlan(
+    return PipeAssignment(
         components=components,
         places=np.vstack(places),
         shares=np.vstack(shares),

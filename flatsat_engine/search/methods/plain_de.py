@@ -19,13 +19,13 @@ EVALUATIONS = 80e6
 def plain_de(evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: Executor, start: Candidate) -> Candidate:
     genes, rng = Genes(evaluator, monitor, settings.penalties), np.random.default_rng(settings.seed)
     size, rounds = settings.population or POPULATION, settings.rounds or ROUNDS
-    iterations, move_cost = settings.iterations, evaluator.heat.move_cost if evaluator.heat else 1.0
+    iterations, move_cost = settings.iterations, evaluator.estimates.move_cost
     if iterations is None and monitor.seconds is None:
         iterations = math.ceil(settings.effort * EVALUATIONS / max(32, len(start.poses)) / move_cost / size / rounds)
     if iterations:
         monitor.planned_evaluations = rounds * (iterations + 1) * size
-    # Handing over a slice costs as much as scoring a few hundred components.
-    slices = int(np.clip(size * len(start.poses) // 2000, 1, 1 if evaluator.heat else min(size, settings.threads)))
+    # Handing a slice to another thread costs as much as scoring a few hundred components.
+    slices = int(np.clip(size * len(start.poses) // 2000, 1, 1 if evaluator.estimates else min(size, settings.threads)))
 
     def cost(vectors: Vectors) -> Vectors:
         return (
@@ -51,7 +51,7 @@ def plain_de(evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: E
             population[better], costs[better] = trials[better], trial_costs[better]
             if generation % max(1, (iterations or 10_000) // 50) == 0:
                 monitor.mark()
-        if evaluator.heat:
+        if evaluator.estimates:
             genes.until_solve = 0.0
             cost(population)
         monitor.mark()

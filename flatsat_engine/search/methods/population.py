@@ -21,7 +21,7 @@ class Breeder:
         traits = np.array([(c.mass, c.power, c.size[0] * c.size[1]) for c in space.problem.components])
         # The large, heavy and hot components decide what kind of layout it is; the rest follow in any anneal.
         self._importance = (traits / np.maximum(traits.sum(axis=0), 1e-12)).sum(axis=1)
-        if space.is_rationed:  # There the kind is which ones are changed, however small.
+        if space.limits_changes:  # There the kind is which ones are changed, however small.
             self._importance = np.ones(len(traits))
 
     def distances(self, members: list[Candidate]) -> NDArray[np.float64]:
@@ -56,7 +56,7 @@ class Breeder:
         share = np.clip(crossover * self.rng.uniform(0, 2), 0, 1) if crossover < 1 else 1.0
         cut = np.quantile(way * own[self.space.movable, axis], share)
         taken = (way * own[:, axis] <= cut) | (way * mutant[:, axis] <= cut)
-        return self.space.rationed(np.where(taken[:, None], mutant, own), self.rng)
+        return self.space.within_max_changes(np.where(taken[:, None], mutant, own), self.rng)
 
     def _places(self, layouts: Poses) -> NDArray[np.float64]:
         """Identical components are taken in order of X, so exchanging them makes no difference."""

@@ -14,8 +14,8 @@ PARTNERS = 4
 
 
 def tidy(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], bool]) -> Candidate:
-    """Keep each change that lowers the cost, which includes a small price for every move and turn."""
-    if not evaluator.heat:
+    """Undo each change that gains less than the price of moving. Identical components get their nearest places."""
+    if not evaluator.estimates:
         return _tidied(evaluator, best, out_of_time)
     tidied = evaluator.candidate(_tidied(evaluator, evaluator.candidate(best.poses), out_of_time).poses)
     return min(best, tidied, key=lambda candidate: candidate.rank)
@@ -39,7 +39,7 @@ def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], boo
 
 
 def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[tuple[list[int], Poses]]:
-    """Rows and their new poses. `poses` is read as it stands at each step."""
+    """Yield the edits to try, as component numbers and their new poses. The caller updates `poses` between them."""
     home = space.home
 
     def away(homes: Poses, places: Poses) -> NDArray[np.float64]:

@@ -7,17 +7,17 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from flatsat_engine.search.estimates.temperatures import HeatGuide
+from flatsat_engine.search.estimates.collection import Estimates
 from flatsat_engine.search.running.monitor import Monitor
 from flatsat_engine.search.settings import Settings
 
 MOVES_A_SECOND = 1e6
-"""Roughly, on one core. It sizes the stages until the speed is measured; the clock itself paces the search."""
+"""A guess at one core's speed, used to size the stages until the speed is measured. The clock paces the search."""
 MOVES_A_SLICE = 20_000
 USUAL_MOVES = 60e6
-"""At 32 components: twenty to thirty seconds on two cores."""
+"""The default work at 32 components, which takes twenty to thirty seconds on two cores."""
 USUAL_SOLVES = 300
-"""However few the components, the estimate of temperatures needs time for this many corrections."""
+"""However few the components, the default work leaves time to correct the estimates this many times."""
 Found = TypeVar("Found")
 
 
@@ -34,13 +34,14 @@ class Allowance:
         return replace(self, moves=share * self.moves, seconds=self.seconds and share * self.seconds)
 
     def less(self, seconds: float) -> "Allowance":
-        """For a job that spends this long outside its slices. It keeps a third of its time in any case."""
+        """The allowance left to a job that spends `seconds` outside its slices: never under a third of the whole."""
         return self if self.seconds is None else replace(self, seconds=max(self.seconds - seconds, self.seconds / 3))
 
     def slices(self, step: int, speed: int = 1, fewest: int = 1) -> Iterator[tuple[float, float, int]]:
-        """From and to what fraction of the job to go next, and in how many moves: a multiple of `step`.
+        """Yield the job's slices: the fraction at which each starts and ends, and its moves, a multiple of `step`.
 
-        Slices are short, so that a stop is heard soon. A job whose moves are `speed` times quicker gets as many more.
+        Slices are short, so that a stop is noticed soon. A job whose moves are `speed` times quicker gets that many
+        times more of them.
         """
         started, most = time.monotonic(), max(1, int(MOVES_A_SLICE * speed / self.move_cost) // step)
         total = max(fewest, math.ceil(self.moves * speed / step))
@@ -61,9 +62,9 @@ class Allowance:
 
 class Budget:
     def __init__(
-        self, settings: Settings, monitor: Monitor, pool: Executor, components: float, heat: HeatGuide | None = None
+        self, settings: Settings, monitor: Monitor, pool: Executor, components: float, estimates: Estimates
     ) -> None:
-        move_cost, solve_cost = (heat.move_cost, heat.rough_cost) if heat else (1.0, 0.0)
+        move_cost, solve_cost = estimates.move_cost, estimates.solve_cost
         self.monitor, self.pool, self.threads = monitor, pool, settings.threads
         self.left, self._move_cost = 1.0, move_cost
         if monitor.seconds is None:
@@ -74,12 +75,12 @@ class Budget:
             self.moves = max(0.0, monitor.seconds - monitor.elapsed) * self.threads * MOVES_A_SECOND / move_cost
 
     def measure_speed(self) -> None:
-        """Under a time limit: expect the rest to go as fast as what has been spent, on this problem and processor."""
+        """Under a time limit, revise the expected number of moves from the speed measured so far."""
         if self.monitor.seconds is not None and self.monitor.evaluations:
             self.moves = self.monitor.evaluations / (1 - self.left)
 
     def jobs(self, least: int) -> int:
-        """Enough to keep every core busy. Only under a time limit may the cores shape the search."""
+        """`least`, rounded up under a time limit to keep every core busy. Fixed work must not depend on the cores."""
         return least if self.monitor.seconds is None else -(-least // self.threads) * self.threads
 
     def spend(self, share: float, jobs: Sequence[Callable[[Allowance], Found]]) -> list[Found]:

@@ -10,7 +10,9 @@ from flatsat_engine.search.compiling.space import Poses
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`excess` sums the sizes of the faults, and is zero if legal. `cost` is the score plus the price of moving."""
+    """An evaluated layout. `excess` sums the sizes of its violations, and is zero if it is legal. `cost` is the score
+    plus the price of moving.
+    """
 
     poses: Poses
     score: float

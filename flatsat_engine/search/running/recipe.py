@@ -1,15 +1,17 @@
-"""The memetic search's tuning. The ablation benchmark turns its parts off through this."""
+"""The tuning of the default method. The ablation benchmark turns parts of the search off through it."""
 
 from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """Temperatures, weights and `hope` are multiples of the score's typical change when one component is moved."""
+    """Annealing temperatures, penalty weights and `early_rejection` are multiples of the typical change: the mean
+    change of the score when one component is moved at random.
+    """
 
-    # Cooling runs from phase 0 to phase 1.
-    hot: float = 0.8
-    cold: float = 0.002
+    # The annealing temperature falls geometrically from phase 0 to phase 1.
+    initial_temperature: float = 0.8
+    final_temperature: float = 0.002
     # Smoothing of the objectives fades out between these phases.
     smooth_from: float = 0.7
     smooth_until: float = 0.95
@@ -18,27 +20,28 @@ class Recipe:
     peak_smoothing: float = 2.0
     region_smoothing: float = 0.25
     height_smoothing: float = 1.0
-    # Penalty weights adapt until each fault is present this share of the time; from `legal_from` none is tolerated.
-    tolerated: float = 0.09
+    # Penalty weights adapt until each violation is present this share of the time, which falls to 0 at `legal_from`.
+    violation_rate: float = 0.09
     legal_from: float = 0.9
     adaptation: float = 0.4
     first_weight: float = 1.5
     first_pipe_weight: float = 2.0
     least_weight: float = 0.5
     most_weight: float = 1e4
-    # The share of moves given to components at fault, and of moves that slide clear of what they hit.
+    # The share of moves given to components in violation, and the share that slide clear of what they hit.
     focus: float = 0.1
-    settling: float = 0.95
+    slide_share: float = 0.95
     pushes: int = 1
     # The share of swaps and relocations that keep X, and so the loads of the regions.
     across: float = 0.4
-    # Under max_changes: the share of moves given to components that are changed already; of those beyond the limit that
-    # send another home; and of those of an unchanged component in which it takes that one's place.
-    loose_focus: float = 0.5
-    trading: float = 0.7
-    inheriting: float = 0.15
+    # Under max_changes, the share of moves given to components that are changed already.
+    changed_focus: float = 0.5
+    # Of the moves that would exceed max_changes, the share that also send another component home.
+    revert_share: float = 0.7
+    # Of an unchanged component's moves, the share in which it takes the place of a changed one, which goes home.
+    replace_share: float = 0.15
     # A move that adds more penalty than this is dropped before its objectives are worked out.
-    hope: float = 3.0
+    early_rejection: float = 3.0
     # Relative odds, in the order of the kernel's moves.
     moves: dict[str, float] = field(
         default_factory=lambda: {
@@ -50,9 +53,9 @@ class Recipe:
             "go_home": 1,
         }
     )
-    # The DE layer. A trial of 32 components is annealed for about this many moves, from a phase in `reheat`.
+    # The DE layer. A trial of 32 components is annealed for about this many moves, from a phase in `restart_phases`.
     trial_moves: float = 45_000
-    reheat: tuple[float, float] = (0.45, 0.7)
+    restart_phases: tuple[float, float] = (0.45, 0.7)
     # A budget of t trials starts with this times √t members, which take `seeding_share` of it.
     members: float = 1.7
     seeding_share: float = 0.12
@@ -63,23 +66,30 @@ class Recipe:
     spacing: float = 0.45
     # A budget of fewer trials goes on slow anneals instead.
     fewest_trials: int = 80
-    pipe_plan_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
-    # Of temperatures, within each anneal, however small its budget.
+    # The shares of the budget for successive pipe assignments.
+    pipe_assignment_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
+    # The solves that correct the estimates within each anneal, however small its budget.
     fewest_solves: int = 0
 
     def for_hot_spot(self, share: float) -> "Recipe":
-        """`share` is its part of the weights. A component off its pipes swells the typical change, so start cool."""
-        return replace(self, hot=self.hot * (1 - 0.7 * share))
+        """Start at a lower annealing temperature, because moves off the pipes inflate the typical change of `hot_spot`.
+        `share` is that objective's share of the weights.
+        """
+        return replace(self, initial_temperature=self.initial_temperature * (1 - 0.7 * share))
 
     def for_size(self, components: float) -> "Recipe":
-        """Many components balance the regions exactly, so every move spoils that and swells the typical change."""
+        """Start at a lower annealing temperature on a large problem. Its regions balance almost exactly, so every move
+        spoils the balance and inflates the typical change.
+        """
         times = max(1.0, components / 32)
         blur = min(self.region_smoothing * times**1.7, self.pipe_smoothing)
-        return replace(self, hot=self.hot * max(times**-0.8, 0.15), region_smoothing=blur)
+        return replace(
+            self, initial_temperature=self.initial_temperature * max(times**-0.8, 0.15), region_smoothing=blur
+        )
 
     def for_few_changes(self) -> "Recipe":
-        """The few must balance the pipes between them, so the choice of which must see the true loads."""
-        return replace(self, pipe_smoothing=2.0, smooth_from=0.6, reheat=(0.25, 0.55))
+        """Smooth less: a few changed components must balance the pipes, so choosing them needs the true loads."""
+        return replace(self, pipe_smoothing=2.0, smooth_from=0.6, restart_phases=(0.25, 0.55))
 
     def for_repair(self) -> "Recipe":
         return replace(self, fewest_solves=4, moves=self.moves | {"swap": 15, "go_home": 10})
@@ -88,17 +98,25 @@ class Recipe:
         return replace(self, smooth_from=-2.0, smooth_until=-1.0)
 
     def strict(self) -> "Recipe":
-        """Faults are dear from the start."""
-        dear = self.most_weight / 10
-        return replace(self, first_weight=dear, first_pipe_weight=dear, least_weight=dear)
+        """Use a fixed, high penalty for violations from the start."""
+        high = self.most_weight / 10
+        return replace(self, first_weight=high, first_pipe_weight=high, least_weight=high)
 
     def polishing(self) -> "Recipe":
-        """Cool on to a standstill, on the true score, with no fault allowed."""
-        cooler = replace(self.unsmoothed(), hot=3 * self.cold, cold=self.cold / 100)
+        """Cool further until nothing moves, on the true score and with no violation allowed."""
+        cooler = replace(
+            self.unsmoothed(),
+            initial_temperature=3 * self.final_temperature,
+            final_temperature=self.final_temperature / 100,
+        )
         return cooler.strict()
 
     def fitting(self) -> "Recipe":
-        """Clear a layout's faults while giving up as little of its score as possible, and no pipe that is needed."""
-        cooler = replace(self.unsmoothed(), hot=self.hot / 1000, cold=self.cold / 100)
+        """Remove a layout's violations at the least cost in score, keeping components on the pipes that they need."""
+        cooler = replace(
+            self.unsmoothed(),
+            initial_temperature=self.initial_temperature / 1000,
+            final_temperature=self.final_temperature / 100,
+        )
         lenient = replace(cooler, first_weight=self.first_weight / 1000, least_weight=self.least_weight / 1000)
-        return replace(lenient, first_pipe_weight=self.most_weight, tolerated=0.0)
+        return replace(lenient, first_pipe_weight=self.most_weight, violation_rate=0.0)

@@ -14,7 +14,7 @@ from flatsat_engine.search.running.monitor import Candidate
 from flatsat_engine.search.running.recipe import Recipe
 
 QUENCH = 0.15
-"""The last share of a trial's anneal. Without it the warmth left in a trial hides its gain over a polished parent."""
+"""The last share of a trial's anneal, which polishes it. Otherwise annealing noise hides its gain over its parent."""
 Start = tuple[Poses, float]
 """A layout, and the phase to anneal it from."""
 
@@ -32,9 +32,9 @@ class Stages:
         return int(self.rng.integers(2**63))
 
     def anneal(self, starts: Sequence[Start], share: float, *recipes: Recipe, quench: bool = False) -> list[Candidate]:
-        """Anneal each start, by the recipes in turn; together they take `share` of the budget."""
-        # With temperatures, a second anneal would cost more in solves than it gains.
-        run = _quenched if quench and not self.evaluator.heat else anneal
+        """Anneal each start, using the recipes in rotation. Together the anneals take `share` of the budget."""
+        # With estimates, the quench would cost more in solves than it gains.
+        run = _quenched if quench and not self.evaluator.estimates else anneal
         turns = zip(cycle(recipes or [self.recipe]), starts, strict=False)
         return self.budget.spend(share, [partial(run, self.evaluator, by, *start, self.seed()) for by, start in turns])
 

@@ -54,7 +54,7 @@ def test_a_corrected_estimate_is_the_judges_and_its_running_sums_are_a_recount(s
     problem = replace(problem, heat_pipes=tuple(replace(pipe, max_transport=50) for pipe in problem.heat_pipes))
     evaluator = build_evaluator(check(problem))
     poses = annealed(evaluator, seed, moves=4000).poses
-    evaluator.heat.is_exact = True
+    evaluator.estimates.is_exact = True
     result, found, world = (
         check(problem, evaluator.space.to_layout(poses)),
         evaluator.candidate(poses),

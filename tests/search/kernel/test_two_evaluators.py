@@ -16,7 +16,7 @@ from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.kernel.violations import rules
 from flatsat_engine.search.running.annealer import anneal
 from flatsat_engine.search.running.budget import Allowance
-from flatsat_engine.search.running.evaluator import FAULT_STEP
+from flatsat_engine.search.running.evaluator import VIOLATION_STEP
 from flatsat_engine.search.running.monitor import Monitor
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.solve import build_evaluator
@@ -50,21 +50,21 @@ def assert_agree(evaluator, poses, scales):
     assert (row[EXCESS] == 0) == result.feasible, result.violations
     world = evaluator.world[0]
     blamed = {
-        name for name, flags in zip(problem.component, world["components"]["at_fault"], strict=False) if flags.any()
+        name for name, flags in zip(problem.component, world["components"]["violated"], strict=False) if flags.any()
     }
     assert blamed == {name for v in result.violations if v.kind not in WHOLE_SATELLITE for name in v.components} - {
         "Boom"
     }
-    assert world["limit_at_fault"].any() == any(v.kind in WHOLE_SATELLITE for v in result.violations)
+    assert world["limit_violated"].any() == any(v.kind in WHOLE_SATELLITE for v in result.violations)
     return {violation.kind for violation in result.violations}
 
 
 @pytest.mark.parametrize("relief", [False, True])
 def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
     # The search also shuns edges that lie exactly on a pipe's line, which the judge has no reason to.
-    monkeypatch.setattr("flatsat_engine.search.compiling.problem.HAIR", 0.0)
+    monkeypatch.setattr("flatsat_engine.search.compiling.problem.LEAST_GAP", 0.0)
     # Nor does the judge mind a component over a wide pocket, so long as it is supported.
-    monkeypatch.setattr("flatsat_engine.search.compiling.allowed_areas.SPAN", math.inf)
+    monkeypatch.setattr("flatsat_engine.search.compiling.allowed_areas.WIDEST_BRIDGED", math.inf)
     seen, legal = set(), 0
     for seed in range(60):
         rng, problem = np.random.default_rng(seed), random_problem(seed)
@@ -97,8 +97,8 @@ def test_they_agree_on_values_and_on_who_is_at_fault(monkeypatch, relief):
 
 
 def test_they_agree_on_screws_and_nuts(monkeypatch):
-    monkeypatch.setattr("flatsat_engine.search.compiling.problem.HAIR", 0.0)
-    monkeypatch.setattr("flatsat_engine.search.compiling.allowed_areas.SPAN", math.inf)
+    monkeypatch.setattr("flatsat_engine.search.compiling.problem.LEAST_GAP", 0.0)
+    monkeypatch.setattr("flatsat_engine.search.compiling.allowed_areas.WIDEST_BRIDGED", math.inf)
     seen = set()
     for seed in range(30):
         problem = with_relief(random_problem(seed), seed) if seed % 2 else random_problem(seed)
@@ -123,13 +123,15 @@ def test_running_sums_equal_a_recount(seed):
         layout = space.to_layout(space.random(np.random.default_rng(seed)))
         problem = replace(anchored(problem, layout, max_move=None), max_changes=seed // 2)
     evaluator = evaluator_of(problem)
-    always_hot = replace(Recipe().unsmoothed(), hot=2.0, cold=2.0, least_weight=0.1, most_weight=0.2)
-    annealed(evaluator, seed, recipe=always_hot)
+    never_cooling = replace(
+        Recipe().unsmoothed(), initial_temperature=2.0, final_temperature=2.0, least_weight=0.1, most_weight=0.2
+    )
+    annealed(evaluator, seed, recipe=never_cooling)
     kernel.anneal(evaluator.world, 0.0, 0.0, 3)
     world = evaluator.world[0]
     running, poses = world["now"].copy(), world["poses"][: len(evaluator.space.home)]
     evaluator.rows(np.column_stack([poses[name] for name in ("module", "x", "y", "angle")])[None])
-    assert running["faults"] > 0
+    assert running["violations"] > 0
     assert np.hstack(running.tolist()) == pytest.approx(np.hstack(world["now"].tolist()), rel=1e-6, abs=1e-6)
 
 
@@ -163,7 +165,7 @@ def test_they_agree_on_how_deep_things_reach_into_a_cone(seed):
         poses = seeing.space.random(rng)
         found = judge(seeing.space.problem, seeing.space.to_layout(poses)).violations
         boxes, structure = ([v.amount for v in found if v.kind == rule.kind and len(v.components) == n] for n in (2, 1))
-        depths += (faults := boxes + sorted(structure)[-1:])
-        expected = sum(depth / seeing.space.length + FAULT_STEP for depth in faults)
+        depths += (violations := boxes + sorted(structure)[-1:])
+        expected = sum(depth / seeing.space.length + VIOLATION_STEP for depth in violations)
         assert seeing.candidate(poses).excess - blind.candidate(poses).excess == pytest.approx(expected, abs=1e-8)
     assert len(depths) > 10

@@ -57,7 +57,7 @@ def test_a_trial_keeps_to_what_the_kernels_take_on_trust(seed):
     rng, problem = np.random.default_rng(seed), random_problem(seed)
     free = Space(problem)
     space = Space(replace(anchored(problem, free.to_layout(free.random(rng))), max_changes=3 if seed % 2 else None))
-    members = [member(space.rationed(space.random(rng), rng)) for _ in range(5)]
+    members = [member(space.within_max_changes(space.random(rng), rng)) for _ in range(5)]
     for target in range(5):
         poses = Breeder(space, rng).trial(members, target, 1.5, 0.6)
         assert space.permitted[np.arange(len(poses)), poses[:, MODULE].astype(int)].all()

@@ -1,9 +1,9 @@
-"""What Python calls: score whole layouts, and anneal one."""
+"""The kernels that Python calls to evaluate whole layouts and to anneal one."""
 
 import math
 
-from flatsat_engine.search.kernel.annealing.changed_set import is_rationed
-from flatsat_engine.search.kernel.annealing.moves import propose, propose_within_ration
+from flatsat_engine.search.kernel.annealing.changed_set import limits_changes
+from flatsat_engine.search.kernel.annealing.moves import propose, propose_within_max_changes
 from flatsat_engine.search.kernel.annealing.random_numbers import below, uniform
 from flatsat_engine.search.kernel.annealing.trial import appraise_trial, keep, recount, set_pose, undo
 from flatsat_engine.search.kernel.jit import entry, kernel
@@ -16,8 +16,8 @@ SCORE, COST, EXCESS, ENERGY, VALUES = range(5)
 
 @kernel
 def _excess(w: World) -> float:
-    """Exactly zero for a legal layout."""
-    return max(w.now.excess + w.now.limit_excess, 1e-9) if w.now.faults + w.now.limit_faults else 0.0
+    """The summed size of the layout's violations, which is exactly zero only if it is legal."""
+    return max(w.now.excess + w.now.limit_excess, 1e-9) if w.now.violations + w.now.limit_violations else 0.0
 
 
 @kernel
@@ -51,49 +51,53 @@ def _remember_if_best(w: World) -> None:
 
 @kernel
 def _adapt_weights(w: World, phase: float) -> None:
-    """Raise the price of each fault that is there and lower the rest, so each is there a set share of the time.
+    """Raise the penalty weight of each violation that is present and lower the others.
 
-    Towards the end that share falls to nothing, and then every price rises until no fault pays.
+        weight *= exp(adaptation · (present - rate))
+
+    So each is present in the fraction `rate` of the sweeps. Towards the end the rate falls to zero and the least weight
+    rises, until no violation pays.
     """
-    plan = w.plan
-    tolerated = plan.tolerated * min(max((plan.legal_from - phase) * 4, 0.0), 1.0)
-    up, down = math.exp(plan.adaptation * (1 - tolerated)), math.exp(-plan.adaptation * tolerated)
-    strictness = min(max(1.5 * (phase - plan.legal_from) / (1 - plan.legal_from), 0.0), 1.0)
-    least = plan.least_weight * (plan.most_weight / plan.least_weight / 10) ** strictness
-    w.culprit_count = 0
+    recipe = w.recipe
+    violation_rate = recipe.violation_rate * min(max((recipe.legal_from - phase) * 4, 0.0), 1.0)
+    up, down = math.exp(recipe.adaptation * (1 - violation_rate)), math.exp(-recipe.adaptation * violation_rate)
+    strictness = min(max(1.5 * (phase - recipe.legal_from) / (1 - recipe.legal_from), 0.0), 1.0)
+    least = recipe.least_weight * (recipe.most_weight / recipe.least_weight / 10) ** strictness
+    w.violator_count = 0
     for slot in range(w.setup.movable):
-        component, at_fault = w.components[w.movable[slot]], False
+        component, violated = w.components[w.movable[slot]], False
         for group in range(GROUPS):
-            weight = component.weight[group] * (up if component.at_fault[group] else down)
-            component.weight[group] = min(max(weight, least), plan.most_weight)
-            at_fault |= component.at_fault[group] > 0
-        w.culprits[w.culprit_count] = w.movable[slot]
-        w.culprit_count += at_fault
+            weight = component.weight[group] * (up if component.violated[group] else down)
+            component.weight[group] = min(max(weight, least), recipe.most_weight)
+            violated |= component.violated[group] > 0
+        w.violators[w.violator_count] = w.movable[slot]
+        w.violator_count += violated
     for limit in range(LIMITS):
-        weight = w.limit_weight[limit] * (up if w.limit_at_fault[limit] else down)
-        w.limit_weight[limit] = min(max(weight, least / 10), plan.most_weight)
+        weight = w.limit_weight[limit] * (up if w.limit_violated[limit] else down)
+        w.limit_weight[limit] = min(max(weight, least / 10), recipe.most_weight)
 
 
 @kernel
 def _sweep(w: World, temperature: float) -> None:
-    for _ in range(w.plan.sweep):
+    """Try moves, and accept each by the Metropolis rule: with probability min(1, exp(-ΔE / temperature))."""
+    for _ in range(w.recipe.sweep):
         choice, move = uniform(w), 0
-        while move < MOVES - 1 and choice >= w.plan.odds[move]:
+        while move < MOVES - 1 and choice >= w.recipe.odds[move]:
             move += 1
-        if w.now.faults and w.culprit_count and uniform(w) < w.plan.focus:
-            i = w.culprits[below(w, w.culprit_count)]
-        elif is_rationed(w) and w.loose_count and uniform(w) < w.plan.loose_focus:
-            i = w.loose[below(w, w.loose_count)]
+        if w.now.violations and w.violator_count and uniform(w) < w.recipe.focus:
+            i = w.violators[below(w, w.violator_count)]
+        elif limits_changes(w) and w.changed_count and uniform(w) < w.recipe.changed_focus:
+            i = w.changed[below(w, w.changed_count)]
         else:
             i = w.movable[below(w, w.setup.movable)]
-        if is_rationed(w):
-            propose_within_ration(w, move, i)
+        if limits_changes(w):
+            propose_within_max_changes(w, move, i)
         else:
             propose(w, move, i)
         if w.moving == 0:
             continue
         allowed = -temperature * math.log(1 - uniform(w))
-        if w.now.penalty - w.before.penalty > allowed + w.plan.hope:
+        if w.now.penalty - w.before.penalty > allowed + w.recipe.early_rejection:
             undo(w)
             continue
         appraise_trial(w)
@@ -106,14 +110,17 @@ def _sweep(w: World, temperature: float) -> None:
 
 @entry
 def anneal(worlds: Worlds, start: float, end: float, sweeps: int) -> None:
-    """Run the part of the world's plan from `start` to `end`, where 0 is hot and 1 is cold."""
+    """Run the cooling schedule from phase `start` to phase `end`, both between 0 and 1.
+
+    temperature = initial · (final / initial) ^ phase
+    """
     w = worlds[0]
-    plan = w.plan
+    recipe = w.recipe
     for sweep in range(sweeps):
         phase = start + (end - start) * (sweep + 0.5) / sweeps
-        w.smoothing = min(max((plan.smooth_until - phase) / (plan.smooth_until - plan.smooth_from), 0.0), 1.0)
+        w.smoothing = min(max((recipe.smooth_until - phase) / (recipe.smooth_until - recipe.smooth_from), 0.0), 1.0)
         recount(w)
         _remember_if_best(w)
         _adapt_weights(w, phase)
         recount(w)
-        _sweep(w, plan.hot * (plan.cold / plan.hot) ** phase)
+        _sweep(w, recipe.initial_temperature * (recipe.final_temperature / recipe.initial_temperature) ** phase)

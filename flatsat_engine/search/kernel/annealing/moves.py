@@ -14,14 +14,14 @@ from flatsat_engine.search.kernel.scoring.totals import counts_as_change, displa
 
 
 @kernel
-def _settle(w: World, i: int) -> None:
-    put(w, i, w.plan.pushes if uniform(w) < w.plan.settling else 0, True)
+def _put_sliding(w: World, i: int) -> None:
+    put(w, i, w.recipe.pushes if uniform(w) < w.recipe.slide_share else 0, True)
 
 
 @kernel
 def _may_go(w: World, i: int, module: int, x: float, y: float) -> bool:
     component = w.components[i]
-    in_range = norm(x - component.home_x, y - component.home_y) <= tuning.LEASH * component.max_move
+    in_range = norm(x - component.home_x, y - component.home_y) <= tuning.MAX_MOVE_OVERSHOOT * component.max_move
     return bool(w.indices[component.permits + module]) and in_range
 
 
@@ -33,13 +33,13 @@ def _covers(w: World, module: int, x: float, y: float) -> bool:
 
 @kernel
 def _module_at(w: World, i: int, x: float, y: float) -> int:
-    """One of the component's modules over a point, else the one it is in."""
-    span = w.components[i].modules
-    slot = span.first + below(w, span.stop - span.first)
-    for _ in range(span.stop - span.first):
+    """One of the component's permitted modules that covers the point, or else the module that it is in."""
+    rows = w.components[i].modules
+    slot = rows.first + below(w, rows.stop - rows.first)
+    for _ in range(rows.stop - rows.first):
         if _covers(w, w.indices[slot], x, y):
             return int(w.indices[slot])
-        slot = slot + 1 if slot + 1 < span.stop else span.first
+        slot = slot + 1 if slot + 1 < rows.stop else rows.first
     return int(w.poses[i].module)
 
 
@@ -58,7 +58,7 @@ def _some_angle(w: World, i: int) -> float:
 
 @kernel
 def _stride(w: World, i: int) -> float:
-    """From a grid step to a few component lengths, with each scale about as likely."""
+    """A signed distance from one grid step to a few component lengths, with each scale about equally likely."""
     longest = tuning.LONGEST_STRIDE * min(w.setup.length, w.components[i].max_move)
     return either_way(w) * max(longest / (1 << below(w, tuning.STRIDE_SCALES)), tuning.SHORTEST_STRIDE * w.setup.grid)
 
@@ -82,7 +82,7 @@ def aim_anywhere(w: World, i: int) -> None:
             component.home_y + either_way(w) * component.max_move,
         )
         module = _module_at(w, i, x, y)
-    elif uniform(w) < w.plan.across:
+    elif uniform(w) < w.recipe.across:
         box = w.modules[one_of(w, component.modules)]
         x, y = w.poses[i].x, box.bottom + uniform(w) * (box.top - box.bottom)
         module = _module_at(w, i, x, y)
@@ -95,11 +95,11 @@ def aim_anywhere(w: World, i: int) -> None:
 
 @kernel
 def _aim_along_pipe(w: World, i: int) -> None:
-    """Far along the line of the pipes, which tends to keep the component on the ones it has."""
-    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
+    """Aim far along the direction of the pipes, which tends to keep the component on the pipes that it is on."""
+    pose, rows = w.poses[i], w.modules[w.poses[i].module].pipes
     along_x, along_y = (1.0, 0.0) if uniform(w) < 0.5 else (0.0, 1.0)
-    if span.stop > span.first:
-        pipe = w.pipes[one_of(w, span)]
+    if rows.stop > rows.first:
+        pipe = w.pipes[one_of(w, rows)]
         along_x, along_y = pipe.along_x, pipe.along_y
     box = w.modules[one_of(w, w.components[i].modules)]
     x, y = box.left + uniform(w) * (box.right - box.left), box.bottom + uniform(w) * (box.top - box.bottom)
@@ -139,9 +139,9 @@ def _swap_across(w: World, i: int, j: int) -> None:
         lift(w, i)
         lift(w, j)
         aim(w, i, module_i, a.x, y_i, a.angle)
-        _settle(w, i)
+        _put_sliding(w, i)
         aim(w, j, module_j, b.x, y_j, b.angle)
-        _settle(w, j)
+        _put_sliding(w, j)
 
 
 @kernel
@@ -152,20 +152,20 @@ def _swap(w: World, i: int) -> None:
     a, b = w.poses[i], w.poses[j]
     if i == j:
         return
-    if uniform(w) < w.plan.across:
+    if uniform(w) < w.recipe.across:
         _swap_across(w, i, j)
     elif _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
         lift(w, i)
         lift(w, j)
         _aim_at_vacancy(w, i, 1)
-        _settle(w, i)
+        _put_sliding(w, i)
         _aim_at_vacancy(w, j, 0)
-        _settle(w, j)
+        _put_sliding(w, j)
 
 
 @kernel
 def _make_way(w: World, evicting: bool) -> None:
-    """Move the components that this trial has run into: aside, passing the push on, or else out altogether."""
+    """Move the components that this trial has run into: push them aside or, if `evicting`, move them far away."""
     slot = 0
     while slot < w.hit_count and w.moving < tuning.MOST_SHOVED:
         j, vacancy = w.hits[slot], w.saved[0]
@@ -178,7 +178,7 @@ def _make_way(w: World, evicting: bool) -> None:
                 _aim_at_vacancy(w, j, 0)
             else:
                 _aim_along_pipe(w, j)
-        put(w, j, w.plan.pushes if evicting else 1, True)
+        put(w, j, w.recipe.pushes if evicting else 1, True)
 
 
 @kernel
@@ -214,15 +214,15 @@ def propose(w: World, move: int, i: int) -> None:
             aim_anywhere(w, i)
         else:
             _aim_turned(w, i)
-        _settle(w, i)
+        _put_sliding(w, i)
     elif w.components[i].home_module >= 0:
-        _send_home(w, i, w.plan.pushes * below(w, 2))
+        _send_home(w, i, w.recipe.pushes * below(w, 2))
         _make_way(w, False)
 
 
 @kernel
 def _surplus(w: World) -> int:
-    """How many changes too many this trial would leave."""
+    """By how many changes this trial would exceed max_changes."""
     surplus = w.now.changes - w.setup.max_changes
     for slot in range(w.moving):
         i = w.moved[slot]
@@ -232,19 +232,19 @@ def _surplus(w: World) -> int:
 
 
 @kernel
-def propose_within_ration(w: World, move: int, i: int) -> None:
+def propose_within_max_changes(w: World, move: int, i: int) -> None:
     """Under max_changes: a move that changes one component more sends another home, and may take its place."""
-    if w.loose_count and w.loose_slot[i] < 0 and uniform(w) < w.plan.inheriting:
-        j = w.loose[below(w, w.loose_count)]
+    if w.changed_count and w.changed_slot[i] < 0 and uniform(w) < w.recipe.replace_share:
+        j = w.changed[below(w, w.changed_count)]
         if w.components[j].home_is_baseline and _may_go(w, i, w.poses[j].module, w.poses[j].x, w.poses[j].y):
             lift(w, i)
             _send_home(w, j, 0)
             _aim_at_vacancy(w, i, 1)
-            _settle(w, i)
+            _put_sliding(w, i)
         return
     propose(w, move, i)
-    if w.moving and w.loose_count and uniform(w) < w.plan.trading:
+    if w.moving and w.changed_count and uniform(w) < w.recipe.revert_share:
         for _ in range(min(_surplus(w), MAX_MOVED - w.moving)):
-            j = w.loose[below(w, w.loose_count)]
+            j = w.changed[below(w, w.changed_count)]
             if w.components[j].home_is_baseline and not is_lifted(w, j):
                 _send_home(w, j, 0)

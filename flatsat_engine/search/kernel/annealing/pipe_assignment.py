@@ -14,13 +14,13 @@ from flatsat_engine.search.kernel.scoring.pipe_loads import find_pipes
 
 @kernel
 def _aim_at_pipe(w: World, i: int) -> None:
-    """Across to just on a pipe, just off it, or anywhere over it."""
-    pose, span = w.poses[i], w.modules[w.poses[i].module].pipes
-    if span.stop == span.first:
+    """Shift the component across a pipe, to just on it, just off it, or anywhere over it."""
+    pose, rows = w.poses[i], w.modules[w.poses[i].module].pipes
+    if rows.stop == rows.first:
         return
-    pipe = w.pipes[one_of(w, span)]
+    pipe = w.pipes[one_of(w, rows)]
     edge = extent(pose, -pipe.along_y, pipe.along_x) - pipe.offset
-    clear, choice = w.components[i].margin + 0.75 * w.setup.grid, uniform(w)
+    clear, choice = w.components[i].pipe_margin + 0.75 * w.setup.grid, uniform(w)
     wanted = edge - clear if choice < 0.4 else edge + clear if choice < 0.7 else edge * uniform(w)
     shift = math.copysign(wanted, either_way(w)) - (pose.y - pipe.y) * pipe.along_x + (pose.x - pipe.x) * pipe.along_y
     aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
@@ -28,9 +28,9 @@ def _aim_at_pipe(w: World, i: int) -> None:
 
 @entry
 def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
-    """Rows of module, x, y, angle and excess for one component, its present place first, and each row's pipes as bits.
+    """Sample places for one component: rows of module, x, y, angle and excess, with each row's pipes as bits.
 
-    A place that breaks the component's own limits has no pipes.
+    The first row is its present place. A place that breaks the component's own limits gets no pipes.
     """
     w = worlds[0]
     pose = w.poses[i]
@@ -40,12 +40,12 @@ def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
             aim_anywhere(w, i)
         if row & 1:
             _aim_at_pipe(w, i)
-        w.components[i].at_fault[WALL] = 0
+        w.components[i].violated[WALL] = 0
         put(w, i, 0, False)
         find_pipes(w, i, row == 0)
         places[row, 0], places[row, 1], places[row, 2], places[row, 3] = pose.module, pose.x, pose.y, pose.angle
-        places[row, 4] = w.bill.excess
-        pipes[row] = 0 if row and (w.components[i].at_fault[WALL] or pose.heat_excess > 0) else pose.pipes
+        places[row, 4] = w.tally.excess
+        pipes[row] = 0 if row and (w.components[i].violated[WALL] or pose.pipe_excess > 0) else pose.pipes
         undo(w)
 
 
@@ -67,7 +67,7 @@ def balance(
     temperature: float,
     moves: int,
 ) -> None:
-    """Anneal the power above a target that lies halfway from the mean load to the lowest peak yet.
+    """Anneal Σ max(load - min(target, capacity), 0), with the target halfway from the mean load to the lowest peak yet.
 
     Option k puts `shares[k]` watts on the pipes. Component i has options `first[i]` up to `first[i + 1]`, in order
     across the pipes; `nearest[i, middle[k]]` is the one most like option k. Row 0 of `chosen` and of `loads` is the

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flatsat_engine.search.kernel.jit import kernel
-from flatsat_engine.search.kernel.memory.records import Span, World
+from flatsat_engine.search.kernel.memory.records import RowRange, World
 
 
 @kernel
@@ -25,5 +25,5 @@ def below(w: World, count: int) -> int:
 
 
 @kernel
-def one_of(w: World, span: Span) -> int:
-    return int(w.indices[span.first + below(w, span.stop - span.first)])
+def one_of(w: World, rows: RowRange) -> int:
+    return int(w.indices[rows.first + below(w, rows.stop - rows.first)])

@@ -1,15 +1,15 @@
-"""Changing a layout a few components at a time: lift, aim, put down, appraise, then keep or undo."""
+"""A trial changes a few components: it lifts each, aims it and puts it down, and is then scored, and kept or undone."""
 
 import math
 
-from flatsat_engine.search.kernel.annealing.changed_set import follow_loose, is_rationed, list_loose
+from flatsat_engine.search.kernel.annealing.changed_set import follow_changed, limits_changes, list_changed
 from flatsat_engine.search.kernel.geometry.neighbours import bit, clear_index, reindex, toggle_presence
 from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.memory.codes import GROUPS, OBJECTIVE
 from flatsat_engine.search.kernel.memory.records import World
 from flatsat_engine.search.kernel.scoring.appraisal import appraise
 from flatsat_engine.search.kernel.scoring.pipe_loads import find_pipes
-from flatsat_engine.search.kernel.scoring.stacking import count_spans, follow_spans
+from flatsat_engine.search.kernel.scoring.stacking import count_stack_height, follow_stack_height
 from flatsat_engine.search.kernel.scoring.totals import (
     contribute,
     displacement,
@@ -61,23 +61,24 @@ def aim(w: World, i: int, module: int, x: float, y: float, angle: float) -> None
 
 
 @kernel
-def _book(w: World, sign: int) -> None:
-    w.now.penalty += sign * w.bill.penalty
-    w.now.excess += sign * w.bill.excess
-    w.now.faults += sign * w.bill.faults
+def _add_tally(w: World, sign: int) -> None:
+    w.now.penalty += sign * w.tally.penalty
+    w.now.excess += sign * w.tally.excess
+    w.now.violations += sign * w.tally.violations
 
 
 @kernel
 def lift(w: World, i: int) -> None:
+    """Take a component out of the layout, saving its pose, and subtract its violations and cables from the totals."""
     w.moved[w.moving] = i
     w.saved[w.moving] = w.poses[i]
     w.moving += 1
     w.lifted[i >> 6] |= bit(i)
     toggle_presence(w, i)
     w.now.harness -= wiring(w, i)
-    if w.poses[i].troubled or w.hit_count:
+    if w.poses[i].may_violate or w.hit_count:
         survey(w, i, False)
-        _book(w, -1)
+        _add_tally(w, -1)
 
 
 @kernel
@@ -89,32 +90,33 @@ def _steps(w: World, push: float) -> float:
 @kernel
 def put(w: World, i: int, pushes: int, yielding: bool) -> None:
     """Put a lifted component down, after sliding it up to `pushes` times out of what it runs into."""
-    pose, bill = w.poses[i], w.bill
+    pose, tally = w.poses[i], w.tally
     while True:
         survey(w, i, yielding)
-        x, y = bill.left + bill.right, bill.down + bill.up
-        wedged = bill.left * bill.right < 0 or bill.down * bill.up < 0
+        x, y = tally.left + tally.right, tally.down + tally.up
+        wedged = tally.left * tally.right < 0 or tally.down * tally.up < 0
         if pushes == 0 or wedged or (x == 0 and y == 0):
             break
         pose.x, pose.y = on_grid(w, pose.x + _steps(w, x)), on_grid(w, pose.y + _steps(w, y))
         pushes -= 1
-    _book(w, 1)
-    pose.troubled = bill.faults
-    w.hit_count += bill.hits
+    _add_tally(w, 1)
+    pose.may_violate = tally.violations
+    w.hit_count += tally.hits
     w.now.harness += wiring(w, i)
     toggle_presence(w, i)
 
 
 @kernel
 def _follow_undoably(w: World, module: int, i: int, sign: int) -> None:
-    w.changed_modules[w.changed] = module
-    w.saved_skylines[w.changed] = w.skylines[module]
-    w.changed += 1
+    w.changed_modules[w.changed_module_count] = module
+    w.saved_skylines[w.changed_module_count] = w.skylines[module]
+    w.changed_module_count += 1
     follow_skyline(w, module, i, sign)
 
 
 @kernel
 def appraise_trial(w: World) -> None:
+    """Update the running sums for the components that this trial moved, and compute the score and the energy."""
     for index in range(w.setup.pipes + w.setup.regions):
         w.loads[index] = w.kept_loads[index]
     heights_count = w.setup.factor[VOLUME] + w.setup.factor[THICKNESS] > 0
@@ -127,10 +129,10 @@ def appraise_trial(w: World) -> None:
         if heights_count and pose.module != was.module:
             _follow_undoably(w, was.module, i, -1)
             _follow_undoably(w, pose.module, i, 1)
-    if w.changed and w.setup.factor[THICKNESS] > 0:
+    if w.changed_module_count and w.setup.factor[THICKNESS] > 0:
         measure_thickness(w)
     if w.setup.factor[STACK_PITCH] > 0:
-        follow_spans(w)
+        follow_stack_height(w)
     if w.estimate.on:
         follow_temperatures(w)
     appraise(w)
@@ -139,7 +141,7 @@ def appraise_trial(w: World) -> None:
 @kernel
 def _mark_hits(w: World) -> None:
     for slot in range(w.hit_count):
-        w.poses[w.hits[slot]].troubled = 1
+        w.poses[w.hits[slot]].may_violate = 1
     w.hit_count = 0
 
 
@@ -148,14 +150,14 @@ def keep(w: World) -> None:
     for slot in range(w.moving):
         w.lifted[w.moved[slot] >> 6] = 0
         reindex(w, w.moved[slot])
-        if is_rationed(w):
-            follow_loose(w, w.moved[slot])
+        if limits_changes(w):
+            follow_changed(w, w.moved[slot])
     for index in range(w.setup.pipes + w.setup.regions):
         w.kept_loads[index] = w.loads[index]
     if w.estimate.on:
         keep_temperatures(w)
     _mark_hits(w)
-    w.moving = w.changed = 0
+    w.moving = w.changed_module_count = 0
     w.before = w.now
 
 
@@ -167,42 +169,42 @@ def undo(w: World) -> None:
         toggle_presence(w, i)
         w.poses[i] = w.saved[slot]
         toggle_presence(w, i)
-    for slot in range(w.changed - 1, -1, -1):
+    for slot in range(w.changed_module_count - 1, -1, -1):
         w.skylines[w.changed_modules[slot]] = w.saved_skylines[slot]
     if w.estimate.saved:
         undo_temperatures(w)
-    w.moving = w.changed = w.hit_count = 0
+    w.moving = w.changed_module_count = w.hit_count = 0
     w.now = w.before
 
 
 @kernel
 def recount(w: World) -> None:
-    """Build every sum afresh from the poses, and note who is at fault."""
+    """Compute every running sum afresh from the poses, and mark the components that are in violation."""
     setup, now = w.setup, w.now
     clear_index(w)
     now.penalty = now.excess = now.off_pipe = now.harness = now.volume = now.soft_volume = now.displacement = 0.0
-    now.faults = now.changes = w.moving = w.changed = w.hit_count = 0
+    now.violations = now.changes = w.moving = w.changed_module_count = w.hit_count = 0
     now.moment_x, now.moment_y, now.moment_z = setup.fixed_moments[0], setup.fixed_moments[1], setup.fixed_moments[2]
     now.second_moment = setup.fixed_moments[3]
     w.now.products = setup.fixed_products
     for index in range(setup.pipes + setup.regions):
         w.loads[index] = 0.0
     for index in range(setup.modules):
-        w.skylines[index].tallest = w.skylines[index].bulk = w.skylines[index].soft = 0.0
+        w.skylines[index].tallest = w.skylines[index].rise_to_the_8th = w.skylines[index].soft = 0.0
     for i in range(setup.components):
         for group in range(GROUPS):
-            w.components[i].at_fault[group] = 0
+            w.components[i].violated[group] = 0
         put(w, i, 0, False)
         _mark_hits(w)
         reindex(w, i)
         find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, w.poses[i]) == 0)
         contribute(w, i, w.poses[i], 1)
         follow_skyline(w, w.poses[i].module, i, 1)
-    if is_rationed(w):
-        list_loose(w)
+    if limits_changes(w):
+        list_changed(w)
     measure_thickness(w)
     if setup.factor[STACK_PITCH] > 0:
-        count_spans(w)
+        count_stack_height(w)
     if w.estimate.on:
         count_temperatures(w)
     appraise(w)

@@ -9,7 +9,7 @@ LONGEST_STRIDE, STRIDE_SCALES, SHORTEST_STRIDE = 2, 9, 1.5
 ALONG_X_BELOW, SLANTING_BELOW = 0.35, 0.7
 
 # A place this many times `max_move` from home is still tried, since a push may bring it within the limit.
-LEASH = 1.5
+MAX_MOVE_OVERSHOOT = 1.5
 
 # Shares of their moves.
 RELOCATE_TO_ANY_MODULE = 0.7

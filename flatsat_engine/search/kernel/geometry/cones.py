@@ -27,14 +27,14 @@ def cone_of(w: World, rule: Rule, i: int) -> Cone:
 
 @inline
 def _split(cone: Cone, x: float, y: float, z: float) -> tuple[float, float, float, float]:
-    """How far along the axis, and what is left."""
+    """Split a vector into its length along the cone's axis and its part perpendicular to the axis."""
     ahead = x * cone.axis_x + y * cone.axis_y + z * cone.axis_z
     return ahead, x - ahead * cone.axis_x, y - ahead * cone.axis_y, z - ahead * cone.axis_z
 
 
 @inline
 def _passes(cone: Cone, low: float, high: float) -> bool:
-    """Whether it stays above or below these heights."""
+    """Whether the cone stays wholly above or wholly below these heights."""
     return (high <= 0 and cone.axis_z >= cone.sin) or (low >= 0 and -cone.axis_z >= cone.sin)
 
 
@@ -48,6 +48,9 @@ def _inwards(cone: Cone, x: float, y: float, z: float) -> Vector:
 
 @kernel
 def _edge_depth(cone: Cone, x: float, y: float, z: float, run_x: float, run_y: float, run_z: float) -> float:
+    """The greatest depth of a segment in the cone. A point's depth is ahead · sin - radius · cos, which is concave
+    along the segment, so its maximum is found in closed form.
+    """
     ahead, x, y, z = _split(cone, x, y, z)
     gain, run_x, run_y, run_z = _split(cone, run_x, run_y, run_z)
     drift, widening = run_x**2 + run_y**2 + run_z**2, gain * cone.sin / cone.cos
@@ -62,7 +65,7 @@ def _edge_depth(cone: Cone, x: float, y: float, z: float, run_x: float, run_y: f
 
 @kernel
 def _wall_depth(cone: Cone, x: float, y: float, run_x: float, run_y: float, low: float, high: float) -> float:
-    """Of an upright rectangle, but for its far edge, which the next one has."""
+    """The greatest depth of an upright rectangle, leaving out its far edge, which belongs to the next rectangle."""
     depth = max(
         _edge_depth(cone, x, y, low, run_x, run_y, 0.0),
         _edge_depth(cone, x, y, high, run_x, run_y, 0.0),
@@ -75,7 +78,7 @@ def _wall_depth(cone: Cone, x: float, y: float, run_x: float, run_y: float, low:
 
 @inline
 def _leaves_heights(cone: Cone, low: float, high: float) -> Vector:
-    """How far ahead the axis does so, and where that is in plan. Not ahead at all if it is level."""
+    """How far ahead the axis leaves the range of heights, and where that is in plan. It is 0 for a level axis."""
     ahead = max(low / cone.axis_z, high / cone.axis_z) if abs(cone.axis_z) > 1e-12 else 0.0
     return ahead, cone.x + ahead * cone.axis_x, cone.y + ahead * cone.axis_y
 

@@ -27,7 +27,7 @@ def corner(pose: Pose, index: int) -> tuple[float, float]:
 
 @kernel
 def turned(pose: Pose, x: float, y: float, z: float) -> tuple[float, float, float]:
-    """A vector in the component's own frame, in the satellite's."""
+    """Transform a vector from the component's own frame to the satellite's."""
     return x * pose.cos - y * pose.up * pose.sin, x * pose.sin + y * pose.up * pose.cos, z * pose.up
 
 
@@ -41,7 +41,9 @@ def _squared_distance(pose: Pose, x: float, y: float) -> float:
 
 @kernel
 def box_gap(a: Pose, b: Pose, enough: float) -> Gap:
-    """Exact below `enough`; negative by the depth of an overlap."""
+    """The gap between two footprints, by the separating axis theorem. It is exact below `enough`, and negative by the
+    depth of an overlap.
+    """
     dx, dy = a.x - b.x, a.y - b.y
     gap_x, gap_y = abs(dx) - a.half_x - b.half_x, abs(dy) - a.half_y - b.half_y
     if max(gap_x, gap_y) >= enough:
@@ -99,7 +101,7 @@ def _segment_gap(pose: Pose, edge: Node, enough: float) -> Gap:
 
 @kernel
 def edge_gap(w: World, area: Area, pose: Pose, enough: float) -> Gap:
-    """To the nearest edge in the area's tree, from either side."""
+    """The gap to the nearest edge of the area, from inside or outside, by a search of its bounding-box tree."""
     gap, away_x, away_y = enough, 0.0, 0.0
     index = area.nodes.first
     while index < area.nodes.stop:
@@ -119,6 +121,7 @@ def edge_gap(w: World, area: Area, pose: Pose, enough: float) -> Gap:
 
 @kernel
 def holds_point(w: World, area: Area, x: float, y: float) -> bool:
+    """Whether the point is in the area, by the parity of the edges that a ray along +X crosses."""
     inside = False
     index = area.nodes.first
     while index < area.nodes.stop:
@@ -134,7 +137,7 @@ def holds_point(w: World, area: Area, x: float, y: float) -> bool:
 
 @kernel
 def probe_at(w: World, x: float, y: float) -> Pose:
-    """A footprint of no size."""
+    """The scratch footprint of zero size, moved to a point."""
     w.probe.x, w.probe.y, w.probe.cos = x, y, 1.0
     return w.probe
 
@@ -178,7 +181,7 @@ def path_gap(owner: Pose, other: Pose, path: Rule) -> float:
     start, half = extent(owner, ahead_x, ahead_y), extent(owner, -ahead_y, ahead_x)
     dx, dy = other.x - owner.x - start * ahead_x, other.y - owner.y - start * ahead_y
     gap = -math.inf
-    # A parting line lies along an edge of the zone or of the footprint, and leaves all the zone on one side.
+    # A separating line lies along an edge of the zone or of the footprint, and leaves all the zone on one side.
     for x, y in (
         (ahead_x, ahead_y),
         (sin * ahead_x - cos * ahead_y, sin * ahead_y + cos * ahead_x),

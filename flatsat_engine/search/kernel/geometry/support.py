@@ -8,7 +8,9 @@ from flatsat_engine.search.kernel.memory.records import Area, Pose, Rectangle, S
 
 @kernel
 def _touch(w: World, stance: Stance, foot: Rectangle, along: float, across: float) -> bool:
-    """Note a point of contact, in halves of the foot's sides from its centre. Returns whether that is enough."""
+    """Note a point of contact, given from the foot's centre in halves of its sides. Returns whether the support is now
+    enough.
+    """
     x = (foot.x + along * foot.half_length - stance.middle_x) / stance.half_x
     y = (foot.y + across * foot.half_width - stance.middle_y) / stance.half_y
     lacking = 0
@@ -21,7 +23,7 @@ def _touch(w: World, stance: Stance, foot: Rectangle, along: float, across: floa
 
 @kernel
 def _clip(start: float, run: float, first: float, last: float) -> tuple[float, float]:
-    """What is left of a stretch of a line between -1 and 1."""
+    """Clip the range from `first` to `last` of t to where -1 <= start + t · run <= 1 (Liang-Barsky)."""
     if run == 0:
         return (first, last) if abs(start) <= 1 else (1.0, 0.0)
     one, other = (-1 - start) / run, (1 - start) / run
@@ -30,7 +32,7 @@ def _clip(start: float, run: float, first: float, last: float) -> tuple[float, f
 
 @kernel
 def _rest(w: World, material: Area, pose: Pose, stance: Stance, foot: Rectangle) -> bool:
-    """Note the corners of one foot's contact, until there are enough."""
+    """Note the corners of one foot's contact with the material. Returns True as soon as the support is enough."""
     up = pose.up
     along_x, along_y, across_x, across_y = pose.cos, pose.sin, -up * pose.sin, up * pose.cos
     x, y = pose.x + foot.x * along_x + foot.y * across_x, pose.y + foot.x * along_y + foot.y * across_y
@@ -67,7 +69,7 @@ def _rest(w: World, material: Area, pose: Pose, stance: Stance, foot: Rectangle)
 
 @kernel
 def support_margin(w: World, material: Area, pose: Pose, stance: Stance) -> float:
-    """The judge's figure wherever that is negative, and otherwise zero."""
+    """The judge's support margin where that is negative, and otherwise zero."""
     for turn in range(SUPPORT_DIRECTIONS):
         w.contact_reach[turn] = -1.0
     for foot in range(stance.feet.first, stance.feet.stop):

@@ -1,4 +1,4 @@
-"""The records of the estimate of temperatures, in mm, W and °C. `search/influence.py` explains the model."""
+"""The records of the estimate of temperatures, in mm, W and °C. `search/estimates/influence.py` explains the model."""
 
 from flatsat_engine.search.kernel.memory.codes import MAX_PIPE_NODES
 from flatsat_engine.search.kernel.memory.problem_records import FLAG, REAL, WHOLE, record

@@ -1,4 +1,4 @@
-"""The records that describe a problem. Packing fills them once; lengths are in mm."""
+"""The records that describe a problem. They are filled once, when it is compiled. Lengths are in mm."""
 
 from typing import Any
 
@@ -14,8 +14,8 @@ def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-SPAN = record(first=WHOLE, stop=WHOLE)
-"""A run of entries in one of the world's pools."""
+ROW_RANGE = record(first=WHOLE, stop=WHOLE)
+"""A range of rows in one of the world's lists."""
 
 COMPONENT = record(
     half_length=REAL,
@@ -23,12 +23,12 @@ COMPONENT = record(
     height=REAL,
     rise=REAL,  # from its floor to its top
     depth=REAL,  # of its longest protrusion
-    bulk=REAL,  # rise to the eighth: the root of a sum of these is a smooth stand-in for the tallest
+    rise_to_the_8th=REAL,  # for the smooth maximum of heights, (Σ rise⁸)^(1/8)
     mass=REAL,
     power=REAL,
     clearance=REAL,
-    reach=REAL,  # how far beyond its footprint it can trouble a neighbour
-    margin=REAL,  # the distance it keeps from gaining or losing a pipe
+    reach=REAL,  # how far beyond its footprint it can conflict with a neighbour
+    pipe_margin=REAL,  # the distance it keeps from gaining or losing a pipe
     max_move=REAL,
     cog_x=REAL,
     cog_y=REAL,
@@ -43,27 +43,27 @@ COMPONENT = record(
     home_is_baseline=FLAG,
     inserts_near_rim=FLAG,  # its clearance alone does not keep its inserts from the panel's edges
     permits=WHOLE,  # where, in the indices, its flags start: one a module, set if it may go there
-    rooms=WHOLE,  # likewise for the number of its room in each module
-    rooms_below=WHOLE,  # and of the room for its protrusions, if it has any
-    clashes_at_home=FLAG,  # its real solids do
+    allowed_areas=WHOLE,  # likewise for the number of its allowed area in each module
+    areas_below=WHOLE,  # and of the allowed area for its protrusions, if it has any
+    clashes_at_home=FLAG,  # its real solids clash with something at the baseline
     on_own_holes=FLAG,  # at home, the panel has all its holes already
     undrillable=FLAG,  # its own inserts are too close to each other, or too shallow for its screws
-    modules=SPAN,  # in the indices: those it may go to; none if it is fixed
-    angles=SPAN,  # none for any angle
-    holes=SPAN,
-    zones=SPAN,  # for access
-    protrusions=SPAN,
-    excused=SPAN,  # in the indices: those with which it has no fault while both are at home; itself for its own
-    links=SPAN,
-    heat_rules=SPAN,  # in the indices
-    wires=SPAN,
-    alike=SPAN,  # in the indices: the components most worth swapping with
-    weight=(REAL, GROUPS),  # the present price of each group of its faults; the search changes this
-    at_fault=("u1", 8),  # a flag for each group; the search changes this
+    modules=ROW_RANGE,  # in the indices: those it may go to; none if it is fixed
+    angles=ROW_RANGE,  # none for any angle
+    holes=ROW_RANGE,
+    zones=ROW_RANGE,  # for access
+    protrusions=ROW_RANGE,
+    excused=ROW_RANGE,  # in the indices: partners (or itself) whose violations are excused while both are at home
+    links=ROW_RANGE,
+    pipe_rules=ROW_RANGE,  # in the indices
+    wires=ROW_RANGE,
+    alike=ROW_RANGE,  # in the indices: the components most worth swapping with
+    weight=(REAL, GROUPS),  # the present penalty weight of each group of its violations; the search changes this
+    violated=("u1", 8),  # a flag for each group; the search changes this
 )
 
 SIDE = record(normal_x=REAL, normal_y=REAL, offset=REAL)
-"""Of a convex polygon. The normal points inwards."""
+"""One side of a convex polygon. The normal points inwards."""
 NODE = record(
     left=REAL,  # the bounds of all edges under it
     bottom=REAL,
@@ -76,7 +76,7 @@ NODE = record(
     after=WHOLE,  # the first node that is not under it
     closed=FLAG,  # its edges are whole rings, which cannot hold a point outside its bounds
 )
-AREA = record(sides=SPAN, nodes=SPAN)
+AREA = record(sides=ROW_RANGE, nodes=ROW_RANGE)
 """A bounding-box tree of its edges; and its sides, if it is a small convex polygon."""
 
 MODULE = record(
@@ -93,9 +93,9 @@ MODULE = record(
     drillable=AREA,  # all but the holes and pockets; no edges if there are none
     sound=AREA,  # where the material under the floor can take a bore; no edges if that is everywhere
     off_bent_pipes=AREA,  # no edges if none is near
-    pipes=SPAN,  # in the indices: those near enough to matter
+    pipes=ROW_RANGE,  # in the indices: those near enough to matter
 )
-ROOM = record(
+ALLOWED_AREA = record(
     differs_at_home=FLAG,
     at_home=AREA,
     elsewhere=AREA,  # less the pockets that are too wide to bridge
@@ -104,8 +104,8 @@ ROOM = record(
 """Where one kind of component may lie in a module."""
 LAYER = record(low=REAL, high=REAL, panel=WHOLE, plan=AREA)
 """An upright prism of the structure. Its `panel` is -1 if it belongs to an obstacle."""
-PANEL = record(plate=AREA, rim=AREA, pipes=SPAN)
-"""`plate` has the cut-outs, and `rim` has not."""
+PANEL = record(plate=AREA, rim=AREA, pipes=ROW_RANGE)
+"""`plate` is the panel with its cut-outs, and `rim` is its outline alone."""
 HEAT_PIPE = record(
     x=REAL,  # its start
     y=REAL,
@@ -115,16 +115,18 @@ HEAT_PIPE = record(
     half_width=REAL,
     offset=REAL,  # from its axis to the two lines that a footprint must hold
     capacity=REAL,
-    legs=SPAN,  # of a bent pipe: its straight stretches, each a record like this one
+    legs=ROW_RANGE,  # of a bent pipe: its straight stretches, each a record like this one
 )
 
 RECTANGLE = record(x=REAL, y=REAL, half_length=REAL, half_width=REAL)
 """A foot or an access zone, in its component's own frame."""
 PROTRUSION = record(plan=RECTANGLE, depth=REAL)
-STANCE = record(middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=SPAN, needs=(REAL, SUPPORT_DIRECTIONS))
-"""As `Stance` in the judge."""
+STANCE = record(
+    middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=ROW_RANGE, needs=(REAL, SUPPORT_DIRECTIONS)
+)
+"""The feet of a component and the support that they need, as in the judge's `Stance`."""
 HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
-"""The radius is that of its insert."""
+"""A mounting hole. The radius is that of its insert."""
 
 
 AXES = {"side": "xy", "point": "xyz", "direction": "xyz"}
@@ -149,8 +151,8 @@ LINK = record(
     rule=WHOLE,
     alone=FLAG,  # the rule is measured on the component with no partner, too
     theirs=FLAG,  # it is the partners' rule, which the component must not break
-    partners=SPAN,  # in the indices
-    crowd=WHOLE,  # in the sets: more partners, to be found by the neighbour index; 0 if there are none
+    partners=ROW_RANGE,  # in the indices
+    indexed=WHOLE,  # in the sets: more partners, to be found by the neighbour index; 0 if there are none
     reach=REAL,  # beyond which none of those can break the rule
 )
 """A rule, as one of the components that it binds sees it."""
@@ -161,7 +163,7 @@ PRODUCTS = record(xx=REAL, yy=REAL, zz=REAL, xy=REAL, xz=REAL, yz=REAL)
 
 SETUP = record(
     grid=REAL,
-    length=REAL,  # a typical component's side: the yardstick of faults and strides
+    length=REAL,  # a typical component's side: the yardstick of violations and strides
     total_mass=REAL,
     own_inertia=REAL,  # the part of the objective that no move changes
     origin_x=REAL,  # the point that moments are taken about
@@ -176,16 +178,16 @@ SETUP = record(
     to_unsound=REAL,
     typical_power=REAL,
     price_of_moving=REAL,  # in score, for each 1 of displacement
-    toll=REAL,  # the displacement of any change, before its size counts
+    base_displacement=REAL,  # the displacement of any change, before its size counts
     lowest=REAL,  # Z of the structure
     highest=REAL,
     stack_clearance=REAL,
-    least_span=REAL,  # in the launch skyline, whatever the layout
-    hoped_span=REAL,  # about the least that a legal layout can have
-    slab_x=REAL,  # the grid of the neighbour index
-    slab_y=REAL,
-    slab_width=REAL,
-    slab_height=REAL,
+    least_stack_height=REAL,  # what the structure or one component needs, whatever the layout
+    target_stack_height=REAL,  # a lower bound for any legal layout, above which heights are smoothed
+    bin_x=REAL,  # the grid of the neighbour index
+    bin_y=REAL,
+    bin_width=REAL,
+    bin_height=REAL,
     components=WHOLE,  # how many there are of each
     words=WHOLE,  # in a bit set of components
     modules=WHOLE,
@@ -194,18 +196,18 @@ SETUP = record(
     regions=WHOLE,
     movable=WHOLE,
     max_changes=WHOLE,  # as many as there are components, if there is no limit
-    layers=SPAN,  # of the panels
-    prisms=SPAN,  # more layers: of the whole structure, where something has to pass it
+    layers=ROW_RANGE,  # of the panels
+    prisms=ROW_RANGE,  # more layers: of the whole structure, where something has to pass it
     facing=FLAG,  # two panels are so close that the components on one can reach the other, or its components
-    across_modules=FLAG,  # a component can trouble one in another module
+    across_modules=FLAG,  # a component can conflict with one in another module
     access=FLAG,  # some component has a zone
-    protrusions=FLAG,  # some component has one
+    protrusions=FLAG,  # some component has a protrusion
     connectors=FLAG,  # some cable ends off its component's centre
-    capacities=FLAG,  # some pipe has one
-    satellite_rules=SPAN,  # in the indices
+    capacities=FLAG,  # some pipe has a capacity
+    satellite_rules=ROW_RANGE,  # in the indices
     has_rule=(FLAG, len(RULES)),  # of each kind
     factor=(REAL, OBJECTIVE_COUNT),  # from each objective to its share of the score
-    cap=(REAL, OBJECTIVE_COUNT),  # the most that it may be
+    cap=(REAL, OBJECTIVE_COUNT),  # the most that each objective may be
     scale=(REAL, OBJECTIVE_COUNT),  # the yardstick of an excess over that
     fixed_moments=(REAL, 4),  # the structure's first moments, then its second
     fixed_products=PRODUCTS,  # the structure's

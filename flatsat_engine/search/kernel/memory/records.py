@@ -8,7 +8,9 @@ import numpy as np
 from flatsat_engine.search.kernel.memory import heat_records as heat
 from flatsat_engine.search.kernel.memory import problem_records as given
 from flatsat_engine.search.kernel.memory.codes import (
+    BINS,
     LIMITS,
+    LIST_ROWS,
     MAX_BONDS,
     MAX_COMPONENTS,
     MAX_HITS,
@@ -20,7 +22,6 @@ from flatsat_engine.search.kernel.memory.codes import (
     MAX_RULES,
     MOVES,
     OBJECTIVE_COUNT,
-    SLABS,
     STATIONS,
     SUPPORT_DIRECTIONS,
     WORDS,
@@ -39,30 +40,30 @@ POSE = record(
     half_width=REAL,
     half_x=REAL,  # of the XY bounding box
     half_y=REAL,
-    heat_excess=REAL,  # for missing a pipe that it needs, or being within its margin of one
+    pipe_excess=REAL,  # the violation of missing a pipe that it needs, or of being within its pipe_margin of one
     module=WHOLE,
     pipes=WHOLE,  # a bit for each of the module's first 63 pipes that it is on
     pipe_count=WHOLE,
     square="i4",  # its sides are along X and Y
-    troubled="i4",  # set wherever it may be party to a fault
+    may_violate="i4",  # set if it may be involved in a violation; a component without it need not be surveyed
 )
 CONE = record(x=REAL, y=REAL, z=REAL, axis_x=REAL, axis_y=REAL, axis_z=REAL, cos=REAL, sin=REAL)
-"""Its apex, its direction, and its half angle."""
-SKYLINE = record(tallest=REAL, bulk=REAL, soft=REAL)
-"""Of the components in a module: the greatest rise, the sum of their bulks, and the smooth height that this gives."""
-BILL = record(
-    penalty=REAL,  # excess times its price
-    excess=REAL,  # the size of the faults, in typical lengths
-    left=REAL,  # the longest push each way that would end one
+"""A field of view: its apex, its direction and its half angle."""
+SKYLINE = record(tallest=REAL, rise_to_the_8th=REAL, soft=REAL)
+"""The heights in one module: the greatest rise, Σ rise⁸, and the smooth maximum (Σ rise⁸)^(1/8)."""
+TALLY = record(
+    penalty=REAL,  # the excess times its penalty weight
+    excess=REAL,  # the size of the violations, in typical lengths
+    left=REAL,  # the longest push in each direction that would end a violation
     right=REAL,
     down=REAL,
     up=REAL,
-    faults=WHOLE,
+    violations=WHOLE,
     hits=WHOLE,  # how many other components they involve
 )
-"""The faults of the one component last surveyed."""
+"""The violations of the component that was last surveyed."""
 TOTALS = record(
-    penalty=REAL,  # the sum of the bills
+    penalty=REAL,  # the sum of the components' penalties
     excess=REAL,
     moment_x=REAL,
     moment_y=REAL,
@@ -78,18 +79,18 @@ TOTALS = record(
     score=REAL,
     energy=REAL,  # what annealing lowers: the score, smoothed, with the penalties and the price of moving
     limit_excess=REAL,  # of the limits that bind the whole satellite
-    span=REAL,  # the stack's pitch, less its clearance
-    span_bulk=REAL,  # grows with every span above that hoped for: its root is a smooth stand-in
+    stack_height=REAL,  # the stack's pitch, less its clearance
+    stack_excess=REAL,  # Σ weight · (height - target)⁴ over the pairs whose stack height is above the target
     products=given.PRODUCTS,
     changes=WHOLE,  # how many components differ from their placement
-    span_count=WHOLE,  # how many pairs have that span
-    faults=WHOLE,
-    limit_faults=WHOLE,
+    tallest_pairs=WHOLE,  # how many pairs have that height
+    violations=WHOLE,
+    limit_violations=WHOLE,
 )
 """Running sums over a layout."""
-PLAN = record(
-    hot=REAL,  # all but `step`, `sweep` and `odds` are explained in the recipe
-    cold=REAL,
+RECIPE = record(
+    initial_temperature=REAL,  # all but `step`, `sweep` and `odds` are explained in running/recipe.py
+    final_temperature=REAL,
     smooth_from=REAL,
     smooth_until=REAL,
     pipe_smoothing=REAL,
@@ -97,29 +98,29 @@ PLAN = record(
     region_smoothing=REAL,
     height_smoothing=REAL,
     focus=REAL,
-    tolerated=REAL,
+    violation_rate=REAL,
     legal_from=REAL,
     adaptation=REAL,
     least_weight=REAL,
     most_weight=REAL,
-    step=REAL,  # the excess of any fault, before its size counts
-    settling=REAL,
+    step=REAL,  # the excess of any violation, before its size counts
+    slide_share=REAL,
     across=REAL,
-    loose_focus=REAL,
-    trading=REAL,
-    inheriting=REAL,
-    hope=REAL,  # the most that a move's objectives are expected to gain; one that adds more penalty is dropped
+    changed_focus=REAL,
+    revert_share=REAL,
+    replace_share=REAL,
+    early_rejection=REAL,  # a move that adds more penalty than this is rejected unscored
     sweep=WHOLE,  # moves between two adaptations of the weights
     pushes=WHOLE,
     odds=(REAL, MOVES),  # cumulative
 )
-"""The settings of one anneal."""
+"""The settings of one anneal, in units of score."""
 
 BALANCE = REAL, (MAX_PIPE_NODES, MAX_PIPE_NODES + 1)
 """For each pipe node: its conductances to those up to itself, and last the watts that it gains."""
 
-POOLS: dict[str, np.dtype[Any]] = {
-    "rooms": given.ROOM,
+LISTS: dict[str, np.dtype[Any]] = {
+    "allowed_areas": given.ALLOWED_AREA,
     "layers": given.LAYER,
     "feet": given.RECTANGLE,
     "zones": given.RECTANGLE,
@@ -134,7 +135,7 @@ POOLS: dict[str, np.dtype[Any]] = {
     "nodes": given.NODE,
     "indices": np.dtype("i4"),
 }
-"""What spans point into. Each is declared with one row, and runs on into the memory after the record."""
+"""The arrays whose length has no limit. Row ranges point into them; see LIST_ROWS."""
 
 WORLD = record(
     smoothing=REAL,  # from 1 down to 0, where the objectives are the true ones
@@ -143,16 +144,16 @@ WORLD = record(
     best_excess=REAL,
     best_score=REAL,
     moving=WHOLE,  # how much of `moved` this trial has filled
-    changed=WHOLE,  # of `changed_modules`
+    changed_module_count=WHOLE,  # of `changed_modules`
     hit_count=WHOLE,  # of `hits`
-    culprit_count=WHOLE,  # of `culprits`
-    loose_count=WHOLE,  # of `loose`
+    violator_count=WHOLE,  # of `violators`
+    changed_count=WHOLE,  # of `changed`
     random="u8",  # the generator's state
     setup=given.SETUP,
-    plan=PLAN,
-    bill=BILL,
+    recipe=RECIPE,
+    tally=TALLY,
     now=TOTALS,
-    before=TOTALS,  # this trial began
+    before=TOTALS,  # the totals when this trial began
     probe=POSE,  # a footprint of no size, to measure from a point
     zone=POSE,  # scratch for an access zone
     protrusion=POSE,  # for a protrusion
@@ -160,28 +161,28 @@ WORLD = record(
     values=(REAL, OBJECTIVE_COUNT),
     contact_reach=(REAL, SUPPORT_DIRECTIONS),  # scratch for the support check
     limit_weight=(REAL, LIMITS),
-    limit_at_fault=(FLAG, LIMITS),
+    limit_violated=(FLAG, LIMITS),
     moved=(WHOLE, MAX_MOVED),  # the components lifted in this trial
     saved=(POSE, MAX_MOVED),  # and where they were
     hits=(WHOLE, MAX_HITS),  # the components that they have run into
     changed_modules=(WHOLE, 2 * MAX_MOVED),  # the modules that they have left or entered
     saved_skylines=(SKYLINE, 2 * MAX_MOVED),  # and what those held
-    present=("u8", WORDS),  # bit sets of components: those that are down
-    lifted=("u8", WORDS),  # those that this trial has touched
-    slabs=("u8", (WORDS, 4, SLABS)),  # the neighbour index
+    present=("u8", WORDS),  # bit sets of components: those that are not lifted at this moment
+    lifted=("u8", WORDS),  # those that this trial has moved
+    bins=("u8", (WORDS, 4, BINS)),  # the neighbour index
     members=("u8", (MAX_MODULES, WORDS)),  # those in each module
     loads=(REAL, MAX_LOADS),  # watts in each pipe, then in each region
     kept_loads=(REAL, MAX_LOADS),  # before this trial
     poses=(POSE, MAX_COMPONENTS + MAX_OBSTACLES),
-    indexed_slabs=(WHOLE, (MAX_COMPONENTS, 4)),  # where the index has each component
+    indexed_bins=(WHOLE, (MAX_COMPONENTS, 4)),  # where the index has each component
     best=(REAL, (MAX_COMPONENTS, 4)),  # module, x, y and angle
     skylines=(SKYLINE, MAX_MODULES),
     components=(given.COMPONENT, MAX_COMPONENTS + MAX_OBSTACLES),
     stances=(given.STANCE, MAX_COMPONENTS),
-    culprits=(WHOLE, MAX_COMPONENTS),  # the movable components at fault when this sweep began
+    violators=(WHOLE, MAX_COMPONENTS),  # the movable components in violation when this sweep began
     movable=(WHOLE, MAX_COMPONENTS),
-    loose=(WHOLE, MAX_COMPONENTS),  # under max_changes: those that can move without adding to the count
-    loose_slot=(WHOLE, MAX_COMPONENTS),  # where each component is among them, or -1
+    changed=(WHOLE, MAX_COMPONENTS),  # under max_changes: the components that count as changed already
+    changed_slot=(WHOLE, MAX_COMPONENTS),  # where each component is among them, or -1
     modules=(given.MODULE, MAX_MODULES),
     panels=(given.PANEL, MAX_MODULES),
     estimate=heat.ESTIMATE,
@@ -203,7 +204,7 @@ WORLD = record(
     cells=("f4", 12_000_000),
     pipes=(given.HEAT_PIPE, MAX_LOADS),
     rules=(given.RULE, MAX_RULES),
-    **{name: (row, (1,)) for name, row in POOLS.items()},
+    **{name: (row, (LIST_ROWS,)) for name, row in LISTS.items()},
 )
 
 World = Annotated[Any, numba.from_dtype(WORLD)]
@@ -219,7 +220,7 @@ Rule = Annotated[Any, numba.from_dtype(given.RULE)]
 Raster = Annotated[Any, numba.from_dtype(heat.RASTER)]
 Source = Annotated[Any, numba.from_dtype(heat.SOURCE)]
 Pipe = Annotated[Any, numba.from_dtype(given.HEAT_PIPE)]
-Span = Annotated[Any, numba.from_dtype(given.SPAN)]
+RowRange = Annotated[Any, numba.from_dtype(given.ROW_RANGE)]
 Bits = Annotated[Any, numba.uint64]
 Row = Annotated[Any, numba.float64[::1]]
 Counts = Annotated[Any, numba.int64[::1]]

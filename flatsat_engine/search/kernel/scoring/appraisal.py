@@ -1,4 +1,7 @@
-"""The score, which is the judge's, and the energy that annealing follows: the score, smoothed, with the penalties."""
+"""The score, which equals the judge's, and the energy that annealing minimises.
+
+energy = score + smoothing + penalties + price_of_moving · displacement
+"""
 
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import (
@@ -18,10 +21,10 @@ from flatsat_engine.search.kernel.violations.rules import breach_of_satellite
 
 @kernel
 def _exceed(w: World, limit: int, excess: float) -> None:
-    w.limit_at_fault[limit] = 1
-    w.now.limit_faults += 1
-    w.now.limit_excess += excess + w.plan.step
-    w.now.energy += (excess + w.plan.step) * w.limit_weight[limit]
+    w.limit_violated[limit] = 1
+    w.now.limit_violations += 1
+    w.now.limit_excess += excess + w.recipe.step
+    w.now.energy += (excess + w.recipe.step) * w.limit_weight[limit]
 
 
 @kernel
@@ -37,11 +40,13 @@ def _check_temperatures(w: World) -> None:
 
 @inline
 def _check_limits(w: World) -> None:
-    """Excesses are in rough numbers of components that would have to move."""
+    """Penalize the limits on the whole satellite. Each excess is roughly the number of components that would have to
+    move.
+    """
     setup, now = w.setup, w.now
-    now.limit_faults, now.limit_excess = 0, 0.0
+    now.limit_violations, now.limit_excess = 0, 0.0
     for limit in range(LIMITS):
-        w.limit_at_fault[limit] = 0
+        w.limit_violated[limit] = 0
     for objective in range(OBJECTIVE_COUNT):
         over = w.values[objective] - setup.cap[objective]
         if over > 0:
@@ -63,7 +68,7 @@ def _check_limits(w: World) -> None:
 
 @kernel
 def appraise(w: World) -> None:
-    """An objective that weighs nothing is not measured."""
+    """Compute the score and the energy from the running sums. An objective with no weight is skipped."""
     setup, now = w.setup, w.now
     score = rounding = 0.0
     for objective in range(OBJECTIVE_COUNT):

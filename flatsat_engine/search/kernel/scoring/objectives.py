@@ -9,14 +9,14 @@ import math
 from flatsat_engine.model.registry import OBJECTIVES, counterparts
 from flatsat_engine.search.kernel.jit import kernel, switch
 from flatsat_engine.search.kernel.memory.records import World
-from flatsat_engine.search.kernel.scoring.stacking import soft_span
+from flatsat_engine.search.kernel.scoring.stacking import smooth_stack_height
 
 Value = tuple[float, float]
 
 
 @kernel
 def _mean_and_variance(w: World, first: int, stop: int) -> tuple[float, float]:
-    # About the first load rather than zero, which keeps equal loads at a variance of exactly nothing.
+    # Summing about the first load gives equal loads a variance of exactly zero.
     base, total, squares = w.loads[first], 0.0, 0.0
     for index in range(first, stop):
         total += w.loads[index] - base
@@ -27,6 +27,7 @@ def _mean_and_variance(w: World, first: int, stop: int) -> tuple[float, float]:
 
 @kernel
 def _blurred(w: World, variance: float, count: int, smoothing: float) -> float:
+    """A standard deviation that is smooth near zero: √(variance + blur² / count)."""
     blur = w.smoothing * smoothing * w.setup.typical_power
     return math.sqrt(variance + blur * blur / count)
 
@@ -41,11 +42,12 @@ def _deviation(w: World, first: int, stop: int, smoothing: float) -> Value:
 
 @kernel
 def _height(w: World, value: float, soft: float) -> Value:
-    return value, min(w.smoothing * w.plan.height_smoothing, 1.0) * (soft - value)
+    return value, min(w.smoothing * w.recipe.height_smoothing, 1.0) * (soft - value)
 
 
 @kernel
 def inertia(w: World) -> Value:
+    """The trace of the inertia tensor about the centre of mass: own + 2 · (Σ m·r² - |Σ m·r|² / Σ m)."""
     off_centre = (w.now.moment_x**2 + w.now.moment_y**2 + w.now.moment_z**2) / w.setup.total_mass
     return w.setup.own_inertia + 2e-6 * (w.now.second_moment - off_centre), 0.0
 
@@ -62,26 +64,26 @@ def off_pipe_power(w: World) -> Value:
 
 @kernel
 def pipe_spread(w: World) -> Value:
-    return _deviation(w, 0, w.setup.pipes, w.plan.pipe_smoothing)
+    return _deviation(w, 0, w.setup.pipes, w.recipe.pipe_smoothing)
 
 
 @kernel
 def region_spread(w: World) -> Value:
-    return _deviation(w, w.setup.pipes, w.setup.pipes + w.setup.regions, w.plan.region_smoothing)
+    return _deviation(w, w.setup.pipes, w.setup.pipes + w.setup.regions, w.recipe.region_smoothing)
 
 
 @kernel
 def pipe_peak(w: World) -> Value:
     peaks = soft = 0.0
     for index in range(w.setup.panels):
-        span = w.panels[index].pipes
-        if span.stop > span.first:
-            mean, variance = _mean_and_variance(w, span.first, span.stop)
+        rows = w.panels[index].pipes
+        if rows.stop > rows.first:
+            mean, variance = _mean_and_variance(w, rows.first, rows.stop)
             peak = 0.0
-            for pipe in range(span.first, span.stop):
+            for pipe in range(rows.first, rows.stop):
                 peak = max(peak, w.loads[pipe])
             peaks += peak
-            soft += mean + 2 * _blurred(w, variance, span.stop - span.first, w.plan.peak_smoothing)
+            soft += mean + 2 * _blurred(w, variance, rows.stop - rows.first, w.recipe.peak_smoothing)
     return peaks, min(4 * w.smoothing, 1.0) * (soft - peaks)
 
 
@@ -97,7 +99,7 @@ def harness(w: World) -> Value:
 
 @kernel
 def stack_pitch(w: World) -> Value:
-    return _height(w, w.now.span + w.setup.stack_clearance, soft_span(w) + w.setup.stack_clearance)
+    return _height(w, w.now.stack_height + w.setup.stack_clearance, smooth_stack_height(w) + w.setup.stack_clearance)
 
 
 @kernel

@@ -6,7 +6,7 @@ from flatsat_engine.search.kernel.geometry.gaps import extent
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import OBJECTIVE, PIPE
 from flatsat_engine.search.kernel.memory.records import Pipe, Pose, World
-from flatsat_engine.search.kernel.violations.rules import breach_of_heat
+from flatsat_engine.search.kernel.violations.rules import breach_of_pipes
 
 ROUNDING = 1e-9
 REMEMBERED_PIPES = 63
@@ -48,7 +48,8 @@ def _slack(w: World, pose: Pose, pipe: Pipe, shift_along: float, shift_across: f
 
 
 @kernel
-def _on_a_hair(w: World, pose: Pose, pipe: Pipe, slack: float, margin: float) -> bool:
+def _is_marginal(w: World, pose: Pose, pipe: Pipe, slack: float, margin: float) -> bool:
+    """Whether a shift by `margin` along and across the pipe would put the footprint on it or take it off."""
     cos, sin = pose.cos * pipe.along_x + pose.sin * pipe.along_y, pose.sin * pipe.along_x - pose.cos * pipe.along_y
     steepest = 1.0 if abs(cos * sin) <= 1e-12 else 1 + 2 / abs(cos * sin)
     if abs(slack) > margin * steepest and pipe.legs.stop == pipe.legs.first:
@@ -61,38 +62,38 @@ def _on_a_hair(w: World, pose: Pose, pipe: Pipe, slack: float, margin: float) ->
 
 @kernel
 def find_pipes(w: World, i: int, at_home: bool) -> None:
-    """Fill in the pose's pipes, and its excess for missing a pipe it needs or for being on a hair."""
+    """Fill in the pose's pipes, and its excess for missing a needed pipe or being marginally on or off one."""
     component, pose = w.components[i], w.poses[i]
-    span = w.modules[pose.module].pipes
+    rows = w.modules[pose.module].pipes
     pose.pipes = pose.pipe_count = 0
-    pose.heat_excess = 0.0
+    pose.pipe_excess = 0.0
     miss = w.setup.length
-    for slot in range(span.first, span.stop):
+    for slot in range(rows.first, rows.stop):
         pipe = w.pipes[w.indices[slot]]
         across = abs((pose.y - pipe.y) * pipe.along_x - (pose.x - pipe.x) * pipe.along_y)
         short = across + pipe.offset - pose.half_x * abs(pipe.along_y) - pose.half_y * abs(pipe.along_x)
-        if short > component.margin + 2 * ROUNDING and pipe.legs.stop == pipe.legs.first:
+        if short > component.pipe_margin + 2 * ROUNDING and pipe.legs.stop == pipe.legs.first:
             miss = min(miss, short)
             continue
         slack = _slack(w, pose, pipe, 0.0, 0.0)
         miss = min(miss, -slack)
         if slack >= 0:
             pose.pipe_count += 1
-            if slot - span.first < REMEMBERED_PIPES:
-                pose.pipes |= 1 << (slot - span.first)
-        if component.margin > 0 and not at_home and _on_a_hair(w, pose, pipe, slack, component.margin):
-            pose.heat_excess += component.margin / w.setup.length + w.plan.step
+            if slot - rows.first < REMEMBERED_PIPES:
+                pose.pipes |= 1 << (slot - rows.first)
+        if component.pipe_margin > 0 and not at_home and _is_marginal(w, pose, pipe, slack, component.pipe_margin):
+            pose.pipe_excess += component.pipe_margin / w.setup.length + w.recipe.step
     w.pipe_miss = miss
-    for slot in range(component.heat_rules.first, component.heat_rules.stop):
+    for slot in range(component.pipe_rules.first, component.pipe_rules.stop):
         rule = w.rules[w.indices[slot]]
-        pose.heat_excess += breach_of_heat(rule.kind, w, rule, i, i)[0] / w.setup.length
-    if pose.heat_excess > 0:
-        component.at_fault[PIPE] = 1
+        pose.pipe_excess += breach_of_pipes(rule.kind, w, rule, i, i)[0] / w.setup.length
+    if pose.pipe_excess > 0:
+        component.violated[PIPE] = 1
 
 
 @kernel
 def _share_left_of(pose: Pose, x: float) -> float:
-    """The part of the footprint's area: its width in X is a trapezium, the sum of two uniform spreads."""
+    """The fraction of the footprint's area that lies left of x. Its distribution along X is a trapezium."""
     x -= pose.x
     if abs(x) >= pose.half_x:
         return 1.0 if x > 0 else 0.0
@@ -107,14 +108,14 @@ def _share_left_of(pose: Pose, x: float) -> float:
 @inline
 def spread_power(w: World, pose: Pose, power: float) -> None:
     """Add the power, or take it away if negative. `w.loads` holds the pipes and then the regions."""
-    setup, span = w.setup, w.modules[pose.module].pipes
+    setup, rows = w.setup, w.modules[pose.module].pipes
     if pose.pipe_count == 0:
         w.now.off_pipe += power
     else:
         share = power / pose.pipe_count
-        for slot in range(span.first, span.stop):
-            if slot - span.first < REMEMBERED_PIPES:
-                w.loads[w.indices[slot]] += share * (pose.pipes >> (slot - span.first) & 1)
+        for slot in range(rows.first, rows.stop):
+            if slot - rows.first < REMEMBERED_PIPES:
+                w.loads[w.indices[slot]] += share * (pose.pipes >> (slot - rows.first) & 1)
             elif _slack(w, pose, w.pipes[w.indices[slot]], 0.0, 0.0) >= 0:
                 w.loads[w.indices[slot]] += share
     if setup.factor[REGION_SPREAD] > 0:

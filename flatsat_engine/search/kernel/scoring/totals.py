@@ -14,18 +14,25 @@ PRINCIPAL_AXES = RULE_KIND["principal_axes"]
 
 @kernel
 def displacement(w: World, i: int, pose: Pose) -> float:
-    """0 at home; the toll for any change at all, and more for a turn, a long way or another module."""
+    """How far a pose is from home, for the price of moving. It is 0 at home, and otherwise:
+
+    base + 0.5 · (turned) + 0.25 · (in another module) + distance / (distance + typical length)
+    """
     component = w.components[i]
     if component.home_module < 0:
         return 0.0
     moved = norm(pose.x - component.home_x, pose.y - component.home_y)
     change = 0.5 * (pose.angle != component.home_angle) + 0.25 * (pose.module != component.home_module)
-    return 0.0 if change == 0 and moved < SLACK else w.setup.toll + change + moved / (moved + w.setup.length)
+    return (
+        0.0 if change == 0 and moved < SLACK else w.setup.base_displacement + change + moved / (moved + w.setup.length)
+    )
 
 
 @inline
 def counts_as_change(w: World, i: int, away: float) -> bool:
-    """`away` is its displacement. A home that is not the baseline's placement is a change already."""
+    """Whether max_changes counts the component. `away` is its displacement. A home that differs from the baseline
+    counts.
+    """
     return away > 0 or (w.components[i].home_module >= 0 and w.components[i].home_is_baseline == 0)
 
 
@@ -59,10 +66,10 @@ def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
     now.changes += sign * counts_as_change(w, i, away)
     if component.power > 0:
         spread_power(w, pose, sign * component.power)
-    if pose.heat_excess > 0:
-        now.faults += sign
-        now.excess += sign * pose.heat_excess
-        now.penalty += sign * pose.heat_excess * component.weight[PIPE]
+    if pose.pipe_excess > 0:
+        now.violations += sign
+        now.excess += sign * pose.pipe_excess
+        now.penalty += sign * pose.pipe_excess * component.weight[PIPE]
 
 
 @inline
@@ -76,7 +83,7 @@ def _cable_end(w: World, i: int) -> tuple[float, float, float]:
 
 @inline
 def wiring(w: World, i: int) -> float:
-    """The harness between one component and those present."""
+    """The weighted Manhattan length of the cables between one component and those present."""
     total = 0.0
     for index in range(w.components[i].wires.first, w.components[i].wires.stop):
         wire = w.wires[index]
@@ -87,9 +94,9 @@ def wiring(w: World, i: int) -> float:
 
 
 @kernel
-def _soft_height(bulk: float) -> float:
-    """A component's bulk is its height to the eighth, so this is a little above the tallest of a group."""
-    return math.sqrt(math.sqrt(math.sqrt(max(bulk, 0.0))))
+def _soft_height(eighth_powers: float) -> float:
+    """The 8-norm of heights, from the sum of their eighth powers. It is a little above the tallest."""
+    return math.sqrt(math.sqrt(math.sqrt(max(eighth_powers, 0.0))))
 
 
 @kernel
@@ -106,8 +113,8 @@ def follow_skyline(w: World, module: int, i: int, sign: int) -> None:
                 skyline.tallest = max(skyline.tallest, w.components[j].rise)
     elif sign > 0:
         skyline.tallest = max(tallest, component.rise)
-    skyline.bulk += sign * component.bulk
-    skyline.soft = _soft_height(skyline.bulk) if skyline.tallest > 0 else 0.0
+    skyline.rise_to_the_8th += sign * component.rise_to_the_8th
+    skyline.soft = _soft_height(skyline.rise_to_the_8th) if skyline.tallest > 0 else 0.0
     w.now.volume += w.modules[module].area * (skyline.tallest - tallest)
     w.now.soft_volume += w.modules[module].area * (skyline.soft - soft)
 
@@ -121,8 +128,8 @@ def measure_thickness(w: World) -> None:
         top = module.z + module.normal * skyline.tallest
         low, high = min(low, top), max(high, top)
         if module.outermost:
-            above += skyline.bulk * (module.normal > 0)
-            below += skyline.bulk * (module.normal < 0)
+            above += skyline.rise_to_the_8th * (module.normal > 0)
+            below += skyline.rise_to_the_8th * (module.normal < 0)
     for i in range(w.setup.components if w.setup.protrusions else 0):
         middle, half = z_extent(w, i, w.poses[i])
         low, high = min(low, middle - half), max(high, middle + half)

@@ -13,7 +13,7 @@ from flatsat_engine.search.kernel.memory.records import World
 _REACH, _ROUND_CORNERS, _ENTRY, _ALONG, _THROUGH, _BLOCKED = 0.6, 0.4, 1.6, 1.0, 0.15, 1.8
 _FARTHEST = 5.0
 """In reaches."""
-_SETTLED, _MOST_STEPS = 3e-4, 60
+_CONVERGED, _MOST_STEPS = 3e-4, 60
 """In typical kelvins."""
 
 
@@ -98,7 +98,10 @@ def _set_up(w: World) -> None:
 
 @kernel
 def share_heat(w: World) -> None:
-    """Find the unknowns' values, starting from those kept. `w.celsius` holds each one's rise by the pipes."""
+    """Solve the network of bonds by conjugate gradients with a Jacobi preconditioner, starting from the kept values.
+
+    On entry, `w.celsius` holds the rise that the pipes cause at each component.
+    """
     _set_up(w)
     _multiply(w)
     step, last = 1.0, math.inf
@@ -109,7 +112,7 @@ def share_heat(w: World) -> None:
             own.residual -= step * own.product
             own.product = own.residual / own.diagonal
             size, worst = size + own.residual * own.product, max(worst, abs(own.product))
-        if worst <= _SETTLED * w.estimate.typical_kelvin:
+        if worst <= _CONVERGED * w.estimate.typical_kelvin:
             return
         for i in range(w.setup.components):
             w.unknowns[i].direction = w.unknowns[i].product + size / last * w.unknowns[i].direction

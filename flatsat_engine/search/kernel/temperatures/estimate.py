@@ -29,7 +29,7 @@ def _apply(w: World, source: Source, sign: int) -> None:
 
 @kernel
 def _solve_pipes(w: World) -> None:
-    """By Cholesky's method, without its roots."""
+    """Solve `balance` for the pipes' temperature rises by LDLᵀ factorization."""
     rows, count = w.eliminated, w.estimate.nodes
     for node in range(count):
         for other in range(node + 1):

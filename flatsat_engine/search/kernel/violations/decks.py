@@ -1,4 +1,4 @@
-"""The faults of a component with other panels and with what stands on them, in three dimensions."""
+"""The violations of a component with other panels and with what stands on them, in three dimensions."""
 
 import math
 
@@ -6,12 +6,12 @@ from flatsat_engine.search.kernel.geometry.gaps import box_gap, edge_gap, holds_
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import OVERLAP, SLACK, WALL
 from flatsat_engine.search.kernel.memory.records import Area, Pose, World
-from flatsat_engine.search.kernel.violations.penalties import part
+from flatsat_engine.search.kernel.violations.penalties import separate
 
 
 @inline
 def share_a_space(w: World, i: int, j: int) -> bool:
-    """Whether one can block a zone beside the other."""
+    """Whether two components share a face or a range of heights, so that one can block the other's zone."""
     here, there = w.modules[w.poses[i].module], w.modules[w.poses[j].module]
     return bool(here.face == there.face or (here.panel != there.panel and z_gap(w, i, j) < -SLACK))
 
@@ -38,7 +38,7 @@ def across_panels(w: World, i: int, j: int, yielding: bool) -> None:
         return
     if _rises_beyond(w, i, w.poses[j].z, other.height / 2) or _rises_beyond(w, j, w.poses[i].z, own.height / 2):
         in_plan, x, y = box_gap(w.poses[i], w.poses[j], needed)
-        part(w, OVERLAP, i, j, yielding, _shortfall(needed, in_plan, in_z), x, y)
+        separate(w, OVERLAP, i, j, yielding, _shortfall(needed, in_plan, in_z), x, y)
 
 
 @kernel
@@ -57,8 +57,8 @@ def other_panels(w: World, i: int) -> None:
         if not is_near or layer.panel == w.modules[pose.module].panel:
             continue
         in_plan, x, y = _gap_to(w, layer.plan, pose, component.clearance)
-        part(w, WALL, i, i, in_plan > 0, _shortfall(component.clearance, in_plan, in_z), x, y)
+        separate(w, WALL, i, i, in_plan > 0, _shortfall(component.clearance, in_plan, in_z), x, y)
         if in_z < -SLACK:
             for zone in range(component.zones.first, component.zones.stop):
                 gap, x, y = _gap_to(w, layer.plan, rectangle_at(w.zone, pose, w.zones[zone]), 0.0)
-                part(w, WALL, i, i, False, -gap, x, y)
+                separate(w, WALL, i, i, False, -gap, x, y)

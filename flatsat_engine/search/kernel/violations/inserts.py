@@ -1,4 +1,4 @@
-"""The faults of the inserts under a component's mounting holes."""
+"""The violations of the inserts under a component's mounting holes."""
 
 import math
 
@@ -6,7 +6,7 @@ from flatsat_engine.search.kernel.geometry.gaps import depth_inside, norm, probe
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import WALL
 from flatsat_engine.search.kernel.memory.records import Area, World
-from flatsat_engine.search.kernel.violations.penalties import charge, is_home, repel
+from flatsat_engine.search.kernel.violations.penalties import is_home, penalize, repel
 
 
 @kernel
@@ -32,7 +32,7 @@ def _keep_inside(w: World, i: int, area: Area, x: float, y: float, needed: float
 def own_inserts(w: World, i: int) -> None:
     component, module = w.components[i], w.modules[w.poses[i].module]
     if component.undrillable and not (component.on_own_holes and is_home(w, i)):
-        charge(w, WALL, i, i, w.setup.length)
+        penalize(w, WALL, i, i, w.setup.length)
     for hole in range(component.holes.first, component.holes.stop):
         if not _is_drilled(w, i, hole):
             continue

@@ -1,4 +1,4 @@
-"""Adding one fault to `w.bill`, with the move that would end it."""
+"""Adding one violation to `w.tally`, with the move that would end it."""
 
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import MAX_HITS, SLACK
@@ -19,7 +19,7 @@ def is_home(w: World, i: int) -> bool:
 
 @inline
 def _is_excused(w: World, i: int, j: int) -> bool:
-    """A fault with an obstacle that a rule names counts as the component's own."""
+    """Whether the violation is excused. One with an obstacle that a rule names counts as the component's own."""
     excused, partner = w.components[i].excused, j if j < w.setup.components else i
     for slot in range(excused.first, excused.stop):
         if w.indices[slot] == partner:
@@ -28,34 +28,36 @@ def _is_excused(w: World, i: int, j: int) -> bool:
 
 
 @kernel
-def charge(w: World, group: int, i: int, j: int, depth: float) -> bool:
-    """A fault of `depth` mm between i and j, or of i alone where they are the same. Returns whether it counts."""
+def penalize(w: World, group: int, i: int, j: int, depth: float) -> bool:
+    """Add a violation `depth` mm deep between i and j, or of i alone if they are the same. Returns False if it is
+    excused.
+    """
     if _is_excused(w, i, j):
         return False
-    excess = depth / w.setup.length + w.plan.step
-    w.bill.faults += 1
-    w.bill.excess += excess
-    w.bill.penalty += excess * (w.components[i].weight[group] + w.components[j].weight[group]) / 2
-    w.components[i].at_fault[group] = w.components[j].at_fault[group] = 1
+    excess = depth / w.setup.length + w.recipe.step
+    w.tally.violations += 1
+    w.tally.excess += excess
+    w.tally.penalty += excess * (w.components[i].weight[group] + w.components[j].weight[group]) / 2
+    w.components[i].violated[group] = w.components[j].violated[group] = 1
     if i != j:
-        if w.hit_count + w.bill.hits < MAX_HITS:
-            w.hits[w.hit_count + w.bill.hits] = j
-            w.bill.hits += 1
+        if w.hit_count + w.tally.hits < MAX_HITS:
+            w.hits[w.hit_count + w.tally.hits] = j
+            w.tally.hits += 1
         else:
-            w.poses[j].troubled = 1
+            w.poses[j].may_violate = 1
     return True
 
 
 @kernel
-def part(w: World, group: int, i: int, j: int, yielding: bool, depth: float, x: float, y: float) -> None:
-    """Charge for a fault that i would end by moving `depth` along (x, y). Only a `yielding` one is pushed that way."""
-    if depth > SLACK and charge(w, group, i, j, depth) and yielding:
-        bill = w.bill
-        bill.left, bill.right = min(bill.left, depth * x), max(bill.right, depth * x)
-        bill.down, bill.up = min(bill.down, depth * y), max(bill.up, depth * y)
+def separate(w: World, group: int, i: int, j: int, yielding: bool, depth: float, x: float, y: float) -> None:
+    """Add a violation that i would end by moving `depth` along (x, y). If it is `yielding`, record that push too."""
+    if depth > SLACK and penalize(w, group, i, j, depth) and yielding:
+        tally = w.tally
+        tally.left, tally.right = min(tally.left, depth * x), max(tally.right, depth * x)
+        tally.down, tally.up = min(tally.down, depth * y), max(tally.up, depth * y)
 
 
 @inline
 def repel(w: World, group: int, i: int, depth: float, x: float, y: float) -> None:
     if depth > SLACK:
-        part(w, group, i, i, True, depth, x, y)
+        separate(w, group, i, i, True, depth, x, y)

@@ -1,8 +1,9 @@
-"""The engineering rules: one kernel of the registry's name for each kind.
+"""The engineering rules: one kernel for each kind, named as in the registry.
 
-One that binds components takes two, or the same one twice where it is measured on that alone. It returns how far the
-rule is broken, in mm, and the direction in which the first should go, if it knows one.
-One that binds the satellite takes the number of a figure, and returns about how many components would have to move.
+A rule on components takes two component numbers, or the same number twice if it is measured on one alone. It returns
+how far the rule is broken, in mm, and the direction in which the first should move, if that is known.
+
+A rule on the satellite takes the number of a figure, such as an axis, and returns about how many components must move.
 """
 
 import math
@@ -24,7 +25,7 @@ Breach = tuple[float, float, float]
 _KEPT = (0.0, 0.0, 0.0)
 _BY_GAP = get_args(registry.Rule.__annotations__["measure"]).index("gap")
 _OFF_PIPE = 0.25
-"""In typical lengths: what it costs to be off a pipe that is needed, however near."""
+"""The least violation, in typical lengths, for being off a pipe that is needed."""
 
 
 @inline
@@ -124,6 +125,9 @@ def field_of_view(w: World, rule: Rule, i: int, j: int) -> Breach:
 
 @kernel
 def principal_axes(w: World, rule: Rule, plane: int) -> float:
+    """The tilt of the principal axes in one coordinate plane is atan2(2 · |product of inertia|, |difference of
+    moments|) / 2.
+    """
     now, sums, mass = w.now, w.now.products, w.setup.total_mass
     x, y, z = now.moment_x, now.moment_y, now.moment_z
     xx, yy, zz = sums.xx - x * x / mass, sums.yy - y * y / mass, sums.zz - z * z / mass
@@ -146,5 +150,5 @@ def _by_kind(*scopes: Scope) -> Callable[..., Any]:
 
 
 breach_of_place = _by_kind(Scope.EACH, Scope.PAIRS, Scope.AGAINST_ALL)
-breach_of_heat = _by_kind(Scope.HEAT)
+breach_of_pipes = _by_kind(Scope.HEAT)
 breach_of_satellite = _by_kind(Scope.SATELLITE)
