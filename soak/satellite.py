@@ -53,7 +53,7 @@ class Pipe:
         legs, half, last = [], self.width / 2, len(self.path) - 2
         for number, ((x0, y0), (x1, y1)) in enumerate(pairwise(self.path)):
             dx, dy = (x1 > x0) - (x1 < x0), (y1 > y0) - (y1 < y0)
-            before, after = half * (number > 0), half * (number < last)
+            before, after = half if number > 0 else 0.0, half if number < last else 0.0
             xs = sorted((x0 - half, x1 + half) if dy else (x0 - dx * before, x1 + dx * after))
             ys = sorted((y0 - half, y1 + half) if dx else (y0 - dy * before, y1 + dy * after))
             legs.append(Cuboid(xs[0], ys[0], xs[1], ys[1], z - self.height / 2, z + self.height / 2))

@@ -99,7 +99,7 @@ def define_panel(document: Document, part: _Part, **keys: Any) -> DocumentObject
     `keys` may also include `largest_hole` and `levels_off`: see `set_panel`.
     """
     with one_undo_step(document, tr("Define panel")):
-        return defining.define_panel(document, [*map(_occurrence, part if isinstance(part, list) else [part])], keys)
+        return defining.define_panel(document, _occurrences(part), keys)
 
 
 def set_panel(document: Document, panel: str, /, **keys: Any) -> None:
@@ -141,8 +141,9 @@ def define_radiator(document: Document, part: _Part, **keys: Any) -> DocumentObj
 
 
 def define_heat_pipes(document: Document, part: _Part, **keys: Any) -> list[DocumentObject]:
+    """Define heat pipes from a sketch, an edge, a solid or a list of these. A sketch or an edge needs a `width`."""
     with one_undo_step(document, tr("Define heat pipes")):
-        return defining.define_heat_pipes(document, _occurrence(part), keys)
+        return [pipe for target in _occurrences(part) for pipe in defining.define_heat_pipes(document, target, keys)]
 
 
 def define_components(document: Document, parts: Iterable[_Part], **keys: Any) -> list[DocumentObject]:
@@ -343,6 +344,10 @@ def _warn(notes: list[str]) -> None:
 
 def _occurrence(part: _Part) -> Occurrence:
     return Occurrence.of(*part) if isinstance(part, tuple) else Occurrence.of(part)
+
+
+def _occurrences(part_or_list: _Part) -> list[Occurrence]:
+    return [*map(_occurrence, part_or_list if isinstance(part_or_list, list) else [part_or_list])]
 
 
 def _absolute(path: _Path) -> str:

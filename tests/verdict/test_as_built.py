@@ -83,7 +83,7 @@ def test_zones_paths_and_cones_may_reach_into_the_crook(ell, is_blocked):
     )
     inner = component_at("Inner", 220, 220, size=(40, 40, 30), access=((f"{way}x", 70.0),))
     blocked = [kind for kind, *_ in faults(plate_problem(ell, inner, rules=rules))]
-    assert [kind for kind in blocked if kind != "field_of_view"] == ["access", "clear_path"] * is_blocked
+    assert [kind for kind in blocked if kind != "field_of_view"] == (["access", "clear_path"] if is_blocked else [])
     messages = " ".join(violation.message for violation in check(plate_problem(ell, inner, rules=rules)).violations)
     assert ("Ell reaches" in messages) == is_blocked
 

@@ -168,9 +168,8 @@ def _show_table(found: dict[str, Any]) -> None:
         print(plain(f"{'Incomplete' if row['faulty'] else 'Skipped'} row {row['row']}{name}: {row['reason']}"))
     mass, power = (sum(item.get(key, 0) for item in found["components"]) for key in ("mass", "power"))
     faulty = sum(row["faulty"] for row in found["skipped"])
-    print(
-        f"{len(found['components'])} components, {_format_numbers(mass)} kg, {_format_numbers(power)} W; {faulty} incomplete rows"
-    )
+    totals = f"{_format_numbers(mass)} kg, {_format_numbers(power)} W"
+    print(f"{len(found['components'])} components, {totals}; {faulty} incomplete rows")
 
 
 def _show_shape(found: dict[str, Any]) -> None:

@@ -71,7 +71,7 @@ class _Page:
             weight = entity.dxf.lineweight if entity.dxf.lineweight > 0 else weight
         if self.pen != (colour, weight, linetype):
             self.pen = (colour, weight, linetype)
-            # Colour 7 is whichever of black and white stands out.
+            # DXF colour 7 is black on a light background, and white on a dark one.
             rgb = (0.0, 0.0, 0.0) if colour == 7 else aci2rgb(colour).to_floats()
             self.canvas.setStrokeColorRGB(*rgb)
             self.canvas.setFillColorRGB(*rgb)

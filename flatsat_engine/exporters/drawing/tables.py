@@ -72,7 +72,8 @@ def _widths(table: Table, total: float) -> list[float]:
     columns: Iterator[tuple[str, ...]] = zip(table.headings, *table.rows, strict=True)
     needs = [max(map(dxf_text.width, column)) + 2 * _PADDING + 0.5 for column in columns]
     if sum(needs) <= total:
-        return [need + (total - sum(needs)) * (i in table.prose) / len(table.prose) for i, need in enumerate(needs)]
+        extra = (total - sum(needs)) / len(table.prose)
+        return [need + extra if index in table.prose else need for index, need in enumerate(needs)]
     spare = total - sum(need for index, need in enumerate(needs) if index not in table.prose)
     # The narrowest prose column is served first, so that a short one is not wrapped for the sake of a long one.
     for served, index in enumerate(sorted(table.prose, key=needs.__getitem__)):

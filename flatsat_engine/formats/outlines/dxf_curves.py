@@ -64,7 +64,8 @@ def _closed_as_flagged(entity: Any, error: float) -> Iterable[Vec3]:
     points = entity.flattening(error, segments=8)
     yield (first := next(points))
     yield from points
-    yield from [first] * entity.closed
+    if entity.closed:
+        yield first
 
 
 def _flattened(curve: Curve, knots: NDArray[np.float64], error: float, most: int) -> list[Vec3]:

@@ -106,7 +106,7 @@ def read_document(
         components = _with_own_faults(components, near, structure)
         for component in components:
             component.data.update({"fixed": pins[component.name]} if pins and component.name in pins else {})
-            notes += _settle(component, held.get(component.name))
+            notes += _apply_hold(component, held.get(component.name))
         notes += _hold_notes(components, held)
         pipes = read_heat_pipes(document, structure)
         obstacles = read_obstacles(document, structure, near, pipes)
@@ -219,7 +219,7 @@ def _require_complete(components: list[Component]) -> None:
         )
 
 
-def _settle(component: Component, hold: str | None) -> list[str]:
+def _apply_hold(component: Component, hold: str | None) -> list[str]:
     """Mark the component as fixed if something holds it, and return notes on how it is seated."""
     data, name, notes = component.data, component.name, []
     if since := data.get("fixed") and getattr(component.record, "PinnedSince", ""):

@@ -8,7 +8,7 @@ from flatsat_workbench.common import Document, DocumentObject
 from flatsat_workbench.gui.qt import QtCore
 from flatsat_workbench.waiting import is_working
 
-_SETTLE_MS = 150  # a drag or a recompute sends a burst of changes
+_DEBOUNCE_MS = 150  # a drag or a recompute sends a burst of changes
 
 
 class Watcher:
@@ -16,7 +16,7 @@ class Watcher:
 
     def __init__(self, document: Document, on_edit: Callable[[], object], on_close: Callable[[], object]) -> None:
         self._name, self._on_close = document and document.Name, on_close
-        self._timer = QtCore.QTimer(singleShot=True, interval=_SETTLE_MS)
+        self._timer = QtCore.QTimer(singleShot=True, interval=_DEBOUNCE_MS)
         self._timer.timeout.connect(lambda: self._edited() if is_working() else on_edit())
         self._stopped = False
         FreeCAD.addDocumentObserver(self)

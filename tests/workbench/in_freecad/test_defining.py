@@ -84,6 +84,24 @@ def test_heat_pipes_from_a_sketch_an_edge_and_solids(satellite):
     ]
 
 
+def test_heat_pipes_from_a_list_are_one_undo_step(satellite):
+    lines = sketch(satellite, "HP", [line((100, 100), (900, 100)), line((100, 200), (900, 200))])
+    guide = sketch(satellite, "Guide", rectangle(50, 60, 70, 550))
+    bar = box(satellite, "Bar", (12, 400, 10), (944, 100, -15))
+    records = api.define_heat_pipes(satellite, [lines, (guide, "Edge1"), bar], width=8)
+    assert [record.ItemName for record in records] == ["HP", "HP 2", "Guide", "Bar"]
+    assert [pipe["width"] for pipe in problem_of(satellite)["heat_pipes"]] == [8, 8, 8, 12]
+    satellite.undo()
+    assert not problem_of(satellite).get("heat_pipes")
+
+
+def test_a_bad_part_in_a_list_defines_no_heat_pipe(satellite):
+    bar = box(satellite, "Bar", (12, 400, 10), (944, 100, -15))
+    with pytest.raises(api.WorkbenchError, match="needs a width"):
+        api.define_heat_pipes(satellite, [bar, sketch(satellite, "Bare", [line((100, 100), (900, 100))])])
+    assert not problem_of(satellite).get("heat_pipes")
+
+
 def test_second_panel_takes_what_is_nearest_to_it(satellite):
     api.define_panel(satellite, box(satellite, "Upper", (1000, 600, 10), (0, 0, 300)), mass=2)
     hanging = read_as_component(satellite, box(satellite, "Lamp", (50, 50, 40), (100, 100, 260)))

@@ -100,8 +100,10 @@ def test_a_part_with_no_holes_is_replaced_base_on_base(document, tmp_path):
 
 
 def tray(depth=12, hole=False, split=False, length=120, bay=True):
-    bays = [block(300, 200, 12, 20, 50, 8), *[block(length, 200, depth, 360, 50, 20 - depth)] * bay]
-    shape = block(500, 300, 20).cut([bore(6, 20, 10, 10)] * hole + bays)
+    bays = [block(300, 200, 12, 20, 50, 8)]
+    if bay:
+        bays.append(block(length, 200, depth, 360, 50, 20 - depth))
+    shape = block(500, 300, 20).cut([bore(6, 20, 10, 10), *bays] if hole else bays)
     return shape.fuse(block(length, 4, 20, 360, 148)).removeSplitter() if split else shape
 
 
@@ -192,7 +194,7 @@ def test_a_row_with_a_quantity_matches_instances(document, tmp_path, names, rows
 
 def test_a_shapes_name_survives_saving_and_changes_with_the_shape(document, tmp_path):
     def bump(height, x=20):
-        poles = [[Vector(10 * i, 10 * j, height * ((10 * i, j) == (x, 3))) for j in range(7)] for i in range(7)]
+        poles = [[Vector(10 * i, 10 * j, height if (10 * i, j) == (x, 3) else 0) for j in range(7)] for i in range(7)]
         (surface := Part.BSplineSurface()).buildFromPolesMultsKnots(
             poles, [4, 1, 1, 1, 4], [4, 1, 1, 1, 4], udegree=3, vdegree=3
         )

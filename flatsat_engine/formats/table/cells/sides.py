@@ -57,7 +57,9 @@ class Order:
 
 def places_of(labels: Sequence[str]) -> tuple[int, int, int] | None:
     """Return the indices of the length, width and height among three labels, or None if they are ambiguous."""
-    uprights = ("height", "thickness", *["depth"] * ({"length", "width"} < set(labels)))
+    uprights = ["height", "thickness"]
+    if {"length", "width"} < set(labels):
+        uprights.append("depth")
     upright = next((side for side in uprights if side in labels), "")
     if len(labels) != 3 or labels.count(upright) != 1 or "diameter" in labels:
         return None

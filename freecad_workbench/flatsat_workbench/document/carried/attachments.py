@@ -81,7 +81,7 @@ class _Search:
             node.anchor = self._anchor_of(node)
         found = Attachments()
         for stack in self._stacks(new):
-            self._settle(stack, found)
+            self._assign_parts(stack, found)
         return found
 
     def _grow(self, node: _Node, within: float, taken: set[Body]) -> None:
@@ -127,7 +127,7 @@ class _Search:
         return ""
 
     def _stands(self, node: _Node) -> bool:
-        """Whether the component stands on the panel or the structure, directly or through parts that it does not share."""
+        """Whether the component stands on the panel or the structure, directly or through its unshared parts."""
         if node.is_seated or node.anchor or self._is_against_a_panel(node):
             return True
         shared = {body for other in self._nodes if other is not node for body in other.reached}
@@ -163,7 +163,7 @@ class _Search:
         stacks = {id(stack_of[node]): stack_of[node] for node in new}.values()
         return [{node: stands[node] for node in self._nodes if node in stack} for stack in stacks]
 
-    def _settle(self, stack: dict[_Node, bool], found: Attachments) -> None:
+    def _assign_parts(self, stack: dict[_Node, bool], found: Attachments) -> None:
         """Add to `found` which parts each member of the stack carries, and which members must be pinned."""
         footings = [node for node, stands in stack.items() if stands]
         reached = list(dict.fromkeys(body for node in stack for body in node.reached))

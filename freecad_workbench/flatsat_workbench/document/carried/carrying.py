@@ -29,7 +29,7 @@ def find_again(record: DocumentObject) -> None:
 
 
 def find_carried(document: Document, components: list[DocumentObject], structure: Structure) -> None:
-    """Detect again which parts these components carry, and pin any that is fastened to something that cannot move with it."""
+    """Detect again what these components carry, and pin any that is fastened to something that cannot move with it."""
     cargo = Cargo(document)
     # An earlier component may carry one of these parts as a bracket. That component must be searched again too.
     parts = [*map(locate, components)]

@@ -32,7 +32,7 @@ def note_fits(component: Component, structure: Structure) -> None:
 
 
 def misfits(component: Component, structure: Structure) -> list[str]:
-    """Return a message for each carried part that a revised part now cuts into or no longer touches, and for loose nuts."""
+    """Return messages on loose nuts, and on carried parts that a revised part now cuts into or no longer touches."""
     found, noted = [], records.recall(component.record, "Fits")
     labels = {each.entry.Name: each.part.label for each in component.carried}
     for key, body in _main_bodies(component, structure).items() if noted and labels else ():

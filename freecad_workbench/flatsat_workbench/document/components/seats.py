@@ -116,7 +116,7 @@ class Seating:
         return is_shallow and self._rests_on_its_base(seat, usual)
 
     def _rests_on_its_base(self, seat: Seat, usual: Box) -> bool:
-        """Whether the seat is on the usual base, on a side with screws, or on a side with at least as much flat area."""
+        """Whether the seat is on the usual base, on a side with screws, or on one with at least as much flat area."""
         up, own_up = (box.placement.Rotation.multVec(Z) for box in (seat.box, usual))
         if up.dot(own_up) > 1 - 1e-6:
             return True

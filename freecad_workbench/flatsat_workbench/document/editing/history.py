@@ -44,7 +44,7 @@ def old_placements(reading: Reading) -> list[Data]:
 
 
 def last_run(reading: Reading) -> Data | None:
-    """Return the search that made the current layout, with its starting placements, or None if a part has moved since."""
+    """Return the search that made this layout, with its starting placements, or None if a part has moved since."""
     run = _stored(reading)
     if run.pop("applied", None) != placements_in(reading):
         return None

@@ -8,7 +8,7 @@ from FreeCAD import BoundBox, Placement
 
 from flatsat_workbench.document.parts.occurrence import Occurrence, is_mesh
 
-MARGIN = 1.0  # mm: the quick box of a shape that has been displayed is a little too small
+_PADDING = 1.0  # mm: the quick box of a shape that has been displayed is a little too small
 
 
 def quick_bounds(parts: Iterable[Occurrence], frame: Any) -> Any:
@@ -24,7 +24,7 @@ def quick_bounds(parts: Iterable[Occurrence], frame: Any) -> Any:
 
 def are_near(first: Any, second: Any) -> bool:
     grown = BoundBox(first)
-    grown.enlarge(MARGIN)
+    grown.enlarge(_PADDING)
     return bool(grown.intersect(second))
 
 

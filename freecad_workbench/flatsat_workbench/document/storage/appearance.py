@@ -67,8 +67,8 @@ def _look_of(obj: DocumentObject) -> Data:
 
 def _as_xml(value: object) -> tuple[str, str, str]:
     if isinstance(value, tuple):
-        packed = int.from_bytes(bytes([*(round(255 * part) for part in value), 0]), "big")
-        return "App::PropertyColor", "PropertyColor", str(packed)
+        rgba = int.from_bytes(bytes([*(round(255 * part) for part in value), 0]), "big")
+        return "App::PropertyColor", "PropertyColor", str(rgba)
     if isinstance(value, bool):
         return "App::PropertyBool", "Bool", str(value).lower()
     return "App::PropertyPercent", "Integer", str(value)

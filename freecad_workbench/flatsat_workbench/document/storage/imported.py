@@ -36,7 +36,7 @@ def remember(record: DocumentObject, item: Data, has_model: bool) -> None:
 
 
 def recall(record: DocumentObject, shape: Shape, into_frame: Any) -> Data | None:
-    """Return the stored `geometry`, `moments` for 1 kg and `has_model`, or None if the shape has changed or has none."""
+    """Return the stored `geometry`, `moments` for 1 kg and `has_model`, or None if they are missing or stale."""
     if "AsBuilt" not in record.PropertiesList:
         return None
     kept = json.loads(record.AsBuilt)

@@ -82,7 +82,7 @@ class Plate:
 
     @cached_property
     def levels_off(self) -> list[tuple[str, float, float | None]]:
-        """The turned-off levels, each as (side, offset when turned off, current offset or None if it no longer exists)."""
+        """The turned-off levels, each as (side, offset when turned off, current offset or None if it is gone)."""
         marks, found = records.recall(self.record, "LevelMarks"), []
         for side, offset in records.values(self.record).get("levels_off", []):
             offsets = self.offsets(side)

@@ -134,9 +134,7 @@ def _rule_field(key: Data, options: Data) -> Field:
     tip = tr("With none ticked, it holds for all.") if kind == CHOICES and not required else tr(key["tip"])
     choices = tuple(options.get(key["form"]) or options.get(key["name"], ()))
     hint = "x, y, z" if kind == VECTOR else ""
-    return Field(
-        key["name"], _key_label(key), kind, tip, hint, required=required, options=choices
-    )
+    return Field(key["name"], _key_label(key), kind, tip, hint, required=required, options=choices)
 
 
 def _key_label(key: Data) -> str:

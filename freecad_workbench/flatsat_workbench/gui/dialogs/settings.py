@@ -34,7 +34,7 @@ def edit_settings(description: Data) -> None:
     general = Form(
         [
             Field("clearance", tr("Clearance (mm)"), tip=tr("For components that have none of their own."), hint="0"),
-            Field("grid", tr("Grid (mm)"), tip=tr("Positions are rounded to it.")),
+            Field("grid", tr("Grid (mm)"), tip=tr("Positions are rounded to this step.")),
             *search_fields(),
         ],
         records.values(project[0]) if project else {},

@@ -62,7 +62,14 @@ class SetupDialog(QtWidgets.QDialog):
         self._close = button(tr("Close"), "close", self.reject)
         self._start.setDefault(True)
         layout = QtWidgets.QVBoxLayout(self)
-        for widget in (self._reason, label(explanation, "explanation"), self._which, self._status, self._bar, self._log):
+        for widget in (
+            self._reason,
+            label(explanation, "explanation"),
+            self._which,
+            self._status,
+            self._bar,
+            self._log,
+        ):
             layout.addWidget(widget, int(widget is self._log))
         layout.addWidget(row(self._other, None, self._start, self._close))
         self._timer = QtCore.QTimer(self, interval=100)

@@ -16,7 +16,7 @@ class StudyPanel(ProposalPanel):
         self._list = text_list("layouts")
         self._list.setMaximumHeight(7 * self._list.fontMetrics().height())
         self._list.currentRowChanged.connect(self._choose)
-        tip = tr("1 is the usual study. Less is quicker and rougher.")
+        tip = tr("The usual effort is 1. A lower effort is quicker and rougher.")
         self._options = Form([Field("effort", tr("Effort"), POSITIVE, tip, required=True)], {"effort": 1})
         self.starters = [
             button(tr("Run…"), "run", self._run, tr("Run a study into a folder, or resume the one in it.")),
