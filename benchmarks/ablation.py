@@ -29,7 +29,6 @@ def without_move(name: str) -> Recipe:
 PARTS = {
     "de": {
         "Mutation and crossover (reheats only)": replace(FULL, recombining=0.0),
-        "Spacing between survivors": replace(FULL, spacing=0.0),
         "All generations (best of slow anneals)": replace(FULL, fewest_trials=sys.maxsize),
     },
     "moves": {
@@ -38,7 +37,6 @@ PARTS = {
         "Sliding to contact": replace(FULL, slide_share=0.0),
         "Swapping": without_move("swap"),
         "Shoving": without_move("shove"),
-        "Moves that keep X": replace(FULL, across=0.0),
     },
     "pipes": {"The pipe assignment": replace(FULL, pipe_assignment_shares=())},
 }

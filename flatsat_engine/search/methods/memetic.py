@@ -1,14 +1,13 @@
 """The default method: differential evolution over whole components, with every trial layout annealed."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from flatsat_engine.search.compiling.space import Poses
 from flatsat_engine.search.methods.exact_stage import EXACT_SHARE
 from flatsat_engine.search.methods.pipe_balancing import balance_pipes
-from flatsat_engine.search.methods.population import Breeder
+from flatsat_engine.search.methods.population import survivors, trial
 from flatsat_engine.search.running.monitor import Candidate
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages, Start, best_of
@@ -35,11 +34,6 @@ class Memetic:
     def __init__(self, stages: Stages, settings: Settings) -> None:
         self.stages, self.settings = stages, settings
         self.space, self.budget, self.recipe, self.rng = stages.space, stages.budget, stages.recipe, stages.rng
-
-    @cached_property
-    def breeder(self) -> Breeder:
-        """Made when first needed: it compares every pair of modules, and large problems are seldom bred."""
-        return Breeder(self.space, self.rng)
 
     def run(self, start: Candidate) -> Candidate:
         stages, settings, weights = self.stages, self.settings, self.space.problem.weights
@@ -78,7 +72,6 @@ class Memetic:
         seeding = max(recipe.seeding_share, 1 / (generations + 1))
         children = self._anneal(self._seeds(centre, size), share * seeding)
         members, delay = [best], 0.0
-        spacing = recipe.spacing * float(self.breeder.distances(children).mean())
         for generation in range(1, generations + 1):
             if self.stages.finished:
                 break
@@ -90,7 +83,7 @@ class Memetic:
                 delay = max(delay - PHASE_STEP / 2, 0.0)
             # The population shrinks, so the later and more promising trials are annealed for longer.
             count = jobs(round(size * (last / size) ** progress))
-            members = self.breeder.survivors(legal or members, count, spacing * (1 - progress))
+            members = survivors(legal or members, count)
             phases = np.minimum(self.rng.uniform(*recipe.restart_phases, count) + delay, LATEST_RESTART).tolist()
             starts = [(self._trial(members, index % len(members)), phase) for index, phase in enumerate(phases)]
             children = self._anneal(starts, share * (1 - seeding) / generations)
@@ -100,7 +93,7 @@ class Memetic:
         if len(members) < 2 or self.rng.random() >= self.recipe.recombining:
             return members[target].poses
         crossover = CROSSOVER if self.settings.crossover is None else self.settings.crossover
-        return self.breeder.trial(members, target, self.settings.mutation, crossover)
+        return trial(self.space, self.rng, members, target, self.settings.mutation, crossover)
 
     def _anneal(self, starts: list[Start], share: float) -> list[Candidate]:
         """Anneal the trials. One in four uses the strict recipe, which does better when there are too few moves for the

@@ -32,8 +32,6 @@ class Recipe:
     focus: float = 0.1
     slide_share: float = 0.95
     pushes: int = 1
-    # The share of swaps and relocations that keep X, and so the loads of the regions.
-    across: float = 0.4
     # Under max_changes, the share of moves given to components that are changed already.
     changed_focus: float = 0.5
     # Of the moves that would exceed max_changes, the share that also send another component home.
@@ -62,8 +60,6 @@ class Recipe:
     # The share of the members that are left at the end, and of the trials that are recombined.
     survivors: float = 0.2
     recombining: float = 0.75
-    # Members start this share of the seeds' mean distance apart; by the last generation they may be alike.
-    spacing: float = 0.45
     # A budget of fewer trials goes on slow anneals instead.
     fewest_trials: int = 80
     # The shares of the budget for successive pipe assignments.

@@ -6,7 +6,7 @@ import pytest
 from flatsat_engine import Settings, load, optimize
 from flatsat_engine.resources import bundled
 from flatsat_engine.search.compiling.space import ANGLE, MODULE, Space, X
-from flatsat_engine.search.methods.population import Breeder
+from flatsat_engine.search.methods.population import survivors, trial
 from flatsat_engine.search.running.monitor import Candidate
 from tests.builders import component_at, plate_problem
 from tests.random_problems import anchored, random_problem
@@ -16,39 +16,19 @@ def member(poses, cost=0.0):
     return Candidate(np.array(poses, dtype=float), cost, cost, 0.0)
 
 
-@pytest.fixture
-def twins():
-    problem = plate_problem(component_at("A"), component_at("B"), component_at("Heavy", mass=9))
-    return Breeder(Space(problem), np.random.default_rng(0))
+def three_boxes_with_the_last_at(x, cost=0.0):
+    return member([(0, 100, 100, 0), (0, 300, 100, 0), (0, x, 500, 0)], cost)
 
 
-def test_exchanging_identical_components_is_no_difference(twins):
-    layout = member([(0, 100, 100, 0), (0, 500, 300, 0), (0, 900, 500, 0)])
-    exchanged, other = member(layout.poses[[1, 0, 2]]), member(layout.poses[[2, 1, 0]])
-    distances = twins.distances([layout, exchanged, other])
-    assert distances[0, 1] == 0 < distances[0, 2]
-    for _ in range(20):
-        assert (twins.trial([layout, exchanged, exchanged, exchanged], 0, 0.9, 0.5) == layout.poses).all()
+def test_the_best_survive_and_a_copy_counts_once():
+    best, copy, second, third = (three_boxes_with_the_last_at(500, cost) for cost in (1, 1, 2, 3))
+    assert [each.cost for each in survivors([third, copy, second, best], 2)] == [1, 2]
 
 
-def test_nor_is_a_mirror_image(twins):
-    layout = member([(0, 100, 100, 0), (0, 500, 250, 0), (0, 900, 500, 0)])
-    image = member([(0, 100, 500, 0), (0, 500, 350, 0), (0, 900, 100, 0)])
-    assert twins.distances([layout, image])[0, 1] == pytest.approx(0)
-    assert twins.trial([layout, image, image, image], 0, 0.5, 1.0) == pytest.approx(layout.poses)
-
-
-def test_a_worse_layout_of_another_kind_outlives_a_near_copy_of_the_best(twins):
-    best, copy, other = (
-        member([(0, 100, 100, 0), (0, 300, 100, 0), (0, x, 500, 0)], cost) for x, cost in ((500, 1), (501, 2), (900, 3))
-    )
-    assert twins.survivors([other, copy, best], 2, spacing=0.2) == [best, other]
-    assert twins.survivors([other, copy, best], 2, spacing=0.0) == [best, copy]
-
-
-def test_the_difference_of_two_members_is_added_to_a_third(twins):
-    members = [member([(0, 100, 100, 0), (0, 300, 100, 0), (0, x, 500, 0)]) for x in (0, 500, 520, 560)]
-    places = {round(twins.trial(members, 0, 0.5, 1.0)[2, X]) for _ in range(60)}
+def test_the_difference_of_two_members_is_added_to_a_third():
+    space, rng = Space(plate_problem(*map(component_at, "ABC"))), np.random.default_rng(0)
+    members = [three_boxes_with_the_last_at(x) for x in (0, 500, 520, 560)]
+    places = {round(trial(space, rng, members, 0, 0.5, 1.0)[2, X]) for _ in range(60)}
     assert places == {480, 520, 490, 550, 570}
 
 
@@ -59,7 +39,7 @@ def test_a_trial_keeps_to_what_the_kernels_take_on_trust(seed):
     space = Space(replace(anchored(problem, free.to_layout(free.random(rng))), max_changes=3 if seed % 2 else None))
     members = [member(space.within_max_changes(space.random(rng), rng)) for _ in range(5)]
     for target in range(5):
-        poses = Breeder(space, rng).trial(members, target, 1.5, 0.6)
+        poses = trial(space, rng, members, target, 1.5, 0.6)
         assert space.permitted[np.arange(len(poses)), poses[:, MODULE].astype(int)].all()
         assert all(not c.angles or a in c.angles for c, a in zip(problem.components, poses[:, ANGLE], strict=True))
         assert (poses[:2] == space.home[:2]).all()

@@ -82,10 +82,6 @@ def aim_anywhere(w: World, i: int) -> None:
             component.home_y + either_way(w) * component.max_move,
         )
         module = _module_at(w, i, x, y)
-    elif uniform(w) < w.recipe.across:
-        box = w.modules[one_of(w, component.modules)]
-        x, y = w.poses[i].x, box.bottom + uniform(w) * (box.top - box.bottom)
-        module = _module_at(w, i, x, y)
     else:
         module = one_of(w, component.modules) if uniform(w) < tuning.RELOCATE_TO_ANY_MODULE else w.poses[i].module
         box = w.modules[module]
@@ -131,30 +127,12 @@ def _aim_at_vacancy(w: World, i: int, slot: int) -> None:
 
 
 @kernel
-def _swap_across(w: World, i: int, j: int) -> None:
-    """Exchange Y alone, which leaves each one's power in its regions."""
-    a, b = w.poses[i], w.poses[j]
-    module_i, module_j, y_i, y_j = _module_at(w, i, a.x, b.y), _module_at(w, j, b.x, a.y), b.y, a.y
-    if _may_go(w, i, module_i, a.x, y_i) and _may_go(w, j, module_j, b.x, y_j):
-        lift(w, i)
-        lift(w, j)
-        aim(w, i, module_i, a.x, y_i, a.angle)
-        _put_sliding(w, i)
-        aim(w, j, module_j, b.x, y_j, b.angle)
-        _put_sliding(w, j)
-
-
-@kernel
 def _swap(w: World, i: int) -> None:
     alike = w.components[i].alike
     with_alike = alike.stop > alike.first and uniform(w) < tuning.SWAP_WITH_ALIKE
     j = one_of(w, alike) if with_alike else w.movable[below(w, w.setup.movable)]
     a, b = w.poses[i], w.poses[j]
-    if i == j:
-        return
-    if uniform(w) < w.recipe.across:
-        _swap_across(w, i, j)
-    elif _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
+    if i != j and _may_go(w, i, b.module, b.x, b.y) and _may_go(w, j, a.module, a.x, a.y):
         lift(w, i)
         lift(w, j)
         _aim_at_vacancy(w, i, 1)

@@ -105,7 +105,6 @@ RECIPE = record(
     most_weight=REAL,
     step=REAL,  # the excess of any violation, before its size counts
     slide_share=REAL,
-    across=REAL,
     changed_focus=REAL,
     revert_share=REAL,
     replace_share=REAL,
