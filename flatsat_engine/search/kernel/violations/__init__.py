@@ -1,1 +1,1 @@
-"""The kernels' counterparts of the judge's requirements. They penalize a penalty for each violation."""
+"""The kernels' counterparts of the judge's requirements. They add a penalty for each violation."""
