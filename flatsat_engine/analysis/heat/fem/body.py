@@ -18,12 +18,10 @@ class Body:
     The front and the rear are each a field on the `elements`, and a row of `surfaces` has the unknown at each node.
     `heights` has the Z of each side over each triangle.
     `sheets` and `core` have, for each triangle, the conductances along each skin and between the two.
-    `order` is a good one for eliminating the unknowns.
     """
 
     conduction: sparse.csr_array
     points: Array
-    order: Indices
     elements: Elements
     surfaces: Indices
     heights: Array

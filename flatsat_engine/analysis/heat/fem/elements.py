@@ -88,18 +88,6 @@ class Elements:
         rows, columns = np.divmod(places, self.size)
         return slots, columns.astype(np.int32), np.searchsorted(rows, np.arange(self.size + 1)).astype(np.int32)
 
-    @cached_property
-    def order(self) -> Indices:
-        """Nested dissection: the nodes in each half of the mesh come before those between the halves.
-
-        That keeps the factors of a matrix several times smaller and quicker than SuperLU's own orderings do.
-        """
-        least, most = np.full(self.size, self.mesh.addresses.max()), np.zeros(self.size, int)
-        np.minimum.at(least, self.nodes.ravel(), np.repeat(self.mesh.addresses, 6))
-        np.maximum.at(most, self.nodes.ravel(), np.repeat(self.mesh.addresses, 6))
-        depth = np.frexp(least ^ most)[1].astype(int)
-        return np.lexsort((depth, most | ((1 << depth) - 1)))
-
     def load(self, flux: Array) -> Array:
         """The corners' shape functions add up to nothing."""
         return np.bincount(self.nodes[:, 3:].ravel(), np.repeat(flux * self.mesh.areas / 3, 3), self.size).astype(float)

@@ -13,24 +13,15 @@ from flatsat_engine.analysis.geometry.mass import Array
 Indices = NDArray[np.intp]
 _SNAP = 2e-6
 """Of the panel's size. Points that are closer become one, so that no triangle is too thin to compute with."""
-_FINE_BITS = 4
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Each triangle has its corners in rising order. The grid has square cells of this `side`, from this `origin`."""
+    """Each triangle has its corners in rising order."""
 
     points: Array
     triangles: Indices
-    origin: Array
-    side: float
-
-    @cached_property
-    def addresses(self) -> Indices:
-        """For each triangle, bits that say in which half it lies as the grid is halved again and again."""
-        x, y = ((self.centres - self.origin) / self.side * 2**_FINE_BITS).astype(int).T
-        return np.sum([(((x >> n) & 1) << 2 * n + 1) | (((y >> n) & 1) << 2 * n) for n in range(24)], axis=0)
 
     @cached_property
     def corners(self) -> Array:
@@ -81,7 +72,6 @@ class Grid:
 
     lines: Array
     cells: Array
-    origin: Array
     side: float
 
     @classmethod
@@ -90,9 +80,7 @@ class Grid:
         # Off the round figures at which outlines usually lie, since a line just beside one makes slivers.
         xs, ys = np.arange(left - 0.382 * side, right + side, side), np.arange(bottom - 0.382 * side, top + side, side)
         lines = [((x, ys[0]), (x, ys[-1])) for x in xs] + [((xs[0], y), (xs[-1], y)) for y in ys]
-        return cls(
-            np.array(lines), np.array([(x, y, side) for x in xs[:-1] for y in ys[:-1]]), np.array([xs[0], ys[0]]), side
-        )
+        return cls(np.array(lines), np.array([(x, y, side) for x in xs[:-1] for y in ys[:-1]]), side)
 
     @cached_property
     def _squares(self) -> shapely.STRtree:
@@ -124,6 +112,4 @@ def mesh_of(plate: BaseGeometry, areas: list[BaseGeometry], grid: Grid) -> Mesh:
     faces = faces[shapely.intersects_xy(plate, shapely.get_coordinates(shapely.point_on_surface(faces)))]
     corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(faces)).reshape(-1, 4, 2)[:, :3]
     points, numbers = np.unique(corners @ (1, 1j), return_inverse=True)
-    return Mesh(
-        np.column_stack([points.real, points.imag]), np.sort(numbers.reshape(-1, 3), axis=1), grid.origin, grid.side
-    )
+    return Mesh(np.column_stack([points.real, points.imag]), np.sort(numbers.reshape(-1, 3), axis=1))

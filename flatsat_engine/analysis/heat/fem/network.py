@@ -125,10 +125,9 @@ class Network:
 
     def solver_of(self, matrix: sparse.csr_array) -> Callable[[Array], Array]:
         """For a symmetric, positive definite matrix of the unknowns."""
-        order = np.append(self.body.order, np.arange(self.body.size, matrix.shape[0]))
-        factors = splu(matrix[order][:, order].T, "NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-        back = order.argsort()
-        return lambda watts: factors.solve(watts[order])[back]
+        # The transpose is the same matrix in the column format that SuperLU needs, with no copy.
+        factors = splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        return factors.solve
 
     def solve(self, guess: Array) -> tuple[Array, Callable[[Array], Array]]:
         """Newton's method, keeping each factorisation while Anderson's mixing of the last steps makes do with it.

@@ -36,9 +36,7 @@ def sandwich_body(setting: Setting, mesh: Mesh) -> Body:
     first, second, across = (to @ matrix @ to.T.tocsr() for to, matrix in terms)
     points = np.empty((size, 2))
     points[surfaces] = elements.points
-    in_turn = surfaces[:, elements.order].T.ravel()
-    order = in_turn[np.sort(np.unique(in_turn, return_index=True)[1])]
-    return Body(first + second + across, points, order, elements, surfaces, np.array([front, rear]), sheets, core)
+    return Body(first + second + across, points, elements, surfaces, np.array([front, rear]), sheets, core)
 
 
 def sandwich_errors(body: Body, kelvin: Array, gains: Array, exchange: Array) -> Array:

@@ -75,13 +75,11 @@ class SolidPlate:
         elements = Elements(mesh, renumbered(ends[0] * slots + ends[1]))
         surfaces = np.empty((2, elements.size), int)
         surfaces[:, elements.nodes] = np.searchsorted(names, plain.nodes * slots + 2 * ends[..., None])
-        order = plain.order.argsort()[names // slots].argsort(kind="stable")
         sheet, core = setting.conductances_at(self._fills @ np.diff(section.heights))
         conduction = self._matrix(self._own, self._own)
         return Body(
             conduction,
             plain.points[names // slots],
-            order,
             elements,
             surfaces,
             wedges.every_height[ends],
