@@ -14,12 +14,15 @@ from flatsat_engine.model import HeatPipe, Point, Problem, Thermal
 from flatsat_engine.model.pose import Box, same_place
 
 ROUNDING = 1e-9
-"""An edge drawn exactly on a line holds that line, whatever the arithmetic rounds to."""
+"""In mm. With this tolerance, an edge that lies exactly on a line covers that line despite rounding."""
 
 
 @dataclass(frozen=True)
 class Loads:
-    """Watts by pipe and by region, in the problem's order; the pipes that each component is on; watts on none."""
+    """The watts on each pipe and each region, in the problem's order.
+
+    `contacts` names the pipes that each component is on, and `off_pipes` is the power of the components on no pipe.
+    """
 
     pipes: tuple[float, ...]
     regions: tuple[float, ...]
@@ -90,9 +93,9 @@ def capacity_findings(problem: Problem, loads: Loads) -> Iterator[Finding]:
 
 
 def margin_findings(problem: Problem, boxes: list[Box], loads: Loads) -> Iterator[Finding]:
-    """Powered components that would gain or lose a pipe if mounted `thermal.margin` off.
+    """Findings for powered components that would gain or lose a pipe if mounted `thermal.margin` out of place.
 
-    One left where the engineer put it is exempt: the margin guards the search's gains.
+    A component at its baseline placement is exempt, since the margin only keeps the search's improvements robust.
     """
     margin = problem.thermal.margin
     shifts = [(along, across) for along in (-margin, margin) for across in (-margin, margin)]

@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 ROUGH = 0.5
 """The fineness of a solve that is three or four times as quick, and good to about a kelvin."""
 UNCOOLED = 1000.0
-"""In K: how far over its limit a component is taken to be if its heat has nowhere to go."""
+"""In K. A component with no path to a radiator counts as this far over its limit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Temperatures:
-    """In °C by name, and in W·m. What has no path to a radiator is left out.
+    """Temperatures in °C and heat transport in W·m, by name. Anything with no path to a radiator is left out.
 
-    `doubt` is zero unless a mesh could not be made fine enough. It is then held against every limit.
+    `doubt` is zero unless a mesh could not be made fine enough. It is then subtracted from every margin.
     """
 
     components: dict[str, float]
@@ -48,7 +48,7 @@ class Temperatures:
 
     @property
     def unknowns(self) -> int:
-        """A measure of what solving took."""
+        """The total number of unknowns, which measures the cost of the solve."""
         return sum(panel.unknowns for panel in self.panels.values())
 
     @property
@@ -60,7 +60,7 @@ class Temperatures:
         return max(panel.doubt for panel in self.panels.values())
 
     def changed_as(self, before: "Temperatures", after: "Temperatures") -> "Temperatures":
-        """By the difference between two rough solves, in which their errors mostly cancel."""
+        """These temperatures plus `after - before`. The errors of those two rough solves mostly cancel."""
 
         def changed(name: str) -> dict[str, float]:
             own, old, new = (getattr(each, name) for each in (self, before, after))
@@ -69,7 +69,7 @@ class Temperatures:
         return replace(self, components=changed("components"), pipes=changed("pipes"), transport=changed("transport"))
 
     def margins(self, problem: Problem) -> dict[str, float]:
-        """In K, tightest first, for the components that have a limit."""
+        """The margin in K of each component that has a limit, tightest first."""
         limits = ((name, problem.component[name].max_temperature) for name in self.components)
         allowance = problem.thermal.uncertainty + self.doubt
         found = {name: limit - allowance - self.components[name] for name, limit in limits if limit is not None}
@@ -77,7 +77,7 @@ class Temperatures:
 
 
 def temperatures_of(problem: Problem, boxes: list[Box], fineness: float = 1.0) -> Temperatures | None:
-    """None, at no cost, where the problem has no thermal model."""
+    """Solve the temperatures of a layout, or return None if the problem has no thermal model."""
     if not problem.radiators:
         return None
     from flatsat_engine.analysis.heat.fem.solving import solve_panel
@@ -94,7 +94,10 @@ def temperatures_of(problem: Problem, boxes: list[Box], fineness: float = 1.0) -
 
 
 def hot_spot_levels(problem: Problem) -> dict[str, float]:
-    """For each component, the temperature above which it makes a hot spot: its limit - L + T_even."""
+    """For each component, the temperature above which it makes a hot spot: `limit - L + T_even`.
+
+    L is the power-weighted mean of the limits, and T_even is the `even_temperature`.
+    """
     limited = [(c.max_temperature, c.power) for c in problem.components if c.max_temperature is not None]
     limits, powers = np.reshape(limited, (-1, 2)).T
     usual = float(np.average(limits, weights=powers if powers.any() else None)) if limited else 0.0
@@ -104,7 +107,7 @@ def hot_spot_levels(problem: Problem) -> dict[str, float]:
 
 
 def uncooled(found: Temperatures, boxes: list[Box]) -> list[Box]:
-    """Those that need a temperature and have none."""
+    """The boxes that have power or a temperature limit, but no path to a radiator."""
     needy = (box for box in boxes if box.component.power or box.component.max_temperature is not None)
     return [box for box in needy if box.name not in found.components]
 
@@ -116,7 +119,7 @@ def temperature_findings(problem: Problem, found: Temperatures | None, boxes: li
         message = f"{box.name} has no path to a radiator; stand it on a panel that has one, and leave some of that bare"
         yield Finding("temperature", (box.name,), -UNCOOLED, message, "K")
     allowance = problem.thermal.uncertainty + found.doubt
-    unsure = f", with {figure(allowance, 0)} K of uncertainty" * bool(allowance)
+    unsure = f", with {figure(allowance, 0)} K of uncertainty" if allowance else ""
     for name, margin in found.margins(problem).items():
         celsius, limit = found.components[name], problem.component[name].max_temperature or 0.0
         message = f"{name} is at {figure(celsius, limit - allowance)} °C{unsure}; its limit is {figure(limit)}"
@@ -129,7 +132,7 @@ def temperature_findings(problem: Problem, found: Temperatures | None, boxes: li
 
 @dataclass(frozen=True)
 class Standing:
-    """One component against its limit."""
+    """One component's temperature, limit and margin."""
 
     name: str
     celsius: float
@@ -138,7 +141,7 @@ class Standing:
 
 
 def standings(problem: Problem, found: Temperatures) -> list[Standing]:
-    """Tightest first, and then those without a limit, hottest first."""
+    """The components with a limit, tightest first; then those without one, hottest first."""
     margins = found.margins(problem)
     free = sorted(found.components.keys() - margins.keys(), key=lambda name: (-found.components[name], name))
     return [

@@ -13,11 +13,12 @@ from flatsat_engine.analysis.heat.fem.mesh import Indices
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """`conduction` is the matrix of its unknowns, with no heat passing its surface. `points` has their X and Y.
+    """The discretized material of a panel.
 
-    The front and the rear are each a field on the `elements`, and a row of `surfaces` has the unknown at each node.
-    `heights` has the Z of each side over each triangle.
-    `sheets` and `core` have, for each triangle, the conductances along each skin and between the two.
+    `conduction` is the conductance matrix with insulated surfaces, and `points` has the X and Y of each unknown. The
+    front and the rear are each a field on `elements`, and `surfaces[side, node]` is the number of that node's unknown.
+    `heights[side, triangle]` is the Z of the surface. For each triangle, `sheets` has the in-plane conductance of each
+    skin, and `core` the conductance per area between the skins.
     """
 
     conduction: sparse.csr_array
@@ -34,15 +35,15 @@ class Body:
 
     @cached_property
     def onto(self) -> list[sparse.csr_array]:
-        """For each side, from watts at the nodes of its field to watts at the unknowns."""
+        """For each side, the matrix that maps watts at its nodes to watts at the unknowns."""
         return [scatter(unknowns, self.size) for unknowns in self.surfaces]
 
     def exchange(self, skin: int, conductances: Array) -> sparse.csr_array:
-        """The matrix of a loss from one side, of so many W/mm²·K in each triangle."""
+        """The matrix of a heat loss h T from one side. `conductances` has h for each triangle, in W/mm²·K."""
         return self.onto[skin] @ self.elements.matrix(conductances) @ self.onto[skin].T.tocsr()
 
     def load(self, fluxes: Array) -> Array:
-        """From W/mm² into each triangle of each side."""
+        """The load vector in W, for a flux in W/mm² into each triangle of each side."""
         return self.onto[0] @ self.elements.load(fluxes[0]) + self.onto[1] @ self.elements.load(fluxes[1])
 
 

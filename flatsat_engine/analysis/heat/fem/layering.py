@@ -1,8 +1,8 @@
-"""A solid plate in wedges: the triangles of a mesh, each cut into layers.
+"""Divides a solid plate into wedges: the triangles of a mesh, extruded along Z and cut into layers.
 
-Each node of the mesh has knots of its own through the thickness, close together only near a step or a small source.
-A function of Z that is smooth between them, times that node's shape function in plan, is continuous whatever the knots
-of its neighbours are. So layers can end anywhere, and a thin floor needs only one.
+Each node has its own knots, which are the heights at which its layers meet. They are close together only near a step or
+a small source. A basis function is a piecewise polynomial in Z on those knots, times the node's shape function in plan.
+It is continuous whatever knots the neighbours have, so layers can end anywhere, and a thin floor needs only one.
 """
 
 from dataclasses import dataclass
@@ -18,19 +18,19 @@ from flatsat_engine.analysis.heat.fem.mesh import Indices
 from flatsat_engine.analysis.heat.fem.section import GRADING, Section
 
 UNGRADED = 1e9
-"""A size of element for which no layer is added."""
-_RUNGS = 7
+"""An element size so large that no layer is added."""
+_GRADED_LAYERS = 7
 _MOST_SHARE = 0.45
-"""Of the way to the next surface: the farthest that a knot is set from its own."""
+"""The farthest that a knot lies from its surface, as a fraction of the distance to the next surface."""
 _AS_THICK_AS_WIDE = 0.5
 """The first layer under a surface is at least this share of the size of the elements in plan."""
 
 
 @dataclass(frozen=True, eq=False)
 class Wedges:
-    """Each lies over one of the `triangles`, between two `heights`.
+    """Each wedge lies over one of the `triangles`, between two `heights`.
 
-    `knots` has, for each of its six nodes, the numbers in `every_height` of that node's knots below and above it.
+    `knots[wedge, node]` has the indices in `every_height` of that node's nearest knots below and above the wedge.
     """
 
     triangles: Indices
@@ -42,7 +42,10 @@ class Wedges:
 def wedges_of(
     section: Section, elements: Elements, filled: NDArray[np.bool_], sizes: Array, closeness: Indices
 ) -> Wedges:
-    """`sizes` has the side of the grid's cell at each node. `closeness` has that of each of the steps."""
+    """Cut the filled parts of a mesh into wedges.
+
+    `sizes` has the grid's cell size at each node, and `closeness` the refinement level of each of the section's steps.
+    """
     heights, knots = _knots(section, elements, filled, sizes, closeness)
     numbers = np.arange(len(heights), dtype=np.int16)
     below = np.maximum.accumulate(np.where(knots, numbers, 0), axis=1)
@@ -76,15 +79,15 @@ def _knots(
             at = np.abs(heights - step.z).argmin()
             finest[near, at] = np.minimum(finest[near, at], np.minimum(away, sizes[near]))
     is_knot = finest < np.inf
-    rungs = _MOST_SHARE * np.ptp(heights) / GRADING ** np.arange(_RUNGS) * 0.999
+    depths = _MOST_SHARE * np.ptp(heights) / GRADING ** np.arange(_GRADED_LAYERS) * 0.999
     columns, values = [is_knot], [heights]
     for way in (1, -1):
         ahead = np.minimum.accumulate(np.where(is_knot, way * heights, np.inf)[:, ::-way], axis=1)[:, :-1]
         gaps = np.pad(ahead, ((0, 0), (1, 0)), constant_values=np.inf)[:, ::-way] - way * heights
-        for rung in rungs:
-            wanted = (rung >= _AS_THICK_AS_WIDE * finest) & (rung <= _MOST_SHARE * gaps) & (gaps < np.inf)
+        for depth in depths:
+            wanted = (depth >= _AS_THICK_AS_WIDE * finest) & (depth <= _MOST_SHARE * gaps) & (gaps < np.inf)
             used = wanted.any(axis=0)
-            columns, values = [*columns, wanted[:, used]], [*values, heights[used] + way * rung]
+            columns, values = [*columns, wanted[:, used]], [*values, heights[used] + way * depth]
     every, places = np.unique(np.hstack(values).round(7), return_inverse=True)
     knots = np.zeros((elements.size, len(every)), bool)
     nodes, numbers = np.nonzero(np.hstack(columns))
@@ -93,10 +96,10 @@ def _knots(
 
 
 def _beside_an_edge(heights: Array, elements: Elements, is_knot: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """For each node and height: whether a surface at that height ends nearer to it than its layer there is thick.
+    """For each node and height, whether a surface at that height ends within half the node's layer thickness.
 
-    The temperature bends at such a height. With no knot there, a column would short the layers beside it, and the
-    estimate of the error could not show that.
+    The temperature profile has a kink at such a height. Without a knot there, the node's column would short-circuit the
+    layers beside it, and the error estimate would not show that.
     """
     below = np.maximum.accumulate(np.where(is_knot, heights, -np.inf), axis=1)
     above = np.minimum.accumulate(np.where(is_knot, heights, np.inf)[:, ::-1], axis=1)[:, ::-1]

@@ -12,13 +12,13 @@ from flatsat_engine.analysis.geometry.mass import Array
 
 Indices = NDArray[np.intp]
 _SNAP = 2e-6
-"""Of the panel's size. Points that are closer become one, so that no triangle is too thin to compute with."""
+"""Points that are closer than this fraction of the panel's size are merged, to avoid degenerate triangles."""
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Each triangle has its corners in rising order."""
+    """A triangle mesh. Each row of `triangles` has three indices into `points`, in rising order."""
 
     points: Array
     triangles: Indices
@@ -33,7 +33,7 @@ class Mesh:
 
     @cached_property
     def gradients(self) -> Array:
-        """Of each corner's barycentric coordinate."""
+        """For each triangle, the gradients of its three barycentric coordinates."""
         opposite = np.roll(self.corners, -1, axis=1) - np.roll(self.corners, -2, axis=1)
         return opposite[..., ::-1] * (1, -1) / (2 * self._signed_areas[:, None, None])
 
@@ -47,7 +47,7 @@ class Mesh:
         return (ax * by - ay * bx) / 2
 
     def only(self, chosen: NDArray[np.bool_]) -> "Mesh":
-        """With these triangles alone."""
+        """A copy that has only the chosen triangles."""
         used, numbers = np.unique(self.triangles[chosen], return_inverse=True)
         return replace(self, points=self.points[used], triangles=numbers.reshape(-1, 3))
 
@@ -68,7 +68,7 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The lines between its cells, and the cells as rows of left, bottom and side."""
+    """A quadtree of square cells. `lines` has the segments between them, and `cells` rows of left, bottom and side."""
 
     lines: Array
     cells: Array
@@ -77,7 +77,7 @@ class Grid:
     @classmethod
     def over(cls, plate: BaseGeometry, side: float) -> "Grid":
         left, bottom, right, top = plate.bounds
-        # Off the round figures at which outlines usually lie, since a line just beside one makes slivers.
+        # The offset avoids the round coordinates of most outlines, since a line just beside one makes slivers.
         xs, ys = np.arange(left - 0.382 * side, right + side, side), np.arange(bottom - 0.382 * side, top + side, side)
         lines = [((x, ys[0]), (x, ys[-1])) for x in xs] + [((xs[0], y), (xs[-1], y)) for y in ys]
         return cls(np.array(lines), np.array([(x, y, side) for x in xs[:-1] for y in ys[:-1]]), side)
@@ -87,7 +87,7 @@ class Grid:
         return shapely.STRtree(shapely.box(*self.cells[:, :2].T, *(self.cells[:, :2] + self.cells[:, 2:]).T))
 
     def sides_at(self, points: Array) -> Array:
-        """That of the smallest cell at each point."""
+        """The side of the smallest cell at each point."""
         sides, (which, cells) = np.full(len(points), self.side), self._squares.query(shapely.points(points))
         np.minimum.at(sides, which, self.cells[cells, 2])
         return sides
@@ -95,7 +95,7 @@ class Grid:
     def split_at(self, points: Array) -> "Grid":
         chosen = np.unique(self._squares.query(shapely.points(points))[1])
         corners, halves = self.cells[chosen, None, :2], self.cells[chosen, None, 2:] / 2
-        # A shade too long, so that rounding cannot leave one short of the line that it should end on.
+        # The new lines are slightly too long, so that rounding cannot leave a gap at their ends.
         crosses = corners + halves * np.array([(1, -1e-9), (1, 2 + 1e-9), (-1e-9, 1), (2 + 1e-9, 1)])
         quarters = np.dstack([corners + halves * _QUARTERS, np.repeat(halves, 4, axis=1)]).reshape(-1, 3)
         lines = np.vstack([self.lines, crosses.reshape(-1, 2, 2)])
@@ -103,7 +103,7 @@ class Grid:
 
 
 def mesh_of(plate: BaseGeometry, areas: list[BaseGeometry], grid: Grid) -> Mesh:
-    """It covers the plate, and no triangle crosses the outline of an area."""
+    """Mesh the plate by constrained Delaunay triangulation. No triangle crosses a grid line or an area's outline."""
     left, bottom, right, top = plate.bounds
     snap = 2.0 ** np.round(np.log2(_SNAP * max(right - left, top - bottom)))
     outlines = shapely.get_parts(shapely.boundary([plate, *(area for area in areas if not area.is_empty)]))

@@ -20,15 +20,16 @@ from flatsat_engine.analysis.heat.fem.setting import KELVIN, PER_MM2, SKIN, STEF
 from flatsat_engine.errors import InputError
 from flatsat_engine.model.outline import CHORD_ERROR
 
-_SETTLED = 1e-3
-"""In K: the last step of the iteration on radiation."""
-_MOST_STEPS, _REMEMBERED_STEPS = 200, 8
+_CONVERGED = 1e-3
+"""In K. The iteration on radiation stops when its step is smaller than this."""
+_MOST_STEPS, _STEPS_PER_FACTORIZATION = 200, 8
 
 
 class Network:
-    """Arrays of two rows have a value for each triangle of each skin.
+    """The heat balance `conduction @ T + radiation() @ T⁴ = gains`.
 
-    A skin loses `linear` T - `linear_gain`, and `radiant` T⁴ - `radiant_gain`. A lump radiates likewise.
+    An array of two rows has a value for each triangle of each skin. A skin loses the flux `linear T - linear_gain` to
+    cold plates, and `radiant T⁴ - radiant_gain` by radiation. A lump radiates in the same way.
     """
 
     def __init__(self, setting: Setting, lumps: list[Lump], body: Body) -> None:
@@ -54,7 +55,7 @@ class Network:
         self.radiant_gain = self.radiant * self.sink_power
 
     def _touched_by(self, lump: Lump) -> Indices:
-        """Its chords may overhang those of a boss, and must not reach down to the floor beside that."""
+        """The triangles that a lump touches. Its polygon may overhang a boss, so those at other heights are left out."""
         under = self.mesh.within(lump.area)
         if lump.floor is None:
             return under
@@ -75,12 +76,12 @@ class Network:
                 self.radiant[shaded] = 0.0
 
     def split(self, values: Array) -> tuple[Array, Array]:
-        """Into the two sides' fields, and the lumps."""
+        """Split a vector of unknowns into the fields of the two sides and the values of the lumps."""
         return values[self.body.surfaces], values[self.body.size :]
 
     @cached_property
     def conduction(self) -> sparse.csr_array:
-        """All but radiation."""
+        """The conductance matrix of every heat path except radiation."""
         body, count = self.body, len(self.lumps)
         rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
         for number, (lump, under) in enumerate(zip(self.lumps, self.under, strict=True)):
@@ -97,7 +98,7 @@ class Network:
         return sparse.block_array([[body.conduction + front + rear, -joints], [-joints.T, among]], format="csr")
 
     def radiation(self, slopes: Array | None = None) -> sparse.csr_array:
-        """What multiplies T⁴. With the `slopes` of T⁴ at each unknown, what multiplies a small change in T."""
+        """The matrix that multiplies T⁴; or its Jacobian, if `slopes` gives 4 T³ at each unknown."""
         fields, lumps = self.split(np.ones(self.conduction.shape[0]) if slopes is None else slopes)
         radiant = (self.body.exchange(n, self.radiant[n] * self.elements.means(fields[n])) for n in self._radiating)
         sides = sum(radiant, sparse.csr_array(self.body.conduction.shape))
@@ -119,27 +120,31 @@ class Network:
         return np.isin(groups, groups[np.append(self.body.load(self.linear + self.radiant), self.lump_radiant) > 0])
 
     def linear_solver(self, kelvin: Array) -> Callable[[Array], Array]:
-        """From watts to the small changes that they make. What has no sink is tied down, and means nothing."""
+        """Factorize the Jacobian at `kelvin`, and return a function from added watts to changes in temperature.
+
+        Unknowns with no path to a sink are grounded to keep the matrix regular, so their values mean nothing.
+        """
         ties = sparse.diags_array(1.0 * ~self.is_cooled)
         return self.solver_of(self.conduction + self.radiation(4 * kelvin**3) + ties)
 
     def solver_of(self, matrix: sparse.csr_array) -> Callable[[Array], Array]:
-        """For a symmetric, positive definite matrix of the unknowns."""
+        """Factorize a symmetric, positive definite matrix by sparse LU, and return the function that solves it."""
         # The transpose is the same matrix in the column format that SuperLU needs, with no copy.
         factors = splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
         return factors.solve
 
     def solve(self, guess: Array) -> tuple[Array, Callable[[Array], Array]]:
-        """Newton's method, keeping each factorisation while Anderson's mixing of the last steps makes do with it.
+        """Solve the heat balance by a modified Newton method with Anderson acceleration.
 
-        Also returns the last `linear_solver`.
+        Each factorization of the Jacobian is reused for several steps. Returns the temperatures and the last
+        `linear_solver`.
         """
         radiation, kelvin, size = self.radiation(), guess, np.inf
-        for _ in range(_MOST_STEPS // _REMEMBERED_STEPS):
+        for _ in range(_MOST_STEPS // _STEPS_PER_FACTORIZATION):
             change_for, start, tried, steps = self.linear_solver(kelvin), kelvin, [], []
-            for _ in range(_REMEMBERED_STEPS):
+            for _ in range(_STEPS_PER_FACTORIZATION):
                 step = change_for((self.gains - self.conduction @ kelvin - radiation @ kelvin**4) * self.is_cooled)
-                if (size := np.abs(step).max()) < _SETTLED or not radiation.count_nonzero():
+                if (size := np.abs(step).max()) < _CONVERGED or not radiation.count_nonzero():
                     return kelvin + step, change_for
                 tried.append(kelvin + step)
                 steps.append(step)
@@ -149,12 +154,12 @@ class Network:
                     break
             del change_for  # or two factorisations would be held at once
         raise InputError(
-            f"The temperatures of panel '{self.name}' do not settle: they still change by {size:.3g} K. "
+            f"The temperatures of panel '{self.name}' do not converge: they still change by {size:.3g} K. "
             "Check the units of its powers, conductivities and radiators."
         )
 
     def carried_over(self, kelvin: Array, onto: "Network") -> Array:
-        """A first guess for a finer mesh, from the nearest nodes."""
+        """Transfer temperatures to a finer mesh as its first guess, by nearest-neighbour interpolation."""
         fields, lumps = self.split(kelvin)
         guess = fields[:, KDTree(self.elements.points).query(onto.elements.points)[1]]
         carried = np.full(onto.body.size, guess.mean())
@@ -169,7 +174,7 @@ class Network:
         return float(radiated + (self.lump_radiant * lumps**4 - self.lump_gain).sum()), float(conducted)
 
     def surface_gains(self, kelvin: Array) -> tuple[Array, Array]:
-        """For each side: the W/mm² that enter at each spot, and each triangle's conductance to lumps and sinks."""
+        """For each side, the inward flux at each quadrature point, and each triangle's conductance to lumps and sinks."""
         fields, lumps = self.split(kelvin)
         given = self.linear_gain + self.radiant_gain
         for lump, under, temperature in zip(self.lumps, self.under, lumps, strict=True):

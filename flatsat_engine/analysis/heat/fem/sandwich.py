@@ -13,7 +13,10 @@ from flatsat_engine.analysis.heat.fem.setting import SKIN, Setting, skin_offset
 
 
 def sandwich_body(setting: Setting, mesh: Mesh) -> Body:
-    """A well cuts the skin, so the skin on its floor is joined to the rest by the core alone. A pad thickens it."""
+    """Assemble the two skins and the core.
+
+    A well cuts the skin, so only the core joins the skin on its floor to the rest. A pad thickens the skin.
+    """
     panel, section, elements = setting.panel, setting.section, Elements(mesh)
     front, rear = section.surfaces(section.fills(mesh) > 0)
     top, bottom = (panel.surface_z(side, skin_offset(panel, side)) for side in SKIN)
@@ -40,9 +43,9 @@ def sandwich_body(setting: Setting, mesh: Mesh) -> Body:
 
 
 def sandwich_errors(body: Body, kelvin: Array, gains: Array, exchange: Array) -> Array:
-    """By how much a cubic on each edge would change each unknown: an estimate of its error, in K.
+    """Estimate the error at each edge's unknown in K, as |residual| / stiffness of a cubic on that edge.
 
-    For each side, `gains` is the heat that enters at each spot, and `exchange` how that falls as the skin warms.
+    This is a hierarchical estimate. `gains` and `exchange` come from `Network.surface_gains`.
     """
     elements, fields = body.elements, kelvin[body.surfaces]
     spots, cubics = np.array([*map(elements.at_spots, fields)]), [6, 7, 8]

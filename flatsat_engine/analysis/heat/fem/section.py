@@ -18,23 +18,28 @@ from flatsat_engine.model import HeatPipe, Panel, Side
 from flatsat_engine.model.structure import FACE_SHEET, NORMALS
 
 _DETAIL = 1e-4
-"""Of the panel's size: how closely the mesh follows an arc."""
+"""The chord error with which the mesh follows an arc, as a fraction of the panel's size."""
 _ROUNDING, _STRAIGHT = 6.0, 10.0
-"""In a solid plate, fillets and holes may be followed this many times less closely. An edge that is this many times
-longer again is kept exactly, so that ribs keep their width."""
+"""In a solid plate, fillets and holes may have _ROUNDING times that chord error. An edge that is longer than _STRAIGHT
+times the result is kept exactly, so that ribs keep their width.
+"""
 _SHORTEST_STEP, _LOWEST_STEP = 15.0, 0.5
-"""In thicknesses of its floor: the length and the height of a step for which the mesh is graded from the start."""
-_SLOPE_CAUTION = 0.8
-"""A half-filled block errs either way by a few per cent. This safety factor puts that on the warm side."""
+"""The least length and height of a step at which the mesh is graded, in thicknesses of the step's floor."""
+_SLOPE_SAFETY_FACTOR = 0.8
+"""A partly filled block's conductance is wrong by a few per cent either way. This factor makes it err on the warm side.
+"""
 _NARROWEST_FLAT = 0.5
-"""In mm. A narrower one is a chord on the crest of a curved face."""
+"""In mm. A narrower flat is taken to be a chord on the crest of a curved face."""
 GRADING = 3.0
 """Away from a corner, each element is this many times as large as the last."""
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Where a `floor` at height `z` meets a wall. Heat is pinched there, between the `wall` and the `neck`."""
+    """A re-entrant corner, where a `floor` at height `z` meets a `wall` and constricts the flow of heat.
+
+    `neck` is the thickness of the floor, and `rise` the height of the wall.
+    """
 
     z: float
     floor: BaseGeometry
@@ -43,12 +48,15 @@ class Step:
     rise: float
 
     def distances(self, closeness: int) -> list[float]:
-        """From the floor, of the lines that the mesh follows inside the wall. A `closeness` below zero has none."""
+        """The distances from the floor of the mesh lines inside the wall.
+
+        `closeness` is the refinement level. Below zero there are no lines.
+        """
         first = self.neck / 2 / GRADING**closeness if closeness >= 0 else math.inf
         return [at for n in range(closeness + 4) if (at := first * GRADING**n) < (self.neck + self.rise) / 2]
 
     def corner(self, closeness: int) -> BaseGeometry:
-        """The plan of the elements that meet at its foot."""
+        """The plan of the elements that meet at the foot of the wall."""
         width = self.neck / GRADING ** max(closeness, 0)
         return self.floor.buffer(width) & self.wall.buffer(width)
 
@@ -59,7 +67,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """The `slabs` are solid. Each has its `slopes` beside it: plans that are partly so, with how full each is."""
+    """A panel's solid `slabs`. For each slab, `slopes` has the plans that are partly solid, with their solid fraction."""
 
     panel: Panel
     slabs: list[Slab]
@@ -71,7 +79,7 @@ class Section:
 
     @cached_property
     def plate(self) -> BaseGeometry:
-        """Where there is any material."""
+        """The plan of all the material."""
         plans = self.plans
         shapely.prepare(plate := plans[0] if len(plans) == 1 else polygons(shapely.union_all(plans)))
         return plate
@@ -129,7 +137,7 @@ def _around(area: BaseGeometry, plan: BaseGeometry, reach: float) -> BaseGeometr
 
 
 def _run(slabs: list[Slab], area: BaseGeometry) -> float:
-    """The thickness of the first few slabs that fill half the area or more."""
+    """The total thickness of the leading slabs that each fill at least half the area."""
     shared = ((_around(area, slab.plan, 1.0) & area).area for slab in slabs)
     gap = next((number for number, filled in enumerate(shared) if filled < area.area / 2), len(slabs))
     return sum(slab.high - slab.low for slab in slabs[:gap])
@@ -137,7 +145,7 @@ def _run(slabs: list[Slab], area: BaseGeometry) -> float:
 
 @lru_cache(maxsize=128)
 def section_of(panel: Panel, pipes: tuple[HeatPipe, ...] = ()) -> Section:
-    """The channels of the `pipes` are cut out of it."""
+    """The section of a panel, with the channels of the `pipes` cut out."""
     simplified = coarse if panel.sandwich else _with_fewer_chords
     whole = simplified(panel, area_within(panel.outline, panel.cutouts + panel.holes))
     if panel.levels or (panel.material and not panel.sandwich):
@@ -152,14 +160,14 @@ def section_of(panel: Panel, pipes: tuple[HeatPipe, ...] = ()) -> Section:
         plan = area_within(slope.outline, slope.cutouts)
         for slab, own in zip(slabs, slopes, strict=True):
             if slope.bottom < (slab.low + slab.high) / 2 < slope.top:
-                own.append((_beside(panel, plan, slab.plan, whole), _SLOPE_CAUTION * slope.fill))
+                own.append((_beside(panel, plan, slab.plan, whole), _SLOPE_SAFETY_FACTOR * slope.fill))
     slopes = [[(plan, fill) for plan, fill in own if not plan.is_empty] for own in slopes]
     shapely.prepare((section := Section(panel, slabs, slopes)).plans)
     return section
 
 
 def _beside(panel: Panel, band: BaseGeometry, solid: BaseGeometry, whole: BaseGeometry) -> BaseGeometry:
-    """The band, from its own free edge up to the solid's. Thinning each out apart would open cracks between them."""
+    """Simplify a sloped band and extend it to the solid's edge. Simplifying the two separately would open cracks."""
     reach = 2 * _ROUNDING * detail_of(panel)
     near = _around(band, solid, 4 * reach)
     joined = shapely.union(band, near.buffer(reach / 2, join_style="mitre") & band.buffer(reach, join_style="mitre"))
@@ -177,7 +185,7 @@ def _without(slabs: list[Slab], space: Slab) -> list[Slab]:
 
 
 def cover_of(pipe: HeatPipe, panel: Panel) -> float:
-    """The metal over each side of its channel. A pipe that is flush with the faces has a wall of its own there."""
+    """The thickness of metal over each side of a pipe's channel. For a flush pipe, that is the pipe's own wall."""
     return (panel.thickness - pipe.height_in(panel)) / 2 or min(FACE_SHEET, panel.thickness / 10)
 
 
@@ -196,9 +204,8 @@ def _with_fewer_chords(panel: Panel, area: BaseGeometry) -> BaseGeometry:
         points = shapely.get_coordinates(ring.normalize())
         long = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > _STRAIGHT * tolerance)
         kept = np.unique([0, *long, *(long + 1), len(points) - 1])
-        limit = min(
-            tolerance, ring.length / (60 if is_a_hole else 600)
-        )  # All the heat may pass through one round post.
+        # An outer ring is followed more closely, since all the heat may pass through one round post.
+        limit = min(tolerance, ring.length / (60 if is_a_hole else 600))
         runs = (shapely.LineString(points[first : last + 1]).simplify(limit) for first, last in pairwise(kept))
         return np.vstack([shapely.get_coordinates(run)[:-1] for run in runs])
 

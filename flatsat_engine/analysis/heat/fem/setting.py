@@ -18,7 +18,7 @@ from flatsat_engine.model.pose import Box
 
 KELVIN = 273.15
 PER_MM2, PER_MM = 1e-6, 1e-3
-"""From a figure per square metre, and from one per metre."""
+"""Factors that convert a value per m² to one per mm², and a value per m to one per mm."""
 STEFAN_BOLTZMANN = 5.670374419e-8 * PER_MM2
 SKIN: dict[Side, int] = {"front": 0, "rear": 1}
 
@@ -32,7 +32,7 @@ class Lump:
     conductance: float
     power: float = 0.0
     shade: BaseGeometry | None = None
-    """Where the skin under it cannot radiate, and it does so itself."""
+    """The area in which the lump covers the skin, and radiates in its place."""
     emissivity: float = 0.0
     floor: float | None = None
     """On a panel with relief, the Z of the one surface that it touches."""
@@ -40,7 +40,7 @@ class Lump:
 
 @dataclass(frozen=True)
 class Setting:
-    """All that sets the temperatures of one panel, but for its components."""
+    """Everything that determines the temperatures of one panel, except its components."""
 
     panel: Panel
     pipes: tuple[tuple[HeatPipe, Lump], ...]
@@ -68,7 +68,7 @@ class Setting:
 
     @property
     def bonds(self) -> list[tuple[int, int, float]]:
-        """The numbers of two of its pipes, and the conductance between them."""
+        """For each bond, the indices of its two pipes and the conductance between them."""
         number = {pipe.name: n for n, (pipe, _) in enumerate(self.pipes)}
         return [(number[pipe.name], number[b.pipe], b.conductance) for pipe, _ in self.pipes for b in pipe.bonds]
 
@@ -76,11 +76,14 @@ class Setting:
         return radiator_area(self.panel, radiator)
 
     def touched_by(self, radiator: Radiator) -> BaseGeometry:
-        """Where its `conductance` acts."""
+        """The area in which the radiator's `conductance` acts."""
         return _touched(self.panel, radiator) if radiator.conductance else self.area_of(radiator)
 
     def conductances_at(self, thickness: Array) -> tuple[Array, Array]:
-        """Along one skin in W/K, and between the two for each mm². A solid plate is roughly two skins of half of it."""
+        """The conductance along one skin in W/K, and that between the skins in W/mm²·K.
+
+        A solid plate is approximated as two skins of half its thickness.
+        """
         if layers := self.panel.sandwich:
             sheet = np.full_like(thickness, layers.skin * layers.skin_conductivity * PER_MM)
             return sheet, layers.core_conductivity * PER_MM / np.maximum(thickness - 2 * layers.skin, 1e-3)
@@ -88,13 +91,16 @@ class Setting:
         return conductivity * thickness / 2, conductivity / thickness
 
     def reach(self, conductance: float) -> float:
-        """How far along a skin the step to a lump's temperature is spread."""
+        """The decay length in mm of a skin's temperature at the edge of a lump with this contact conductance."""
         (sheet,), (core,) = self.conductances_at(np.array([self.panel.thickness], float))
         return math.sqrt(sheet / (conductance + min(core, conductance)))
 
 
 def even_temperature(settings: list[Setting], power: float) -> float:
-    """In °C: that at which all the radiators, bare, would reject the power."""
+    """The uniform temperature in °C at which the bare radiators would reject the power.
+
+    It solves Σ radiant (T⁴ - sink⁴) + Σ linear (T - sink) = power.
+    """
     rows = [
         (s.area_of(r).area * r.emissivity, s.touched_by(r).area * r.conductance, r.sink + KELVIN)
         for s in settings
@@ -104,12 +110,12 @@ def even_temperature(settings: list[Setting], power: float) -> float:
     gains = radiant @ sinks**4 + linear @ sinks + power
     if not radiant.sum() + linear.sum():
         return 0.0  # Nothing is cooled.
-    # Of a polynomial that rises all the way from zero, so no other root is to the right of it.
+    # The polynomial has one positive root, and no other root has a greater real part.
     return float(np.roots([radiant.sum(), 0, 0, linear.sum(), -gains]).real.max()) - KELVIN
 
 
 def lump_of(problem: Problem, box: Box) -> Lump:
-    """It touches by its sole or its feet, and over a pocket it touches nothing."""
+    """The lump of a placed component. It touches the panel with its sole or its feet, except over a pocket."""
     panel, component, plan = problem.panel[box.module.panel], box.component, footprint(box)
     touching = plan
     if (sole := _sole(component)) is not None:
@@ -124,14 +130,17 @@ def lump_of(problem: Problem, box: Box) -> Lump:
 
 
 def mean_contact(problem: Problem, component: Component) -> float:
-    """In W/m²·K of its whole footprint. Its own `contact` is given so, and the problem's is that under its feet."""
+    """The contact conductance in W/m²·K, averaged over the whole footprint.
+
+    A component's own `contact` is already such a mean. The problem's applies only under the sole or the feet.
+    """
     if component.contact or (sole := _sole(component)) is None:
         return problem.contact_of(component)
     return problem.contact_of(component) * sole.area / (component.size[0] * component.size[1])
 
 
 def _sole(component: Component) -> BaseGeometry | None:
-    """In its own frame. None if that is the whole footprint."""
+    """The contact area in the component's own frame, or None if that is the whole footprint."""
     if not component.sole and not component.feet:
         return None
     feet = [
@@ -146,13 +155,13 @@ def _sole(component: Component) -> BaseGeometry | None:
 
 @lru_cache(maxsize=256)
 def skin_offset(panel: Panel, side: Side) -> float:
-    """A sandwich has its skin at the level with the most floor. What is higher is a pad, and what is lower a well."""
+    """The offset of a sandwich's skin, which is the level with the largest area. Pads are higher, and wells lower."""
     levels = [level for level in panel.levels if level.side == side]
     return max(levels, key=lambda level: ground_at(panel, level).material.area).offset if levels else 0.0
 
 
 def _pipe_lump(problem: Problem, pipe: HeatPipe) -> Lump:
-    """It is joined to the faces, so in a solid plate the cover over its channel is added to its joint."""
+    """The lump of a pipe, which is joined to both faces. In a solid plate, the cover over it is in series with that."""
     panel, conductance = problem.panel[pipe.panel], problem.coupling_of(pipe) * PER_MM2
     if _is_in_metal(pipe, panel):
         conductance = _in_series(conductance, (panel.conductivity or 0.0) * PER_MM / cover_of(pipe, panel))

@@ -23,16 +23,18 @@ _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _LINEAR = np.array([(1.0, -1, 0, 0), (0, 1, 0, 0)])
 _QUADRATIC = np.array([(1.0, -3, 2, 0), (0, -1, 2, 0), (0, 4, -4, 0)])
 _CUBIC = np.array([(0.0, 10, -30, 20)])
-"""Polynomials in the share of the way between two knots: for the lower knot, the upper one, and the middle."""
+"""Polynomial coefficients in the local coordinate between two knots. The rows of _QUADRATIC are the shape functions of
+the lower knot, the upper knot and the middle.
+"""
 _MOST_UNKNOWNS = 500_000
 """More would take minutes and gigabytes."""
-_AT_ONCE = 8000
-"""Wedges whose matrices are held at one time."""
+_WEDGES_PER_BATCH = 8000
+"""Assembling in batches limits the memory that element matrices take."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Functions:
-    """Each wedge's products of some shape functions in plan, at some of its nodes, with some polynomials in Z."""
+    """A set of basis functions on each wedge: shape functions in plan, at some nodes, times polynomials in Z."""
 
     in_plan: slice
     nodes: slice
@@ -41,7 +43,10 @@ class _Functions:
 
 
 class SolidPlate:
-    """A rough one has no `closeness`: it is linear in Z between its surfaces, and has no estimate of its error."""
+    """The wedge elements of a solid plate. `closeness` has the refinement level of each step.
+
+    If that is None, the model is rough: it is linear in Z between its surfaces, and has no error estimate.
+    """
 
     def __init__(self, setting: Setting, mesh: Mesh, grid: Grid, closeness: Indices | None) -> None:
         section, self._plain = setting.section, Elements(mesh)
@@ -68,7 +73,7 @@ class SolidPlate:
         section, plain, wedges, mesh = setting.section, self._plain, self._wedges, self._plain.mesh
         if self.size > _MOST_UNKNOWNS:
             raise InputError(
-                f"Panel '{setting.panel.name}' is too intricate for its temperatures to be vouched for; "
+                f"Panel '{setting.panel.name}' has too much detail for its temperatures to be computed reliably; "
                 "leave lettering, threads and other fine detail out of its model."
             )
         ends = np.abs(section.surfaces(filled)[..., None] - wedges.every_height).argmin(axis=-1)
@@ -88,7 +93,7 @@ class SolidPlate:
         )
 
     def _sampled(self, functions: _Functions, wedges: slice) -> tuple[Array, Array]:
-        """The polynomials and their slopes at each wedge's Gauss points, times the roots of those points' weights."""
+        """The polynomials and their derivatives at each wedge's Gauss points, times the square roots of the weights."""
         low, high = self._wedges.heights[wedges].T[..., None, None]
         ends = self._wedges.every_height[self._wedges.knots[wedges, functions.nodes]]
         span = ends[..., 1:] - ends[..., :1]
@@ -101,8 +106,8 @@ class SolidPlate:
     def _matrix(self, rows: _Functions, columns: _Functions, only_own_node: bool = False) -> sparse.csr_array:
         """The integrals of k grad a · grad b."""
         total = sparse.csr_array((self.size, self.size))
-        for first in range(0, len(self._wedges.triangles), _AT_ONCE):
-            some = slice(first, first + _AT_ONCE)
+        for first in range(0, len(self._wedges.triangles), _WEDGES_PER_BATCH):
+            some = slice(first, first + _WEDGES_PER_BATCH)
             triangles, shape = self._wedges.triangles[some], (*rows.unknowns[some].shape, *columns.unknowns.shape[1:])
             along, across = (
                 (a @ b.transpose(0, 2, 1)).reshape(shape)
@@ -120,9 +125,10 @@ class SolidPlate:
         return total
 
     def shortfall(self, kelvin: Array, gains: Array, exchange: Array) -> tuple[Array, Array]:
-        """The watts at each unknown whose effect is the error of the solution; and each one's share of that error.
+        """Estimate the discretization error from the residuals of the cubic functions.
 
-        For each side, `gains` is the heat that enters at each spot, and `exchange` how that falls as the face warms.
+        Returns a load in W whose solution is the error in temperature, and each unknown's share of the error's energy.
+        `gains` and `exchange` come from `Network.surface_gains`.
         """
         own, body, size = self._own, self.body, self.size
         # Each cubic takes the number of the unknown that it goes with.
@@ -145,7 +151,7 @@ class SolidPlate:
 
 
 def _solved(matrix: sparse.csr_array, watts: Array) -> Array:
-    """For a positive definite matrix whose unused rows are empty."""
+    """Solve a symmetric system by sparse LU. The matrix is positive definite, apart from empty rows."""
     matrix = (matrix + sparse.diags_array(1.0 * (matrix.diagonal() == 0))).tocsc()
     matrix.eliminate_zeros()
     return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve(watts)

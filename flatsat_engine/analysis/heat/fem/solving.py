@@ -1,4 +1,4 @@
-"""Solving one panel on a mesh that refines itself."""
+"""Solves the temperatures of one panel, with adaptive mesh refinement."""
 
 import math
 import time
@@ -19,30 +19,35 @@ from flatsat_engine.analysis.heat.fem.setting import KELVIN, Lump, Setting, even
 from flatsat_engine.analysis.heat.fem.solid import SolidPlate
 
 _CELL = 7.0
-"""The first cells are this many times the reach of a typical contact."""
+"""The initial cell size, in decay lengths (`Setting.reach`) of a typical contact."""
 _FEWEST_CELLS, _MOST_CELLS = 200, 2000
-_ACCEPTED, _STRICTEST, _CHEAP = 0.6, 0.12, 15_000
-"""In K, of the estimated error at any one point; a component's is usually under a third of that. A mesh of few
-unknowns estimates its error less well and is cheap to refine, so it is held to less, in proportion."""
+_ACCEPTED, _STRICTEST, _SMALL_MESH = 0.6, 0.12, 15_000
+"""The tolerance in K on the estimated error at any point. A component's error is usually under a third of that.
+
+A small mesh estimates its error less well and is cheap to refine. Below _SMALL_MESH unknowns, the tolerance therefore
+falls in proportion, down to _STRICTEST.
+"""
 _SPLIT_SHARE = 0.4
-"""Of the error that is accepted: a cell with more is split."""
+"""A cell is split if its error exceeds this fraction of the tolerance."""
 _MOST_FITTINGS, _MOST_ROUNDS, _MOST_UNKNOWNS = 5, 12, 600_000
 _SOLID_ACCEPTED, _MOST_SOLID_UNKNOWNS = 0.25, 150_000
-"""In K, of the estimated error of any component or pipe on a solid plate; and the size beyond which none is refined."""
+"""For a solid plate: the tolerance in K on any component's or pipe's error, and the size at which refinement stops."""
 _GRADED_BELOW, _CLOSEST = 20_000, 2
-"""A plate of fewer unknowns has all its steps graded from the start; and the greatest closeness of any."""
+"""A plate with fewer than _GRADED_BELOW unknowns has all its steps graded from the start. _CLOSEST is the highest
+refinement level of a step.
+"""
 _ALLOWANCE = 3.0
 """At a sharp corner the cubics find only a third to a half of the error, so this many times their estimate is added."""
 _REFINED_SHARE = 0.75
-"""Of a solid plate's error: that which lies in the cells and steps that are refined (Dörfler's marking)."""
+"""On a solid plate, the cells and steps that hold this fraction of the error are refined (Dörfler marking)."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """In °C, and not a number where no path leads to a sink. `lumps` has the components, and then the pipes.
+    """Temperatures in °C, with NaN where no path leads to a sink. `lumps` has the components, and then the pipes.
 
-    `skins` has a field for each side, on the `elements`. `doubt` is the estimated error in K,
-    if the mesh could not be made fine enough; else zero. `seconds` is what solving took, by which a search is paced.
+    `skins` has a field on `elements` for each side. `doubt` is the estimated error in K if the mesh could not be made
+    fine enough, and otherwise zero. `seconds` is the time that the solve took, which a search uses to plan its budget.
     """
 
     elements: Elements
@@ -73,7 +78,7 @@ class _Solved:
 
 @lru_cache(maxsize=16)
 def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float = 1.0) -> Solution:
-    """Below a `fineness` of 1 the mesh is coarser and is not refined."""
+    """Solve the steady temperatures of a panel. With a `fineness` below 1, the initial mesh is not refined."""
     started = time.monotonic()
     lumps = [*components, *(lump for _, lump in setting.pipes)]
     areas = [*setting.outlines, *(area for lump in components for area in (lump.area, lump.shade) if area)]
@@ -97,7 +102,7 @@ def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float 
 
 
 def rough_network(setting: Setting, lumps: list[Lump], areas: list[BaseGeometry], grid: Grid) -> Network:
-    """With no more layers than its surfaces need. The mesh follows the `areas`."""
+    """The network on a mesh that follows the `areas`. A solid plate has no more layers than its surfaces need."""
     mesh = _mesh(setting, areas, grid)
     body = sandwich_body(setting, mesh) if setting.panel.sandwich else SolidPlate(setting, mesh, grid, None).body
     return Network(setting, lumps, body)
@@ -118,7 +123,7 @@ def _refined_sandwich(
         body = network.body
         errors = sandwich_errors(body, kelvin, *network.surface_gains(kelvin)) * network.is_cooled[: body.size]
         errors *= strictness
-        accepted = np.clip(_ACCEPTED * len(kelvin) / _CHEAP, _STRICTEST, _ACCEPTED)
+        accepted = np.clip(_ACCEPTED * len(kelvin) / _SMALL_MESH, _STRICTEST, _ACCEPTED)
         if errors.max() <= accepted or len(kelvin) > _MOST_UNKNOWNS / 2:
             break
         grid = grid.split_at(body.points[errors > max(_SPLIT_SHARE * accepted, errors.max() / 50)])
@@ -161,7 +166,7 @@ def _refined_solid(
 
 
 def _finer(grid: Grid, steps: list[Step], closeness: Indices, points: Array, energies: Array) -> tuple[Grid, Indices]:
-    """The steps and the cells that hold most of the error are refined."""
+    """Refine the steps and the cells that hold most of the error, by Dörfler marking."""
     points, places = np.unique(points, axis=0, return_inverse=True)
     shares = np.bincount(places.ravel(), energies).clip(0)
     corners = np.array(
@@ -183,7 +188,7 @@ def cell_side(setting: Setting, lumps: list[Lump]) -> float:
 
 
 def _fitted_to_small(grid: Grid, components: tuple[Lump, ...]) -> Grid:
-    """Round a source that is lost in its cell, the error would be too, and so would its estimate."""
+    """Split the cells around small heat sources. The error estimate would miss a source far smaller than its cell."""
     powered = [foot for lump in components if lump.power for foot in shapely.get_parts(lump.area) if foot.area]
     side = grid.side
     for _ in range(_MOST_FITTINGS):
@@ -193,7 +198,10 @@ def _fitted_to_small(grid: Grid, components: tuple[Lump, ...]) -> Grid:
 
 
 def _transport(setting: Setting, network: Network, kelvin: Array, pipe: int) -> float:
-    """In W·m. The heat that enters at each spot, or by a bond where two pipes are closest, flows on along the pipe."""
+    """A pipe's heat transport in W·m: the range of ∫ Q ds, where Q(s) is the heat that flows along the pipe.
+
+    Heat enters at each quadrature point, and through each bond at the point where its two pipes are closest.
+    """
     first_pipe = len(network.lumps) - len(setting.pipes)
     (fields, lumps), number = network.split(kelvin), first_pipe + pipe
     under, axis = network.under[number], shapely.LineString(setting.pipes[pipe][0].points)
