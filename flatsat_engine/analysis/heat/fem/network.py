@@ -55,7 +55,7 @@ class Network:
         self.radiant_gain = self.radiant * self.sink_power
 
     def _touched_by(self, lump: Lump) -> Indices:
-        """The triangles that a lump touches. Its polygon may overhang a boss, so those at other heights are left out."""
+        """The triangles that a lump touches. Its polygon may overhang a boss, so other heights are left out."""
         under = self.mesh.within(lump.area)
         if lump.floor is None:
             return under
@@ -174,7 +174,7 @@ class Network:
         return float(radiated + (self.lump_radiant * lumps**4 - self.lump_gain).sum()), float(conducted)
 
     def surface_gains(self, kelvin: Array) -> tuple[Array, Array]:
-        """For each side, the inward flux at each quadrature point, and each triangle's conductance to lumps and sinks."""
+        """For each side: the inward flux at the quadrature points, and the conductances to lumps and sinks."""
         fields, lumps = self.split(kelvin)
         given = self.linear_gain + self.radiant_gain
         for lump, under, temperature in zip(self.lumps, self.under, lumps, strict=True):

@@ -67,7 +67,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A panel's solid `slabs`. For each slab, `slopes` has the plans that are partly solid, with their solid fraction."""
+    """A panel's solid `slabs`. For each slab, `slopes` has the partly solid plans, with their solid fractions."""
 
     panel: Panel
     slabs: list[Slab]
