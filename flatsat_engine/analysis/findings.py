@@ -1,4 +1,4 @@
-"""One requirement, measured."""
+"""A finding is one measurement of a requirement. The functions here help to word its message."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from flatsat_engine.model.waiver import Identity
 
 @dataclass(frozen=True)
 class Finding:
-    """`margin` is the room left, in `unit`; below zero it is the size of a violation.
+    """`margin` is the distance from a violation, in `unit`. It is negative if the requirement is violated.
 
     `subject` names what else is involved: a module, a pipe, a panel or an axis. A finding is `on_solids` if the boxes
-    fell short, and it was measured again on the real solids.
+    violated the requirement, and it was measured again on the real solids.
     """
 
     kind: str
@@ -25,7 +25,7 @@ class Finding:
 
     @property
     def violated(self) -> bool:
-        # Phrased so that a margin that is not a number is never taken for legal.
+        # The negation makes a margin of NaN count as a violation.
         return not self.margin >= -TOLERANCE and self.waiver is None
 
     @property
@@ -42,7 +42,10 @@ class Finding:
 
 
 def figure(value: float, limit: float | None = None) -> str:
-    """To a thousandth, without trailing zeros. Beside a limit: one decimal, or as many as tell the two apart."""
+    """Format a number to three decimals, without trailing zeros.
+
+    Given a `limit`, use one decimal, or as many as are needed to tell the value from the limit.
+    """
     decimals = 1 if limit is not None else 3
     if limit is not None and abs(value - limit) > TOLERANCE:
         while decimals < 7 and abs(value - limit) < 10**-decimals:
@@ -55,7 +58,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def needing(gap: float) -> str:
-    """The end of a sentence about a gap."""
+    """The end of a message, such as "; needs 5 mm". It is empty if no gap is needed."""
     return f"; needs {figure(gap)} mm" if gap else ""
 
 
@@ -64,5 +67,5 @@ def clear_or_into(gap: float) -> str:
 
 
 def worst(findings: list[Finding]) -> list[Finding]:
-    """The violations; if there is none, the tightest."""
+    """The violated findings or, if there are none, the one with the least margin."""
     return [finding for finding in findings if finding.violated] or sorted(findings, key=lambda f: f.margin)[:1]

@@ -1,4 +1,4 @@
-"""A layout in, everything known about it out."""
+"""The judge: measures every requirement and objective of a layout."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -52,7 +52,7 @@ class Result:
     run: Run | None = field(default=None, repr=False)
     temperatures: Temperatures | None = field(default=None, repr=False)
     seconds: float = field(default=0.0, repr=False)
-    """How long the judge took. A search keeps time back for its last verdict by this."""
+    """How long the judge took. A search uses this to reserve time for its final verdict."""
 
     @property
     def score(self) -> float:
@@ -95,7 +95,7 @@ class Result:
 def judge(
     problem: Problem, layout: Layout, run: Run | None = None, scales: Mapping[str, float] | None = None
 ) -> Result:
-    """Pass the `scales` of an earlier result of the same problem to save scoring its baseline again."""
+    """Judge a layout by its boxes. Pass the `scales` of an earlier result to save scoring the baseline again."""
     started = time.monotonic()
     scene = Scene.of(problem, layout)
     unplaced = [name for name in problem.component if name not in layout]
@@ -108,7 +108,7 @@ def judge(
 
 
 def findings_of(scene: Scene) -> Iterator[Finding]:
-    """All there are, or at least those that the scene's focus bears on."""
+    """Yield every finding of a scene. If it has a focus, those that the focus cannot affect may be left out."""
     problem = scene.problem
     for box in scene.in_focus:
         yield from own_findings(problem, box)

@@ -1,4 +1,4 @@
-"""A layout's boxes, and what several requirements need measured of them."""
+"""A layout's boxes, with the measurements that several requirements share."""
 
 import math
 from collections.abc import Callable
@@ -23,10 +23,10 @@ Measure = Callable[[Problem, Box], ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A scene that is another with one box moved has that box as its `focus`.
+    """A layout as the judge sees it. `with_move` returns a scene in which the moved box is the `focus`.
 
-    It then offers rules only what the focus bears on, and measures only the focus anew. So a requirement that is
-    written once serves both a whole layout and hundreds of single moves.
+    Such a scene offers rules only the boxes that the move affects, and measures only the focus again. A requirement
+    that is written once therefore serves both a whole layout and hundreds of single moves.
     """
 
     problem: Problem
@@ -59,7 +59,7 @@ class Scene:
         return Scene(problem, boxes, mass, loads, temperatures, box, self)
 
     def once(self, derive: Callable[["Scene"], Value]) -> Value:
-        """Of the scene before any move."""
+        """Return `derive(scene)` for the scene before any move, and cache it."""
         if self._unmoved:
             return self._unmoved.once(derive)
         if derive not in self._known:
@@ -67,7 +67,7 @@ class Scene:
         return self._known[derive]  # type: ignore[no-any-return]
 
     def each(self, measure: Measure, width: int) -> Array:
-        """A row of `width` figures for each box, in order."""
+        """Return `measure` of each box as a row of `width` numbers. After a move, only the focus is measured again."""
         if measure not in self._known:
             if self._unmoved and self.focus:
                 rows = self._unmoved.each(measure, width).copy()
@@ -90,7 +90,7 @@ class Scene:
 
     @cached_property
     def nearby(self) -> list[Box]:
-        """The focus, and then those whose clearances, access zones or inserts can meet its own."""
+        """The focus, then the boxes whose clearances, access zones or inserts can meet its own. With no focus, all."""
         if not self.focus:
             return self.in_focus
         reaches, own = self.each(_reach, 4), self.rows[self.focus.name]
@@ -98,7 +98,7 @@ class Scene:
         return [self.focus, *(self.at(row) for row in np.flatnonzero(near).tolist() if row != own)]
 
     def close_pairs(self, distance: float) -> NDArray[np.intp]:
-        """Two rows of the numbers of the boxes whose plans overlap, or are closer than the distance."""
+        """The pairs of boxes that overlap in plan or are closer than the distance, as a (2, n) array of row numbers."""
         if self._unmoved and self.focus:
             pairs, own = self._unmoved.close_pairs(distance), self.rows[self.focus.name]
             near = self.once(_plans).query(shrunk_plan(self.focus), "dwithin", distance)
@@ -117,7 +117,7 @@ class Scene:
         return [self.boxes[name] for name in names if name in self.boxes]
 
     def pairs(self, rule: Rule) -> list[tuple[Box, Box]]:
-        """Across the rule's two lists, which may also name obstacles."""
+        """The pairs of boxes with one from each of the rule's two lists. The lists may also name obstacles."""
         obstacles = self.once(obstacle_boxes)
         named = self.problem.pairs(rule, self.focus.name if self.focus else None)
         found = ((self.boxes.get(a) or obstacles.get(a), self.boxes.get(b) or obstacles.get(b)) for a, b in named)
@@ -137,7 +137,7 @@ def obstacle_boxes(scene: Scene) -> dict[str, Box]:
 
 
 def shrunk_plan(box: Box) -> shapely.Polygon:
-    """Two of these are within a distance only if the boxes are closer than that by the tolerance."""
+    """The footprint shrunk by half the tolerance, so that two boxes exactly at a distance do not count as closer."""
     return footprint(box, -TOLERANCE / 2)
 
 
@@ -160,7 +160,7 @@ def _rows(scene: Scene) -> dict[str, int]:
 
 
 def _reach(problem: Problem, box: Box) -> ArrayLike:
-    """Its centre in plan, then how far from that it can trouble a neighbour in X and in Y."""
+    """The box's centre in plan, then how far its clearance, access zones and inserts reach in X and in Y."""
     inserts, component = problem.inserts, box.component
     rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
     beyond = max([problem.clearance_of(component), *(depth for _, depth in component.access)])

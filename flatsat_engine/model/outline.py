@@ -41,14 +41,14 @@ class Edge:
 
     @property
     def chords(self) -> int:
-        """How many follow the arc closely enough; none for a line."""
+        """The number of chords that approximate the arc within CHORD_ERROR, or 0 for a line."""
         if not self.bulge:
             return 0
         widest = min(2 * math.acos(self.radius / (self.radius + CHORD_ERROR)), math.pi / 4)
         return max(2, math.ceil(abs(self.sweep) / max(widest, 1e-3)))
 
     def between(self, tangents: bool) -> list[Point]:
-        """The corners between start and end of a polyline of chords inside the arc, or of tangents outside it."""
+        """The inner vertices of a polyline that approximates the arc, by chords inside it or `tangents` outside it."""
         if not self.bulge:
             return []
         (cx, cy), radius = self.centre, self.radius
@@ -93,7 +93,7 @@ class Outline:
 
     @cached_property
     def signed_area(self) -> float:
-        """Exact, arcs included; positive if anticlockwise."""
+        """The exact area, by the shoelace formula plus each arc's segment. It is positive if anticlockwise."""
         total = 0.0
         for edge in self.edges():
             total += (edge.start[0] * edge.end[1] - edge.end[0] * edge.start[1]) / 2

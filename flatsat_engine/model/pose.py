@@ -16,7 +16,7 @@ _ON_NO_PANEL = Module("", "", "front", Outline(()))
 
 
 def cos_sin(degrees: float) -> Point:
-    """Exact at quarter turns, so that an edge drawn on a line stays on it."""
+    """The cosine and sine of an angle. They are exact at quarter turns, so an edge drawn on a line stays on it."""
     radians = math.radians(degrees)
     return _QUARTER_TURNS.get(degrees % 360) or (math.cos(radians), math.sin(radians))
 
@@ -65,7 +65,7 @@ class Box:
 
     @cached_property
     def z_extent(self) -> tuple[float, float]:
-        """The same range with its protrusions."""
+        """The range of Z including the protrusions, which `z_range` leaves out."""
         tip = self.base_z - self.module.normal * self.component.depth
         return min(tip, self.z_range[0]), max(tip, self.z_range[1])
 

@@ -57,12 +57,15 @@ class Protrusion(Rectangle):
 
 @dataclass(frozen=True)
 class Component:
-    """A box, `standoff` mm above its floor. `angles` of None is any angle; `modules` of None is every module.
+    """A piece of equipment, as a box `standoff` mm above its floor.
 
-    With no `feet` it stands by its whole footprint. `access` has the depth kept free at each of its own SIDES.
-    `gap` is how much higher it was built at its placement, negative if it is sunk. `grip` is the thickness of panel
-    that its nuts clamp. `misfits` says where the parts that it is made of do not fit together.
-    `sole` is the flat base of its model, through which its heat passes.
+    `angles` of None allows any angle, and `modules` of None every module. With no `feet` it stands on its whole
+    footprint. `sole` is the flat base of its model, through which its heat passes. `access` has the depth that is kept
+    free at each of its own SIDES.
+
+    `gap` is how far above its seat it was modelled at its baseline placement, and is negative if it is sunk. `grip` is
+    the thickness of panel that its nuts clamp. `misfits` has a message for each place where the parts that it is made
+    of do not fit together.
     """
 
     name: str
@@ -94,7 +97,7 @@ class Component:
 
     @property
     def rise(self) -> float:
-        """From its floor to its top."""
+        """The height of its top above its floor."""
         return self.standoff + self.gap + self.size[2]
 
     @property
@@ -135,7 +138,7 @@ class Thermal:
 
 @dataclass(frozen=True)
 class Inserts:
-    """Potted inserts under the mounting holes. Gaps are from the rim; `depth` of None is through the panel."""
+    """Potted inserts under the mounting holes. Gaps are from an insert's rim. With no `depth`, it goes through."""
 
     diameter: float | None = None
     to_pipe: float = 0.0
@@ -211,13 +214,13 @@ class Problem:
 
     @cached_property
     def cooled_panels(self) -> Mapping[str, Panel]:
-        """Those that have temperatures."""
+        """The panels that have a radiator, by name. Only these have temperatures."""
         named = {radiator.panel for radiator in self.radiators}
         return {panel.name: panel for panel in self.panels if panel.name in named}
 
     @property
     def objectives(self) -> list[str]:
-        """Those that it has a value of."""
+        """Names of the objectives that apply to this problem."""
         return [name for name, objective in OBJECTIVES.items() if self.radiators or not objective.needs_temperatures]
 
     @property
@@ -231,7 +234,7 @@ class Problem:
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
-        """The panels' least X and Y, then their greatest."""
+        """The bounds of all the panels in plan: left, bottom, right and top."""
         xs, ys = zip(*(point for panel in self.panels for point in panel.outline.points()), strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
@@ -245,12 +248,12 @@ class Problem:
         return pipe.coupling or self.thermal.pipe_coupling or 0.0
 
     def can_cool(self, component: Component, panel: str) -> bool:
-        """Whether the component either needs no temperature on that panel, or has one."""
+        """Whether the component may stand on this panel: it needs no temperature, or the panel has a radiator."""
         needs_one = component.power > 0 or component.max_temperature is not None
         return not (self.radiators and needs_one) or panel in self.cooled_panels
 
     def max_move_of(self, component: Component) -> float | None:
-        """None where there is no limit, or no placement to measure it from."""
+        """How far a component may move, or None if it has no limit or no baseline placement."""
         if component.placement is None:
             return None
         return self.max_move if component.max_move is None else component.max_move
@@ -262,12 +265,14 @@ class Problem:
         return tuple(self.component) if rule.components is None else rule.components
 
     def pairs(self, rule: Rule, only: str | None = None) -> list[tuple[str, str]]:
-        """Each pair that a distance rule binds, once; or `only` those of one component."""
+        """Each pair of names that a distance rule applies to, once. `only` keeps the pairs of one component."""
         subjects = self.subjects(rule)
         if only is None:
             across = [*product(subjects, rule.others)]
         else:
-            across = [(only, name) for name in rule.others * (only in subjects) + subjects * (only in rule.others)]
+            across = [(only, name) for name in rule.others] if only in subjects else []
+            if only in rule.others:
+                across += [(only, name) for name in subjects]
         unique: dict[frozenset[str], tuple[str, str]] = {}
         for first, second in across:
             if first != second:
@@ -275,7 +280,7 @@ class Problem:
         return list(unique.values())
 
     def without_temperatures(self) -> "Problem":
-        """For a quick answer on all else."""
+        """A copy without the thermal model, which is much quicker to judge."""
         weights = {name: weight for name, weight in self.weights.items() if not OBJECTIVES[name].needs_temperatures}
         return replace(self, radiators=(), weights=weights)
 
@@ -284,7 +289,7 @@ class Problem:
         return replace(self, components=components) if names else self
 
     def seated(self) -> "Problem":
-        """With the gap under each free component closed."""
+        """A copy in which the `gap` under each component that is not fixed is closed."""
         return self.with_components({c.name for c in self.components if c.gap and not c.fixed}, gap=0.0)
 
     def with_baseline(self, layout: Layout) -> "Problem":

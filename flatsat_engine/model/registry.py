@@ -19,7 +19,7 @@ class Objective:
     unit: str
     meaning: str
     needs: Literal["", "power", "heat_pipes", "connections", "radiators"] = ""
-    """What a problem must have for it to mean anything."""
+    """What a problem must have for this objective to apply."""
 
     @property
     def needs_temperatures(self) -> bool:
@@ -44,7 +44,9 @@ OBJECTIVES = {
             "harness", "Harness length", "m", "Weighted Manhattan distance between connected components", "connections"
         ),
         Objective("stack_pitch", "Stack pitch", "mm", "The spacing of these satellites, nested in the launch stack"),
-        Objective("hot_spot", "Hot spot", "K", "Each kelvin less is one more of worst temperature margin", "radiators"),
+        Objective(
+            "hot_spot", "Hot spot", "K", "Falls by 1 K for each 1 K gained in the worst temperature margin", "radiators"
+        ),
     )
 }
 
@@ -76,12 +78,12 @@ class Scope(Enum):
     HEAT = auto()  # each component, once its heat pipes are known
     PAIRS = auto()  # each pair across `components` and `others`
     AGAINST_ALL = auto()  # each component against every other, and against the structure
-    SATELLITE = auto()  # the whole, in up to three figures
+    SATELLITE = auto()  # the whole satellite, with up to three findings
 
 
 @dataclass(frozen=True)
 class Key:
-    """A field of `Rule`. Its `form` says how files check it, how forms ask for it and how the kernels hold it."""
+    """A field of `Rule`. Its `form` decides how files check it, how dialogs ask for it and how the kernels hold it."""
 
     name: str
     label: str
@@ -104,7 +106,7 @@ class RuleKind:
     keys: tuple[Key, ...]
     meaning: str
     reach: str | None = None
-    """The key, if there is one, that gives a gap beyond which no pair can break it."""
+    """The name of the key, if any, that gives the gap beyond which no pair can violate the rule."""
 
 
 _COMPONENTS = Key("components", "Components", "names")
@@ -120,10 +122,12 @@ RULES = {
             "Keep apart",
             Scope.PAIRS,
             _PAIRS,
-            "Each pair across the lists is at least this far",
+            "Each pair across the lists is at least this far apart",
             "distance",
         ),
-        RuleKind("max_distance", "Keep close", Scope.PAIRS, _PAIRS, "Each pair across the lists is at most this far"),
+        RuleKind(
+            "max_distance", "Keep close", Scope.PAIRS, _PAIRS, "Each pair across the lists is at most this far apart"
+        ),
         RuleKind(
             "inside",
             "Inside an outline",
@@ -142,7 +146,11 @@ RULES = {
             "No other component, obstacle or panel enters the zone, which widens in plan",
         ),
         RuleKind(
-            "on_heat_pipe", "On a heat pipe", Scope.HEAT, (_COMPONENTS.optional,), "Each is on at least one heat pipe"
+            "on_heat_pipe",
+            "On a heat pipe",
+            Scope.HEAT,
+            (_COMPONENTS.optional,),
+            "Each component is on at least one heat pipe",
         ),
         RuleKind(
             "centre_of_mass",
@@ -166,7 +174,7 @@ RULES = {
                     "origin", "Origin", "point", "mm", tip="From the box centre. Empty: the middle of the top."
                 ).optional,
             ),
-            "Nothing else is in the endless cone of a sensor, an antenna or a plume",
+            "Nothing else is in the infinite cone of a sensor, an antenna or a plume",
         ),
         RuleKind(
             "principal_axes",
@@ -181,7 +189,7 @@ KEYS = [key for kind in RULES.values() for key in kind.keys]
 
 
 def counterparts(names: Mapping[str, object], defined: Mapping[str, Any]) -> dict[str, Callable[..., Any]]:
-    """The function of each name among a file's `globals()`. One that is missing is an error as the file loads."""
+    """Look up the function of each name in a file's `globals()`. A missing one is an error as the file loads."""
     if missing := [name for name in names if not callable(defined.get(name))]:
         raise NotImplementedError(f"{defined['__name__']} has no function for '{missing[0]}' of the registry.")
     return {name: defined[name] for name in names}

@@ -77,12 +77,14 @@ class Sandwich:
 
 @dataclass(frozen=True)
 class Panel:
-    """With no `levels` it is flat. `holes` go through it as `cutouts` do, but may be covered.
+    """A plate that carries components. With no `levels` it is flat.
 
-    `inertia` is in kg·m² about `centre_of_mass`; without them the mass is spread evenly.
-    Heat needs a `sandwich`, or the `conductivity` of a solid plate.
-    `material` is where its model is solid throughout, and `undrillable` holds its slopes and embedded solids.
-    `slopes` are partly solid, and conduct heat in proportion.
+    `holes` go through it as `cutouts` do, but a component may cover them. `inertia` is in kg·m² about `centre_of_mass`;
+    without those two, the mass is spread evenly. Temperatures need a `sandwich`, or the `conductivity` of a solid
+    plate.
+
+    Three fields are measured from its model. `material` is completely solid. `slopes` are partly solid, and conduct
+    heat in proportion. `undrillable` covers the sloping faces and the embedded solids.
     """
 
     name: str
@@ -153,7 +155,7 @@ class Bond:
 
 @dataclass(frozen=True)
 class HeatPipe:
-    """Without `channel`, the exports cut nothing for it and draw no solid of it.
+    """A heat pipe in a panel. If `channel` is false, the exports cut nothing for it and draw no solid of it.
 
     A bent pipe has a `path` from `start` to `end`: an outline without its closing edge.
     """
@@ -177,17 +179,17 @@ class HeatPipe:
 
     @cached_property
     def points(self) -> list[Point]:
-        """Along its axis, with arcs as chords."""
+        """The vertices of its centre line, with arcs approximated by chords."""
         return [*(point for edge in self.edges for point in (edge.start, *edge.between(tangents=False))), self.end]
 
     def height_in(self, panel: Panel) -> float:
-        """It lies about the mid-plane. It serves both faces, so by default it spans the core."""
+        """The pipe's height, centred on the panel's mid-plane. By default it fills the core, to serve both faces."""
         if self.height is None:
             return panel.thickness - 2 * min(FACE_SHEET, panel.thickness / 10)
         return min(self.height, panel.thickness)
 
     def has_channel_in(self, panel: Panel) -> bool:
-        """In a panel with relief, the mid-plane may be thin air."""
+        """Whether a channel is cut for it. A panel with relief gets none, as its mid-plane may be empty space."""
         return self.channel and not panel.levels
 
 
@@ -206,7 +208,7 @@ class Radiator:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """Something that stays where it is, within its `blocks`. `equipment` must itself be clear of the structure."""
+    """A fixed solid, enclosed by its `blocks`. If it is `equipment`, it must itself be clear of the structure."""
 
     name: str
     blocks: tuple[Block, ...]
@@ -220,7 +222,7 @@ class Obstacle:
 
     @cached_property
     def corners(self) -> tuple[Vector, Vector]:
-        """The least and the greatest corner of the box round it."""
+        """The minimum and maximum corners of its bounding box."""
         xs, ys = zip(*(point for block in self.blocks for point in block.outline.points("large")), strict=True)
         bottom, top = min(block.bottom for block in self.blocks), max(block.top for block in self.blocks)
         return (min(xs), min(ys), bottom), (max(xs), max(ys), top)

@@ -15,9 +15,10 @@ or has changed too much."""
 
 @dataclass(frozen=True)
 class PartState:
-    """`pose` is x, y, the height of the base and the angle; `gap` is how far along Z that base was off its floor.
+    """The state of one part when a waiver was given.
 
-    `shape` holds lengths that change when the part does.
+    `pose` is x, y, the height of the base and the angle. `gap` is how far along Z that base was off its floor. `shape`
+    holds lengths that change when the part does.
     """
 
     pose: tuple[float, ...]
@@ -27,7 +28,7 @@ class PartState:
 
 @dataclass(frozen=True)
 class Waiver:
-    """It holds while the violation is no greater than `amount` and its `parts` are as they were.
+    """An accepted violation. It holds while the violation is no greater than `amount` and its `parts` are unchanged.
 
     With no `parts`, it holds while its components are at their baseline placements.
     """

@@ -1,4 +1,4 @@
-"""Measuring violations again on real solids, where the boxes of components that have not moved are at fault."""
+"""Measures violations again on the real solids, for components that have not moved from the baseline."""
 
 from collections.abc import Iterator
 from dataclasses import replace

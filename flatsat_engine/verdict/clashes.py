@@ -94,6 +94,6 @@ def _clash(problem: Problem, first: Matter, second: Matter) -> Iterator[Finding]
     elif volume:
         message = f"{first.label} cuts into {second.label}: their solids share {figure(volume, 0)} mm³ or more"
         if is_on_panel and isinstance(box, Box) and box.component.gap < 0 and not box.has_moved:
-            fix = "" if box.component.fixed else "; optimizing seats it"
+            fix = "" if box.component.fixed else "; optimizing will raise it onto the panel"
             message += f". It is sunk {figure(-box.component.gap)} mm{fix}"
         yield Finding("clash", names, -volume, message, "mm³", subject)

@@ -33,7 +33,7 @@ Bore = tuple[float, float, float, float, float]
 class Matter:
     """An item's real shape.
 
-    `digest` hashes its model file, so that an edited file is tested again; None if no model.
+    `digest` hashes its model file, so that an edited file is tested again. It is None if there is no model.
     """
 
     item: Item

@@ -1,4 +1,4 @@
-"""Where the boxes find fault with a baseline that is in order: by its real solids, or by a waiver."""
+"""Violations of the boxes at the baseline that real solids or a waiver set aside."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,10 @@ from flatsat_engine.model.waiver import Identity
 
 @dataclass(frozen=True)
 class Excuses:
-    """Each holds only while its components stay at their baseline placements.
+    """The excused violations. Each excuse holds only while its components stay at their baseline placements.
 
-    `groups` are the single components and the pairs that are excused and have no violation left. `clashing` are
-    the components whose solids cut into the structure, which their boxes need not show.
+    `groups` are the single components and the pairs that are excused and have no violation left. `clashing` are the
+    components whose solids cut into the structure, which their boxes may not show.
     """
 
     identities: frozenset[Identity] = frozenset()

@@ -24,7 +24,7 @@ _ZONE_LINES = ((0, 1, 2, 3, 0), (4, 5, 6, 7, 4), *((n, 4 + n) for n in range(4))
 
 @dataclass(frozen=True, eq=False)
 class FreeSpace:
-    """`kind` is that of its violations. `faces` and `lines` run through `corners`, by number."""
+    """A mesh of one free space. `kind` is the kind of its violations. `faces` and `lines` index into `corners`."""
 
     kind: str
     owner: str
@@ -59,7 +59,10 @@ def _cones(scene: Scene) -> Iterator[FreeSpace]:
 
 
 def _usual_length(problem: Problem, box: Box, cone: Cone) -> float:
-    """About as wide as its component, so that it hides no other; longer if it looks along the panel."""
+    """The length at which to draw a cone.
+
+    It is drawn about as wide as its component, so that it hides no other, or longer if it looks along the panel.
+    """
     left, bottom, right, top = problem.extent
     length = min(box.component.size[:2]) * min(0.45 / cone.sin, 3.0)
     return max(length, max(right - left, top - bottom) / 8) if abs(cone.axis[2]) < cone.sin else length

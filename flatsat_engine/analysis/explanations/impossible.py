@@ -25,16 +25,24 @@ SLACK = 10 * TOLERANCE
 
 
 def why_impossible(problem: Problem, excuses: Excuses = NO_EXCUSES) -> list[str]:
-    if excuses.identities:  # The other proofs take every box and every rule at its word.
+    if excuses.identities:  # The other proofs assume that no violation is excused.
         return [*_fixed(problem, excuses), *_too_few_changes(problem, excuses)]
     usable = {c.name: usable_modules(problem, c) for c in problem.components}
-    checks = [_homeless(problem, usable), _crowded(problem, usable), _fixed(problem, excuses), _distances(problem)]
+    checks = [
+        _fitting_nowhere(problem, usable),
+        _crowded(problem, usable),
+        _fixed(problem, excuses),
+        _distances(problem),
+    ]
     checks += (_heat(problem, usable), _hole_patterns(problem), _too_few_changes(problem, excuses))
     return [message for check in checks for message in check]
 
 
 def fewest_changes(problem: Problem, excuses: Excuses = NO_EXCUSES) -> int:
-    """A lower bound: each violation of the baseline needs one of its components changed, and these share none."""
+    """A lower bound on the number of components that must change to make the baseline legal.
+
+    It greedily counts violations that share no component, since each of those needs a change of its own.
+    """
     counted: set[str] = set()
     count = 0
     found = findings_of(Scene.of(problem.without_temperatures(), problem.baseline))
@@ -62,32 +70,32 @@ def usable_modules(problem: Problem, component: Component) -> list[Module]:
             if module.face != problem.module[home.module].face or away > limit + SLACK:
                 continue
         length, width, _ = component.size
-        margins = 2 * problem.clearance_of(component) - SLACK
+        padding = 2 * problem.clearance_of(component) - SLACK
         turns = [cos_sin(angle) for angle in component.angles or ()]
         in_box = not turns or any(
-            length * abs(cos) + width * abs(sin) + margins <= right - left
-            and length * abs(sin) + width * abs(cos) + margins <= top - bottom
+            length * abs(cos) + width * abs(sin) + padding <= right - left
+            and length * abs(sin) + width * abs(cos) + padding <= top - bottom
             for cos, sin in turns
         )
-        in_reach = math.hypot(length, width) + margins <= math.hypot(right - left, top - bottom)
-        if in_box and in_reach and min(length, width) + margins <= narrowest and length * width <= area * (1 + SLACK):
+        in_reach = math.hypot(length, width) + padding <= math.hypot(right - left, top - bottom)
+        if in_box and in_reach and min(length, width) + padding <= narrowest and length * width <= area * (1 + SLACK):
             usable.append(module)
     return usable
 
 
 @lru_cache(maxsize=4096)
 def _room(module: Module, panel: Panel) -> tuple[float, tuple[float, float, float, float], float]:
-    """The area, its bounds, and a width that no footprint in it can exceed."""
+    """A module's usable area, its bounds, and a width that no footprint in it can exceed."""
     shape = mounting_area(module, panel)
     if shape.is_empty:
         return 0.0, (0.0, 0.0, 0.0, 0.0), 0.0
-    if panel.levels:  # Bays are parted by ribs, which a strip round them all would miss.
+    if panel.levels:  # A rectangle round all the bays would ignore the ribs between them.
         return shape.area, shape.bounds, most_width(shape)
     corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     return shape.area, shape.bounds, float(np.hypot(*np.diff(corners[:3], axis=0).T).min()) + 1e-3
 
 
-def _homeless(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]:
+def _fitting_nowhere(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]:
     for c in problem.components:
         if not usable[c.name]:
             reach = "" if problem.max_move_of(c) is None else " within its max_move"
@@ -116,8 +124,8 @@ def _crowded(problem: Problem, usable: dict[str, list[Module]]) -> Iterator[str]
         needed = sum(area for modules, area in needs.items() if modules <= group)
         if needed > (room := sum(areas[name] for name in group)) * (1 + SLACK):
             yield (
-                f"The components bound to {', '.join(sorted(group))} need {needed * 1e-6:.4g} m² with clearances, "
-                f"but there is room for {room * 1e-6:.4g}; allow more modules or take some away."
+                f"The components restricted to {', '.join(sorted(group))} need {needed * 1e-6:.4g} m² with clearances, "
+                f"but there is room for {room * 1e-6:.4g}; allow more modules or remove some components."
             )
             return
 
@@ -132,7 +140,7 @@ def _fixed(problem: Problem, excuses: Excuses) -> Iterator[str]:
 
 
 def _component_pairs(problem: Problem, rule: Rule) -> list[tuple[str, str]]:
-    """The first of them, of a large rule: a proof that is missed does no harm."""
+    """The rule's pairs of components, up to MOST_PAIRS. Skipping the rest can only miss a proof."""
     pairs = ((a, b) for a in problem.subjects(rule) for b in rule.others if a != b)
     return [*islice(((a, b) for a, b in pairs if a in problem.component and b in problem.component), MOST_PAIRS)]
 

@@ -1,4 +1,4 @@
-"""Fields of view: endless cones, and their exact distance from upright prisms."""
+"""Fields of view: infinite cones, and their exact distance from vertical prisms."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,10 @@ class Cone:
         return cls(apex, box.rotation @ rule.axis / math.hypot(*rule.axis), *cos_sin(rule.half_angle))
 
     def gaps(self, points: Array) -> Array:
-        """Each point's distance from the cone, negative inside it."""
+        """Each point's signed distance from the cone, negative inside it: `radius cos - ahead sin`.
+
+        `ahead` is measured along the axis, and `radius` from it. Behind the cone, the distance is that to the apex.
+        """
         ahead, aside = self._split(points - self.apex)
         radii = np.linalg.norm(aside, axis=1)
         is_behind = ahead * self.cos + radii * self.sin < 0
@@ -36,15 +39,15 @@ class Cone:
     def nearest(self, prism: Prism) -> tuple[float, Array]:
         """The least gap of any point of the prism, and that point.
 
-        The gap changes evenly along lines that are parallel to the cone's side and meet its axis. So from any best
-        point one can slide, at no loss, to an edge or to the axis. Behind the apex it is the nearest point instead.
+        The gap is linear along any line that is parallel to the cone's side and meets its axis. The minimum therefore
+        lies on an edge of the prism or on the axis, unless it is the point nearest to the apex.
         """
         points = np.vstack([self._best_on_edges(prism.edges), self._on_axis(prism), self._nearest_to_apex(prism)])
         gaps = self.gaps(points)
         return float(gaps.min()), points[gaps.argmin()]
 
     def rim(self, length: float, count: int) -> Array:
-        """Points round its side, at this distance from the apex."""
+        """A circle of points on the cone's surface, at this distance from the apex."""
         first = np.cross(self.axis, np.eye(3)[np.abs(self.axis).argmin()])
         first /= np.linalg.norm(first)
         turns = np.linspace(0, 2 * math.pi, count, endpoint=False)[:, None]
@@ -56,7 +59,7 @@ class Cone:
         return ahead, vectors - np.outer(ahead, self.axis)
 
     def _best_on_edges(self, edges: Array) -> Array:
-        """Where the distance from the axis grows just as fast as the cone widens; else an end."""
+        """The point of least gap on each edge: where the gap's derivative along the edge is zero, or else an end."""
         starts, runs = edges[:, 0], edges[:, 1] - edges[:, 0]
         (_, offsets), (gains, drifts) = self._split(starts - self.apex), self._split(runs)
         speeds = np.linalg.norm(drifts, axis=1)
@@ -68,7 +71,7 @@ class Cone:
         return starts + np.where(np.abs(slopes) < 1, shares, gains > 0).clip(0, 1)[:, None] * runs
 
     def _on_axis(self, prism: Prism) -> Array:
-        """Where the axis enters and leaves."""
+        """The points where the axis enters and leaves the prism."""
         first, last = 0.0, float(np.linalg.norm(prism.edges[:, 0] - self.apex, axis=1).max()) + 1
         z, rise = self.apex[2], self.axis[2]
         if rise:

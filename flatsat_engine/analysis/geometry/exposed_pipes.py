@@ -1,4 +1,4 @@
-"""Heat pipes as solids: where one lies in the open, and is in the way like an obstacle."""
+"""The stretches of heat pipe that lie outside their panel, and so are in the way like obstacles."""
 
 from functools import lru_cache
 
@@ -8,13 +8,13 @@ from flatsat_engine.analysis.geometry.shapes import pipe_strip, plate, polygons
 from flatsat_engine.model import Block, HeatPipe, Obstacle, Outline, Panel, Problem
 
 
-def hindrances(problem: Problem) -> tuple[Obstacle, ...]:
+def obstacles_and_exposed_pipes(problem: Problem) -> tuple[Obstacle, ...]:
     """The obstacles, and the stretches of heat pipes that no flat panel encloses."""
-    # Each box asks, and hashing a thousand pipes for a cache would cost as much as the answer.
-    if "_hindrances" not in vars(problem):
+    # This is cached on the problem, since hashing a thousand pipes for lru_cache costs as much as computing it.
+    if "_obstacles_and_exposed_pipes" not in vars(problem):
         exposed = (_exposed(pipe, problem.panel[pipe.panel]) for pipe in problem.heat_pipes if pipe.channel)
-        vars(problem)["_hindrances"] = (*problem.obstacles, *filter(None, exposed))
-    return tuple(vars(problem)["_hindrances"])
+        vars(problem)["_obstacles_and_exposed_pipes"] = (*problem.obstacles, *filter(None, exposed))
+    return tuple(vars(problem)["_obstacles_and_exposed_pipes"])
 
 
 @lru_cache(maxsize=4096)

@@ -15,12 +15,15 @@ from flatsat_engine.model.pose import Box, box_round
 Array = NDArray[np.float64]
 MM2_TO_M2 = 1e-6
 NO_PRODUCT = 1e-12
-"""Of the trace. A smaller product of inertia is rounding, which would turn the axes of a square satellite by 45°."""
+"""A product of inertia below this fraction of the trace is rounding error, and counts as zero.
+
+It would otherwise turn the axes of a square satellite by 45°.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class MassProperties:
-    """kg; mm; and the inertia tensor about the centre of mass, in kg·m²."""
+    """The mass in kg, the centre of mass in mm, and the inertia tensor about that centre in kg·m²."""
 
     mass: float
     centre: Array
@@ -41,7 +44,7 @@ def mass_with_move(whole: MassProperties, was: Box, now: Box) -> MassProperties:
 
 
 def principal_angles(mass: MassProperties) -> dict[str, float]:
-    """In degrees: how far the principal axes are turned from the frame's, in each plane."""
+    """The turn of the principal axes in each coordinate plane, in degrees: tan 2θ = 2 |Iab| / |Iaa - Ibb|."""
     tensor, angles = mass.inertia, {}
     for plane, (a, b) in {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}.items():
         product = abs(tensor[a, b]) if abs(tensor[a, b]) > NO_PRODUCT * np.trace(tensor) else 0.0
@@ -50,11 +53,12 @@ def principal_angles(mass: MassProperties) -> dict[str, float]:
 
 
 def spread_of(mass: float, inertia: ArrayLike) -> Array:
-    """The covariance of a mass about its centre, in mm², from its inertia tensor."""
+    """The covariance of a mass about its centre in mm², from its inertia tensor: (trace(I) / 2 E - I) / mass."""
     return (np.trace(inertia) / 2 * np.eye(3) - inertia) / (mass * MM2_TO_M2)
 
 
 def _combined(masses: list[tuple[float, Array, Array]]) -> MassProperties:
+    """Combine (mass, centre, covariance) triples by the parallel axis theorem. A negative mass is subtracted."""
     total = sum(mass for mass, _, _ in masses)
     if total == 0:
         return MassProperties(0.0, np.zeros(3), np.zeros((3, 3)))
@@ -64,13 +68,13 @@ def _combined(masses: list[tuple[float, Array, Array]]) -> MassProperties:
 
 
 def _box_moments(box: Box) -> tuple[float, Array, Array]:
-    """Mass, where it acts, and its covariance about that point."""
+    """The mass, centre of mass and covariance of a box."""
     spread = np.diag(np.square(box.component.size) / 12)
     return box.component.mass, box.to_world(box.component.cog), box.rotation @ spread @ box.rotation.T
 
 
 def _structure_moments(item: Panel | Obstacle) -> tuple[float, Array, Array]:
-    """Those of a uniform plate or box, where no others are given."""
+    """The mass, centre and covariance of an item. Any that are not given are those of a uniform plate or box."""
     mass, centre, spread = _plate_moments(item) if isinstance(item, Panel) else _box_moments(box_round(item))
     if item.inertia is not None:
         spread = spread_of(mass, item.inertia)

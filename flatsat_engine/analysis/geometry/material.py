@@ -15,7 +15,7 @@ from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.model.structure import NORMALS, SAME_LEVEL
 
 _SEAM = 2 * CHORD_ERROR
-"""In mm. Two flattenings of one arc are no farther apart."""
+"""In mm. Two polygon approximations of one arc are at most this far apart."""
 
 
 class Slab(NamedTuple):
@@ -28,7 +28,7 @@ class Slab(NamedTuple):
 
 @lru_cache(maxsize=128)
 def slabs_of(panel: Panel) -> list[Slab]:
-    """From the rear to the front, with no gap in Z. Unlike `layers_of`, they hold only what is known to be solid."""
+    """The panel's slabs from rear to front, with no gap in Z. Unlike `layers_of`, they hold only known material."""
     if panel.material:
         heights = [z for block in (*panel.material, *panel.slopes) for z in (block.bottom, block.top)]
     else:
@@ -58,7 +58,7 @@ def has_thin_slopes(panel: Panel) -> bool:
 
 
 def _reaching(panel: Panel, side: Side, z: float) -> BaseGeometry:
-    """Where that side's surface is at this height or beyond. A pocket that is no level has no known depth."""
+    """The plan in which one side's surface reaches this height. A pocket that is not a level is left out."""
     offset = NORMALS[side] * (z - panel.surface_z(side))
     if not (levels := [level for level in panel.levels if level.side == side]):
         return plate(panel) if offset < SAME_LEVEL / 2 else shapely.Polygon()
@@ -71,8 +71,8 @@ def _reaching(panel: Panel, side: Side, z: float) -> BaseGeometry:
 def unsound_for_bores(module: Module, panel: Panel, inserts: Inserts) -> BaseGeometry:
     """The plan that a new bore must keep out of, besides the panel's rim and the openings in the module's floor.
 
-    A blind bore must lie in material for its whole `depth`. A through bore must pass one even thickness.
-    Both keep the gap `to_pipe` from inner passages.
+    A blind bore must lie in material for its whole `depth`. A through bore must pass through one even thickness. Both
+    keep the gap `to_pipe` from inner passages.
     """
     depth = inserts.depth
     if not panel.levels and not panel.material:
@@ -102,7 +102,7 @@ def _without_slivers(area: BaseGeometry) -> BaseGeometry:
 
 
 def _sound_areas(panel: Panel, mouth: float, normal: float, depth: float | None) -> list[BaseGeometry]:
-    """For a blind bore there is one at most. For a through bore there is one for each thickness."""
+    """The plans in which a bore may lie: at most one for a blind bore, and one per thickness for a through bore."""
     depths = ((max(normal * (mouth - z) for z in (slab.low, slab.high)), slab.plan) for slab in slabs_of(panel))
     beneath = sorted((each for each in depths if each[0] > SAME_LEVEL), key=lambda each: each[0])
     solid, areas = plate(panel), []

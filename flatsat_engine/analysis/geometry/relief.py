@@ -23,7 +23,7 @@ from flatsat_engine.model.structure import NORMALS, SAME_LEVEL
 
 ON_CENTRE = 0.1
 """How far, in mm, a bolt may be from the centre of a hole that it uses."""
-_WIDEST_SEAT = 30.0
+_WIDEST_BOLT_HOLE = 30.0
 """In mm. A wider blind bore, or a longer slot, takes no bolt."""
 _COUNTERBORE = 3.0
 """The recess round a hole is at most this many times as wide as the hole."""
@@ -44,7 +44,7 @@ class Ground:
 
     @cached_property
     def walls(self) -> BaseGeometry:
-        """What rises above this height."""
+        """The plan of everything that rises above this height."""
         if self.level is None:
             return area_covering(self.panel.outline) if self.panel.levels else shapely.Polygon()
         higher = [v for v in self.panel.levels if v.side == self.side and v.offset > self.level.offset]
@@ -57,7 +57,7 @@ class Ground:
 
     @cached_property
     def material(self) -> BaseGeometry:
-        """What a base at this height touches."""
+        """The plan of the material that a base at this height touches."""
         shape = self.open_area.intersection(floors_of(self.level)) if self.level else self.open_area
         return polygons(shape.difference(shapely.union_all(self._holes)) if self.panel.holes else shape)
 
@@ -87,21 +87,21 @@ class Ground:
         return [*map(area_covering, self.panel.holes)]
 
     @cached_property
-    def _seats(self) -> shapely.STRtree:
+    def _bolt_holes(self) -> shapely.STRtree:
         """The centres of the round holes that open at this height, through or blind, and the whole of each slot."""
         floors = self.level.floors if self.level else ()
         circles = [circle for floor in floors for cutout in floor.cutouts if (circle := cutout.as_circle())]
-        seats: list[BaseGeometry] = [shapely.Point(at) for at, radius in circles if 2 * radius <= _WIDEST_SEAT]
+        found: list[BaseGeometry] = [shapely.Point(at) for at, radius in circles if 2 * radius <= _WIDEST_BOLT_HOLE]
         holes = np.array(self._holes, object)
         for hole, void in self.void_tree.query(holes, "intersects").T.tolist():
             circle = self.panel.holes[hole].as_circle()
-            is_seam = not circle and 2 * shapely.minimum_bounding_radius(holes[hole]) > _WIDEST_SEAT
+            is_seam = not circle and 2 * shapely.minimum_bounding_radius(holes[hole]) > _WIDEST_BOLT_HOLE
             if not is_seam and self.voids[void].area <= _COUNTERBORE**2 * holes[hole].area:
-                seats.append(shapely.Point(circle[0]) if circle else holes[hole])
-        return shapely.STRtree(seats)
+                found.append(shapely.Point(circle[0]) if circle else holes[hole])
+        return shapely.STRtree(found)
 
     def has_hole_at(self, point: Point) -> bool:
-        return bool(len(self.voids) and len(self._seats.query(shapely.Point(point), "dwithin", ON_CENTRE)))
+        return bool(len(self.voids) and len(self._bolt_holes.query(shapely.Point(point), "dwithin", ON_CENTRE)))
 
 
 _ground = lru_cache(maxsize=256)(Ground)
@@ -127,14 +127,14 @@ def mounting_area(module: Module, panel: Panel) -> BaseGeometry:
 
 @lru_cache(maxsize=256)
 def module_area(module: Module, panel: Panel) -> float:
-    """That of its outline, less the walls in it."""
+    """The area of a module's outline, less that of the walls in it."""
     walls = ground_of(module, panel).walls
     return module.outline.area if walls.is_empty else float(area_within(module.outline).difference(walls).area)
 
 
 @lru_cache(maxsize=128)
 def layers_of(panel: Panel) -> list[tuple[float, float, BaseGeometry]]:
-    """Prisms that together hold the panel, as bottom, top and plan. Only the space over a level is known to be free."""
+    """Prisms (bottom, top, plan) that together enclose the panel. Only the space over a level is known to be free."""
     heights = {level: panel.surface_z(level.side, level.offset) for level in panel.levels}
     rear, front = panel.surface_z("rear"), panel.surface_z("front")
     layers = []

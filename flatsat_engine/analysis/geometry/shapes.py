@@ -28,7 +28,7 @@ def area_covering(outline: Outline) -> BaseGeometry:
 
 
 def _valid(polygon: Polygon) -> BaseGeometry:
-    # Flattened arcs can cross each other by a hair where they meet in a cusp.
+    # Flattened arcs can cross each other slightly where they meet in a cusp.
     return polygon if polygon.is_valid else polygon.buffer(0)
 
 
@@ -43,12 +43,12 @@ def patch_covering(patch: Patch | Block) -> BaseGeometry:
 
 
 def polygons(shape: BaseGeometry) -> shapely.MultiPolygon:
-    """Without the lines and points that an intersection may leave."""
+    """The polygons of a shape, without the lines and points that an intersection may leave."""
     return shapely.MultiPolygon([part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0])
 
 
 def without_islands(area: BaseGeometry) -> list[BaseGeometry]:
-    """In pieces that each have one contour."""
+    """Cut a polygon into pieces that have no holes."""
     if not area.interiors:
         return [area]
     left, bottom, right, top = area.bounds
@@ -62,7 +62,7 @@ def everywhere_but(shape: BaseGeometry) -> BaseGeometry:
 
 
 def width_of(shape: BaseGeometry) -> float:
-    """The diameter of the largest circle in it, short by at most 1%."""
+    """The diameter of the shape's largest inscribed circle, underestimated by at most 1%."""
     if shape.is_empty:
         return 0.0
     # Area over perimeter is never more than the radius, and so sets a precision that suits any size.
@@ -70,7 +70,7 @@ def width_of(shape: BaseGeometry) -> float:
 
 
 def most_width(shape: BaseGeometry) -> float:
-    """No circle in it is wider."""
+    """An upper bound on the diameter of the shape's largest inscribed circle."""
     return 1.02 * width_of(shape)
 
 
@@ -94,7 +94,10 @@ def path_zone(box: Box, rule: Rule, length: float) -> Polygon:
 
 
 def signed_gap(first: Polygon, second: Polygon) -> float:
-    """The distance between two convex shapes or, negative, the shortest move that parts them."""
+    """The distance between two convex shapes or, if they overlap, minus their penetration depth.
+
+    The penetration depth is the distance from the origin to the boundary of their Minkowski difference.
+    """
     if (distance := first.distance(second)) > 0:
         return distance
     differences = shapely.get_coordinates(first)[:, None] - shapely.get_coordinates(second)

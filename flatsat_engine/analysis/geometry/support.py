@@ -15,18 +15,19 @@ from flatsat_engine.model import Component, Hole, Problem, Rectangle
 from flatsat_engine.model.pose import Box
 
 BEARING = 1.0
-"""A ledge counts once it reaches this far, in mm, under a foot."""
+"""In mm. A ledge supports a foot only if it reaches this far under it."""
 MIDDLE = 1 / 3
-"""In every direction, contact must reach this share of the way from the middle of the feet to their edge."""
+"""In every direction, contact must reach this fraction of the way from the middle of the feet to their edge."""
 DIRECTIONS = np.array([(math.cos(turn * math.pi / 8), math.sin(turn * math.pi / 8)) for turn in range(16)])
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 @dataclass(frozen=True, eq=False)
 class Stance:
-    """A component's feet, less their rims, as rows of x, y, half length and half width.
+    """A component's feet, shrunk by BEARING, as rows of x, y, half length and half width.
 
-    Reach is measured from `middle`, in `halves` of the feet's extent. `needs` has the least in each direction.
+    The reach of the contact is measured from `middle`, in units of `halves`, which is half the extent of the feet.
+    `needs` has the least reach that is required in each of the DIRECTIONS.
     """
 
     feet: Array
@@ -53,12 +54,12 @@ def _stance(feet: tuple[Rectangle, ...]) -> Stance:
 
 
 def may_lack_support(component: Component, ground: Ground) -> bool:
-    """Smaller voids leave material near every corner of every foot."""
+    """Whether any void is large enough to matter. Smaller ones leave material near every corner of every foot."""
     return bool(ground.longest_void and ground.longest_void > 2 * MIDDLE * stance_of(component).feet[:, 2:].min())
 
 
 def holes_to_drill(problem: Problem, box: Box) -> list[Hole]:
-    """The component's holes, but for those that the panel has already."""
+    """The component's holes, except those that line up with an existing hole in the panel."""
     ground = ground_of(box.module, problem.panel[box.module.panel])
     if not len(ground.voids):
         return list(box.component.holes)

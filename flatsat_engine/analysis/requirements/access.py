@@ -13,7 +13,7 @@ from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import Box
 
 _NEAR = 50.0
-"""In mm: what is farther from a zone is not measured."""
+"""In mm. Anything farther from an access zone is not measured."""
 
 
 def access_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
@@ -22,7 +22,7 @@ def access_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
 
 
 def zones_with_findings(problem: Problem, boxes: list[Box]) -> Iterator[tuple[Box, list[Finding]]]:
-    """Each zone with what blocks it; if nothing does, with what comes nearest."""
+    """Yield each access zone with its violations or, if it is clear, with the finding of the nearest item."""
     if not any(box.component.access for box in boxes):
         return
     tree = shapely.STRtree([footprint(box) for box in boxes])

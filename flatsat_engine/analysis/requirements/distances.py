@@ -1,4 +1,4 @@
-"""The distances that a rule binds. Between large groups there are millions, and only the telling ones are measured."""
+"""The distances that a rule limits. Large groups have millions of pairs, so only the tightest are measured."""
 
 import math
 from collections.abc import Iterator
@@ -14,12 +14,12 @@ from flatsat_engine.model import Problem, Rule
 from flatsat_engine.model.pose import Box
 
 MOST_PAIRS = 2500
-"""Of a rule with more, each component's tightest pair stands for the rest."""
+"""If a rule has more pairs than this, only each component's tightest pair is reported."""
 _ROUNDING = 1e-9
 
 
 def distances(scene: Scene, rule: Rule, sign: int) -> Iterator[tuple[Box, Box, float]]:
-    """`sign` is 1 where near is tight, and -1 where far is."""
+    """Yield the rule's pairs with their distances. `sign` is 1 for a minimum distance, and -1 for a maximum."""
     is_large = len(scene.problem.subjects(rule)) * len(rule.others) > MOST_PAIRS
     for first, second in _tightest_pairs(scene, rule, sign) if is_large else scene.pairs(rule):
         yield first, second, _between(first, second, rule)
@@ -42,16 +42,16 @@ def _tightest_pairs(scene: Scene, rule: Rule, sign: int) -> list[tuple[Box, Box]
     for (own, others), order in zip((sides, sides[::-1]), (1, -1), strict=True):
         columns = np.ascontiguousarray(extents[others].T)
         for row in own[own == scene.rows[scene.focus.name]].tolist() if scene.focus else own.tolist():
-            if rivals := _rivals(extents[row], columns, others == row, sign):
-                measured = (sign * _between(boxes[row], boxes[others[rival]], rule) for rival in rivals)
-                other = int(others[rivals[int(np.argmin([*measured])) if len(rivals) > 1 else 0]])
+            if candidates := _candidates(extents[row], columns, others == row, sign):
+                measured = (sign * _between(boxes[row], boxes[others[candidate]], rule) for candidate in candidates)
+                other = int(others[candidates[int(np.argmin([*measured])) if len(candidates) > 1 else 0]])
                 first, second = (boxes[row], boxes[other])[::order]
                 pairs.setdefault(frozenset((row, other)), (first, second))
     return list(pairs.values())
 
 
 class _Sides:
-    """The rows of a rule's two lists, among the scene's boxes and then the obstacles."""
+    """The row numbers of the items in a rule's two lists. The scene's boxes are numbered first, then the obstacles."""
 
     def __init__(self, scene: Scene) -> None:
         self._problem = scene.problem
@@ -66,15 +66,15 @@ class _Sides:
 
 
 def _extents(_: Problem, box: Box) -> ArrayLike:
-    """Its centre; the half sides of a box along the axes that holds it; and those of one that it holds."""
+    """The box's centre, then the half sides of two axis-aligned boxes: one that encloses it, and one inside it."""
     outer = np.abs(box.rotation) @ box.component.size / 2
     spread = float(np.abs(box.rotation[0, :2]).sum())
     side = min(box.component.size[:2]) / 2 / spread
     return [*box.centre, *outer, *(outer[:2] if spread < 1 + 1e-12 else (side, side)), outer[2]]
 
 
-def _rivals(own: Array, others: Array, is_self: NDArray[np.bool_], sign: int) -> list[int]:
-    """The columns that may be the tightest, by bounds on their distances."""
+def _candidates(own: Array, others: Array, is_self: NDArray[np.bool_], sign: int) -> list[int]:
+    """The columns of `others` that may be the tightest, judged by lower and upper bounds on their distances."""
     if is_self.all():
         return []
     apart = np.abs(others[:3] - own[:3, None])

@@ -1,4 +1,4 @@
-"""Whether each component may be where it is, and has its room."""
+"""Checks that each component is in an allowed place, and keeps its clearance."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.findings import Finding, figure, needing
 from flatsat_engine.analysis.geometry.edges import nearness
-from flatsat_engine.analysis.geometry.exposed_pipes import hindrances
+from flatsat_engine.analysis.geometry.exposed_pipes import obstacles_and_exposed_pipes
 from flatsat_engine.analysis.geometry.relief import layers_of, mounting_area, shares_height
 from flatsat_engine.analysis.geometry.shapes import depth_inside, everywhere_but, footprint, patch_covering, signed_gap
 from flatsat_engine.analysis.geometry.support import support_findings
@@ -18,17 +18,17 @@ from flatsat_engine.model.pose import Box, angle_between, same_place
 
 
 def own_findings(problem: Problem, box: Box) -> Iterator[Finding]:
-    """What can be judged of one component without the others."""
+    """The findings of one component that do not depend on the other components."""
     component, module, name = box.component, box.module, box.name
     yield _wall(problem, box)
     if component.angles is not None:
         turn = min(angle_between(box.placement.angle, allowed) for allowed in component.angles)
         if turn > TOLERANCE:
             allowed = ", ".join(figure(angle) for angle in component.angles)
-            message = f"{name} is turned {figure(box.placement.angle)}°; it may be at {allowed}"
+            message = f"{name} is turned {figure(box.placement.angle)}°; its allowed angles are {allowed}"
             yield Finding("angle", (name,), -turn, message, "°")
     if not component.may_use(module):
-        message = f"{name} is in {module.name}; it may be in {', '.join(component.modules or ())}"
+        message = f"{name} is in {module.name}; it is allowed only in {', '.join(component.modules or ())}"
         yield Finding("module", (name,), -1.0, message, "", module.name)
     if module.max_height is not None:
         height = component.rise
@@ -72,7 +72,7 @@ def _moves(problem: Problem, box: Box) -> Iterator[Finding]:
 
 
 def depth_in_panel(box: Box, panel: Panel) -> float:
-    """How far along Z it runs into the panel; 0 if it is clear."""
+    """How far the box penetrates the panel along Z, or 0 if it is clear."""
     low, high = box.z_range
     overlaps = [(min(high - bottom, top - low), plan) for bottom, top, plan in layers_of(panel)]
     depths = (depth for depth, plan in overlaps if depth > TOLERANCE and footprint(box, -TOLERANCE).intersects(plan))
@@ -91,7 +91,7 @@ def _other_panels(problem: Problem, box: Box) -> Iterator[Finding]:
 
 
 def _distance_to_panel(box: Box, panel: Panel, within: float) -> float:
-    """In three dimensions, to what rises beyond the box's base. Infinite if that is not near."""
+    """The 3D distance to the layers of the panel that rise above the box's base. Infinite if not `within`."""
     (low, high), nearest = box.z_range, math.inf
     for bottom, top, plan in layers_of(panel):
         apart = max(bottom - high, low - top, 0.0)
@@ -101,7 +101,7 @@ def _distance_to_panel(box: Box, panel: Panel, within: float) -> float:
 
 
 def _rises_beyond(box: Box, z_range: tuple[float, float]) -> bool:
-    """What does not is behind the box's own panel, and needs no clearance."""
+    """Whether a range of Z reaches above the box's base. Anything lower is behind its panel and needs no clearance."""
     return max(box.module.normal * (z - box.base_z) for z in z_range) > TOLERANCE
 
 
@@ -111,10 +111,10 @@ def _clear_of(block: Block) -> BaseGeometry:
 
 
 def obstacle_gaps(problem: Problem, box: Box, within: float) -> Iterator[tuple[str, float]]:
-    """The gap in plan to each obstacle that is near, at the heights that the box takes."""
+    """Yield the name of each nearby obstacle that shares a height with the box, and their gap in plan."""
     reach = math.hypot(*box.component.size[:2]) / 2 + within
     x, y = box.placement.x, box.placement.y
-    for obstacle in hindrances(problem):
+    for obstacle in obstacles_and_exposed_pipes(problem):
         (left, bottom, _), (right, top, _) = obstacle.corners
         if max(left - x, x - right, bottom - y, y - top) > reach:
             continue
@@ -167,17 +167,20 @@ def _across_panels(problem: Problem, first: Box, second: Box, in_plan: float) ->
 
 
 def share_a_space(first: Box, second: Box) -> bool:
-    """Whether one can block a zone beside the other: on one face at any height, and between panels at a shared one."""
+    """Whether one box can block a zone beside the other.
+
+    On one face they can at any height. On different panels they must share a range of Z.
+    """
     if first.module.panel == second.module.panel:
         return first.module.side == second.module.side
     return z_gap(first, second) < -TOLERANCE
 
 
 def _on_two_levels(first: Box, second: Box) -> bool:
-    """Modules at one height are apart in plan, but a component may bridge the pocket that another stands in."""
+    """Whether two boxes are on different levels of one face, where one may bridge the pocket that the other is in."""
     return first.module.face == second.module.face and first.module.offset != second.module.offset
 
 
 def z_gap(first: Box, second: Box) -> float:
-    """Negative where the two share a range of Z."""
+    """The gap along Z between two boxes, which is negative if they share a range of Z."""
     return max(first.z_range[0] - second.z_range[1], second.z_range[0] - first.z_range[1])

@@ -45,7 +45,7 @@ def insert_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]:
 
 
 def tightest_own_gap(problem: Problem, component: Component) -> float:
-    """Between two of one component's inserts, if all are drilled."""
+    """The smallest gap between two of a component's own inserts, assuming that all its holes are drilled."""
     if len(component.holes) < 2:
         return math.inf
     centres = np.array([(hole.x, hole.y) for hole in component.holes])
@@ -100,14 +100,14 @@ def _signed_distance(area: BaseGeometry, point: shapely.Point) -> float:
 def _in_material(insert: _Insert, gap: float, panel: Panel, depth: float | None) -> Finding:
     what = f"An insert of {insert.owner}, at ({', '.join(figure(round(at, 1)) for at in insert.centre)}),"
     if gap >= -TOLERANCE:
-        message = f"{what} is {figure(gap, 0)} mm from where {panel.name} cannot take it"
+        message = f"{what} is {figure(gap, 0)} mm from where {panel.name} cannot hold an insert"
     elif depth is None:
         message = f"{what} does not pass one even thickness of {panel.name}: it meets a rib, a wall or an inner feature"
     elif depth > panel.thickness - SAME_LEVEL and not panel.levels:
         way_out = "make inserts.depth less, or leave it out for through inserts"
         message = f"{what} is {figure(depth)} mm deep, and {panel.name} is {figure(panel.thickness)} thick; {way_out}"
     else:
-        message = f"{what} does not lie in plain material of {panel.name} for its whole depth of {figure(depth)} mm"
+        message = f"{what} does not lie in solid material of {panel.name} for its whole depth of {figure(depth)} mm"
     return Finding("insert_material", (insert.owner,), gap, message, subject=panel.name)
 
 

@@ -1,4 +1,4 @@
-"""Which components differ from their placement, and the limit on how many may."""
+"""Which components differ from the baseline, and the limit on how many may."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from flatsat_engine.model.pose import Box, same_place
 
 
 def changed_components(problem: Problem, layout: Layout) -> list[str]:
-    """Those with no placement do not count."""
+    """Names of the components that differ from the baseline. One with no baseline placement does not count."""
     return [name for name, home in problem.baseline.items() if name in layout and not same_place(layout[name], home)]
 
 

@@ -1,4 +1,4 @@
-"""Whether the screws, nuts and baffles that reach below a component's base have their room."""
+"""Checks that there is room for the screws, nuts and baffles that reach below a component's base."""
 
 import math
 from collections.abc import Iterator
@@ -32,13 +32,13 @@ def protrusion_findings(problem: Problem, boxes: list[Box]) -> Iterator[Finding]
         for index in sorted(tree.query(footprint(box), "dwithin", reach)):
             if boxes[index] is not box:
                 findings += _against_component(problem, box, boxes[index])
-        # The tightest of each kind is written last, and so is kept.
+        # Of the findings with one identity, the tightest comes last and so is kept.
         yield from {f.identity: f for f in sorted(findings, key=lambda f: -f.margin)}.values()
 
 
 @lru_cache(maxsize=1024)
 def clamped_area(module: Module, panel: Panel, grip: float) -> BaseGeometry:
-    """Where the panel under this module is as thick as nuts with this grip need."""
+    """The area in which the panel under this module has the right thickness for nuts with this grip."""
 
     def fits(opposite_offset: float) -> bool:
         return -SAME_LEVEL <= grip - (panel.thickness + module.offset + opposite_offset) <= LOOSEST_NUT
@@ -50,12 +50,12 @@ def clamped_area(module: Module, panel: Panel, grip: float) -> BaseGeometry:
 
 
 def is_a_screw(component: Component, protrusion: Protrusion) -> bool:
-    """It is at one of the holes, so a bore is cut for it."""
+    """Whether the protrusion is at one of the component's holes, so that a bore is cut for it."""
     return any(math.hypot(protrusion.x - hole.x, protrusion.y - hole.y) <= ON_CENTRE for hole in component.holes)
 
 
 def insert_shortfall(problem: Problem, component: Component, panel: Panel) -> float:
-    """How far its screws reach beyond the bottom of blind inserts."""
+    """How far a component's screws reach beyond the bottom of blind inserts, in mm."""
     depth = problem.inserts.depth
     if depth is None or depth >= panel.thickness:
         return 0.0
@@ -94,7 +94,7 @@ def _against_own_panel(problem: Problem, box: Box) -> Iterator[Finding]:
 
 
 def _against_component(problem: Problem, box: Box, other: Box) -> Iterator[Finding]:
-    """Only the other's own box keeps a clearance."""
+    """Check the box's protrusions against the other's box, protrusions and zones. Only that box needs clearance."""
     names = (box.name, other.name)
     spaces = [("protrusion", other, other.name, problem.clearance_of(other.component))]
     spaces += [("protrusion", each, f"A screw or other part of {other.name}", 0.0) for each in other.protrusions]

@@ -1,4 +1,4 @@
-"""The engineering rules: one function of the registry's name for each kind."""
+"""The engineering rules. Each kind of rule has one function here, with the name that it has in the registry."""
 
 from collections.abc import Iterator
 
@@ -79,9 +79,13 @@ def clear_path(scene: Scene, rule: Rule) -> Iterator[Finding]:
             )
         gaps = sorted(((_gap_to_zone(zone, prism), prism) for prism in prisms), key=lambda each: -each[0])
         for gap, prism in {prism.name: (gap, prism) for gap, prism in gaps}.values():
-            message = f"{'Panel ' * prism.is_panel}{prism.name} {clear_or_into(gap)} {path}"
+            message = f"{_capitalized_label(prism)} {clear_or_into(gap)} {path}"
             findings.append(Finding(rule.kind, (box.name,), gap, message, subject=prism.name))
         yield from worst(findings)
+
+
+def _capitalized_label(prism: Prism) -> str:
+    return f"Panel {prism.name}" if prism.is_panel else prism.name
 
 
 def _may_block_the_path(prism: Prism, box: Box) -> bool:
@@ -116,9 +120,7 @@ def field_of_view(scene: Scene, rule: Rule) -> Iterator[Finding]:
     for box, others in scene.against_others(rule):
         for seen in sightings(scene, box, Cone.of(box, rule), others):
             name = seen.prism.name
-            message = (
-                f"{'Panel ' * seen.prism.is_panel}{name} {clear_or_into(seen.gap)} the field of view of {box.name}"
-            )
+            message = f"{_capitalized_label(seen.prism)} {clear_or_into(seen.gap)} the field of view of {box.name}"
             parties, subject = ((box.name, name), "") if seen.is_box else ((box.name,), name)
             yield Finding(rule.kind, parties, seen.gap, message, subject=subject)
 

@@ -1,4 +1,4 @@
-"""The objectives: one function of the registry's name for each, with its natural scale."""
+"""The objectives. Each has one function here, with the name that it has in the registry, and a natural scale."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ Value = Callable[[Scene], float]
 
 @dataclass(frozen=True)
 class _Overall:
-    """What is known of a satellite before it has a layout."""
+    """The overall figures of a satellite that do not depend on its layout."""
 
     problem: Problem
     length: float
@@ -124,7 +124,7 @@ def objective_values(scene: Scene, names: Iterable[str] | None = None) -> dict[s
 
 
 def natural_scales(problem: Problem) -> dict[str, float]:
-    """A typical size for each objective that needs no layout."""
+    """A typical value of each objective, estimated without a layout."""
     left, bottom, right, top = problem.extent
     mass = sum(c.mass for c in problem.components) + sum(item.mass for item in problem.structure)
     power = sum(c.power for c in problem.components)
@@ -160,7 +160,10 @@ def _cable_end(problem: Problem, box: Box) -> ArrayLike:
 
 
 def _cables(scene: Scene) -> tuple[NDArray[np.intp], NDArray[np.intp], Array, Array]:
-    """The rows that each joins, and its weight. The ends at obstacles, given last, follow those at boxes."""
+    """The rows of each connection's source and target, its weight, and the connector positions of the obstacles.
+
+    The obstacles' rows follow those of the boxes.
+    """
     obstacles = scene.once(obstacle_boxes)
     rows = {name: row for row, name in enumerate((*scene.boxes, *obstacles))}
     links = [link for link in scene.problem.connections if link.source in rows and link.target in rows]

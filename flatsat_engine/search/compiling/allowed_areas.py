@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.geometry.exposed_pipes import hindrances
+from flatsat_engine.analysis.geometry.exposed_pipes import obstacles_and_exposed_pipes
 from flatsat_engine.analysis.geometry.relief import ground_of, layers_of, mounting_area, shares_height
 from flatsat_engine.analysis.geometry.shapes import everywhere_but, most_width, patch_covering, polygons
 from flatsat_engine.analysis.geometry.support import may_lack_support
@@ -46,7 +46,11 @@ class ModuleAreas:
         self._problem, self._module = problem, module
         self.ground = ground_of(module, problem.panel[module.panel])
         self.area = mounting_area(module, problem.panel[module.panel])
-        blocks = ((block, patch_covering(block)) for obstacle in hindrances(problem) for block in obstacle.blocks)
+        blocks = (
+            (block, patch_covering(block))
+            for obstacle in obstacles_and_exposed_pipes(problem)
+            for block in obstacle.blocks
+        )
         floor = problem.surface_z(module)
         over = (floor, math.inf) if module.side == "front" else (-math.inf, floor)
         self._blocks = [(b, plan) for b, plan in blocks if shares_height(b, over) and plan.intersects(self.area)]
@@ -75,7 +79,7 @@ class ModuleAreas:
         low, high = sorted((base, base - module.normal * component.depth))
         grip = None if component.grip is None else component.grip - component.standoff
         if (low, high, grip) not in self._below:
-            blocks = (block for obstacle in hindrances(problem) for block in obstacle.blocks)
+            blocks = (block for obstacle in obstacles_and_exposed_pipes(problem) for block in obstacle.blocks)
             layers = (layer for panel in problem.panels if panel.name != module.panel for layer in layers_of(panel))
             plans = [patch_covering(block) for block in blocks if shares_height(block, (low, high))]
             plans += [plan for bottom, top, plan in layers if min(high - bottom, top - low) > TOLERANCE]

@@ -10,7 +10,7 @@ import numpy as np
 from flatsat_engine.analysis.geometry import support
 from flatsat_engine.analysis.geometry.mass import MM2_TO_M2, mass_properties, spread_of
 from flatsat_engine.analysis.scoring.objectives import fixed_heights
-from flatsat_engine.analysis.scoring.stacking import Structure
+from flatsat_engine.analysis.scoring.stacking import StructurePitch
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.search.compiling.space import Space
 from flatsat_engine.search.kernel.memory import codes
@@ -77,7 +77,7 @@ def setup_of(space: Space, scales: Mapping[str, float], caps: Mapping[str, float
 
 def _stacking(space: Space) -> dict[str, float]:
     problem = space.problem
-    least = max(Structure(problem).span, *(c.size[2] + c.depth for c in problem.components))
+    least = max(StructurePitch(problem).contact_pitch, *(c.size[2] + c.depth for c in problem.components))
     # From each module's floor to the far side of its panel.
     depths = [
         max(m.normal * (problem.surface_z(m) - z) for z in problem.panel[m.panel].z_range) for m in problem.modules

@@ -32,7 +32,7 @@ def blocks_of(shape: Shape) -> tuple[Block, ...]:
     (bottom, top), tracer = plans.z_range, Tracer(plans.circles)
     steps = [flat.height for flat in flats_of(plans.faces, -1, MOST_STEPS)]
     steps = [height for height in steps if bottom + SAME_LEVEL < height < top - SAME_LEVEL]
-    # A slice's plan is the intersection of the plan of all below its top with the plan of all above its bottom.
+    # A slice's plan = (plan of everything below its top) ∩ (plan of everything above its bottom).
     below = shadows_beyond(plans.faces, [*steps, top + 1], -1)
     above = reversed(list(shadows_beyond(plans.faces, [*reversed(steps), bottom - 1], 1)))
     slices: list[tuple[float, float, shapely.Geometry]] = []
