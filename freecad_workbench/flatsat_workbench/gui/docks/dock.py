@@ -26,6 +26,14 @@ def dock_on_the_right(dock: Any) -> None:
         QtCore.QTimer.singleShot(0, dock.raise_)
 
 
+def hide_dock(dock: Any) -> None:
+    """Hide a dock without passing its focus on, which could bring another document or an editor to the front."""
+    focused = QtWidgets.QApplication.focusWidget()
+    if focused is not None and dock.isAncestorOf(focused):
+        focused.clearFocus()
+    dock.hide()
+
+
 def show_task_view(form: Any) -> None:
     """Raise the task view. From FreeCAD 1.0 on it is a separate dock, which may be a tab behind the workbench's."""
     while form is not None and not isinstance(form, QtWidgets.QDockWidget):
@@ -97,5 +105,5 @@ class Dock(QtWidgets.QDockWidget):
         self._on_closing.close()
         self._overlay.remove(document_is_closing)
         Dock._current = None
-        self.hide()
+        hide_dock(self)
         self.deleteLater()

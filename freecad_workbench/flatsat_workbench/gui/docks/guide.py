@@ -10,7 +10,7 @@ from flatsat_workbench.common import Document, WorkbenchError, tr
 from flatsat_workbench.document.progress import State, states_of
 from flatsat_workbench.engine.locating import PREFERENCES, engine_command
 from flatsat_workbench.gui.dialogs import files, setup
-from flatsat_workbench.gui.docks.dock import dock_on_the_right
+from flatsat_workbench.gui.docks.dock import dock_on_the_right, hide_dock
 from flatsat_workbench.gui.qt import GOOD, QtGui, QtWidgets, button, column, label, main_window, row, shade, slim
 from flatsat_workbench.gui.selection import active_document
 from flatsat_workbench.gui.watching import SessionWatcher
@@ -53,14 +53,14 @@ class Guide(QtWidgets.QDockWidget):
         if is_active and not FreeCAD.ParamGet(PREFERENCES).GetBool(_CLOSED):
             cls.open()
         elif cls._only:
-            cls._only.hide()
+            hide_dock(cls._only)
 
     @classmethod
     def step_aside(cls) -> Callable[[], object]:
         """Hide the dock to make room for a task panel on a small screen. Returns a function that shows it again."""
         if not cls._only or cls._only.isHidden():
             return lambda: None
-        cls._only.hide()
+        hide_dock(cls._only)
         return lambda: cls.follow_workbench(FreeCADGui.activeWorkbench().MenuText == "FlatSat")
 
     def __init__(self) -> None:
