@@ -88,11 +88,12 @@ def test_heat_pipes_from_a_list_are_one_undo_step(satellite):
     lines = sketch(satellite, "HP", [line((100, 100), (900, 100)), line((100, 200), (900, 200))])
     guide = sketch(satellite, "Guide", rectangle(50, 60, 70, 550))
     bar = box(satellite, "Bar", (12, 400, 10), (944, 100, -15))
+    read_as_component(satellite, box(satellite, "Unit", (10, 10, 10)))
     records = api.define_heat_pipes(satellite, [lines, (guide, "Edge1"), bar], width=8)
     assert [record.ItemName for record in records] == ["HP", "HP 2", "Guide", "Bar"]
-    assert [pipe["width"] for pipe in problem_of(satellite)["heat_pipes"]] == [8, 8, 8, 12]
+    assert [pipe["width"] for pipe in api.read_problem(satellite)["heat_pipes"]] == [8, 8, 8, 12]
     satellite.undo()
-    assert not problem_of(satellite).get("heat_pipes")
+    assert not api.read_problem(satellite).get("heat_pipes")
 
 
 def test_a_bad_part_in_a_list_defines_no_heat_pipe(satellite):
