@@ -36,6 +36,7 @@ from FreeCAD import Vector
 from modelling import TEMPLATE, at, box, component, container, face_towards, feature, line, link, rectangle, sketch
 
 from flatsat_workbench import api
+from flatsat_workbench.gui.docks.check import CheckDock
 
 pytestmark = pytest.mark.usefixtures("window")
 
@@ -353,7 +354,7 @@ def test_picked_faces_give_zones_and_cones_that_are_red_while_blocked(satellite,
     assert [component(satellite, name)["access"] for name in ("Radio", "Battery")] == [{"+x": 70}, {"-x": 30, "+y": 5}]
 
 
-def test_a_radiator_a_sandwich_and_colours_that_follow_a_drag(satellite):
+def test_a_radiator_a_sandwich_and_colours_that_follow_a_drag(satellite, monkeypatch):
     radio = box(satellite, "Radio", (200, 140, 80), (400, 230, 0))
     api.define_components(satellite, [radio], mass=1, power=25)
     select((satellite.Plate, face_towards(satellite.Plate, (0, 0, -1))))
@@ -374,9 +375,12 @@ def test_a_radiator_a_sandwich_and_colours_that_follow_a_drag(satellite):
     wait_for(lambda: "is legal" in widget("verdict").text())
     assert f"Hottest: Radio, {in_the_middle:.1f} °C" in widget("summary").text()
     assert (drawn("colours"), widget("high").text()) == (3, f"{math.ceil(in_the_middle)} °C")
-    radio.Placement.Base = Vector(0, 0, 0)
-    wait_for(lambda: "Temperatures follow" in widget("verdict").text())
-    assert drawn("colours") == 0
+    with monkeypatch.context() as patch:  # hold the solve back, since it can end between two looks at the screen
+        patch.setattr(CheckDock, "_ask_for_heat", lambda _: None)
+        radio.Placement.Base = Vector(0, 0, 0)
+        wait_for(lambda: "Temperatures follow" in widget("verdict").text())
+        assert drawn("colours") == 0
+    CheckDock._current._ask_for_heat()
     wait_for(lambda: "illegal" in widget("verdict").text())
     assert (drawn("colours"), "its limit is" in widget("violations").item(0).text()) == (3, True)
 
