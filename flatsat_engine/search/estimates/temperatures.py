@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flatsat_engine.analysis.heat.temperatures import ROUGH, temperatures_of, uncooled
+from flatsat_engine.analysis.heat.estimate.model import ReducedModel
+from flatsat_engine.analysis.heat.temperatures import ROUGH, Temperatures, temperatures_of, uncooled
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.compiling.problem import CompiledProblem
 from flatsat_engine.search.compiling.space import Poses
-from flatsat_engine.search.estimates.heat_arrays import CompiledHeat
+from flatsat_engine.search.estimates.heat_arrays import fill
 from flatsat_engine.search.estimates.interface import Estimate
 
-_MOVE, _MOVE_A_COMPONENT, _UNKNOWN = 5.0, 0.1, 13.0
-"""Costs in plain moves: what the estimate adds to a move, that for each component, and one unknown of a solve."""
+_MOVE, _MOVE_A_PORT, _UNKNOWN = 5.0, 0.06, 13.0
+"""Costs in plain moves: what the estimate adds to a move, that for each port, and one unknown of a solve."""
+_TYPICAL = 0.15
+"""The differences that a layout makes, as a share of how far the hottest component stands above the skins."""
 _SAFETY = 0.5
 """The share of a violation hidden by the estimate that is added to the correction."""
 _ONE_AT_A_TIME = 100_000
@@ -40,9 +43,10 @@ class TemperatureEstimate(Estimate):
         exact = baseline.temperatures if is_whole and baseline.temperatures else rough
         self._usual_corrections: tuple[Any, Any] = 0.0, 0.0
         self._exact, self._rough = exact, rough
-        waived = {f.components[0]: f.amount for f in baseline.waived if f.kind == "temperature"}
-        self.compiled = CompiledHeat(self.problem, compiled.pipes, exact, waived)
-        self.move_cost = _MOVE + _MOVE_A_COMPONENT * len(self.problem.components)
+        self._waived = {f.components[0]: f.amount for f in baseline.waived if f.kind == "temperature"}
+        self.model, self._pipes = ReducedModel(self.problem), compiled.pipes
+        self._typical_kelvin = _typical_kelvin(exact)
+        self.move_cost = _MOVE + _MOVE_A_PORT * sum(map(len, self.model.ports.values()))
         self._turn: AbstractContextManager[Any] = (
             threading.Lock() if 2 * rough.unknowns > _ONE_AT_A_TIME else nullcontext()
         )
@@ -54,7 +58,8 @@ class TemperatureEstimate(Estimate):
         return (self._exact if exact else self._rough).seconds
 
     def install(self, world: NDArray[Any]) -> None:
-        self.compiled.fill(world)
+        fill(world, self.model, self._pipes, self._waived)
+        world["estimate"]["typical_kelvin"] = self._typical_kelvin
 
     def correct(self, world: NDArray[Any], poses: Poses, exact: bool) -> bool:
         problem, state = self.problem, world[0]
@@ -67,10 +72,10 @@ class TemperatureEstimate(Estimate):
         for i, name in enumerate(problem.component):
             if name in found.components:
                 state["thermals"]["correction"][i] += found.components[name] + found.doubt - state["celsius"][i]
-        for node, (pipe, *_) in zip(state["pipe_nodes"], self.compiled.nodes, strict=False):
-            node["correction"] += found.transport[pipe.name] - node["transport"] if node["pipe"] >= 0 else 0.0
-        pipes = (pipe for node in self.compiled.nodes if len(node) > 1 for pipe in node)
-        overloaded = any(found.transport[pipe.name] > (pipe.max_transport or np.inf) for pipe in pipes)
+        for row, pipe in zip(state["limited_pipes"], self.model.limited, strict=False):
+            row["correction"] += found.transport[pipe.name] - row["transport"]
+        others = (pipe for pipe in problem.heat_pipes if pipe.max_transport and pipe not in self.model.limited)
+        overloaded = any(found.transport.get(pipe.name, 0.0) > (pipe.max_transport or 0.0) for pipe in others)
         return not overloaded and not uncooled(found, boxes)
 
     def values(self, world: NDArray[Any]) -> NDArray[np.float64]:
@@ -81,12 +86,23 @@ class TemperatureEstimate(Estimate):
         thermals["correction"] += _SAFETY * (solved - np.maximum(estimated, thermals["limit"])).clip(0)
 
     def reset(self, world: NDArray[Any]) -> None:
-        world["thermals"]["correction"], world["pipe_nodes"]["correction"] = self._usual_corrections
+        world["thermals"]["correction"], world["limited_pipes"]["correction"] = self._usual_corrections
 
     def calibrate(self, world: NDArray[Any]) -> None:
-        on_cooled = world["sources"]["reach"][0, : len(self.problem.components)] > 0
+        on_cooled = world["sources"]["panel"][0, : len(self.problem.components)] >= 0
         corrections = world["thermals"]["correction"][0, : len(on_cooled)][on_cooled]
         self._usual_corrections = (
             np.median(corrections) if len(corrections) else 0.0,
-            world["pipe_nodes"]["correction"].copy(),
+            world["limited_pipes"]["correction"].copy(),
         )
+
+
+def _typical_kelvin(sample: Temperatures) -> float:
+    skins = [
+        np.ma.average(
+            np.ma.masked_invalid([*map(panel.elements.means, panel.skins)]).mean(axis=0), weights=panel.mesh.areas
+        )
+        for panel in sample.panels.values()
+    ]
+    usual = np.mean([np.ma.filled(skin, 20.0) for skin in skins])
+    return float(max(_TYPICAL * (max(sample.components.values(), default=0.0) - usual), 0.01))

@@ -42,7 +42,7 @@ def anneal(
         world["recipe"][name] = settings[name]
     weight = recipe.first_weight * change
     evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * change), weight)
-    world["random"] = seed
+    world["random"], world["estimate_gain"] = seed, recipe.early_rejection * change
     forgets_start = (
         recipe.initial_temperature * (recipe.final_temperature / recipe.initial_temperature) ** phase > _FORGETTING
     )

@@ -96,35 +96,39 @@ class Setting:
         return math.sqrt(sheet / (conductance + min(core, conductance)))
 
 
-def even_temperature(settings: list[Setting], power: float) -> float:
-    """The uniform temperature in °C at which the bare radiators would reject the power.
-
-    It solves Σ radiant (T⁴ - sink⁴) + Σ linear (T - sink) = power.
-    """
+def even_losses(settings: list[Setting]) -> tuple[float, float, float]:
+    """At a uniform T in kelvin, the bare radiators lose radiant · T⁴ + linear · T - gains. Returns those three."""
     rows = [
         (s.area_of(r).area * r.emissivity, s.touched_by(r).area * r.conductance, r.sink + KELVIN)
         for s in settings
         for r in s.radiators
     ]
     radiant, linear, sinks = np.array(rows).T * [[STEFAN_BOLTZMANN], [PER_MM2], [1]]
-    gains = radiant @ sinks**4 + linear @ sinks + power
-    if not radiant.sum() + linear.sum():
-        return 0.0  # Nothing is cooled.
-    # The polynomial has one positive root, and no other root has a greater real part.
-    return float(np.roots([radiant.sum(), 0, 0, linear.sum(), -gains]).real.max()) - KELVIN
+    return float(radiant.sum()), float(linear.sum()), float(radiant @ sinks**4 + linear @ sinks)
+
+
+def even_temperature(settings: list[Setting], power: float) -> float:
+    """The uniform temperature in °C at which the bare radiators would reject the power."""
+    radiant, linear, gains = even_losses(settings)
+    return kelvin_losing(radiant, linear, gains + power) - KELVIN if radiant + linear else 0.0
+
+
+def kelvin_losing(radiant: float, linear: float, watts: float) -> float:
+    """Solve radiant · T⁴ + linear · T = watts. It has one positive root, and no other has a greater real part."""
+    return float(np.roots([radiant, 0, 0, linear, -watts]).real.max())
 
 
 def lump_of(problem: Problem, box: Box) -> Lump:
     """The lump of a placed component. It touches the panel with its sole or its feet, except over a pocket."""
     panel, component, plan = problem.panel[box.module.panel], box.component, footprint(box)
     touching = plan
-    if (sole := _sole(component)) is not None:
+    if (sole := sole_of(component)) is not None:
         touching = coarse(panel, affine_transform(sole, [*box.rotation[:2, :2].ravel(), *box.centre[:2]]))
     if panel.levels:
         touching = coarse(panel, polygons(touching & ground_of(box.module, panel).material))
     conductance = mean_contact(problem, component) * (1.0 if sole is None else plan.area / sole.area) * PER_MM2
-    if panel.sandwich and (pad := box.module.offset - skin_offset(panel, box.module.side)) > 0:
-        conductance = _in_series(conductance, panel.sandwich.skin_conductivity * PER_MM / pad)
+    if pad := pad_resistance(panel, box.module.side, box.module.offset):
+        conductance = _in_series(conductance, 1 / pad)
     floor = problem.surface_z(box.module) if panel.levels else None
     return Lump((SKIN[box.module.side],), touching, conductance, component.power, plan, component.emissivity, floor)
 
@@ -134,12 +138,12 @@ def mean_contact(problem: Problem, component: Component) -> float:
 
     A component's own `contact` is already such a mean. The problem's applies only under the sole or the feet.
     """
-    if component.contact or (sole := _sole(component)) is None:
+    if component.contact or (sole := sole_of(component)) is None:
         return problem.contact_of(component)
     return problem.contact_of(component) * sole.area / (component.size[0] * component.size[1])
 
 
-def _sole(component: Component) -> BaseGeometry | None:
+def sole_of(component: Component) -> BaseGeometry | None:
     """The contact area in the component's own frame, or None if that is the whole footprint."""
     if not component.sole and not component.feet:
         return None
@@ -151,6 +155,13 @@ def _sole(component: Component) -> BaseGeometry | None:
     sole = shapely.union_all([area_within(patch.outline, patch.cutouts) for patch in component.sole] or feet)
     sole = polygons(sole & shapely.box(-x, -y, x, y))
     return sole if 0 < sole.area < 4 * x * y * (1 - 1e-4) else None
+
+
+def pad_resistance(panel: Panel, side: Side, offset: float) -> float:
+    """In K·mm²/W: the resistance between a sandwich's skin and a level that is raised above it."""
+    if not panel.sandwich:
+        return 0.0
+    return max(offset - skin_offset(panel, side), 0.0) / (panel.sandwich.skin_conductivity * PER_MM)
 
 
 @lru_cache(maxsize=256)

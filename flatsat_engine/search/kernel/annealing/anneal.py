@@ -5,13 +5,22 @@ import math
 from flatsat_engine.search.kernel.annealing.changed_set import limits_changes
 from flatsat_engine.search.kernel.annealing.moves import propose, propose_within_max_changes
 from flatsat_engine.search.kernel.annealing.random_numbers import below, uniform
-from flatsat_engine.search.kernel.annealing.trial import appraise_trial, keep, recount, set_pose, undo
+from flatsat_engine.search.kernel.annealing.trial import (
+    appraise_trial,
+    keep,
+    passes_with_estimates,
+    recount,
+    set_pose,
+    undo,
+)
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.memory.codes import GROUPS, LIMITS, MOVES, OBJECTIVE_COUNT
 from flatsat_engine.search.kernel.memory.records import Table, Tables, World, Worlds
 
 SCORE, COST, EXCESS, ENERGY, VALUES = range(5)
 """Columns of `evaluate`'s output; the objectives start at the last."""
+_MEMORY = 0.5
+"""The share of `estimate_gain` that is left after a sweep."""
 
 
 @kernel
@@ -101,7 +110,11 @@ def _sweep(w: World, temperature: float) -> None:
             undo(w)
             continue
         appraise_trial(w)
-        if w.now.energy - w.before.energy <= allowed:
+        if (
+            passes_with_estimates(w, w.before.energy + allowed)
+            if w.estimate.on
+            else w.now.energy - w.before.energy <= allowed
+        ):
             keep(w)
             _remember_if_best(w)
         else:
@@ -123,4 +136,5 @@ def anneal(worlds: Worlds, start: float, end: float, sweeps: int) -> None:
         _remember_if_best(w)
         _adapt_weights(w, phase)
         recount(w)
+        w.estimate_gain *= _MEMORY
         _sweep(w, recipe.initial_temperature * (recipe.final_temperature / recipe.initial_temperature) ** phase)

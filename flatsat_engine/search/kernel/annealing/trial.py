@@ -18,6 +18,7 @@ from flatsat_engine.search.kernel.scoring.totals import (
     wiring,
 )
 from flatsat_engine.search.kernel.temperatures.estimate import (
+    converge_temperatures,
     count_temperatures,
     follow_temperatures,
     keep_temperatures,
@@ -116,7 +117,10 @@ def _follow_undoably(w: World, module: int, i: int, sign: int) -> None:
 
 @kernel
 def appraise_trial(w: World) -> None:
-    """Update the running sums for the components that this trial moved, and compute the score and the energy."""
+    """Update the running sums for the components that this trial moved, and compute the score and the energy.
+
+    The estimates are left as they were before the trial.
+    """
     for index in range(w.setup.pipes + w.setup.regions):
         w.loads[index] = w.kept_loads[index]
     heights_count = w.setup.factor[VOLUME] + w.setup.factor[THICKNESS] > 0
@@ -133,9 +137,26 @@ def appraise_trial(w: World) -> None:
         measure_thickness(w)
     if w.setup.factor[STACK_PITCH] > 0:
         follow_stack_height(w)
-    if w.estimate.on:
-        follow_temperatures(w)
     appraise(w)
+
+
+@kernel
+def passes_with_estimates(w: World, most_energy: float) -> bool:
+    """Bring the estimates up to date in steps of rising cost, and stop at the first that puts the energy too high.
+
+    The first step only supposes that they end all excess over limits, and gain as much besides as any recent trial.
+    """
+    without = w.now.energy
+    if without - w.before.limit_penalty - w.estimate_gain > most_energy:
+        return False
+    follow_temperatures(w)
+    appraise(w)
+    w.estimate_gain = max(w.estimate_gain, without - w.before.limit_penalty - w.now.energy)
+    if w.now.energy > most_energy:
+        return False
+    converge_temperatures(w)
+    appraise(w)
+    return bool(w.now.energy <= most_energy)
 
 
 @kernel

@@ -18,9 +18,6 @@ MAX_MOVED = 8
 MAX_HITS = 64
 WORDS = MAX_COMPONENTS // 64
 BINS = 64
-MAX_BONDS = 32 * MAX_COMPONENTS
-MAX_PIPE_NODES = 24
-"""The most pipe temperatures in the estimate. Where there are more pipes, neighbours share a node."""
 STATIONS = 16
 """The intervals into which a pipe is divided to estimate its transport."""
 SUPPORT_DIRECTIONS = len(DIRECTIONS)

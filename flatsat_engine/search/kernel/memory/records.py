@@ -11,18 +11,15 @@ from flatsat_engine.search.kernel.memory.codes import (
     BINS,
     LIMITS,
     LIST_ROWS,
-    MAX_BONDS,
     MAX_COMPONENTS,
     MAX_HITS,
     MAX_LOADS,
     MAX_MODULES,
     MAX_MOVED,
     MAX_OBSTACLES,
-    MAX_PIPE_NODES,
     MAX_RULES,
     MOVES,
     OBJECTIVE_COUNT,
-    STATIONS,
     SUPPORT_DIRECTIONS,
     WORDS,
 )
@@ -79,6 +76,7 @@ TOTALS = record(
     score=REAL,
     energy=REAL,  # what annealing lowers: the score, smoothed, with the penalties and the price of moving
     limit_excess=REAL,  # of the limits that bind the whole satellite
+    limit_penalty=REAL,
     stack_height=REAL,  # the stack's pitch, less its clearance
     stack_excess=REAL,  # Σ weight · (height - target)⁴ over the pairs whose stack height is above the target
     products=given.PRODUCTS,
@@ -115,9 +113,6 @@ RECIPE = record(
 )
 """The settings of one anneal, in units of score."""
 
-BALANCE = REAL, (MAX_PIPE_NODES, MAX_PIPE_NODES + 1)
-"""For each pipe node: its conductances to those up to itself, and last the watts that it gains."""
-
 LISTS: dict[str, np.dtype[Any]] = {
     "allowed_areas": given.ALLOWED_AREA,
     "layers": given.LAYER,
@@ -142,6 +137,7 @@ WORLD = record(
     best_cost=REAL,  # of the best layout met in this anneal
     best_excess=REAL,
     best_score=REAL,
+    estimate_gain=REAL,  # the most energy that the estimates have lately taken off a trial
     moving=WHOLE,  # how much of `moved` this trial has filled
     changed_module_count=WHOLE,  # of `changed_modules`
     hit_count=WHOLE,  # of `hits`
@@ -184,23 +180,7 @@ WORLD = record(
     changed_slot=(WHOLE, MAX_COMPONENTS),  # where each component is among them, or -1
     modules=(given.MODULE, MAX_MODULES),
     panels=(given.PANEL, MAX_MODULES),
-    estimate=heat.ESTIMATE,
-    averages=(REAL, heat.SHARES + MAX_PIPE_NODES),  # scratch for one footprint
-    by_area=(REAL, heat.BY_AREA),
-    stations=(REAL, STATIONS + 1),  # and for one pipe
-    pipe_nodes=(heat.PIPE_NODE, MAX_PIPE_NODES),
-    bare_balance=BALANCE,
-    balance=BALANCE,
-    kept_balance=BALANCE,
-    eliminated=BALANCE,
-    saved_sources=(heat.SOURCE, MAX_MOVED),
-    rasters=(heat.RASTER, MAX_MODULES),  # by face
-    thermals=(heat.THERMAL, MAX_COMPONENTS),
-    sources=(heat.SOURCE, MAX_COMPONENTS),
-    unknowns=(heat.UNKNOWN, MAX_COMPONENTS),
-    bonds=(heat.BOND, (2, MAX_BONDS)),
-    celsius=(REAL, MAX_COMPONENTS),
-    cells=("f4", 12_000_000),
+    **heat.FIELDS,
     pipes=(given.HEAT_PIPE, MAX_LOADS),
     rules=(given.RULE, MAX_RULES),
     **{name: (row, (LIST_ROWS,)) for name, row in LISTS.items()},
@@ -217,7 +197,6 @@ Cone = Annotated[Any, numba.from_dtype(CONE)]
 Stance = Annotated[Any, numba.from_dtype(given.STANCE)]
 Rule = Annotated[Any, numba.from_dtype(given.RULE)]
 Raster = Annotated[Any, numba.from_dtype(heat.RASTER)]
-Source = Annotated[Any, numba.from_dtype(heat.SOURCE)]
 Pipe = Annotated[Any, numba.from_dtype(given.HEAT_PIPE)]
 RowRange = Annotated[Any, numba.from_dtype(given.ROW_RANGE)]
 Bits = Annotated[Any, numba.uint64]

@@ -24,7 +24,7 @@ def _exceed(w: World, limit: int, excess: float) -> None:
     w.limit_violated[limit] = 1
     w.now.limit_violations += 1
     w.now.limit_excess += excess + w.recipe.step
-    w.now.energy += (excess + w.recipe.step) * w.limit_weight[limit]
+    w.now.limit_penalty += (excess + w.recipe.step) * w.limit_weight[limit]
 
 
 @kernel
@@ -32,10 +32,10 @@ def _check_temperatures(w: World) -> None:
     for i in range(w.setup.components):
         if w.celsius[i] > w.thermals[i].limit:
             _exceed(w, TEMPERATURE, (w.celsius[i] - w.thermals[i].limit) / w.estimate.typical_kelvin)
-    for index in range(w.estimate.nodes):
-        node = w.pipe_nodes[index]
-        if node.transport > node.limit:
-            _exceed(w, TRANSPORT, node.transport / node.limit - 1)
+    for index in range(w.estimate.limited):
+        pipe = w.limited_pipes[index]
+        if pipe.transport > pipe.limit:
+            _exceed(w, TRANSPORT, pipe.transport / pipe.limit - 1)
 
 
 @inline
@@ -44,7 +44,7 @@ def _check_limits(w: World) -> None:
     move.
     """
     setup, now = w.setup, w.now
-    now.limit_violations, now.limit_excess = 0, 0.0
+    now.limit_violations, now.limit_excess, now.limit_penalty = 0, 0.0, 0.0
     for limit in range(LIMITS):
         w.limit_violated[limit] = 0
     for objective in range(OBJECTIVE_COUNT):
@@ -77,5 +77,5 @@ def appraise(w: World) -> None:
             score += setup.factor[objective] * w.values[objective]
             rounding += setup.factor[objective] * smoothing
     now.score = score
-    now.energy = score + rounding + now.penalty + setup.price_of_moving * now.displacement
     _check_limits(w)
+    now.energy = score + rounding + now.penalty + setup.price_of_moving * now.displacement + now.limit_penalty

@@ -1,0 +1,1 @@
+"""A reduced model of the temperatures, quick enough to solve after every move. `model.py` gives its equations."""
