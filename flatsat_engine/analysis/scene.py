@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import shapely
@@ -13,9 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from flatsat_engine.analysis.geometry.mass import Array, MassProperties, mass_properties, mass_with_move
 from flatsat_engine.analysis.geometry.shapes import footprint
 from flatsat_engine.analysis.heat.pipe_loads import Loads, heat_loads, loads_with_move
-from flatsat_engine.analysis.heat.temperatures import ROUGH, Temperatures, temperatures_of
+from flatsat_engine.analysis.heat.temperatures import Temperatures, temperatures_of
 from flatsat_engine.model import TOLERANCE, Layout, Problem, Rule
 from flatsat_engine.model.pose import Box, anchors, place
+
+if TYPE_CHECKING:
+    from flatsat_engine.analysis.heat.estimate.balance import Balance
 
 Value = TypeVar("Value")
 Measure = Callable[[Problem, Box], ArrayLike]
@@ -53,9 +56,9 @@ class Scene:
         problem, was = self.problem, self.boxes[box.name]
         mass, loads = mass_with_move(self.mass, was, box), loads_with_move(problem, self.loads, was, box)
         boxes = self.boxes | {box.name: box}
-        temperatures = self.temperatures and temperatures_of(problem, [*boxes.values()], ROUGH)
-        if self.temperatures and temperatures:
-            temperatures = self.temperatures.changed_as(self.once(_roughly), temperatures)
+        if temperatures := self.temperatures:
+            balance = self.once(_balance)
+            temperatures = temperatures.changed_as(balance.temperatures, balance.with_move(box))
         return Scene(problem, boxes, mass, loads, temperatures, box, self)
 
     def once(self, derive: Callable[["Scene"], Value]) -> Value:
@@ -113,7 +116,7 @@ class Scene:
     def subjects(self, rule: Rule) -> list[Box]:
         names = self.problem.subjects(rule)
         if self.focus:
-            return [self.focus] * (self.focus.name in names)
+            return [self.focus] if self.focus.name in names else []
         return [self.boxes[name] for name in names if name in self.boxes]
 
     def pairs(self, rule: Rule) -> list[tuple[Box, Box]]:
@@ -141,10 +144,11 @@ def shrunk_plan(box: Box) -> shapely.Polygon:
     return footprint(box, -TOLERANCE / 2)
 
 
-def _roughly(scene: Scene) -> Temperatures:
-    found = temperatures_of(scene.problem, scene.in_focus, ROUGH)
-    assert found
-    return found
+def _balance(scene: Scene) -> "Balance":
+    from flatsat_engine.analysis.heat.estimate.balance import Balance
+    from flatsat_engine.analysis.heat.estimate.model import ReducedModel
+
+    return Balance(ReducedModel(scene.problem), scene.in_focus)
 
 
 def _plans(scene: Scene) -> shapely.STRtree:

@@ -1,8 +1,6 @@
 """What each move from the baseline is worth, found by asking the judge about the layout with it undone."""
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from flatsat_engine.analysis.explanations.excuses import NO_EXCUSES, Excuses
@@ -15,7 +13,8 @@ from flatsat_engine.model import TOLERANCE, Placement
 from flatsat_engine.model.pose import Box, place
 from flatsat_engine.model.waiver import Identity
 
-_MOST_UNKNOWNS = 1_500_000
+_MOST_COMPONENTS = 400
+"""Each change takes a solve of the reduced thermal model, whose time grows with the cube of the components."""
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,12 @@ def change_list(result: Result, excuses: Excuses = NO_EXCUSES) -> list[Change]:
         worth = score_of(undone, result.scales) - score
         return Change(home.name, home.placement, result.layout[home.name], worth, tuple(blockers))
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4) if scene.temperatures else 1) as pool:
-        return sorted(pool.map(undo, _homes(result)), key=lambda change: -change.worth)
+    return sorted(map(undo, _homes(result)), key=lambda change: -change.worth)
 
 
 def counts_temperatures(result: Result) -> bool:
-    """Whether the list does. Each change takes a solve, and all of them together may take some seconds."""
-    return bool(result.temperatures and result.temperatures.unknowns * len(_homes(result)) <= _MOST_UNKNOWNS)
+    """Whether the change list takes temperatures into account."""
+    return bool(result.temperatures) and len(result.layout) <= _MOST_COMPONENTS
 
 
 def _homes(result: Result) -> list[Box]:

@@ -60,7 +60,7 @@ class Temperatures:
         return max(panel.doubt for panel in self.panels.values())
 
     def changed_as(self, before: "Temperatures", after: "Temperatures") -> "Temperatures":
-        """These temperatures plus `after - before`. The errors of those two rough solves mostly cancel."""
+        """These temperatures plus `after - before`. The errors of those two approximations mostly cancel."""
 
         def changed(name: str) -> dict[str, float]:
             own, old, new = (getattr(each, name) for each in (self, before, after))

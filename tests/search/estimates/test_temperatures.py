@@ -140,7 +140,7 @@ def test_the_change_list_weighs_temperatures_unless_that_takes_too_long(monkeypa
             check(problem, result.layout | {name: change.before}).score - result.score, abs=0.01
         )
     assert [blocker.kind for blocker in changes["A"].blockers] == ["temperature"]
-    monkeypatch.setattr("flatsat_engine.analysis.explanations.change_list._MOST_UNKNOWNS", 0)
+    monkeypatch.setattr("flatsat_engine.analysis.explanations.change_list._MOST_COMPONENTS", 0)
     assert [(change.worth, change.blockers) for change in change_list(result)] == [(0, ())] * 2
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from flatsat_engine.search.kernel import cache
 from flatsat_engine.search.kernel.jit import make_ready
-from flatsat_engine.search.kernel.temperatures import sources
+from flatsat_engine.search.kernel.temperatures import ports
 from flatsat_engine.search.kernel.violations import rules
 from tests.analysis.heat.panels import random_heated
 from tests.random_problems import engineered, random_problem, with_bends, with_relief, with_screws
@@ -46,7 +46,7 @@ def test_plain_python_finds_no_bad_index_and_gives_what_the_machine_code_does():
     assert json.loads(interpreted.stdout) == pytest.approx(short_anneals(), rel=1e-4)
 
 
-@pytest.mark.parametrize(("module", "name"), [(rules, "NO_PRODUCT"), (rules, "SAME_LEVEL"), (sources, "KELVIN")])
+@pytest.mark.parametrize(("module", "name"), [(rules, "NO_PRODUCT"), (rules, "SAME_LEVEL"), (ports, "KELVIN")])
 def test_a_constant_from_outside_the_kernels_is_part_of_the_cache_key(monkeypatch, module, name):
     before = cache.digest()
     monkeypatch.setattr(module, name, 2 * getattr(module, name))
