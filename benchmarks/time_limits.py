@@ -1,0 +1,83 @@
+"""The wall time of whole `flatsat optimize` commands, against their time limits.
+
+python -m benchmarks.time_limits [CASE...] [--limits S...] [--workers N]
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks import growth, temperatures
+from flatsat_engine import Placement, Problem, Settings, check, load, optimize
+from flatsat_engine.formats.problem import problem_to_data
+from soak.files import write_problem
+from soak.generating import generate
+
+HERE = Path(__file__).parent
+CASES = "thermal-32", "engineered-32", "wall-64", "shelved-320", "shelved-3200", "cooled-320", "plate-5", "plate-14"
+HEADROOM = 2.0
+"""In K: each limit of a plate is this far above the component's temperature in the baseline."""
+
+
+def plate(seed: int, folder: Path) -> Problem:
+    """One of the soak's satellites, with its planted layout as the baseline. Seeds 5 and 14 have a milled plate."""
+    satellite = generate(seed)
+    problem, components = load(write_problem(satellite, folder)), []
+    for component in problem.components:
+        pose = satellite.planted[component.name]
+        modules = (module for module in problem.modules if module.panel == pose.panel.name)
+        module = min(modules, key=lambda module: abs(problem.surface_z(module) - pose.z))
+        components.append(replace(component, placement=Placement(module.name, pose.x, pose.y, pose.angle)))
+    found = check(replace(problem, components=tuple(components))).temperatures
+    assert found
+    limited = (replace(c, max_temperature=found.components[c.name] + found.doubt + HEADROOM) for c in components)
+    return replace(problem, components=tuple(limited))
+
+
+def file_of(name: str, folder: Path) -> Path:
+    kind, _, number = name.partition("-")
+    if kind == "shelved":
+        data = growth.shelved(int(number))
+    elif kind == "cooled":
+        data = problem_to_data(temperatures.case(f"scatter-{number}"), folder)
+    elif kind == "plate":
+        data = problem_to_data(plate(int(number), folder / name), folder)
+    else:
+        return HERE / f"{name}.toml"
+    (path := folder / f"{name}.json").write_text(json.dumps(data), "utf-8")
+    return path
+
+
+def timed(file: Path, out: Path, limit: float, workers: int) -> str:
+    """The command's seconds, and in brackets its score."""
+    options = "--out", out, "--time-limit", limit, "--workers", workers
+    command = [sys.executable, "-m", "flatsat_engine", "optimize", *map(str, (file, *options))]
+    started = time.monotonic()
+    subprocess.run(command, check=True, capture_output=True)
+    seconds = time.monotonic() - started
+    return f"{seconds:.1f} s ({json.loads((out / 'result.json').read_bytes())['score']:.3f})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("--limits", nargs="+", type=float, default=[5, 10, 30])
+    parser.add_argument("--workers", type=int, default=1)
+    arguments = parser.parse_args()
+    optimize(load(HERE / "flatsat-32.toml"), Settings(effort=1e-4))  # so that no run below has to compile
+    print("| Case |", *(f"{limit:g} s |" for limit in arguments.limits))
+    print("|---" * (1 + len(arguments.limits)) + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in arguments.cases:
+            file = file_of(name, Path(folder))
+            cells = (timed(file, Path(folder, "out"), limit, arguments.workers) for limit in arguments.limits)
+            print(f"| {name} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
