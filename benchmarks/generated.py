@@ -1,10 +1,12 @@
-"""Illustrative problems made from a seed, whose legal layout is known."""
+"""Illustrative problems made from a seed. Each is known to have a legal layout."""
 
 import math
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
-from flatsat_engine.model import Component, Module, Outline, Panel, Placement, Problem
+from flatsat_engine.model import Component, Connection, HeatPipe, Module, Outline, Panel, Placement, Problem, Rule
 
 
 def tight_packing(count: int, fill: float, seed: int, with_baseline: bool = False) -> Problem:
@@ -31,4 +33,27 @@ def tight_packing(count: int, fill: float, seed: int, with_baseline: bool = Fals
         modules=(Module("front", "main", "front", outline),),
         components=tuple(components),
         weights={"inertia": 1.0},
+    )
+
+
+def cabled(count: int, seed: int) -> Problem:
+    """Boxes that cover 60% of the face, with a cable of random weight between one pair in four."""
+    problem, rng = tight_packing(count, 0.6, seed), np.random.default_rng(seed)
+    pairs = (pair for pair in combinations(problem.component, 2) if rng.random() < 0.25)
+    cables = tuple(Connection(*pair, float(rng.integers(1, 10))) for pair in pairs)
+    return replace(problem, name=f"cabled-{count}", connections=cables, weights={"harness": 1.0})
+
+
+def piped(count: int, seed: int) -> Problem:
+    """Boxes that cover 45% of the face, over twelve heat pipes whose peak load is to be lowered."""
+    problem, rng = tight_packing(count, 0.45, seed), np.random.default_rng(seed)
+    pipes = tuple(HeatPipe(f"P{x}", "main", (x, 0), (x, 600), 30) for x in range(60, 1000, 80))
+    powered = tuple(replace(c, power=float(rng.integers(2, 60)), angles=(0.0,)) for c in problem.components)
+    return replace(
+        problem,
+        name=f"piped-{count}",
+        components=powered,
+        heat_pipes=pipes,
+        rules=(Rule("on_heat_pipe"),),
+        weights={"pipe_peak": 1.0},
     )

@@ -56,7 +56,8 @@ def run_trial(seed: int, failures: Path, seconds: float, fineness: int = 1) -> O
     return outcome
 
 
-def _try(satellite: Satellite, folder: Path, outcome: Outcome, seconds: float, fineness: int) -> None:
+def planted_result(satellite: Satellite, folder: Path) -> flatsat.Result:
+    """Write the satellite's problem, with temperature limits that its planted layout just meets, and judge that."""
     problem = flatsat.load(write_problem(satellite, folder))
     layout = {}
     for name, pose in satellite.planted.items():
@@ -67,8 +68,12 @@ def _try(satellite: Satellite, folder: Path, outcome: Outcome, seconds: float, f
         for component in satellite.components:
             component.limit = round(found.components[component.name] + found.doubt + _HEADROOM, 1)
         problem = flatsat.load(write_problem(satellite, folder))
-    flatsat.save_result(planted := flatsat.check(problem, layout), folder / "planted.json")
-    result = flatsat.optimize(problem, flatsat.Settings(seed=outcome.seed, time_limit=seconds, workers=1))
+    return flatsat.check(problem, layout)
+
+
+def _try(satellite: Satellite, folder: Path, outcome: Outcome, seconds: float, fineness: int) -> None:
+    flatsat.save_result(planted := planted_result(satellite, folder), folder / "planted.json")
+    result = flatsat.optimize(planted.problem, flatsat.Settings(seed=outcome.seed, time_limit=seconds, workers=1))
     flatsat.save_result(result, folder / "result.json")
     outcome.is_legal = result.feasible
     outcome.unmet = sorted({violation.kind for violation in result.violations})

@@ -84,7 +84,7 @@ class Balance:
         )
 
     def _between(self, rows: _Ports, columns: _Ports) -> Array:
-        """Z. Each port is taken as a Gaussian of the rectangle's variances, so that the near field has a closed form."""
+        """Z. Each port is taken as a Gaussian with its rectangle's variances, so the near field has a closed form."""
         modes = np.s_[:, channel.SHARES + len(self._model.limited) :]
         resistances = rows.means[modes] @ columns.means[modes].T
         squares = (rows.places[:, None] - columns.places) ** 2

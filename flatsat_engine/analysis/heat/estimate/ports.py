@@ -15,7 +15,7 @@ from flatsat_engine.model import Component, Problem
 
 MOST_PORTS_OF_ONE = 9
 _USUAL_PORTS, _SPARE_PORTS, _MOST_PORTS = 4, 16, 256
-"""A problem gets this many ports for each component, and the spare ones, up to the most. Each component has at least one."""
+"""A problem gets this many ports for each component, plus the spare ones, up to the most. No component has none."""
 
 
 class Port(NamedTuple):
@@ -29,7 +29,7 @@ class Port(NamedTuple):
 
 
 def ports_of(problem: Problem) -> dict[str, list[Port]]:
-    """The longest ports are divided first, and all ports of one length together, so equal components get equal ports."""
+    """The longest ports are divided first. All of one length go together, so equal components get equal ports."""
     components = problem.components
     allowed = min(_USUAL_PORTS * len(components) + _SPARE_PORTS, _MOST_PORTS)
     sizes = np.array([component.size[:2] for component in components], float)
