@@ -11,7 +11,9 @@ modes solve A ψ = λ M ψ and ψᵀ A ψ = 1, where M is the mass matrix of the
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +32,8 @@ _LEAK = 0.5
 """κ as a share of the greatest λ. Each mode that is left out then lies at least two thirds in the near field."""
 _FINER = 1.5
 """How much finer the mesh is than the judge's first one, which also follows the components' outlines."""
+_LOADS_A_SOLVE = 8
+"""So few columns stay in the processor's cache, which halves the time that all of them take."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ def bare_panel(setting: Setting, contact: float, usual: float, mode_count: int) 
     gains = network.gains - network.conduction @ kelvin - network.radiation() @ kelvin**4
     held, joints = matrix[:size, :size], matrix[:size, size:]
     solve = network.solver_of(held)
-    shares = -solve(joints.toarray()) if setting.pipes else np.empty((size, 0))
+    shares = -_responses(solve, joints)
     balance = matrix[size:, size:].toarray() + joints.T @ shares
     conductances, patterns = np.linalg.eigh(balance)
     pipe_rises = patterns @ ((gains[size:] + gains[:size] @ shares) @ patterns / conductances)
@@ -80,11 +84,21 @@ def bare_panel(setting: Setting, contact: float, usual: float, mode_count: int) 
     mean = (body.onto[0] + body.onto[1]) / 2
     mass = (mean @ body.elements.matrix(np.ones_like(body.core)) @ mean.T).tocsr()
     loads = mean @ _cell_loads(network, math.sqrt(area / (_TRIALS_A_MODE * mode_count)))
-    inverse_rates, slow = _slow_modes(solve(loads.toarray(order="F")), loads, mass, mode_count)
+    inverse_rates, slow = _slow_modes(_responses(solve, loads), loads, mass, mode_count)
     leak = _LEAK / inverse_rates[-1]
     slow *= np.sqrt(leak * inverse_rates / (1 + leak * inverse_rates))
     of_pipes = shares @ (patterns / np.sqrt(conductances))[:, :MOST_PIPE_MODES]
     return BarePanel(network, leak, held + leak * mass, celsius, np.hstack([slow, of_pipes]), shares)
+
+
+def _responses(solve: Callable[[Array], Array], loads: sparse.csr_array) -> Array:
+    """The solution for each column of the loads."""
+    columns, found = loads.tocsc(), np.empty(loads.shape, order="F")
+    # A lone last column joins the batch before it. Alone, it would go to another routine, which rounds differently.
+    starts = range(0, max(found.shape[1] - 1, min(found.shape[1], 1)), _LOADS_A_SOLVE)
+    for start, stop in pairwise([*starts, found.shape[1]]):
+        found[:, start:stop] = solve(columns[:, start:stop].toarray(order="F"))
+    return found
 
 
 def _cell_loads(network: Network, side: float) -> sparse.csr_array:

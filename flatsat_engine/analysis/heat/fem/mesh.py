@@ -59,11 +59,37 @@ class Mesh:
 
     def locate(self, points: Array) -> tuple[Indices, Indices, Array]:
         """Which of the points are on the mesh, in which triangles, and their barycentric coordinates there."""
-        which, triangles = shapely.STRtree(shapely.points(points)).query(shapely.polygons(self.corners))[::-1]
+        which, triangles = _points_in_boxes(points, self.corners.min(axis=1), self.corners.max(axis=1))
         shares = 1 / 3 + np.einsum("nij,nj->ni", self.gradients[triangles], points[which] - self.centres[triangles])
         inside = np.flatnonzero(shares.min(axis=1) > -1e-9)
         once = inside[np.unique(which[inside], return_index=True)[1]]
         return which[once], triangles[once], shares[once]
+
+
+def _points_in_boxes(points: Array, lows: Array, highs: Array) -> tuple[Indices, Indices]:
+    """Each point with each box that holds it, in the order of the boxes.
+
+    The points are sorted into square buckets, row by row, so that a box takes one run of them from each of its rows.
+    """
+    origin, extent = points.min(axis=0), np.ptp(points, axis=0)
+    side = max(np.sqrt(extent.prod() / len(points)), extent.max() / len(points)) or 1.0
+    last = extent // side
+    at, low, high = (((each - origin) // side).clip(0, last).astype(np.intp) for each in (points, lows, highs))
+    width = int(last[0]) + 1
+    order = (buckets := at[:, 1] * width + at[:, 0]).argsort()
+    starts = np.append(0, np.bincount(buckets, minlength=width * (int(last[1]) + 1)).cumsum())
+    boxes, rows = _runs(low[:, 1], high[:, 1] + 1)
+    runs, places = _runs(starts[rows * width + low[boxes, 0]], starts[rows * width + high[boxes, 0] + 1])
+    which, boxes = order[places], boxes[runs]
+    holds = ((lows[boxes] <= points[which]) & (points[which] <= highs[boxes])).all(axis=1)
+    return which[holds], boxes[holds]
+
+
+def _runs(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """For every member of every range: the range's number, and the member."""
+    counts = stops - starts
+    numbers = np.repeat(np.arange(len(counts)), counts)
+    return numbers, np.arange(len(numbers)) + (stops - counts.cumsum())[numbers]
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,9 +76,12 @@ class _Solved:
     allowance: Array | float = 0.0
 
 
-@lru_cache(maxsize=16)
 def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float = 1.0) -> Solution:
     """Solve the steady temperatures of a panel. With a `fineness` below 1, the initial mesh is not refined."""
+    return (_rough_solutions if fineness < 1 else _exact_solutions)(setting, components, fineness)
+
+
+def _solution(setting: Setting, components: tuple[Lump, ...], fineness: float) -> Solution:
     started = time.monotonic()
     lumps = [*components, *(lump for _, lump in setting.pipes)]
     areas = [*setting.outlines, *(area for lump in components for area in (lump.area, lump.shade) if area)]
@@ -99,6 +102,10 @@ def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float 
     elements = Elements(replace(network.mesh), network.elements.regions)  # without what solving has cached
     figures = *network.losses(kelvin), solved.doubt, time.monotonic() - started, network.body.size
     return Solution(elements, skins, peak, celsius + solved.allowance, transports, *figures)
+
+
+# Two caches, so that a search's many rough solves do not push out its few exact ones.
+_rough_solutions, _exact_solutions = lru_cache(maxsize=16)(_solution), lru_cache(maxsize=16)(_solution)
 
 
 def rough_network(setting: Setting, lumps: list[Lump], areas: list[BaseGeometry], grid: Grid) -> Network:
