@@ -53,6 +53,8 @@ class Result:
     temperatures: Temperatures | None = field(default=None, repr=False)
     seconds: float = field(default=0.0, repr=False)
     """How long the judge took. A search uses this to reserve time for its final verdict."""
+    before: "Result | None" = field(default=None, repr=False)
+    """The verdict on the baseline, if a search has made it already."""
 
     @property
     def score(self) -> float:

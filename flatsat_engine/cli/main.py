@@ -1,5 +1,6 @@
 """The entry point, and the one place where errors become messages and exit codes."""
 
+import gc
 import pkgutil
 import sys
 import warnings
@@ -44,6 +45,8 @@ def _show_python_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Imports and large problems make millions of lasting objects, which Python would otherwise scan again and again.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A console with a narrow code page must not crash on a name or a unit.
         if hasattr(stream, "reconfigure"):

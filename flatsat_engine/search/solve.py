@@ -9,7 +9,7 @@ import numpy as np
 
 from flatsat_engine.analysis.explanations.excuses import Excuses
 from flatsat_engine.analysis.explanations.impossible import why_impossible
-from flatsat_engine.analysis.heat.temperatures import Temperatures
+from flatsat_engine.analysis.heat.temperatures import depends_on_temperatures
 from flatsat_engine.analysis.judge import Result, Run
 from flatsat_engine.model import Problem
 from flatsat_engine.search.as_built import with_gaps_closed, within_waivers
@@ -21,6 +21,7 @@ from flatsat_engine.search.methods.exact_stage import refine_exactly
 from flatsat_engine.search.methods.memetic import Memetic
 from flatsat_engine.search.methods.plain_de import plain_de
 from flatsat_engine.search.methods.repair import repair
+from flatsat_engine.search.methods.single_anneal import FEWEST_SOLVES, anneal_once
 from flatsat_engine.search.methods.tidy import tidy
 from flatsat_engine.search.running.budget import Budget
 from flatsat_engine.search.running.evaluator import BASE_DISPLACEMENT, REPAIR_BASE_DISPLACEMENT, Evaluator
@@ -28,18 +29,18 @@ from flatsat_engine.search.running.monitor import Candidate, Monitor
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages
 from flatsat_engine.search.settings import Progress, Settings
+from flatsat_engine.search.timed_evaluator import TimedEvaluator
+from flatsat_engine.search.timetable import Overheads, Timetable
 from flatsat_engine.verdict import verdict_on
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
 IMPOSSIBLE_SHARE = 0.05
 """The share of the search given to a problem that is proved impossible, to find a least bad layout to look at."""
-LEAST_SEARCH = 0.25
-"""The share of a time limit that the search gets even if measuring the solids and setting up have used all of it."""
+NO_TIME = (
+    "The time limit leaves no time for the temperature solves of a search, so the baseline is kept. "
+    "Give a longer limit, or none."
+)
 REPORT_EVERY = 0.1
-LONGEST_FINISH = 4.5
-"""The most seconds that are kept back from a time limit for the temperature solves of the change list."""
-FINISHING = 0.004
-"""Seconds a component, kept back from a time limit for tidying, judging, the picture and the report."""
 
 
 def solve(
@@ -48,28 +49,39 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     recipe: Recipe | None = None,
+    overheads: Overheads | None = None,
 ) -> Result:
     report = on_progress or (lambda _: None)
     monitor = Monitor(settings.time_limit)
     problem = with_gaps_closed(problem)
     baseline = verdict_on(problem, problem.baseline)
-    judging = baseline.seconds
+    timetable, needs_model = Timetable(monitor, baseline, overheads or Overheads()), depends_on_temperatures(problem)
+
+    def unsearched() -> Result:
+        report(Progress(0.0, monitor.elapsed, message=NO_TIME))
+        report(Progress(1.0, monitor.elapsed, baseline.score, True, baseline.layout))
+        return replace(baseline, run=Run(settings.seed, settings.record(), history=((0, baseline.score),)))
+
+    # Without a legal baseline there is nothing to fall back on, so the search runs however late it is.
+    if baseline.feasible and not timetable.has_time_to_set_up(needs_model):
+        return unsearched()
     proofs = () if baseline.feasible else tuple(why_impossible(problem, Excuses.of(baseline)))
     for proof in proofs:
         report(Progress(0.0, monitor.elapsed, message=f"No legal layout exists. {proof}"))
     before_compiling = time.monotonic()
     if make_ready(lambda: report(Progress(0.0, monitor.elapsed, message=COMPILING))):
         monitor.started += time.monotonic() - before_compiling
-    if monitor.seconds:
-        reserve = max(_finishing(baseline.temperatures, judging), FINISHING * len(problem.components))
-        monitor.seconds = max(monitor.seconds - reserve, monitor.seconds / 2) * (IMPOSSIBLE_SHARE if proofs else 1)
     in_force = replace(settings, effort=max(1e-4, settings.effort * IMPOSSIBLE_SHARE)) if proofs else settings
 
     evaluator = build_evaluator(baseline, repairing=settings.method == "repair")
+    if baseline.feasible and evaluator.estimates and not timetable.has_time_for(exact=1):
+        return unsearched()
     space = evaluator.space
     start = evaluator.candidate(space.start(np.random.default_rng([settings.seed, 1])))
     if monitor.seconds:
-        monitor.seconds = max(monitor.seconds, monitor.elapsed + LEAST_SEARCH * monitor.seconds)
+        end = timetable.end_of_search(evaluator.estimates.solve_seconds, needs_model and not evaluator.estimates)
+        monitor.seconds = monitor.elapsed + (end - monitor.elapsed) * (IMPOSSIBLE_SHARE if proofs else 1)
+        evaluator.timetable = timetable
     monitor.offer(start)
     monitor.mark()
 
@@ -79,34 +91,28 @@ def solve(
         report(Progress(fraction, monitor.elapsed, score, legal, space.to_layout(best.poses)))
 
     with ThreadPoolExecutor(settings.threads) as pool, ThreadPoolExecutor(1) as coordinator:
-        search = coordinator.submit(_search, evaluator, in_force, monitor, pool, start, recipe or Recipe())
+        search = coordinator.submit(_search, evaluator, in_force, monitor, timetable, pool, start, recipe or Recipe())
         _watch(search, monitor, announce, should_stop)
     interrupted = monitor.stop.is_set()
     assert monitor.best
     best = monitor.best if interrupted else search.result()
-    deadline = time.monotonic() + 0.5 + judging
+    deadline = time.monotonic() + 0.5 + timetable.verdict
     hurried = interrupted or settings.time_limit is not None
     if not evaluator.estimates:  # Otherwise it was tidied before the exact stage.
         best = tidy(evaluator, evaluator.candidate(best.poses), lambda: hurried and time.monotonic() > deadline)
 
-    result = verdict_on(problem, space.to_layout(best.poses), scales=baseline.scales)
+    layout = space.to_layout(best.poses)
+    result = baseline if layout == baseline.layout else verdict_on(problem, layout, scales=baseline.scales)
     if baseline.feasible and not _improves(result, baseline):
         result = baseline
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
     steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
     history = (*steps, (monitor.evaluations, result.score)) if result.feasible else ()
     run = Run(settings.seed, settings.record(), history=history, interrupted=interrupted, impossibilities=proofs)
-    return replace(result, run=run)
+    return replace(result, run=run, before=baseline)
 
 
-def _finishing(temperatures: Temperatures | None, judging: float) -> float:
-    """The seconds to keep back from a time limit for judging the result and making its change list."""
-    if temperatures is None:
-        return 5 * judging
-    return max(min(8 * temperatures.seconds, LONGEST_FINISH), 1.5 * temperatures.seconds)
-
-
-def build_evaluator(baseline: Result, repairing: bool = False) -> Evaluator:
+def build_evaluator(baseline: Result, repairing: bool = False) -> TimedEvaluator:
     """The compiled cost function of the baseline's problem. In a repair the objectives are dropped, so that only the
     price of moving counts.
     """
@@ -114,7 +120,7 @@ def build_evaluator(baseline: Result, repairing: bool = False) -> Evaluator:
     compiled = CompiledProblem(
         Space(problem, Excuses.of(baseline)), baseline.scales, {} if repairing else _caps(baseline)
     )
-    return Evaluator(
+    return TimedEvaluator(
         compiled, Estimates(compiled, baseline), REPAIR_BASE_DISPLACEMENT if repairing else BASE_DISPLACEMENT
     )
 
@@ -131,7 +137,13 @@ def _improves(result: Result, baseline: Result) -> bool:
 
 
 def _search(
-    evaluator: Evaluator, settings: Settings, monitor: Monitor, pool: Executor, start: Candidate, recipe: Recipe
+    evaluator: Evaluator,
+    settings: Settings,
+    monitor: Monitor,
+    timetable: Timetable,
+    pool: Executor,
+    start: Candidate,
+    recipe: Recipe,
 ) -> Candidate:
     if not len(evaluator.space.movable):
         return start
@@ -139,11 +151,16 @@ def _search(
     stages = Stages(evaluator, budget, _suited(recipe, evaluator.space, settings), settings.seed)
     if settings.method == "de":
         best = plain_de(evaluator, settings, monitor, pool, start)
+    elif settings.method == "repair":
+        best = repair(stages, start)
+    elif monitor.seconds and monitor.seconds - monitor.elapsed < FEWEST_SOLVES * evaluator.estimates.solve_seconds:
+        best = anneal_once(stages, start)
     else:
-        best = repair(stages, start) if settings.method == "repair" else Memetic(stages, settings).run(start)
+        best = Memetic(stages, settings).run(start)
     if not evaluator.estimates or monitor.stop.is_set():
         return best
-    return refine_exactly(stages, tidy(evaluator, best, monitor.stop.is_set))
+    best = tidy(evaluator, best, lambda: monitor.stop.is_set() or not timetable.has_time_for(exact=1, rough=1.5))
+    return refine_exactly(stages, best, lambda: timetable.has_time_for(exact=1.5))
 
 
 def _suited(recipe: Recipe, space: Space, settings: Settings) -> Recipe:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 from flatsat_engine.analysis.explanations.excuses import NO_EXCUSES, Excuses
 from flatsat_engine.analysis.findings import Finding
+from flatsat_engine.analysis.heat.temperatures import depends_on_temperatures
 from flatsat_engine.analysis.judge import Result, findings_of
 from flatsat_engine.analysis.requirements.max_changes import changed_components
 from flatsat_engine.analysis.scene import Scene
 from flatsat_engine.analysis.scoring.score import score_of
-from flatsat_engine.model import TOLERANCE, Placement
+from flatsat_engine.model import TOLERANCE, Placement, Problem
 from flatsat_engine.model.pose import Box, place
 from flatsat_engine.model.waiver import Identity
 
@@ -33,7 +34,8 @@ class Change:
 
 def change_list(result: Result, excuses: Excuses = NO_EXCUSES) -> list[Change]:
     """Each component that the result moved or turned from its baseline placement, the most valuable first."""
-    scene = result.scene() if counts_temperatures(result) else replace(result.scene(), temperatures=None)
+    is_priced = counts_temperatures(result) and _may_matter(result.problem)
+    scene = result.scene() if is_priced else replace(result.scene(), temperatures=None)
     # Of two with one identity, such as two zones at one wall, the deeper counts.
     faults = sorted((*result.violations, *result.waived), key=lambda violation: -violation.margin)
     standing = {_identity(fault): fault.margin for fault in faults}
@@ -60,6 +62,11 @@ def change_list(result: Result, excuses: Excuses = NO_EXCUSES) -> list[Change]:
 def counts_temperatures(result: Result) -> bool:
     """Whether the change list takes temperatures into account."""
     return bool(result.temperatures) and len(result.layout) <= _MOST_COMPONENTS
+
+
+def _may_matter(problem: Problem) -> bool:
+    """Whether the temperatures can change a worth or a blocker. If not, the reduced model need not be built."""
+    return depends_on_temperatures(problem) or any(m.panel not in problem.cooled_panels for m in problem.modules)
 
 
 def _homes(result: Result) -> list[Box]:

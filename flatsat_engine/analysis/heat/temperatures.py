@@ -93,6 +93,13 @@ def temperatures_of(problem: Problem, boxes: list[Box], fineness: float = 1.0) -
     return found
 
 
+def depends_on_temperatures(problem: Problem) -> bool:
+    """Whether a weighted objective or a limit depends on the temperatures."""
+    limited = any(component.max_temperature is not None for component in problem.components)
+    limited |= any(pipe.max_transport for pipe in problem.heat_pipes)
+    return bool(problem.radiators and (limited or problem.weights.get("hot_spot")))
+
+
 def hot_spot_levels(problem: Problem) -> dict[str, float]:
     """For each component, the temperature above which it makes a hot spot: `limit - L + T_even`.
 

@@ -3,6 +3,7 @@
 import signal
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -65,14 +66,17 @@ def optimize(
         randomness=randomness,
         penalties=options.parse_penalties(penalty),
     )
+    started = time.monotonic()
     problem = options.load_with_limits(file, max_move, max_changes)
     documents = [out / file.name] if file.suffix.lower() == ".fcstd" else []
+    # FreeCAD takes about as long to write the optimized copy as it took to read the document.
+    copying = time.monotonic() - started if documents else 0.0
     if documents and documents[0].resolve() == file.resolve():
         raise InputError(f"{file}: the optimized copy would replace it; choose another --out folder.")
     prepare_folder(out)
     require_replaceable(paths := [*(out / name for name in _FILES), *documents])
     with _ctrl_c_as_flag() as pressed:
-        result = _search(problem, settings, pressed)
+        result = _search(problem, settings, pressed, started, copying)
         try:
             _write(result, file, paths)
         except InputError as error:
@@ -97,8 +101,11 @@ def _ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
         signal.signal(signal.SIGINT, previous_handler)
 
 
-def _search(problem: "Problem", settings: Settings, should_stop: Callable[[], bool]) -> "Result":
-    from flatsat_engine import api
+def _search(
+    problem: "Problem", settings: Settings, should_stop: Callable[[], bool], started: float, to_come: float
+) -> "Result":
+    from flatsat_engine.search.solve import solve
+    from flatsat_engine.search.timetable import Overheads
 
     with progress_bar("Optimizing") as update:
 
@@ -110,7 +117,7 @@ def _search(problem: "Problem", settings: Settings, should_stop: Callable[[], bo
             else:
                 update(progress.fraction, "legal" if progress.score is None else f"score {progress.score:.4f}")
 
-        return api.optimize(problem, settings, on_progress=show, should_stop=should_stop)
+        return solve(problem, settings, show, should_stop, overheads=Overheads(time.monotonic() - started, to_come))
 
 
 def _write(result: "Result", file: Path, paths: list[Path]) -> None:

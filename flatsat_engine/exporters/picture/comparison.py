@@ -65,7 +65,7 @@ def compare(result: Result) -> Comparison:
     problem = result.problem
     moved = [name for name, now in result.layout.items() if not same_place(now, problem.baseline.get(name))]
     differs = problem.baseline and (moved or len(result.layout) != len(problem.baseline))
-    before = verdict_on(problem, problem.baseline, scales=result.scales) if differs else None
+    before = _baseline_verdict(result) if differs else None
     stages = [(" · before", before), (" · after", result)] if before else [("", result)]
     boxes = {shown: place(problem, shown.layout) for _, shown in stages}
     spaces = {shown: free_spaces(shown) for _, shown in stages}
@@ -94,6 +94,12 @@ def compare(result: Result) -> Comparison:
 
         heat = heat_maps(stages, frames)
     return Comparison(before, faces, _legend(problem, faces), dict(sorted(key.items())), crowded, stacks, heat)
+
+
+def _baseline_verdict(result: Result) -> Result:
+    if result.before and result.before.problem is result.problem:
+        return result.before
+    return verdict_on(result.problem, result.problem.baseline, scales=result.scales)
 
 
 def _frames(problem: Problem, boxes: list[Box], spaces: list[FreeSpace]) -> dict[str, Frame]:

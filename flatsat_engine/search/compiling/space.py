@@ -142,11 +142,14 @@ class Space:
         typical_power = np.mean([c.power for c in components]) or 1.0
         traits = np.log([(*sorted(c.size[:2]), c.power + typical_power / 10) for c in components])[self.movable]
         found: list[list[int]] = [[] for _ in components]
-        permitted = self.permitted[self.movable].astype(np.float32)
+        permitted, columns = self.permitted[self.movable].astype(np.float32), traits.T.copy()
         for row, i in enumerate(self.movable):
-            order = np.abs(traits - traits[row]).sum(axis=1).argsort(kind="stable")
-            order = order[(permitted @ permitted[row])[order] > 0]
-            found[i] = self.movable[order[order != row][:count]].tolist()
+            unlike = np.abs(columns - traits[row, :, None]).sum(axis=0)
+            others = np.flatnonzero(permitted @ permitted[row])
+            others = others[others != row]
+            if len(others) > count:  # Only the nearest need sorting.
+                others = others[unlike[others] <= np.partition(unlike[others], count)[count]]
+            found[i] = self.movable[others[unlike[others].argsort(kind="stable")[:count]]].tolist()
         return found
 
     @cached_property

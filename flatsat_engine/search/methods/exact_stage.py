@@ -1,5 +1,7 @@
 """The last stage of a search with estimates: polishing anneals, corrected by the judge's own solves."""
 
+from collections.abc import Callable
+
 from flatsat_engine.search.running.annealer import anneal
 from flatsat_engine.search.running.budget import Allowance
 from flatsat_engine.search.running.monitor import Candidate, Monitor
@@ -10,8 +12,11 @@ EXACT_SHARE, SOLVES_AN_ANNEAL, LAST_TRIES = 0.15, 1.5, 3
 """
 
 
-def refine_exactly(stages: Stages, found: Candidate) -> Candidate:
-    """Polish while the budget lasts, and a few times more if an exact solve finds a new violation."""
+def refine_exactly(stages: Stages, found: Candidate, has_time: Callable[[], bool]) -> Candidate:
+    """Polish while the budget lasts, and a few times more if an exact solve finds a new violation.
+
+    `has_time` tells whether a time limit has room for another anneal and its solve.
+    """
     evaluator, budget, polishing = stages.evaluator, stages.budget, stages.recipe.polishing()
     estimates = evaluator.estimates
     estimates.is_exact = True
@@ -19,10 +24,10 @@ def refine_exactly(stages: Stages, found: Candidate) -> Candidate:
     tries, share = budget.jobs(2), min(budget.left, EXACT_SHARE)
     rounds = int(share * budget.moves * estimates.move_cost / (tries * SOLVES_AN_ANNEAL * estimates.solve_cost))
     for _ in range(rounds):
-        if not stages.finished:
+        if not stages.finished and has_time():
             best = best_of(best, stages.anneal([(best.poses, 0.0)] * tries, share / rounds, polishing))
     last = Allowance(Monitor(None), estimates.solve_cost / estimates.move_cost / 2, None)
     for _ in range(LAST_TRIES):
-        if best.excess and not found.excess and not budget.monitor.stop.is_set():
+        if best.excess and not found.excess and not budget.monitor.stop.is_set() and has_time():
             best = best_of(best, [anneal(evaluator, polishing, best.poses, 0.0, stages.seed(), last)])
     return best

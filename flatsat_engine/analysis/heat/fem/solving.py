@@ -76,6 +76,17 @@ class _Solved:
     allowance: Array | float = 0.0
 
 
+class _Start:
+    """What refinement starts from: the lumps, the areas that a mesh follows, the first grid and a first guess."""
+
+    def __init__(self, setting: Setting, components: tuple[Lump, ...], fineness: float) -> None:
+        self.setting, self.lumps = setting, [*components, *(lump for _, lump in setting.pipes)]
+        self.areas = [*setting.outlines, *(area for lump in components for area in (lump.area, lump.shade) if area)]
+        grid = Grid.over(setting.plate, cell_side(setting, self.lumps) / max(fineness, 1.0))
+        self.grid = _fitted_to_small(grid, components)
+        self.even = max(even_temperature([setting], sum(lump.power for lump in self.lumps)) + KELVIN, 20.0)
+
+
 def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float = 1.0) -> Solution:
     """Solve the steady temperatures of a panel. With a `fineness` below 1, the initial mesh is not refined."""
     return (_rough_solutions if fineness < 1 else _exact_solutions)(setting, components, fineness)
@@ -83,17 +94,13 @@ def solve_panel(setting: Setting, components: tuple[Lump, ...], fineness: float 
 
 def _solution(setting: Setting, components: tuple[Lump, ...], fineness: float) -> Solution:
     started = time.monotonic()
-    lumps = [*components, *(lump for _, lump in setting.pipes)]
-    areas = [*setting.outlines, *(area for lump in components for area in (lump.area, lump.shade) if area)]
-    grid = Grid.over(setting.plate, cell_side(setting, lumps) / max(fineness, 1.0))
-    grid = _fitted_to_small(grid, components)
-    even = max(even_temperature([setting], sum(lump.power for lump in lumps)) + KELVIN, 20.0)
-    if fineness < 1:
-        network = rough_network(setting, lumps, areas, grid)
-        solved = _Solved(network, network.solve(np.full(len(network.gains), even))[0])
+    if fineness >= 1 and not setting.panel.sandwich:
+        solved = _refined_solid(_Start(setting, components, fineness), fineness**2)
     else:
-        refined = _refined_sandwich if setting.panel.sandwich else _refined_solid
-        solved = refined(setting, lumps, areas, grid, even, fineness**2)
+        start, solved, seconds = _unrefined(setting, components, max(fineness, 1.0))
+        started = time.monotonic() - seconds  # They count even if it was cached, since the next layout's will not be.
+        if fineness >= 1:
+            solved = _refined_sandwich(start, solved, fineness**2)
     network, kelvin = solved.network, solved.kelvin
     skins, celsius = network.split(np.where(network.is_cooled, kelvin - KELVIN, np.nan))
     # The hottest point is seldom a node.
@@ -106,6 +113,15 @@ def _solution(setting: Setting, components: tuple[Lump, ...], fineness: float) -
 
 # Two caches, so that a search's many rough solves do not push out its few exact ones.
 _rough_solutions, _exact_solutions = lru_cache(maxsize=16)(_solution), lru_cache(maxsize=16)(_solution)
+
+
+@lru_cache(maxsize=2)
+def _unrefined(setting: Setting, components: tuple[Lump, ...], fineness: float) -> tuple[_Start, _Solved, float]:
+    """A rough solve and its seconds. It is also the first round of a sandwich's exact solve, so the two share it."""
+    started, start = time.monotonic(), _Start(setting, components, fineness)
+    network = rough_network(setting, start.lumps, start.areas, start.grid)
+    solved = _Solved(network, network.solve(np.full(len(network.gains), start.even))[0])
+    return start, solved, time.monotonic() - started
 
 
 def rough_network(setting: Setting, lumps: list[Lump], areas: list[BaseGeometry], grid: Grid) -> Network:
@@ -121,11 +137,8 @@ def _mesh(setting: Setting, areas: list[BaseGeometry], grid: Grid) -> Mesh:
     return mesh if is_filled.all() else mesh.only(is_filled)
 
 
-def _refined_sandwich(
-    setting: Setting, lumps: list[Lump], areas: list[BaseGeometry], grid: Grid, even: float, strictness: float
-) -> _Solved:
-    network = rough_network(setting, lumps, areas, grid)
-    kelvin = network.solve(np.full(len(network.gains), even))[0]
+def _refined_sandwich(start: _Start, first: _Solved, strictness: float) -> _Solved:
+    network, kelvin, grid = first.network, first.kelvin, start.grid
     for _ in range(_MOST_ROUNDS):
         body = network.body
         errors = sandwich_errors(body, kelvin, *network.surface_gains(kelvin)) * network.is_cooled[: body.size]
@@ -134,15 +147,14 @@ def _refined_sandwich(
         if errors.max() <= accepted or len(kelvin) > _MOST_UNKNOWNS / 2:
             break
         grid = grid.split_at(body.points[errors > max(_SPLIT_SHARE * accepted, errors.max() / 50)])
-        finer = rough_network(setting, lumps, areas, grid)
+        finer = rough_network(start.setting, start.lumps, start.areas, grid)
         network, kelvin = finer, network.carried_over(kelvin, finer)
         kelvin = network.solve(kelvin)[0]
     return _Solved(network, kelvin, float(errors.max()) if errors.max() > _ACCEPTED else 0.0)
 
 
-def _refined_solid(
-    setting: Setting, lumps: list[Lump], areas: list[BaseGeometry], grid: Grid, even: float, strictness: float
-) -> _Solved:
+def _refined_solid(start: _Start, strictness: float) -> _Solved:
+    setting, lumps, areas, grid, even = start.setting, start.lumps, start.areas, start.grid, start.even
     steps, solved = setting.section.steps, None
 
     def plate_of(closeness: Indices) -> SolidPlate:
