@@ -93,7 +93,7 @@ def bare_panel(setting: Setting, contact: float, usual: float, mode_count: int) 
 
 def _responses(solve: Callable[[Array], Array], loads: sparse.csr_array) -> Array:
     """The solution for each column of the loads."""
-    columns, found = loads.tocsc(), np.empty(loads.shape, order="F")
+    columns, found = loads.tocsc(), np.empty(loads.shape)
     # A lone last column joins the batch before it. Alone, it would go to another routine, which rounds differently.
     starts = range(0, max(found.shape[1] - 1, min(found.shape[1], 1)), _LOADS_A_SOLVE)
     for start, stop in pairwise([*starts, found.shape[1]]):
