@@ -21,7 +21,7 @@ from flatsat_engine.search.methods.exact_stage import refine_exactly
 from flatsat_engine.search.methods.memetic import Memetic
 from flatsat_engine.search.methods.plain_de import plain_de
 from flatsat_engine.search.methods.repair import repair
-from flatsat_engine.search.methods.single_anneal import FEWEST_SOLVES, anneal_once
+from flatsat_engine.search.methods.single_anneal import anneal_once, suits_one_anneal
 from flatsat_engine.search.methods.tidy import tidy
 from flatsat_engine.search.running.budget import Budget
 from flatsat_engine.search.running.evaluator import BASE_DISPLACEMENT, REPAIR_BASE_DISPLACEMENT, Evaluator
@@ -30,7 +30,7 @@ from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.search.timed_evaluator import TimedEvaluator
-from flatsat_engine.search.timetable import Overheads, Timetable
+from flatsat_engine.search.timetable import MENDING, Overheads, Timetable
 from flatsat_engine.verdict import verdict_on
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
@@ -153,14 +153,14 @@ def _search(
         best = plain_de(evaluator, settings, monitor, pool, start)
     elif settings.method == "repair":
         best = repair(stages, start)
-    elif monitor.seconds and monitor.seconds - monitor.elapsed < FEWEST_SOLVES * evaluator.estimates.solve_seconds:
+    elif suits_one_anneal(stages, settings):
         best = anneal_once(stages, start)
     else:
         best = Memetic(stages, settings).run(start)
     if not evaluator.estimates or monitor.stop.is_set():
         return best
     best = tidy(evaluator, best, lambda: monitor.stop.is_set() or not timetable.has_time_for(exact=1, rough=1.5))
-    return refine_exactly(stages, best, lambda: timetable.has_time_for(exact=1.5))
+    return refine_exactly(stages, best, lambda: timetable.has_time_for(exact=1, rough=MENDING))
 
 
 def _suited(recipe: Recipe, space: Space, settings: Settings) -> Recipe:

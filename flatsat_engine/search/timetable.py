@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from flatsat_engine.analysis.heat.temperatures import ROUGH, temperatures_of
+from flatsat_engine.analysis.heat.temperatures import ROUGH, has_thermal_limits, temperatures_of
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.running.monitor import Monitor
@@ -16,6 +16,8 @@ VERDICTS_TO_FINISH = 8
 """Tidying, the final verdict, the picture and the report together take about as long as this many verdicts."""
 SOLVES_TO_MODEL = 4
 """Building the reduced thermal model takes about as long as this many rough solves."""
+MENDING = 2
+"""The anneal that mends what an exact solve has found takes about as long as this many rough solves."""
 UNMEASURED_EXACT = 8
 """What an exact solve is taken to cost, in rough ones, if there is no whole baseline to time it on."""
 SHORTEST_SEARCH, LEAST_SHARE = 0.5, 0.25
@@ -39,7 +41,7 @@ class Timetable:
         self.rough = 0.0
         self.verdict = max(baseline.seconds - self.exact, 0.0)
         """The seconds of the longest exact and rough solves so far, and of a verdict without its solve."""
-        self._has_solved_exactly = False
+        self._has_limits, self._has_solved_exactly = has_thermal_limits(baseline.problem), False
         self._due = self._limit - overheads.spent - overheads.to_come - VERDICTS_TO_FINISH * self.verdict
 
     def has_time_for(self, exact: float = 0, rough: float = 0) -> bool:
@@ -77,8 +79,11 @@ class Timetable:
         if is_model_to_come:  # The change list will build it.
             self._due -= SOLVES_TO_MODEL * (self.rough or self.exact)
         now, latest = self._monitor.elapsed, self._due + PLANNED_OVERRUN - self.exact
-        # Tidying takes a rough solve, and mending what the exact solve finds takes another exact one.
-        spare = min(self.rough + self.exact, LEAST_SHARE * max(latest - now, 0.0))
         shortest = min(max(SHORTEST_SEARCH, self.verdict), LEAST_SHARE * self._limit) + rough_seconds
+        latest -= self.rough  # For the tidied layout.
+        # A refined mesh may show that a limit is broken. Mending that is worth more than a longer search.
+        mending = self.exact + MENDING * self.rough
+        if self._has_limits and self.exact > 2 * self.rough and mending < (1 - LEAST_SHARE) * (latest - now):
+            latest -= mending
         wanted = max(self._limit, now + LEAST_SHARE * self._limit)
-        return max(min(wanted, latest - spare), now + shortest)
+        return max(min(wanted, latest), now + shortest)

@@ -93,11 +93,14 @@ def temperatures_of(problem: Problem, boxes: list[Box], fineness: float = 1.0) -
     return found
 
 
+def has_thermal_limits(problem: Problem) -> bool:
+    limited = any(component.max_temperature is not None for component in problem.components)
+    return limited or any(pipe.max_transport for pipe in problem.heat_pipes)
+
+
 def depends_on_temperatures(problem: Problem) -> bool:
     """Whether a weighted objective or a limit depends on the temperatures."""
-    limited = any(component.max_temperature is not None for component in problem.components)
-    limited |= any(pipe.max_transport for pipe in problem.heat_pipes)
-    return bool(problem.radiators and (limited or problem.weights.get("hot_spot")))
+    return bool(problem.radiators and (has_thermal_limits(problem) or problem.weights.get("hot_spot")))
 
 
 def hot_spot_levels(problem: Problem) -> dict[str, float]:

@@ -34,10 +34,10 @@ def _tidied(evaluator: Evaluator, best: Candidate, out_of_time: Callable[[], boo
         for rows, replacement in _reversals(space, groups, poses):
             if out_of_time():
                 return best
-            if not best.excess and len(rows) == 1 and _lands_on_another(space, halves, poses, rows[0], replacement):
-                continue
             trial = poses.copy()
             trial[rows] = replacement
+            if not best.excess and len(rows) == 1 and _lands_on_another(space, halves, poses, rows[0], trial[rows[0]]):
+                continue
             candidate = evaluator.estimate(trial)
             if candidate.excess <= best.excess and candidate.cost < best.cost - 1e-12:
                 best, poses[:] = candidate, trial
