@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from benchmarks import generated
 from flatsat_engine import Placement, Problem, check, load
@@ -40,7 +41,7 @@ def limited(file: Path) -> Problem:
     return replace(problem, components=tuple(replace(c, max_temperature=limit) for c in problem.components))
 
 
-def from_file(file: Path, method: str = "memetic", **changes: object) -> Case:
+def from_file(file: Path, method: str = "memetic", **changes: Any) -> Case:
     return Case(lambda _: replace(load(file), **changes), method)
 
 

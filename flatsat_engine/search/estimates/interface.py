@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from flatsat_engine.analysis.judge import Result
@@ -48,14 +47,6 @@ class Estimate(ABC):
 
         Returns False if the solve shows a violation that the kernels cannot represent.
         """
-
-    @abstractmethod
-    def values(self, world: NDArray[Any]) -> NDArray[np.float64]:
-        """A copy of the world's present estimates."""
-
-    @abstractmethod
-    def add_safety(self, world: NDArray[Any], estimated: NDArray[np.float64]) -> None:
-        """Raise the corrections where the `estimated` values, taken before the last solve, hid a violation."""
 
     @abstractmethod
     def calibrate(self, world: NDArray[Any]) -> None:

@@ -21,8 +21,6 @@ _MOVE, _MOVE_A_PORT, _UNKNOWN = 5.0, 0.06, 13.0
 """Costs in plain moves: what the estimate adds to a move, that for each port, and one unknown of a solve."""
 _TYPICAL = 0.15
 """The differences that a layout makes, as a share of how far the hottest component stands above the skins."""
-_SAFETY = 0.5
-"""The share of a violation hidden by the estimate that is added to the correction."""
 _ONE_AT_A_TIME = 100_000
 """A solve with more unknowns takes so much memory that threads wait for each other."""
 
@@ -77,13 +75,6 @@ class TemperatureEstimate(Estimate):
         others = (pipe for pipe in problem.heat_pipes if pipe.max_transport and pipe not in self.model.limited)
         overloaded = any(found.transport.get(pipe.name, 0.0) > (pipe.max_transport or 0.0) for pipe in others)
         return not overloaded and not uncooled(found, boxes)
-
-    def values(self, world: NDArray[Any]) -> NDArray[np.float64]:
-        return np.array(world["celsius"][0, : len(self.problem.components)])
-
-    def add_safety(self, world: NDArray[Any], estimated: NDArray[np.float64]) -> None:
-        solved, thermals = world["celsius"][0, : len(estimated)], world["thermals"][0, : len(estimated)]
-        thermals["correction"] += _SAFETY * (solved - np.maximum(estimated, thermals["limit"])).clip(0)
 
     def reset(self, world: NDArray[Any]) -> None:
         world["thermals"]["correction"], world["limited_pipes"]["correction"] = self._usual_corrections

@@ -60,12 +60,6 @@ def _assignment_of(evaluator: Evaluator, poses: Poses, panel: int) -> PipeAssign
         return None
     pipes, modules = state["pipes"][low:high], state["modules"][: len(space.boxes)]
     across = (pipes["y"] * pipes["along_x"][0] - pipes["x"] * pipes["along_y"][0]).argsort().argsort()
-    # Which of the panel's pipes each bit of a module's set stands for.
-    decode = np.zeros((len(modules), REMEMBERED_PIPES, high - low), dtype=bool)
-    for module in np.flatnonzero(modules["panel"] == panel):
-        own = state["indices"][slice(*modules["pipes"][module].tolist())]
-        decode[module, np.arange(len(own)), own - low] = True
-
     components, places, shares, middles, start = [], [], [], [], []
     samples, bits = np.empty((SAMPLES, 5)), np.empty(SAMPLES, dtype=np.int64)
     for i in space.movable.tolist():
@@ -75,10 +69,9 @@ def _assignment_of(evaluator: Evaluator, poses: Poses, panel: int) -> PipeAssign
         sample_places(evaluator.world, i, samples, bits)
         samples[0, 4] = -1
         order = samples[:, 4].argsort(kind="stable")
-        flags = (bits[order, None] >> np.arange(REMEMBERED_PIPES)) & 1 == 1
-        on = (flags[:, None] @ decode[samples[order, MODULE].astype(int)])[:, 0]
+        on = (bits[order, None] >> np.arange(high - low)) & 1 == 1
         # Each set of pipes once, at its least crowded place.
-        rows = np.unique(on @ (1 << np.arange(high - low)), return_index=True)[1]
+        rows = np.unique(bits[order], return_index=True)[1]
         rows = rows[on[rows].any(axis=1)]
         if len(rows) > 1 and on[0].any():
             middle = 2 * on[rows] @ across / on[rows].sum(axis=1)

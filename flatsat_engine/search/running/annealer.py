@@ -53,7 +53,7 @@ def anneal(
         for a, b, moves in allowance.slices(sweep, fewest=fewest)
     )
     if evaluator.estimates:
-        return _anneal_with_solves(evaluator, poses, forgets_start, slices, allowance, recipe.fewest_solves)
+        return _anneal_with_solves(evaluator, poses, forgets_start, slices, allowance, recipe)
     best = evaluator.candidate(poses)
     _set_best(world, best)
     for start, end, _, sweeps in slices:
@@ -64,27 +64,26 @@ def anneal(
 
 
 def _anneal_with_solves(
-    evaluator: Evaluator, poses: Poses, forgets_start: bool, slices: Slices, allowance: Allowance, fewest: int
+    evaluator: Evaluator, poses: Poses, forgets_start: bool, slices: Slices, allowance: Allowance, recipe: Recipe
 ) -> Candidate:
     """Anneal with the estimates corrected at intervals, and return the best of the layouts that were solved."""
     world, estimates, count = evaluator.world, evaluator.estimates, len(poses)
     affordable = SOLVING_SHARE * allowance.moves * estimates.move_cost / estimates.solve_cost
-    solves = int(np.clip(affordable, fewest, MOST_SOLVES))
+    solves = int(np.clip(affordable, recipe.fewest_solves, MOST_SOLVES))
     due = [FIRST_SOLVE + (1 - FIRST_SOLVE) * (number - 1) / solves for number in range(solves, 0, -1)]
     evaluator.reset_corrections()
     start = evaluator.estimate(poses) if forgets_start else evaluator.candidate(poses)
     solved = [] if forgets_start else [start]
     _set_best(world, start)
     for first, last, progress, sweeps in slices:
+        world["safety"] = recipe.safety
         kernel.anneal(world, first, last, sweeps)
         if due and due[-1] <= progress < 1:
             due = [later for later in due if later > progress]
-            present, estimated = world["poses"][0, :count], [estimate.values(world) for estimate in estimates]
+            present = world["poses"][0, :count]
             solved.append(evaluator.candidate(np.column_stack([present[key] for key in ("module", "x", "y", "angle")])))
             allowance.monitor.offer(solved[-1])
             _set_best(world, solved[-1])
-            for estimate, values in zip(estimates, estimated, strict=True):
-                estimate.add_safety(world, values)
     if not (solved and allowance.monitor.stop.is_set()):
         solved.append(evaluator.candidate(_get_best(world, count).poses))
         allowance.monitor.offer(solved[-1])

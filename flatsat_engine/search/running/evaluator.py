@@ -80,7 +80,7 @@ class Evaluator:
         """Evaluate layouts. Each gets a row with the columns SCORE, COST, EXCESS, ENERGY and the objectives' values."""
         out = np.empty((len(layouts), kernel.VALUES + OBJECTIVE_COUNT))
         world = self.world
-        world["smoothing"] = 0.0
+        world["smoothing"] = world["safety"] = 0.0
         kernel.evaluate(world, np.ascontiguousarray(layouts), out)
         return out
 

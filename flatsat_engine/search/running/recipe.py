@@ -66,6 +66,9 @@ class Recipe:
     pipe_assignment_shares: tuple[float, ...] = (0.05, 0.15, 0.3)
     # The solves that correct the estimates within each anneal, however small its budget.
     fewest_solves: int = 0
+    # How far inside its limit an estimate is kept, as a share of its typical differences. An anneal that ended right at
+    # a limit would fail its solve about every second time.
+    safety: float = 0.01
 
     def for_hot_spot(self, share: float) -> "Recipe":
         """Start at a lower annealing temperature, because moves off the pipes inflate the typical change of `hot_spot`.

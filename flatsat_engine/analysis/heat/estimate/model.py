@@ -51,9 +51,8 @@ class ReducedModel:
         self.rasters: dict[str, Raster] = {}
         for setting, own in zip(settings, floors, strict=True):
             bounded = tuple((*floor, _bounds(modules)) for floor, modules in own.items())
-            for modules, raster in zip(
-                own.values(), own and rasters_of(setting, bounded, self.resolution), strict=True
-            ):
+            rasters = rasters_of(setting, bounded, self.resolution) if own else []
+            for modules, raster in zip(own.values(), rasters, strict=True):
                 self.rasters |= {module.name: raster for module in modules}
 
     def _resolution(self, settings: list[Setting], floors: list[dict[tuple[Side, float], list[Module]]]) -> Resolution:

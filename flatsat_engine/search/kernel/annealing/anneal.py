@@ -51,8 +51,9 @@ def evaluate(worlds: Worlds, layouts: Tables, out: Table) -> None:
 @kernel
 def _remember_if_best(w: World) -> None:
     excess = _excess(w)
-    if excess < w.best_excess - 1e-12 or (excess <= w.best_excess and _cost(w) < w.best_cost - 1e-13):
-        w.best_excess, w.best_cost, w.best_score = excess, _cost(w), w.now.score
+    cost = _cost(w) + (0.0 if excess else w.now.limit_penalty)  # A legal layout pays only for a lack of safety.
+    if excess < w.best_excess - 1e-12 or (excess <= w.best_excess and cost < w.best_cost - 1e-13):
+        w.best_excess, w.best_cost, w.best_score = excess, cost, w.now.score
         for i in range(w.setup.components):
             pose = w.poses[i]
             w.best[i, 0], w.best[i, 1], w.best[i, 2], w.best[i, 3] = pose.module, pose.x, pose.y, pose.angle

@@ -8,7 +8,7 @@ from flatsat_engine.search.kernel.annealing.trial import aim, lift, put, undo
 from flatsat_engine.search.kernel.geometry.gaps import extent
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.memory.codes import WALL
-from flatsat_engine.search.kernel.memory.records import Counts, CountTable, Row, Table, World, Worlds
+from flatsat_engine.search.kernel.memory.records import Counts, CountTable, Pose, Row, Table, World, Worlds
 from flatsat_engine.search.kernel.scoring.pipe_loads import find_pipes
 
 
@@ -26,14 +26,27 @@ def _aim_at_pipe(w: World, i: int) -> None:
     aim(w, i, pose.module, pose.x - shift * pipe.along_y, pose.y + shift * pipe.along_x, pose.angle)
 
 
+@kernel
+def _among_panel_pipes(w: World, pose: Pose) -> int:
+    """The pipes that a pose is on, with a bit for each pipe of its panel instead of its module."""
+    module, bits = w.modules[pose.module], 0
+    for slot in range(module.pipes.first, module.pipes.stop):
+        bits |= (pose.pipes >> (slot - module.pipes.first) & 1) << (
+            w.indices[slot] - w.panels[module.panel].pipes.first
+        )
+    return bits
+
+
 @entry
 def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
     """Sample places for one component: rows of module, x, y, angle and excess, with each row's pipes as bits.
 
-    The first row is its present place. A place that breaks the component's own limits gets no pipes.
+    The first row is its present place. A place on another panel, or that breaks the component's own limits, gets no
+    pipes.
     """
     w = worlds[0]
     pose = w.poses[i]
+    panel = w.modules[pose.module].panel
     for row in range(len(places)):
         lift(w, i)
         if row:
@@ -45,7 +58,8 @@ def sample_places(worlds: Worlds, i: int, places: Table, pipes: Counts) -> None:
         find_pipes(w, i, row == 0)
         places[row, 0], places[row, 1], places[row, 2], places[row, 3] = pose.module, pose.x, pose.y, pose.angle
         places[row, 4] = w.tally.excess
-        pipes[row] = 0 if row and (w.components[i].violated[WALL] or pose.pipe_excess > 0) else pose.pipes
+        is_barred = w.components[i].violated[WALL] or pose.pipe_excess > 0 or w.modules[pose.module].panel != panel
+        pipes[row] = 0 if row and is_barred else _among_panel_pipes(w, pose)
         undo(w)
 
 

@@ -8,6 +8,7 @@ from flatsat_engine.search.kernel.jit import kernel
 from flatsat_engine.search.kernel.memory.codes import GROUPS, OBJECTIVE
 from flatsat_engine.search.kernel.memory.records import World
 from flatsat_engine.search.kernel.scoring.appraisal import appraise
+from flatsat_engine.search.kernel.scoring.cables import count_harness, follow_harness
 from flatsat_engine.search.kernel.scoring.pipe_loads import find_pipes
 from flatsat_engine.search.kernel.scoring.stacking import count_stack_height, follow_stack_height
 from flatsat_engine.search.kernel.scoring.totals import (
@@ -15,7 +16,6 @@ from flatsat_engine.search.kernel.scoring.totals import (
     displacement,
     follow_skyline,
     measure_thickness,
-    wiring,
 )
 from flatsat_engine.search.kernel.temperatures.estimate import (
     converge_temperatures,
@@ -70,13 +70,12 @@ def _add_tally(w: World, sign: int) -> None:
 
 @kernel
 def lift(w: World, i: int) -> None:
-    """Take a component out of the layout, saving its pose, and subtract its violations and cables from the totals."""
+    """Take a component out of the layout, saving its pose, and subtract its violations from the totals."""
     w.moved[w.moving] = i
     w.saved[w.moving] = w.poses[i]
     w.moving += 1
     w.lifted[i >> 6] |= bit(i)
     toggle_presence(w, i)
-    w.now.harness -= wiring(w, i)
     if w.poses[i].may_violate or w.hit_count:
         survey(w, i, False)
         _add_tally(w, -1)
@@ -103,7 +102,6 @@ def put(w: World, i: int, pushes: int, yielding: bool) -> None:
     _add_tally(w, 1)
     pose.may_violate = tally.violations
     w.hit_count += tally.hits
-    w.now.harness += wiring(w, i)
     toggle_presence(w, i)
 
 
@@ -130,6 +128,8 @@ def appraise_trial(w: World) -> None:
         contribute(w, i, was, -1)
         find_pipes(w, i, w.components[i].home_is_baseline > 0 and displacement(w, i, pose) == 0)
         contribute(w, i, pose, 1)
+        if w.components[i].wires.stop > w.components[i].wires.first:
+            follow_harness(w, slot)
         if heights_count and pose.module != was.module:
             _follow_undoably(w, was.module, i, -1)
             _follow_undoably(w, pose.module, i, 1)
@@ -203,7 +203,7 @@ def recount(w: World) -> None:
     """Compute every running sum afresh from the poses, and mark the components that are in violation."""
     setup, now = w.setup, w.now
     clear_index(w)
-    now.penalty = now.excess = now.off_pipe = now.harness = now.volume = now.soft_volume = now.displacement = 0.0
+    now.penalty = now.excess = now.off_pipe = now.volume = now.soft_volume = now.displacement = 0.0
     now.violations = now.changes = w.moving = w.changed_module_count = w.hit_count = 0
     now.moment_x, now.moment_y, now.moment_z = setup.fixed_moments[0], setup.fixed_moments[1], setup.fixed_moments[2]
     now.second_moment = setup.fixed_moments[3]
@@ -223,6 +223,7 @@ def recount(w: World) -> None:
         follow_skyline(w, w.poses[i].module, i, 1)
     if limits_changes(w):
         list_changed(w)
+    count_harness(w)
     measure_thickness(w)
     if setup.factor[STACK_PITCH] > 0:
         count_stack_height(w)

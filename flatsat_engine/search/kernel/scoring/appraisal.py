@@ -9,6 +9,7 @@ from flatsat_engine.search.kernel.memory.codes import (
     CHANGES,
     FIGURES,
     LIMITS,
+    OBJECTIVE,
     OBJECTIVE_COUNT,
     SLACK,
     TEMPERATURE,
@@ -17,6 +18,8 @@ from flatsat_engine.search.kernel.memory.codes import (
 from flatsat_engine.search.kernel.memory.records import World
 from flatsat_engine.search.kernel.scoring.objectives import value_of
 from flatsat_engine.search.kernel.violations.rules import breach_of_satellite
+
+HOT_SPOT = OBJECTIVE["hot_spot"]
 
 
 @kernel
@@ -27,15 +30,21 @@ def _exceed(w: World, limit: int, excess: float) -> None:
     w.now.limit_penalty += (excess + w.recipe.step) * w.limit_weight[limit]
 
 
+@inline
+def _hold(w: World, limit: int, excess: float, band: float) -> None:
+    """An estimate within `band` of its limit is legal, but is penalized so that the anneal keeps out of the band."""
+    if excess > -band:
+        w.now.limit_penalty += min(excess + band, band) * w.limit_weight[limit]
+        if excess > 0:
+            _exceed(w, limit, excess)
+
+
 @kernel
 def _check_temperatures(w: World) -> None:
     for i in range(w.setup.components):
-        if w.celsius[i] > w.thermals[i].limit:
-            _exceed(w, TEMPERATURE, (w.celsius[i] - w.thermals[i].limit) / w.estimate.typical_kelvin)
+        _hold(w, TEMPERATURE, (w.celsius[i] - w.thermals[i].limit) / w.estimate.typical_kelvin, w.safety)
     for index in range(w.estimate.limited):
-        pipe = w.limited_pipes[index]
-        if pipe.transport > pipe.limit:
-            _exceed(w, TRANSPORT, pipe.transport / pipe.limit - 1)
+        _hold(w, TRANSPORT, w.limited_pipes[index].transport / w.limited_pipes[index].limit - 1, w.safety)
 
 
 @inline
@@ -49,8 +58,10 @@ def _check_limits(w: World) -> None:
         w.limit_violated[limit] = 0
     for objective in range(OBJECTIVE_COUNT):
         over = w.values[objective] - setup.cap[objective]
-        if over > 0:
-            _exceed(w, objective, over / setup.scale[objective] * setup.components)
+        band = w.safety * w.estimate.typical_kelvin if objective == HOT_SPOT else 0.0
+        if over > -band:
+            factor = setup.components / setup.scale[objective]
+            _hold(w, objective, over * factor, band * factor)
     for slot in range(setup.satellite_rules.first, setup.satellite_rules.stop):
         rule = w.rules[w.indices[slot]]
         for figure in range(FIGURES):

@@ -2,8 +2,8 @@
 
 import math
 
-from flatsat_engine.search.kernel.geometry.gaps import norm, turned, z_extent
-from flatsat_engine.search.kernel.geometry.neighbours import is_present, pop_lowest
+from flatsat_engine.search.kernel.geometry.gaps import norm, z_extent
+from flatsat_engine.search.kernel.geometry.neighbours import pop_lowest
 from flatsat_engine.search.kernel.jit import inline, kernel
 from flatsat_engine.search.kernel.memory.codes import PIPE, RULE_KIND, SLACK
 from flatsat_engine.search.kernel.memory.records import Pose, World
@@ -70,27 +70,6 @@ def contribute(w: World, i: int, pose: Pose, sign: int) -> None:
         now.violations += sign
         now.excess += sign * pose.pipe_excess
         now.penalty += sign * pose.pipe_excess * component.weight[PIPE]
-
-
-@inline
-def _cable_end(w: World, i: int) -> tuple[float, float, float]:
-    component, pose = w.components[i], w.poses[i]
-    if not w.setup.connectors:
-        return pose.x, pose.y, pose.z
-    x, y, z = turned(pose, component.connector_x, component.connector_y, component.connector_z)
-    return pose.x + x, pose.y + y, pose.z + z
-
-
-@inline
-def wiring(w: World, i: int) -> float:
-    """The weighted Manhattan length of the cables between one component and those present."""
-    total = 0.0
-    for index in range(w.components[i].wires.first, w.components[i].wires.stop):
-        wire = w.wires[index]
-        if is_present(w, wire.partner):
-            (x, y, z), (far_x, far_y, far_z) = _cable_end(w, i), _cable_end(w, wire.partner)
-            total += wire.weight * (abs(x - far_x) + abs(y - far_y) + abs(z - far_z))
-    return total
 
 
 @kernel

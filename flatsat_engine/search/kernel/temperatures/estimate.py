@@ -116,7 +116,7 @@ def follow_temperatures(w: World) -> None:
     conclude(w)
     for limited in range(estimate.limited):
         # A trial that mends an overload must be seen to do so at once. Others can wait.
-        if w.limited_pipes[limited].kept > w.limited_pipes[limited].limit:
+        if w.limited_pipes[limited].kept > w.limited_pipes[limited].limit * (1 - w.safety):
             w.limited_pipes[limited].transport = transport_of(w, limited) + w.limited_pipes[limited].correction
 
 

@@ -41,7 +41,7 @@ def _integrate(w: World, raster: Raster, pose: Pose, port: int, x: float, y: flo
             )
             cell = min(max(row, 0), raster.rows - 1) * raster.columns + min(max(column, 0), raster.columns - 1)
             # With an unsigned index Numba does not test for a negative one, and so can vectorize the loop.
-            first, total = np.uint64(raster.first + cell * width), total + weight
+            first, total = np.uint64(raster.first + cell * width), total + float(weight)
             for k in range(width):
                 w.integrals[k] += weight * w.cells[first + np.uint64(k)]
     return float(4 * patch.half_length * patch.half_width / side**2 / max(total, 1e-30))
