@@ -44,6 +44,13 @@ def plate(seed: int, folder: Path) -> Problem:
     return replace(problem, components=tuple(limited))
 
 
+def without_heat(problem: Problem) -> Problem:
+    panels = tuple(replace(panel, sandwich=None, conductivity=None) for panel in problem.panels)
+    return replace(
+        problem.without_temperatures().with_components(problem.component, max_temperature=None), panels=panels
+    )
+
+
 def file_of(name: str, folder: Path) -> Path:
     kind, _, number = name.partition("-")
     if kind == "shelved":
@@ -53,7 +60,7 @@ def file_of(name: str, folder: Path) -> Path:
     elif kind == "plate":
         data = problem_to_data(plate(int(number), folder / name), folder)
     elif kind == "solids":
-        data = problem_to_data(plate(int(number), folder / name).without_temperatures(), folder)
+        data = problem_to_data(without_heat(plate(int(number), folder / name)), folder)
     else:
         return HERE / f"{name}.toml"
     (path := folder / f"{name}.json").write_text(json.dumps(data), "utf-8")
