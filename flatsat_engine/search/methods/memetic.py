@@ -1,6 +1,7 @@
 """The default method: differential evolution over whole components, with every trial layout annealed."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -8,13 +9,16 @@ from flatsat_engine.search.compiling.space import Poses
 from flatsat_engine.search.methods.exact_stage import EXACT_SHARE
 from flatsat_engine.search.methods.pipe_balancing import balance_pipes
 from flatsat_engine.search.methods.population import survivors, trial
+from flatsat_engine.search.methods.skyline import full_modules, packed
+from flatsat_engine.search.running.annealer import anneal
+from flatsat_engine.search.running.freezing import Freezing
 from flatsat_engine.search.running.monitor import Candidate
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages, Start, best_of
 from flatsat_engine.search.settings import Settings
 
-OPENING, POLISH = 0.04, 0.03
-"""The shares of the budget for the opening anneals and for the final polish."""
+OPENING, PACKING, POLISH = 0.04, 0.04, 0.03
+"""The shares of the budget for the opening anneals, for the skyline packer if it runs, and for the final polish."""
 CROSSOVER = 0.35
 SHORTEST_TRIAL, TRIAL_SOLVES = 20_000, 12
 """The fewest moves in a trial's anneal, and the solves that a trial takes besides if there are estimates."""
@@ -42,6 +46,8 @@ class Memetic:
             self.budget.measure_speed()
         if weights.get("pipe_peak", 0) >= sum(weights.values()) / 2 and not self.space.limits_changes:
             best = balance_pipes(stages, best)
+        # A packing is held in reserve. In the population it would crowd out better layouts that are not yet legal.
+        reserve = self._packings(best) if best.excess and not self.space.limits_changes else []
         rounds, kept_back = settings.rounds or 1, POLISH + (EXACT_SHARE if stages.evaluator.estimates else 0.0)
         for done in range(rounds):
             centre, share = best.poses if done else start.poses, (self.budget.left - kept_back) / (rounds - done)
@@ -52,17 +58,35 @@ class Memetic:
                 # With too many components for the time, a few slow anneals do better than breeding.
                 seeds = self._seeds(centre, self.budget.jobs(2 * max(1, int(trials / SLOW_ANNEAL / 2))))
                 best = best_of(best, stages.anneal(seeds, share, favourite))
+        best = best_of(best, reserve)
         if stages.finished:
             return best
         return best_of(best, stages.anneal([(best.poses, 0.0)] * self.budget.jobs(2), POLISH, self.recipe.polishing()))
 
     def _open(self, start: Candidate) -> tuple[Candidate, Recipe]:
-        """Short first anneals. Returns an early result, and whichever of the usual and the strict recipe did better."""
+        """Short first anneals, which fit the recipe to the problem. Returns an early result, and whichever of the usual
+        and the strict recipe did better.
+        """
         recipes = self.recipe, self.recipe.strict()
         kept = self.stages.anneal([(start.poses, LATE_OPENING)] * 2, OPENING / 4, *recipes)
-        lenient, strict = self.stages.anneal([(start.poses, self._seeding_phase)] * 2, OPENING * 3 / 4, *recipes)
+        freezing, evaluator = Freezing(self.space), self.stages.evaluator
+        jobs = [
+            partial(anneal, evaluator, recipe, start.poses, self._seeding_phase, self.stages.seed(), freezing=watcher)
+            for recipe, watcher in zip(recipes, (freezing, None), strict=True)
+        ]
+        lenient, strict = self.budget.spend(OPENING * 3 / 4, jobs)
+        self.recipe = self.recipe.for_freezing(freezing.phase)
         # The strict recipe is legal sooner in any case, so it is chosen only if its cost is lower too.
-        return best_of(start, [*kept, lenient, strict]), recipes[not strict.excess and strict.cost < lenient.cost]
+        is_strict_better = not strict.excess and strict.cost < lenient.cost
+        return best_of(start, [*kept, lenient, strict]), self.recipe.strict() if is_strict_better else self.recipe
+
+    def _packings(self, best: Candidate) -> list[Candidate]:
+        """A layout with its nearly full modules packed, if it has any. A short anneal then fits it to the rules."""
+        stages = self.stages
+        if not any(full_modules(self.space, best.poses)):
+            return []
+        (poses,) = self.budget.spend(PACKING, [partial(packed, self.space, best.poses, stages.seed())])
+        return stages.anneal([(poses, 0.0)], PACKING / 4, self.recipe.polishing())
 
     def _evolve(self, best: Candidate, centre: Poses, share: float, trials: float) -> Candidate:
         settings, recipe, jobs = self.settings, self.recipe, self.budget.jobs

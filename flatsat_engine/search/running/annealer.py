@@ -11,6 +11,7 @@ from flatsat_engine.search.kernel.annealing import anneal as kernel
 from flatsat_engine.search.kernel.memory.records import RECIPE
 from flatsat_engine.search.running.budget import MOVES_A_SLICE, Allowance
 from flatsat_engine.search.running.evaluator import VIOLATION_STEP, Evaluator
+from flatsat_engine.search.running.freezing import Freezing
 from flatsat_engine.search.running.monitor import Candidate
 from flatsat_engine.search.running.recipe import Recipe
 
@@ -28,10 +29,16 @@ Slices = Iterator[tuple[float, float, float, int]]
 
 
 def anneal(
-    evaluator: Evaluator, recipe: Recipe, poses: Poses, phase: float, seed: int, allowance: Allowance
+    evaluator: Evaluator,
+    recipe: Recipe,
+    poses: Poses,
+    phase: float,
+    seed: int,
+    allowance: Allowance,
+    freezing: Freezing | None = None,
 ) -> Candidate:
     """Anneal a layout and return the best one met. `phase`, from 0 to 1, is where in the cooling schedule to begin;
-    from 0 the first layout is forgotten.
+    from 0 the first layout is forgotten. `freezing` watches the anneal, unless there are estimates.
     """
     world, change = evaluator.world, evaluator.typical_change
     usual = SWEEP_A_COMPONENT * len(evaluator.space.movable)
@@ -43,9 +50,7 @@ def anneal(
     weight = recipe.first_weight * change
     evaluator.set_weights((weight, weight, weight, recipe.first_pipe_weight * change), weight)
     world["random"], world["estimate_gain"] = seed, recipe.early_rejection * change
-    forgets_start = (
-        recipe.initial_temperature * (recipe.final_temperature / recipe.initial_temperature) ** phase > _FORGETTING
-    )
+    forgets_start = recipe.temperature(phase) > _FORGETTING
     fewest = 2 * recipe.fewest_solves + 1 if evaluator.estimates else 1
     allowance = allowance.less((1 if forgets_start else 2) * evaluator.estimates.solve_seconds)
     slices = (
@@ -59,6 +64,8 @@ def anneal(
     for start, end, _, sweeps in slices:
         kernel.anneal(world, start, end, sweeps)
         allowance.monitor.offer(best := _get_best(world, len(poses)))
+        if freezing:
+            freezing.watch(_present(world, len(poses)), end, sweeps * sweep)
     # The layout is scored afresh, so that rounding in the running sums never passes for a gain.
     return evaluator.candidate(best.poses)
 
@@ -80,14 +87,17 @@ def _anneal_with_solves(
         kernel.anneal(world, first, last, sweeps)
         if due and due[-1] <= progress < 1:
             due = [later for later in due if later > progress]
-            present = world["poses"][0, :count]
-            solved.append(evaluator.candidate(np.column_stack([present[key] for key in ("module", "x", "y", "angle")])))
+            solved.append(evaluator.candidate(_present(world, count)))
             allowance.monitor.offer(solved[-1])
             _set_best(world, solved[-1])
     if not (solved and allowance.monitor.stop.is_set()):
         solved.append(evaluator.candidate(_get_best(world, count).poses))
         allowance.monitor.offer(solved[-1])
     return min(solved, key=lambda candidate: candidate.rank)
+
+
+def _present(world: NDArray[Any], count: int) -> Poses:
+    return np.column_stack([world["poses"][key][0, :count] for key in ("module", "x", "y", "angle")])
 
 
 def _set_best(world: NDArray[Any], best: Candidate) -> None:

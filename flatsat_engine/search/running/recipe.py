@@ -12,6 +12,8 @@ class Recipe:
     # The annealing temperature falls geometrically from phase 0 to phase 1.
     initial_temperature: float = 0.8
     final_temperature: float = 0.002
+    # An arrangement that freezes above this annealing temperature gets a schedule of its own.
+    early_freezing: float = 0.03
     # Smoothing of the objectives fades out between these phases.
     smooth_from: float = 0.7
     smooth_until: float = 0.95
@@ -70,6 +72,25 @@ class Recipe:
     # a limit would fail its solve about every second time.
     safety: float = 0.01
 
+    def temperature(self, phase: float) -> float:
+        return float(self.initial_temperature * (self.final_temperature / self.initial_temperature) ** phase)
+
+    def for_freezing(self, phase: float | None) -> "Recipe":
+        """Spend the moves around the annealing temperature at which the arrangement freezes, if that comes early.
+
+        It does where many cables pull the components tightly together. Colder moves then only polish. The pressure
+        needs a higher least weight, and such a dense layout gains more from long anneals than from breeding.
+        """
+        if phase is None or (freezing := self.temperature(phase)) < self.early_freezing:
+            return self
+        return replace(
+            self,
+            initial_temperature=min(self.initial_temperature, 3 * max(freezing, 2 * self.early_freezing)),
+            final_temperature=min(freezing / 3, self.early_freezing),
+            least_weight=5 * self.least_weight,
+            trial_moves=10 * self.trial_moves,
+        )
+
     def for_hot_spot(self, share: float) -> "Recipe":
         """Start at a lower annealing temperature, because moves off the pipes inflate the typical change of `hot_spot`.
         `share` is that objective's share of the weights.
@@ -105,8 +126,8 @@ class Recipe:
         """Cool further until nothing moves, on the true score and with no violation allowed."""
         cooler = replace(
             self.unsmoothed(),
-            initial_temperature=3 * self.final_temperature,
-            final_temperature=self.final_temperature / 100,
+            initial_temperature=3 * Recipe.final_temperature,
+            final_temperature=Recipe.final_temperature / 100,
         )
         return cooler.strict()
 
