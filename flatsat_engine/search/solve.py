@@ -28,9 +28,9 @@ from flatsat_engine.search.running.evaluator import BASE_DISPLACEMENT, REPAIR_BA
 from flatsat_engine.search.running.monitor import Candidate, Monitor
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages
+from flatsat_engine.search.running.timed_evaluator import TimedEvaluator
+from flatsat_engine.search.running.timetable import MENDING, Overheads, Timetable
 from flatsat_engine.search.settings import Progress, Settings
-from flatsat_engine.search.timed_evaluator import TimedEvaluator
-from flatsat_engine.search.timetable import MENDING, Overheads, Timetable
 from flatsat_engine.verdict import verdict_on
 
 COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."

@@ -17,8 +17,8 @@ from flatsat_engine.model import Placement
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.methods import tidy
+from flatsat_engine.search.running.timetable import Overheads, Timetable
 from flatsat_engine.search.solve import NO_TIME, build_evaluator, solve
-from flatsat_engine.search.timetable import Overheads, Timetable
 from tests.builders import component_at, plate_problem
 from tests.random_problems import random_problem
 from tests.search.estimates.test_temperatures import huddle

@@ -104,8 +104,8 @@ def _ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
 def _search(
     problem: "Problem", settings: Settings, should_stop: Callable[[], bool], started: float, to_come: float
 ) -> "Result":
+    from flatsat_engine.search.running.timetable import Overheads
     from flatsat_engine.search.solve import solve
-    from flatsat_engine.search.timetable import Overheads
 
     with progress_bar("Optimizing") as update:
 

@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatsat_engine.analysis.heat.estimate.model import ReducedModel
-from flatsat_engine.analysis.heat.temperatures import ROUGH, Temperatures, temperatures_of, uncooled
+from flatsat_engine.analysis.heat.temperatures import (
+    ROUGH,
+    Temperatures,
+    depends_on_temperatures,
+    temperatures_of,
+    uncooled,
+)
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.model import Problem
 from flatsat_engine.model.pose import place
@@ -28,9 +34,7 @@ _ONE_AT_A_TIME = 100_000
 class TemperatureEstimate(Estimate):
     @staticmethod
     def is_needed(problem: Problem) -> bool:
-        limited = any(c.max_temperature is not None for c in problem.components)
-        limited |= any(pipe.max_transport for pipe in problem.heat_pipes)
-        return bool(problem.radiators and (limited or problem.weights.get("hot_spot")))
+        return depends_on_temperatures(problem)
 
     def __init__(self, compiled: CompiledProblem, baseline: Result) -> None:
         self.space, self.problem = compiled.space, compiled.problem

@@ -8,12 +8,18 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from flatsat_engine import Settings, check, load, optimize
+from benchmarks import cases
+from flatsat_engine import Settings, check, optimize
 from flatsat_engine.analysis.explanations.change_list import change_list
+from flatsat_engine.analysis.heat.estimate.balance import Balance
+from flatsat_engine.analysis.heat.temperatures import temperatures_of
 from flatsat_engine.model import HeatPipe, Module, Panel, Placement
+from flatsat_engine.model.pose import place
 from flatsat_engine.search.kernel.annealing import anneal as kernel
 from flatsat_engine.search.kernel.jit import make_ready
 from flatsat_engine.search.solve import build_evaluator
+from soak.generating import generate
+from soak.trial import planted_result
 from tests.analysis.heat.panels import heated, random_heated
 from tests.builders import component_at, rectangle
 from tests.search.kernel.test_two_evaluators import annealed
@@ -35,17 +41,58 @@ def huddle(**changes):
     return heated(*(replace(c, **changes.get(c.name, {})) for c in components), heat_pipes=PIPES)
 
 
-def test_the_estimate_follows_the_solver_without_a_correction():
-    problem = load(Path(__file__).parents[3] / "benchmarks" / "thermal-32.toml")
+def poses_of(problem, layout):
+    return np.array([(problem.module_number[p.module], p.x, p.y, p.angle) for p in layout.values()], float)
+
+
+def random_moves(planted, count):
+    """Legal layouts that each differ from the planted one by a random move of one powered component."""
+    rng, problem = np.random.default_rng(0), planted.problem.without_temperatures()
+    problem = replace(problem, weights={"inertia": 1}, allow_tradeoffs=True)
+    geometry, poses = build_evaluator(check(problem)), poses_of(problem, planted.layout)
+    powered = [i for i in geometry.space.movable if problem.components[i].power]
+    while count:
+        moved, i = poses.copy(), rng.choice(powered)
+        moved[i] = geometry.space.random(rng)[i]
+        if geometry.estimate(moved).excess <= geometry.estimate(poses).excess:
+            count -= 1
+            yield moved
+
+
+@pytest.mark.filterwarnings("ignore::flatsat_engine.InputWarning")
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7])
+def test_over_random_moves_the_estimates_changes_track_the_judges(seed, tmp_path):
+    """These satellites have sandwiches with and without pipes, solid plates and milled ones."""
+    planted = planted_result(generate(seed), tmp_path)
+    problem, evaluator = planted.problem, build_evaluator(check(planted.problem))
+    names = list(planted.temperatures.components)
+    rows = [list(problem.component).index(name) for name in names]
+    estimated, solved = [], []
+    for poses in (poses_of(problem, planted.layout), *random_moves(planted, 5)):
+        evaluator.estimate(poses)
+        estimated.append(evaluator.world["celsius"][0, rows])
+        found = temperatures_of(problem, place(problem, evaluator.space.to_layout(poses)))
+        solved.append([found.components[name] for name in names])
+    estimated, solved = (np.subtract(figures[1:], figures[0]) for figures in (estimated, solved))
+    assert np.linalg.norm(estimated - solved) < 0.2 * np.linalg.norm(solved)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernels_solve_the_same_reduced_model_as_the_change_list(seed):
+    problem = random_heated(seed)
     evaluator = build_evaluator(check(problem))
-    elsewhere = optimize(replace(problem.without_temperatures(), weights={"inertia": 1}), Settings(effort=0.005)).layout
-    true = check(problem, elsewhere).temperatures.components
-    evaluator.estimate(
-        np.array([(problem.module_number[p.module], p.x, p.y, p.angle) for p in elsewhere.values()], float)
-    )
-    errors = evaluator.world["celsius"][0, :32] - [true[name] for name in elsewhere]
-    changes = np.subtract([*true.values()], [*check(problem).temperatures.components.values()])
-    assert np.median(np.abs(errors - np.median(errors))) < min(1.5, np.median(np.abs(changes - np.median(changes))) / 2)
+    poses = annealed(evaluator, seed, moves=2000).poses
+    (estimate,), world = evaluator.estimates, evaluator.world
+    world["thermals"]["correction"] = 0
+    evaluator.estimate(poses)
+    expected = Balance(estimate.model, place(problem, evaluator.space.to_layout(poses))).temperatures.components
+    assert world["celsius"][0, :6] == approx([*expected.values()], abs=0.2)
+
+
+def test_a_panel_with_no_pipes_is_cooled_as_well_as_by_a_grid_over_its_radiator():
+    file = Path(__file__).parents[3] / "benchmarks" / "cool" / "third.toml"
+    for method in ("memetic", "repair"):
+        assert optimize(cases.limited(file), Settings(method=method, effort=0.1)).feasible
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -61,15 +108,15 @@ def test_a_corrected_estimate_is_the_judges_and_its_running_sums_are_a_recount(s
         evaluator.world[0],
     )
     assert (found.score, found.excess == 0) == (approx(result.score), result.feasible)
-    assert sorted(world["pipe_nodes"]["transport"][: len(problem.heat_pipes)]) == approx(
+    assert sorted(world["limited_pipes"]["transport"][: len(problem.heat_pipes)]) == approx(
         sorted(result.temperatures.transport.values())
     )
 
     kernel.anneal(evaluator.world, 0.0, 0.0, 2)
-    running, present = world["unknowns"]["kept"][:6].copy(), world["poses"][:6]
+    running, present = world["kept_celsius"][:6].copy(), world["poses"][:6]
     recounted = evaluator.estimate(np.column_stack([present[key] for key in ("module", "x", "y", "angle")]))
     assert (recounted.poses != poses).any()
-    assert running == approx(world["unknowns"]["kept"][:6], abs=0.05)
+    assert running == approx(world["kept_celsius"][:6], abs=0.05)
 
 
 @pytest.mark.parametrize("method", ["memetic", "de"])

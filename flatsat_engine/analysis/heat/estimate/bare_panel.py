@@ -30,8 +30,8 @@ _TRIALS_A_MODE = 1.5
 """The slow modes are sought among this many times more trial fields (the Rayleigh-Ritz method)."""
 _LEAK = 0.5
 """κ as a share of the greatest λ. Each mode that is left out then lies at least two thirds in the near field."""
-_FINER = 1.5
-"""How much finer the mesh is than the judge's first one, which also follows the components' outlines."""
+_FINER, _MOST_CELLS = 1.5, 2500
+"""The mesh is finer than the judge's first one, which also follows the components' outlines, up to this many cells."""
 _LOADS_A_SOLVE = 8
 """So few columns stay in the processor's cache, which halves the time that all of them take."""
 
@@ -63,7 +63,8 @@ def bare_panel(setting: Setting, contact: float, usual: float, mode_count: int) 
     kelvin.
     """
     area = setting.plate.area
-    side = min(cell_side(setting, [Lump((0,), setting.plate, contact)]) / _FINER, math.sqrt(area / mode_count / 2))
+    side = max(cell_side(setting, [Lump((0,), setting.plate, contact)]) / _FINER, math.sqrt(area / _MOST_CELLS))
+    side = min(side, math.sqrt(area / mode_count / 2))
     network = rough_network(
         setting, [lump for _, lump in setting.pipes], setting.outlines, Grid.over(setting.plate, side)
     )

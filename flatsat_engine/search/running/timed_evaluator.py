@@ -7,7 +7,7 @@ from dataclasses import replace
 from flatsat_engine.search.compiling.space import Poses
 from flatsat_engine.search.running.evaluator import Evaluator
 from flatsat_engine.search.running.monitor import Candidate
-from flatsat_engine.search.timetable import Timetable
+from flatsat_engine.search.running.timetable import Timetable
 
 
 class TimedEvaluator(Evaluator):
