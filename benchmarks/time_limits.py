@@ -18,30 +18,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks import growth, temperatures
-from flatsat_engine import InputWarning, Placement, Problem, Settings, check, load, optimize
+from flatsat_engine import InputWarning, Problem, Settings, load, optimize
 from flatsat_engine.formats.problem import problem_to_data
-from soak.files import write_problem
 from soak.generating import generate
+from soak.trial import planted_result
 
 HERE = Path(__file__).parent
 CASES = "solids-14", "shelved-320", "shelved-3200", "thermal-32", "wall-64", "plate-5", "plate-14", "cooled-320"
-HEADROOM = 2.0
-"""In K: each limit of a plate is this far above the component's temperature in the baseline."""
 
 
 def plate(seed: int, folder: Path) -> Problem:
     """One of the soak's satellites, with its planted layout as the baseline. Seeds 5 and 14 have a milled plate."""
-    satellite = generate(seed)
-    problem, components = load(write_problem(satellite, folder)), []
-    for component in problem.components:
-        pose = satellite.planted[component.name]
-        modules = (module for module in problem.modules if module.panel == pose.panel.name)
-        module = min(modules, key=lambda module: abs(problem.surface_z(module) - pose.z))
-        components.append(replace(component, placement=Placement(module.name, pose.x, pose.y, pose.angle)))
-    found = check(replace(problem, components=tuple(components))).temperatures
-    assert found
-    limited = (replace(c, max_temperature=found.components[c.name] + found.doubt + HEADROOM) for c in components)
-    return replace(problem, components=tuple(limited))
+    planted = planted_result(generate(seed), folder)
+    components = (replace(c, placement=planted.layout[c.name]) for c in planted.problem.components)
+    return replace(planted.problem, components=tuple(components))
 
 
 def without_heat(problem: Problem) -> Problem:

@@ -8,7 +8,7 @@ from flatsat_engine.search.running.budget import Allowance
 from flatsat_engine.search.running.monitor import Candidate, Monitor
 from flatsat_engine.search.running.stages import Stages, best_of
 
-EXACT_SHARE, SOLVES_AN_ANNEAL, LAST_TRIES = 0.15, 1.5, 3
+EXACT_SHARE, SOLVES_AN_ANNEAL, LAST_TRIES = 0.08, 1.5, 3
 """The stage's share of the budget; the length of each anneal, in exact solves; and the extra anneals beyond the budget.
 """
 SAFER, NEAR_MISS = 3, 0.3

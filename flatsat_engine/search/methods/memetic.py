@@ -17,7 +17,7 @@ from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.running.stages import Stages, Start, best_of
 from flatsat_engine.search.settings import Settings
 
-OPENING, PACKING, POLISH = 0.04, 0.04, 0.03
+OPENING, PACKING, POLISH = 0.04, 0.08, 0.03
 """The shares of the budget for the opening anneals, for the skyline packer if it runs, and for the final polish."""
 CROSSOVER = 0.35
 SHORTEST_TRIAL, TRIAL_SOLVES = 20_000, 12
@@ -86,7 +86,7 @@ class Memetic:
         if not any(full_modules(self.space, best.poses)):
             return []
         (poses,) = self.budget.spend(PACKING, [partial(packed, self.space, best.poses, stages.seed())])
-        return stages.anneal([(poses, 0.0)], PACKING / 4, self.recipe.polishing())
+        return stages.anneal([(poses, 0.0)], PACKING / 8, self.recipe.polishing())
 
     def _evolve(self, best: Candidate, centre: Poses, share: float, trials: float) -> Candidate:
         settings, recipe, jobs = self.settings, self.recipe, self.budget.jobs

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -19,6 +20,9 @@ from tests.random_problems import engineered, random_problem, with_bends, with_r
 from tests.search.kernel.test_two_evaluators import annealed, evaluator_of
 
 
+# Plain Python is slow, so the thermal model is made small.
+@patch.multiple("flatsat_engine.analysis.heat.estimate.ports", _USUAL_PORTS=1, _SPARE_PORTS=2)
+@patch.multiple("flatsat_engine.analysis.heat.estimate.model", _FEWEST_MODES=4, _MODES_A_COMPONENT=0)
 def short_anneals():
     """The score and excess of a random layout and of an annealed one, for problems that use most of the kernels."""
     make_ready()

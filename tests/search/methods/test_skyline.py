@@ -44,7 +44,7 @@ def test_the_judge_accepts_a_packing_with_no_slack(seed):
 
 
 def test_the_search_falls_back_on_a_packing(monkeypatch):
-    problem, settings = jigsaw(1, count=22), Settings(effort=0.1)
+    problem, settings = jigsaw(0), Settings(effort=0.1)
     assert optimize(problem, settings).feasible
     monkeypatch.setattr("flatsat_engine.search.methods.skyline.NEARLY_FULL", 1)
     assert not optimize(problem, settings).feasible

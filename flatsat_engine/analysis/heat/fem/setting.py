@@ -114,8 +114,9 @@ def even_temperature(settings: list[Setting], power: float) -> float:
 
 
 def kelvin_losing(radiant: float, linear: float, watts: float) -> float:
-    """Solve radiant · T⁴ + linear · T = watts. It has one positive root, and no other has a greater real part."""
-    return float(np.roots([radiant, 0, 0, linear, -watts]).real.max())
+    """Solve radiant · T⁴ + linear · T = watts. The greatest real root is the only positive one."""
+    roots = np.roots([radiant, 0, 0, linear, -watts])
+    return float(roots[np.abs(roots.imag) <= 1e-6 * np.abs(roots)].real.max())
 
 
 def lump_of(problem: Problem, box: Box) -> Lump:
