@@ -47,7 +47,7 @@ def cabled(count: int, seed: int) -> Problem:
 def piped(count: int, seed: int) -> Problem:
     """Boxes that cover 45% of the face, over twelve heat pipes whose peak load is to be lowered."""
     problem, rng = tight_packing(count, 0.45, seed), np.random.default_rng(seed)
-    pipes = tuple(HeatPipe(f"P{x}", "main", (x, 0), (x, 600), 30) for x in range(60, 1000, 80))
+    pipes = tuple(HeatPipe(f"P{x}", "main", (x, 0), (x, 600), 10) for x in range(60, 1000, 80))
     powered = tuple(replace(c, power=float(rng.integers(2, 60)), angles=(0.0,)) for c in problem.components)
     return replace(
         problem,

@@ -1,5 +1,6 @@
 """Fitting the cooling schedule to where a layout freezes."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.generated import cabled
@@ -21,4 +22,5 @@ def fitted_recipe(monkeypatch, problem):
 def test_only_a_layout_that_freezes_early_gets_a_schedule_of_its_own(monkeypatch):
     roomy = load(Path(__file__).parents[2] / "benchmarks" / "flatsat-32.toml")
     assert fitted_recipe(monkeypatch, roomy) == Recipe()
+    assert fitted_recipe(monkeypatch, replace(roomy, max_move=150)) == Recipe()
     assert fitted_recipe(monkeypatch, cabled(40, 1)).final_temperature > 4 * Recipe.final_temperature

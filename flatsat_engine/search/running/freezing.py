@@ -14,6 +14,9 @@ FLUID = 0.35
 class Freezing:
     def __init__(self, space: Space) -> None:
         self._space, self._moves = space, 0
+        # Limits on moving also keep components in their places, which would pass for freezing.
+        problem = space.problem
+        self._is_free = not space.limits_changes and all(problem.max_move_of(c) is None for c in problem.components)
         self._last: Poses | None = None
         self._looks: list[tuple[float, bool]] = []
 
@@ -30,11 +33,11 @@ class Freezing:
 
     @property
     def phase(self) -> float | None:
-        """The phase that best divides the fluid looks from the others. None if it was never fluid, or too short.
+        """The phase that best divides the fluid looks from the others. None if the anneal does not tell.
 
         It is not simply the last fluid look, because rising penalties stir a frozen layout now and then.
         """
-        if len(self._looks) < FEWEST_LOOKS:
+        if not self._is_free or len(self._looks) < FEWEST_LOOKS:
             return None
         lead = np.cumsum([1 if is_fluid else -1 for _, is_fluid in self._looks])
         return self._looks[int(lead.argmax())][0] if lead.max() > 0 else None

@@ -20,7 +20,8 @@ from tests.random_problems import engineered, random_problem, with_bends, with_r
 from tests.search.kernel.test_two_evaluators import annealed, evaluator_of
 
 
-# Plain Python is slow, so the thermal model is made small.
+# Plain Python is slow, so the thermal model is made small and the typical change is not measured.
+@patch("flatsat_engine.search.running.evaluator.Evaluator._typical_change", lambda *_: 0.01)
 @patch.multiple("flatsat_engine.analysis.heat.estimate.ports", _USUAL_PORTS=1, _SPARE_PORTS=2)
 @patch.multiple("flatsat_engine.analysis.heat.estimate.model", _FEWEST_MODES=4, _MODES_A_COMPONENT=0)
 def short_anneals():
