@@ -11,7 +11,7 @@ from flatsat_engine.analysis.explanations.excuses import Excuses
 from flatsat_engine.analysis.explanations.impossible import why_impossible
 from flatsat_engine.analysis.heat.temperatures import depends_on_temperatures
 from flatsat_engine.analysis.judge import Result, Run
-from flatsat_engine.model import Problem
+from flatsat_engine.model import TOLERANCE, Problem
 from flatsat_engine.search.as_built import with_gaps_closed, within_waivers
 from flatsat_engine.search.compiling.problem import CompiledProblem
 from flatsat_engine.search.compiling.space import Space
@@ -38,7 +38,12 @@ IMPOSSIBLE_SHARE = 0.05
 """The share of the search given to a problem that is proved impossible, to find a least bad layout to look at."""
 NO_TIME = (
     "The time limit leaves no time for the temperature solves of a search, so the baseline is kept. "
-    "Give a longer limit, or none."
+    "Give a limit of {seconds:.0f} s or more, or none."
+)
+LATE = "The time limit is overrun, because setting up and judging this problem take longer than it allows."
+OFF_GRID = (
+    "Every violation is smaller than the grid of {grid:g} mm on which components are placed. "
+    "A legal layout may exist between its points: set grid = 0 in the problem."
 )
 REPORT_EVERY = 0.1
 
@@ -58,7 +63,7 @@ def solve(
     timetable, needs_model = Timetable(monitor, baseline, overheads or Overheads()), depends_on_temperatures(problem)
 
     def unsearched() -> Result:
-        report(Progress(0.0, monitor.elapsed, message=NO_TIME))
+        report(Progress(0.0, monitor.elapsed, message=NO_TIME.format(seconds=timetable.enough)))
         report(Progress(1.0, monitor.elapsed, baseline.score, True, baseline.layout))
         return replace(baseline, run=Run(settings.seed, settings.record(), history=((0, baseline.score),)))
 
@@ -105,6 +110,10 @@ def solve(
     result = baseline if layout == baseline.layout else verdict_on(problem, layout, scales=baseline.scales)
     if baseline.feasible and not _improves(result, baseline):
         result = baseline
+    if result.violations and all(v.unit == "mm" and v.amount <= problem.grid + TOLERANCE for v in result.violations):
+        report(Progress(1.0, monitor.elapsed, message=OFF_GRID.format(grid=problem.grid)))
+    if not timetable.has_time_for():
+        report(Progress(1.0, monitor.elapsed, message=LATE))
     report(Progress(1.0, monitor.elapsed, result.score, result.feasible, result.layout))
     steps = [] if settings.method == "repair" else [p for p in monitor.history if p[0] < monitor.evaluations]
     history = (*steps, (monitor.evaluations, result.score)) if result.feasible else ()

@@ -87,7 +87,7 @@ def test_with_no_time_for_solves_a_legal_baseline_is_kept_and_the_user_is_told(m
     solves, messages = calls_of(monkeypatch, solving, "solve_panel"), []
     result = solve(huddle(), Settings(time_limit=5), lambda progress: messages.append(progress.message), overheads=LATE)
     assert result.feasible and result.layout == huddle().baseline
-    assert NO_TIME in messages
+    assert any(message.startswith(NO_TIME[:40]) for message in messages)
     assert len(solves) == 1
 
 
@@ -96,7 +96,7 @@ def test_an_illegal_baseline_is_searched_however_late_and_the_result_is_judged_i
     problem = huddle(A={"placement": Placement("front", 490, 300)})
     messages = []
     result = solve(problem, Settings(method=method, time_limit=1), lambda p: messages.append(p.message), overheads=LATE)
-    assert NO_TIME not in messages
+    assert not any(message.startswith(NO_TIME[:40]) for message in messages)
     assert result.findings == check(problem, result.layout).findings
 
 

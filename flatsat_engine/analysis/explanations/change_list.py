@@ -14,7 +14,7 @@ from flatsat_engine.model import TOLERANCE, Placement, Problem
 from flatsat_engine.model.pose import Box, place
 from flatsat_engine.model.waiver import Identity
 
-_MOST_COMPONENTS = 400
+MOST_PRICED = 400
 """Each change takes a solve of the reduced thermal model, whose time grows with the cube of the components."""
 
 
@@ -61,7 +61,7 @@ def change_list(result: Result, excuses: Excuses = NO_EXCUSES) -> list[Change]:
 
 def counts_temperatures(result: Result) -> bool:
     """Whether the change list takes temperatures into account."""
-    return bool(result.temperatures) and len(result.layout) <= _MOST_COMPONENTS
+    return bool(result.temperatures) and len(result.layout) <= MOST_PRICED
 
 
 def _may_matter(problem: Problem) -> bool:

@@ -70,7 +70,8 @@ def _check_panels(problem: Problem, complaints: Complaints) -> None:
                     place, "has a radiator but conducts nothing; give its sandwich, or its conductivity if it is solid."
                 )
         elif bound := [c.name for c in problem.components if _needs(problem, c, panel.name)]:
-            complaints.error(place, f"has no radiator, so the heat of {listed(bound, 3)} has nowhere to go; add one.")
+            fix = "add one" if problem.radiators else "add one, or remove every panel's sandwich and conductivity"
+            complaints.error(place, f"has no radiator, so the heat of {listed(bound, 3)} has nowhere to go; {fix}.")
 
 
 def _needs(problem: Problem, component: Component, panel: str) -> bool:

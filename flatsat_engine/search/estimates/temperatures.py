@@ -27,6 +27,8 @@ _MOVE, _MOVE_A_PORT, _UNKNOWN = 5.0, 0.06, 13.0
 """Costs in plain moves: what the estimate adds to a move, that for each port, and one unknown of a solve."""
 _TYPICAL = 0.15
 """The differences that a layout makes, as a share of how far the hottest component stands above the skins."""
+_DEEPEST = 1000.0
+"""In K: further below zero than any layout could take `hot_spot`."""
 _ONE_AT_A_TIME = 100_000
 """A solve with more unknowns takes so much memory that threads wait for each other."""
 
@@ -62,6 +64,9 @@ class TemperatureEstimate(Estimate):
     def install(self, world: NDArray[Any]) -> None:
         fill(world, self.model, self._pipes, self._waived)
         world["estimate"]["typical_kelvin"] = self._typical_kelvin
+        # hot_spot stops at 0. If it is the only objective, cooling further costs no score.
+        is_alone = [name for name, weight in self.problem.weights.items() if weight] == ["hot_spot"]
+        world["estimate"]["floor"] = -_DEEPEST if is_alone else 0.0
 
     def correct(self, world: NDArray[Any], poses: Poses, exact: bool) -> bool:
         problem, state = self.problem, world[0]

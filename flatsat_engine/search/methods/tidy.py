@@ -87,6 +87,8 @@ def _reversals(space: Space, groups: list[list[int]], poses: Poses) -> Iterator[
     yield moved, home[moved]
     for i in moved:
         yield [i], home[i]
+        if poses[i, MODULE] != home[i, MODULE] and (poses[i, X:] != home[i, X:]).any():
+            yield [i], np.append(poses[i, MODULE], home[i, X:])
         if poses[i, ANGLE] != home[i, ANGLE]:
             yield [i], np.append(poses[i, :ANGLE], home[i, ANGLE])
             yield [i], np.append(home[i, :ANGLE], poses[i, ANGLE])

@@ -52,8 +52,8 @@ class Evaluator:
             variants = np.repeat(layout[None], 33, axis=0)
             moved = rng.choice(self.space.movable, 32)
             variants[np.arange(1, 33), moved] = donor[moved]
-            scores = self.rows(variants)[:, kernel.SCORE]
-            changes.append(np.abs(scores[1:] - scores[0]).mean())
+            costs = self.rows(variants)[:, kernel.COST]  # Moving has no price yet.
+            changes.append(np.abs(costs[1:] - costs[0]).mean())
         return float(np.mean(changes or 0.0))
 
     @property

@@ -1,8 +1,12 @@
 """Fitting a search, and the work before and after it, into a time limit. The times are measured in the run."""
 
 import math
+import time
 from dataclasses import dataclass
 
+import numpy as np
+
+from flatsat_engine.analysis.explanations.change_list import MOST_PRICED
 from flatsat_engine.analysis.heat.temperatures import ROUGH, has_thermal_limits, temperatures_of
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.model.pose import place
@@ -32,6 +36,15 @@ class Overheads:
     to_come: float = 0.0
 
 
+def _pricing_seconds(count: int) -> float:
+    """The change list solves the reduced model for each component, by a product and a solve of about this size."""
+    if count > MOST_PRICED:
+        return 0.0
+    matrix, started = np.eye(count), time.thread_time()
+    np.linalg.solve(matrix @ matrix, matrix)
+    return count * (time.thread_time() - started)
+
+
 class Timetable:
     """All times are on the monitor's clock. Without a limit, there is time for everything."""
 
@@ -43,6 +56,16 @@ class Timetable:
         """The seconds of the longest exact and rough solves so far, and of a verdict without its solve."""
         self._has_limits, self._has_solved_exactly = has_thermal_limits(baseline.problem), False
         self._due = self._limit - overheads.spent - overheads.to_come - VERDICTS_TO_FINISH * self.verdict
+        if monitor.seconds and baseline.problem.radiators:
+            self._due -= _pricing_seconds(len(baseline.problem.components))
+
+    @property
+    def enough(self) -> float:
+        """A limit that would leave a search as long as the work around it, rounded up to 5 s."""
+        around = (
+            self._limit - self._due + self._baseline.seconds + self.exact + SOLVES_TO_MODEL * (self.rough or self.exact)
+        )
+        return 5 * math.ceil(2 * around / 5)
 
     def has_time_for(self, exact: float = 0, rough: float = 0) -> bool:
         """Whether so many solves, and then finishing, would end in time."""

@@ -13,7 +13,7 @@ from flatsat_engine import Settings, check, optimize
 from flatsat_engine.analysis.explanations.change_list import change_list
 from flatsat_engine.analysis.heat.estimate.balance import Balance
 from flatsat_engine.analysis.heat.temperatures import temperatures_of
-from flatsat_engine.model import HeatPipe, Module, Panel, Placement
+from flatsat_engine.model import HeatPipe, Module, Panel, Placement, Radiator
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.kernel.annealing import anneal as kernel
 from flatsat_engine.search.kernel.jit import make_ready
@@ -187,7 +187,7 @@ def test_the_change_list_weighs_temperatures_unless_that_takes_too_long(monkeypa
             check(problem, result.layout | {name: change.before}).score - result.score, rel=0.15
         )
     assert [blocker.kind for blocker in changes["A"].blockers] == ["temperature"]
-    monkeypatch.setattr("flatsat_engine.analysis.explanations.change_list._MOST_COMPONENTS", 0)
+    monkeypatch.setattr("flatsat_engine.analysis.explanations.change_list.MOST_PRICED", 0)
     assert [(change.worth, change.blockers) for change in change_list(result)] == [(0, ())] * 2
 
 
@@ -199,3 +199,16 @@ def test_repair_goes_only_as_far_onto_a_pipe_as_it_must():
     assert (check(limited).feasible, result.feasible) == (False, True)
     assert result.temperatures.margins(limited)["Radio"] < 3
     assert abs(result.layout["Radio"].x - 300) < 30
+
+
+def test_cooling_goes_on_where_hot_spot_has_reached_zero():
+    """The cold plate is warmer than the radiator, so far from it the panel is below its even temperature."""
+    sinks = (
+        Radiator("main", "rear", -70, emissivity=0.85),
+        Radiator("main", "rear", 20, rectangle(0, 0, 60, 600), conductance=2000),
+    )
+    problem = heated(component_at("A", 400, 300, power=3), radiators=sinks)
+    before, far = check(problem), check(problem, {"A": Placement("front", 850, 300)})
+    assert before.objectives["hot_spot"] == 0
+    assert optimize(problem, QUICK).temperatures.components["A"] < far.temperatures.components["A"] + 1
+    assert far.temperatures.components["A"] < before.temperatures.components["A"] - 3

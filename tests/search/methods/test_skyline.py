@@ -54,3 +54,19 @@ def test_a_roomy_module_is_left_to_the_annealer():
     problem = jigsaw(0)
     space = Space(replace(problem, components=problem.components[:8]))
     assert [*full_modules(space, space.random(np.random.default_rng(0)))] == []
+
+
+def test_a_fit_that_only_the_grid_prevents_is_said_to_be_so():
+    outline, messages = rectangle(0, 0, 66.6, 33.3), []
+    pair = tuple(Component(name, (33.3, 33.3, 20), 1) for name in "AB")
+    problem = replace(
+        jigsaw(0),
+        modules=(Module("deck", "main", "front", outline),),
+        panels=(Panel("main", outline, 5),),
+        components=pair,
+    )
+    assert not optimize(
+        problem, Settings(effort=0.1), on_progress=lambda progress: messages.append(progress.message)
+    ).feasible
+    assert any("grid = 0" in message for message in messages)
+    assert optimize(replace(problem, grid=0), Settings(effort=0.1)).feasible

@@ -16,6 +16,7 @@ from flatsat_engine.search.kernel.annealing.trial import (
 from flatsat_engine.search.kernel.jit import entry, kernel
 from flatsat_engine.search.kernel.memory.codes import GROUPS, LIMITS, MOVES, OBJECTIVE_COUNT
 from flatsat_engine.search.kernel.memory.records import Table, Tables, World, Worlds
+from flatsat_engine.search.kernel.scoring.appraisal import HOT_SPOT
 
 SCORE, COST, EXCESS, ENERGY, VALUES = range(5)
 """Columns of `evaluate`'s output; the objectives start at the last."""
@@ -31,7 +32,8 @@ def _excess(w: World) -> float:
 
 @kernel
 def _cost(w: World) -> float:
-    return w.now.score + w.setup.price_of_moving * w.now.displacement
+    below_zero = w.setup.factor[HOT_SPOT] * min(w.estimate.hot_spot, 0.0)
+    return w.now.score + below_zero + w.setup.price_of_moving * w.now.displacement
 
 
 @entry

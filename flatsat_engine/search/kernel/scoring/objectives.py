@@ -104,7 +104,8 @@ def stack_pitch(w: World) -> Value:
 
 @kernel
 def hot_spot(w: World) -> Value:
-    return w.estimate.hot_spot, w.estimate.soft_hot_spot - w.estimate.hot_spot
+    value = max(w.estimate.hot_spot, 0.0)
+    return value, w.estimate.soft_hot_spot - value
 
 
 value_of = switch(dict(enumerate(counterparts(OBJECTIVES, globals()).values())))

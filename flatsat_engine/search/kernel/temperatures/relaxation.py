@@ -82,7 +82,7 @@ def _find_linearisation_errors(w: World) -> None:
 @kernel
 def conclude(w: World) -> None:
     """Work out the components' temperatures and the hot spot from the ports."""
-    estimate, hottest = w.estimate, 0.0
+    estimate, hottest = w.estimate, float(w.estimate.floor)
     _find_linearisation_errors(w)
     for i in range(w.setup.components):
         own, source = w.thermals[i], w.sources[i]
