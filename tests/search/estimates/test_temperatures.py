@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 from benchmarks import cases
+from benchmarks.tracking import tracking_error
 from flatsat_engine import Settings, check, optimize
 from flatsat_engine.analysis.explanations.change_list import change_list
 from flatsat_engine.analysis.heat.estimate.balance import Balance
-from flatsat_engine.analysis.heat.temperatures import temperatures_of
 from flatsat_engine.model import HeatPipe, Module, Panel, Placement, Radiator
 from flatsat_engine.model.pose import place
 from flatsat_engine.search.kernel.annealing import anneal as kernel
@@ -41,40 +41,11 @@ def huddle(**changes):
     return heated(*(replace(c, **changes.get(c.name, {})) for c in components), heat_pipes=PIPES)
 
 
-def poses_of(problem, layout):
-    return np.array([(problem.module_number[p.module], p.x, p.y, p.angle) for p in layout.values()], float)
-
-
-def random_moves(planted, count):
-    """Legal layouts that each differ from the planted one by a random move of one powered component."""
-    rng, problem = np.random.default_rng(0), planted.problem.without_temperatures()
-    problem = replace(problem, weights={"inertia": 1}, allow_tradeoffs=True)
-    geometry, poses = build_evaluator(check(problem)), poses_of(problem, planted.layout)
-    powered = [i for i in geometry.space.movable if problem.components[i].power]
-    while count:
-        moved, i = poses.copy(), rng.choice(powered)
-        moved[i] = geometry.space.random(rng)[i]
-        if geometry.estimate(moved).excess <= geometry.estimate(poses).excess:
-            count -= 1
-            yield moved
-
-
 @pytest.mark.filterwarnings("ignore::flatsat_engine.InputWarning")
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 6, 8])
 def test_over_random_moves_the_estimates_changes_track_the_judges(seed, tmp_path):
     """These satellites have sandwiches with and without pipes, solid plates and milled ones."""
-    planted = planted_result(generate(seed), tmp_path)
-    problem, evaluator = planted.problem, build_evaluator(check(planted.problem))
-    names = list(planted.temperatures.components)
-    rows = [list(problem.component).index(name) for name in names]
-    estimated, solved = [], []
-    for poses in (poses_of(problem, planted.layout), *random_moves(planted, 5)):
-        evaluator.estimate(poses)
-        estimated.append(evaluator.world["celsius"][0, rows])
-        found = temperatures_of(problem, place(problem, evaluator.space.to_layout(poses)))
-        solved.append([found.components[name] for name in names])
-    estimated, solved = (np.subtract(figures[1:], figures[0]) for figures in (estimated, solved))
-    assert np.linalg.norm(estimated - solved) < 0.2 * np.linalg.norm(solved)
+    assert tracking_error(planted_result(generate(seed), tmp_path), moves=5) < 0.2
 
 
 @pytest.mark.parametrize("seed", range(4))
