@@ -33,7 +33,7 @@ from flatsat_engine.search.running.timetable import MENDING, Overheads, Timetabl
 from flatsat_engine.search.settings import Progress, Settings
 from flatsat_engine.verdict import verdict_on
 
-COMPILING = "Compiling the search kernels. This takes up to a minute, once, and is not counted in a time limit."
+COMPILING = "Compiling the search kernels. This takes a minute or two, once, and is not counted in a time limit."
 IMPOSSIBLE_SHARE = 0.05
 """The share of the search given to a problem that is proved impossible, to find a least bad layout to look at."""
 NO_TIME = (
