@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import generated
-from flatsat_engine import Placement, Problem, check, load
+from flatsat_engine import Placement, Problem, Result, check, load
 from soak.generating import generate
 from soak.trial import planted_result
 
@@ -26,11 +26,16 @@ class Case:
     method: str = "memetic"
 
 
-def known_hottest(file: Path) -> float:
-    """The hottest component, in °C, of the layout in the `.known.json` beside a problem file."""
+def known_result(file: Path) -> Result:
+    """The verdict on the layout in the `.known.json` beside a problem file."""
     rows = json.loads(file.with_suffix(".known.json").read_bytes())["placements"]
     layout = {row["name"]: Placement(row["module"], row["x"], row["y"], row["angle"]) for row in rows}
-    temperatures = check(load(file), layout).temperatures
+    return check(load(file), layout)
+
+
+def known_hottest(file: Path) -> float:
+    """The hottest component of the known layout, in °C."""
+    temperatures = known_result(file).temperatures
     assert temperatures
     return max(temperatures.components.values())
 

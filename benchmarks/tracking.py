@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import COOL, HERE
+from benchmarks.cases import COOL, HERE, known_result
 from flatsat_engine import InputWarning, Problem, Result, check, load
 from flatsat_engine.analysis.heat.temperatures import temperatures_of
 from flatsat_engine.model import Layout
@@ -70,8 +70,9 @@ def main() -> None:
     warnings.simplefilter("ignore", InputWarning)
     make_ready()
     print("| Case | Error |\n|---|---|")
-    for file in (*(HERE / "cool" / f"{name}.toml" for name in COOL), HERE / "thermal-32.toml"):
-        print(f"| {file.stem} | {tracking_error(check(load(file)), arguments.moves):.1%} |", flush=True)
+    starts = {name: known_result(HERE / "cool" / f"{name}.toml") for name in COOL}
+    for name, start in (starts | {"thermal-32": check(load(HERE / "thermal-32.toml"))}).items():
+        print(f"| {name} | {tracking_error(start, arguments.moves):.1%} |", flush=True)
     errors = []
     for seed in range(arguments.satellites):
         with tempfile.TemporaryDirectory() as folder:
