@@ -1,13 +1,13 @@
 """One problem of every kind that the search meets. All are illustrative."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from benchmarks import generated
-from flatsat_engine import Placement, Problem, Result, check, load
+from flatsat_engine import Problem, Result, check, load
+from flatsat_engine.formats.loading import read_layout
 from soak.generating import generate
 from soak.trial import planted_result
 
@@ -28,9 +28,8 @@ class Case:
 
 def known_result(file: Path) -> Result:
     """The verdict on the layout in the `.known.json` beside a problem file."""
-    rows = json.loads(file.with_suffix(".known.json").read_bytes())["placements"]
-    layout = {row["name"]: Placement(row["module"], row["x"], row["y"], row["angle"]) for row in rows}
-    return check(load(file), layout)
+    problem = load(file)
+    return check(problem, read_layout(file.with_suffix(".known.json"), problem))
 
 
 def known_hottest(file: Path) -> float:

@@ -38,10 +38,11 @@ def random_moves(start: Result, count: int) -> Iterator[Poses]:
     problem = replace(problem, weights={"inertia": 1}, allow_tradeoffs=True)
     geometry, poses = build_evaluator(check(problem)), poses_of(problem, start.layout)
     powered = [i for i in geometry.space.movable if problem.components[i].power]
+    excess = geometry.estimate(poses).excess
     while count:
         moved, i = poses.copy(), rng.choice(powered)
         moved[i] = geometry.space.random(rng)[i]
-        if geometry.estimate(moved).excess <= geometry.estimate(poses).excess:
+        if geometry.estimate(moved).excess <= excess:
             count -= 1
             yield moved
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
 from pytest import approx
 
 from benchmarks.generated import piped
+from benchmarks.tracking import poses_of
 from flatsat_engine import Settings, check, optimize
 from flatsat_engine.model import Module
 from flatsat_engine.search.methods.pipe_assignment import pipe_assignments
@@ -18,7 +18,7 @@ def test_an_assignment_lowers_the_peak_that_the_judge_finds():
     halves = tuple(Module(f"half {x}", "main", "front", rectangle(x, 0, x + 500, 600)) for x in (0, 500))
     problem = replace(piped(24, 1), modules=halves)
     layout = optimize(replace(problem, weights={"inertia": 1}), Settings(effort=0.005)).layout
-    poses = np.array([(problem.module_number[p.module], p.x, p.y, p.angle) for p in layout.values()], float)
+    poses = poses_of(problem, layout)
     evaluator = build_evaluator(check(problem))
     (assignment,) = pipe_assignments(evaluator, poses, 0)
     peak, poses[assignment.components] = assignment.solve(evaluator, 0, ((n / 20, 0, 20_000) for n in range(20)))
