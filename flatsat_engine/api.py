@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.errors import InputWarning as InputWarning
+from flatsat_engine.formats.issued import read_issue
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.result import write_result
 from flatsat_engine.model import Layout, Problem
@@ -29,6 +31,18 @@ def load_result(path: str | PathLike[str]) -> Result:
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:
     write_result(result, Path(path))
+
+
+def as_drilled(problem: Problem, folder: str | PathLike[str]) -> Problem:
+    """Return the problem on panels that were drilled from the export in `folder`.
+
+    New inserts must keep clear of those holes. Each component that is not fixed starts where that export had it.
+    """
+    issue = read_issue(Path(folder), list(problem.panel))
+    free = {component.name for component in problem.components if not component.fixed}
+    built = {name: at for name, at in issue.layout.items() if name in free and at.module in problem.module}
+    holes = tuple(hole for hole in issue.holes if hole.panel in problem.panel)
+    return replace(problem.with_baseline({**problem.baseline, **built}), drilled=holes)
 
 
 def check(problem: Problem, layout: Layout | None = None) -> Result:
@@ -76,13 +90,14 @@ def export(
     envelopes: bool = False,
     force: bool = False,
     frame: str = "satellite",
+    since: str | PathLike[str] | None = None,
 ) -> list[Path]:
     """Write the chosen formats and return the files' paths. An illegal layout is refused unless `force` is true.
 
     `frame` chooses the STEP file's coordinates: "satellite", or "document" for those of the FreeCAD document that the
-    problem was read from.
+    problem was read from. `since` is the folder of an earlier export, against which the changes are marked and listed.
     """
     from flatsat_engine.exporters.design import ExportOptions, export_design
 
-    options = ExportOptions(step=step, dxf=dxf, fcstd=fcstd, envelopes=envelopes, force=force, frame=frame)
+    options = ExportOptions(step, dxf, fcstd, envelopes, force, frame, None if since is None else Path(since))
     return export_design(result, Path(folder), name or result.problem.name, options)

@@ -8,9 +8,11 @@ from flatsat_engine.model import (
     SIDES,
     Block,
     Connection,
+    DrilledHole,
     HeatPipe,
     Hole,
     Inserts,
+    InsertType,
     Level,
     Module,
     Obstacle,
@@ -183,6 +185,18 @@ def with_screws(problem, seed):
         return replace(component, protrusions=screws, grip=grip) if screws else component
 
     return replace(problem, components=tuple(map(screwed, problem.components)))
+
+
+def with_insert_types(problem, seed):
+    """Its components take inserts of several depths, and some holes are drilled already."""
+    rng = np.random.default_rng([seed, 17])
+    types = tuple(
+        InsertType(f"T{n}", 7, float(rng.uniform(8, 22)), depth, bolt=1) for n, depth in enumerate((None, 3, 8))
+    )
+    components = tuple(replace(c, insert=((), ("T0",), ("T1",), ("T2",))[rng.integers(4)]) for c in problem.components)
+    spots = rng.uniform((0, 0), (1000, 600), (25, 2)).tolist()
+    drilled = tuple(DrilledHole(problem.panels[0].name, "rear", x, y, 6, 15) for x, y in spots)
+    return replace(problem, components=components, insert_types=types, drilled=drilled)
 
 
 def with_bends(problem, seed):

@@ -165,8 +165,8 @@ def _rows(scene: Scene) -> dict[str, int]:
 
 def _reach(problem: Problem, box: Box) -> ArrayLike:
     """The box's centre in plan, then how far its clearance, access zones and inserts reach in X and in Y."""
-    inserts, component = problem.inserts, box.component
-    rims = [math.hypot(h.x, h.y) + inserts.potted_diameter(h) / 2 + inserts.to_insert for h in component.holes]
+    gap, component = problem.inserts.to_insert, box.component
+    rims = [math.hypot(h.x, h.y) + problem.insert_for(component, h).radius + gap for h in component.holes]
     beyond = max([problem.clearance_of(component), *(depth for _, depth in component.access)])
     halves = np.abs(box.rotation[:2]) @ component.size / 2 + beyond
     return [*box.centre[:2], *np.maximum(halves, max(rims, default=0.0))]

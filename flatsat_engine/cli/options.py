@@ -32,6 +32,10 @@ MaxMove = Annotated[
 MaxChanges = Annotated[
     int | None, typer.Option(metavar="N", help="Change at most this many components; the search chooses which.")
 ]
+Drilled = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Start from this earlier export, and keep new inserts clear of its holes."),
+]
 Method = Annotated[str, typer.Option(metavar="NAME", help=f"The search method: {', '.join(METHODS)}.")]
 Population = Annotated[
     int | None, typer.Option(metavar="N", help="Layouts in the differential evolution (DE) population.")

@@ -14,8 +14,8 @@ from typing import Literal
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.design import ExportOptions, IllegalLayoutError, export_design
 from flatsat_engine.exporters.inputs import Job
-from flatsat_engine.exporters.names import safe_name
 from flatsat_engine.formats.loading import read_design
+from flatsat_engine.names import safe_name
 from flatsat_engine.verdict import verdict_on
 
 _JOBS_PER_PROCESS = 3

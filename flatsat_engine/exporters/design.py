@@ -8,10 +8,10 @@ from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.face import Face, faces_of
 from flatsat_engine.exporters.folder import exporting
-from flatsat_engine.exporters.names import distinct_names, safe_name
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.safe_csv import csv_text
 from flatsat_engine.model.pose import Box, place
+from flatsat_engine.names import distinct_names, safe_name
 
 FRAMES = ("satellite", "document")
 
@@ -26,6 +26,7 @@ class ExportOptions:
     envelopes: bool = False
     force: bool = False
     frame: str = "satellite"
+    since: Path | None = None
 
     def __post_init__(self) -> None:
         if self.frame not in FRAMES:

@@ -130,13 +130,12 @@ class Face:
 
     @cached_property
     def bores(self) -> tuple[Bore, ...]:
-        inserts = self.problem.inserts
         bores: list[Bore] = []
         for box in (footprint.box for footprint in self.footprints):
             for hole in holes_to_drill(self.problem, box):
                 tag, at = f"{self.side[0].upper()}{len(bores) + 1}", box.hole_centre(hole)
-                diameter, level = inserts.potted_diameter(hole), box.module.offset
-                bores.append(Bore(tag, self.seen(at), diameter, inserts.depth, hole.diameter, box.name, at, level))
+                insert, level = self.problem.insert_for(box.component, hole), box.module.offset
+                bores.append(Bore(tag, self.seen(at), insert.bore, insert.depth, hole.diameter, box.name, at, level))
         return tuple(bores)
 
     @property

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.folder import was_exported
-from flatsat_engine.exporters.names import distinct_names
 from flatsat_engine.inputs.reading import read_data
+from flatsat_engine.names import distinct_names
 
 _SUFFIXES = (".toml", ".json", ".fcstd")
 

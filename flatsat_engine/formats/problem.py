@@ -14,6 +14,7 @@ from flatsat_engine.files import write_file
 from flatsat_engine.formats.checks.geometry import check_geometry, check_whole, holes_of, outlines_in
 from flatsat_engine.formats.checks.heat import check_heat
 from flatsat_engine.formats.checks.levels import on_levels
+from flatsat_engine.formats.checks.manufacture import check_manufacture
 from flatsat_engine.formats.checks.pipes import check_pipes
 from flatsat_engine.formats.checks.references import check_references
 from flatsat_engine.formats.linked.model_files import with_feet, with_material, with_models_in, with_soles
@@ -29,11 +30,15 @@ from flatsat_engine.model import (
     Bond,
     Component,
     Connection,
+    Construction,
+    Datums,
     Drawing,
+    DrilledHole,
     Frame,
     HeatPipe,
     Hole,
     Inserts,
+    InsertType,
     Level,
     Module,
     Obstacle,
@@ -51,6 +56,7 @@ from flatsat_engine.model import (
     Slope,
     Stack,
     Thermal,
+    Tolerances,
     Waiver,
 )
 from flatsat_engine.model.registry import RULES
@@ -66,6 +72,8 @@ _LISTS = {
     "connections": Connection,
     "rules": Rule,
     "waivers": Waiver,
+    "insert_types": InsertType,
+    "drilled": DrilledHole,
 }
 _TABLES = {
     "placement": Placement,
@@ -74,6 +82,9 @@ _TABLES = {
     "stack": Stack,
     "sandwich": Sandwich,
     "drawing": Drawing,
+    "construction": Construction,
+    "datums": Datums,
+    "tolerances": Tolerances,
     "model_frame": Frame,
     "document_frame": Frame,
 }
@@ -92,7 +103,7 @@ _INNER_LISTS = {
     "parts": PartState,
 }
 _OMITTED_DEFAULTS = {"standoff": 0.0, "channel": True, "equipment": False, "stack": {"clearance": 0.0}} | dict.fromkeys(
-    ("emissivity", "conductance", "uncertainty", "gap"), 0.0
+    ("emissivity", "conductance", "uncertainty", "gap", "level"), 0.0
 )
 """Keys that are omitted when they have these values, so that problems that do not use them are saved unchanged."""
 
@@ -124,6 +135,7 @@ def problem_from_data(data: Any, source: str, folder: Path, *, measure_models: b
     problem = with_material(with_feet(with_soles(problem)))
     check_pipes(problem, complaints)
     check_heat(problem, complaints)
+    check_manufacture(problem, complaints)
     complaints.finish()
     return problem
 
@@ -140,6 +152,12 @@ def _value(kind: type, key: str, value: Any, folder: Path) -> Any:
     match key:
         case "outline" | "path":
             return outline_from(value)
+        case "edges" | "holes" if kind is Datums:
+            return tuple(map(tuple, value))
+        case "material" if kind is Construction:
+            return value
+        case "insert" if kind is Component and isinstance(value, str):
+            return (value,)
         case "holes" if kind is Component:
             return holes_of(value)
         case "cutouts" | "keep_outs" | "holes":
@@ -209,6 +227,7 @@ def to_data(value: Any, folder: Path | None = None) -> Any:
     if isinstance(value, HeatPipe) and value.path:
         del data["start"], data["end"]
     if isinstance(value, Component):
+        data["insert"] = data["insert"][0] if len(data["insert"]) == 1 else data["insert"]
         data["angles"] = data["angles"] or "any"
         data |= {key: None for key in ("cog", "connector") if not any(data[key])} | {"access": dict(value.access)}
     data |= {key: celsius_to_data(data[key]) for key in ("sink", "max_temperature") if data.get(key) is not None}

@@ -24,6 +24,8 @@ _ITEM_WORDS = {
     "rules": "rule",
     "waivers": "waiver",
     "placements": "placement",
+    "insert_types": "insert type",
+    "drilled": "drilled hole",
 }
 
 

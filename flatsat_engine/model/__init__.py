@@ -1,14 +1,14 @@
 """The problem as frozen data, in mm, kg, W and degrees."""
 
+from flatsat_engine.model.inserts import DrilledHole, Inserts, InsertType
+from flatsat_engine.model.manufacture import Construction, Datums, Drawing, Tolerances
 from flatsat_engine.model.outline import Outline, Point
 from flatsat_engine.model.problem import (
     SIDES,
     TOLERANCE,
     Component,
     Connection,
-    Drawing,
     Hole,
-    Inserts,
     Layout,
     Placement,
     Problem,
@@ -43,10 +43,14 @@ __all__ = [
     "Bond",
     "Component",
     "Connection",
+    "Construction",
+    "Datums",
     "Drawing",
+    "DrilledHole",
     "Frame",
     "HeatPipe",
     "Hole",
+    "InsertType",
     "Inserts",
     "Layout",
     "Level",
@@ -68,6 +72,7 @@ __all__ = [
     "Slope",
     "Stack",
     "Thermal",
+    "Tolerances",
     "Vector",
     "Waiver",
 ]

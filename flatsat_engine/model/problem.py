@@ -7,6 +7,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from flatsat_engine.model.inserts import DrilledHole, Inserts, InsertType, type_for
+from flatsat_engine.model.manufacture import Drawing, Tolerances
 from flatsat_engine.model.registry import OBJECTIVES, Rule
 from flatsat_engine.model.structure import Frame, HeatPipe, Module, Obstacle, Panel, Patch, Radiator, Vector
 from flatsat_engine.model.waiver import Waiver
@@ -65,7 +67,7 @@ class Component:
 
     `gap` is how far above its seat it was modelled at its baseline placement, and is negative if it is sunk. `grip` is
     the thickness of panel that its nuts clamp. `misfits` has a message for each place where the parts that it is made
-    of do not fit together.
+    of do not fit together. `insert` names the types of insert that its holes take, if the usual ones will not do.
     """
 
     name: str
@@ -94,6 +96,7 @@ class Component:
     grip: float | None = None
     misfits: tuple[str, ...] = ()
     sole: tuple[Patch, ...] = ()
+    insert: tuple[str, ...] = ()
 
     @property
     def rise(self) -> float:
@@ -137,38 +140,10 @@ class Thermal:
 
 
 @dataclass(frozen=True)
-class Inserts:
-    """Potted inserts under the mounting holes. Gaps are from an insert's rim. With no `depth`, it goes through."""
-
-    diameter: float | None = None
-    to_pipe: float = 0.0
-    to_edge: float = 0.0
-    to_insert: float = 0.0
-    depth: float | None = None
-
-    def potted_diameter(self, hole: Hole) -> float:
-        return max(self.diameter or 0.0, hole.diameter)
-
-
-@dataclass(frozen=True)
 class Stack:
     """The launch stack. `clearance` is kept between each satellite and the next."""
 
     clearance: float = 0.0
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """Title block entries, and the sheet template."""
-
-    owner: str = ""
-    number: str = ""
-    title: str = ""
-    date: str = ""
-    revision: str = ""
-    creator: str = ""
-    approver: str = ""
-    sheet: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -187,14 +162,17 @@ class Problem:
     allow_tradeoffs: bool = False
     grid: float = 0.1
     thermal: Thermal = Thermal()
-    inserts: Inserts = Inserts()
-    drawing: Drawing = Drawing()
+    inserts: Inserts = field(default_factory=Inserts)
+    drawing: Drawing = field(default_factory=Drawing)
     obstacles: tuple[Obstacle, ...] = ()
     document_frame: Frame | None = None
     stack: Stack = Stack()
     radiators: tuple[Radiator, ...] = ()
     max_changes: int | None = None
     waivers: tuple[Waiver, ...] = ()
+    insert_types: tuple[InsertType, ...] = ()
+    tolerances: Tolerances = field(default_factory=Tolerances)
+    drilled: tuple[DrilledHole, ...] = ()
 
     @cached_property
     def panel(self) -> Mapping[str, Panel]:
@@ -240,6 +218,17 @@ class Problem:
 
     def clearance_of(self, component: Component) -> float:
         return self.clearance if component.clearance is None else component.clearance
+
+    @cached_property
+    def _insert_by_hole(self) -> dict[tuple[float, tuple[str, ...]], InsertType]:
+        return {}
+
+    def insert_for(self, component: Component, hole: Hole) -> InsertType:
+        """The type of the insert under a hole. If none fits, it is a type with no name and the size in `inserts`."""
+        if (key := (hole.diameter, component.insert)) not in self._insert_by_hole:
+            plain = InsertType("", max(self.inserts.diameter or 0.0, hole.diameter), depth=self.inserts.depth)
+            self._insert_by_hole[key] = type_for(hole.diameter, self.insert_types, component.insert) or plain
+        return self._insert_by_hole[key]
 
     def contact_of(self, component: Component) -> float:
         return component.contact or self.thermal.contact or 0.0

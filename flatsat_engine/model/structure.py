@@ -1,10 +1,11 @@
 """What components stand on and keep clear of: panels, their levels and modules, heat pipes and obstacles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
+from flatsat_engine.model.manufacture import Construction, Datums
 from flatsat_engine.model.outline import Edge, Outline, Point
 
 Vector = tuple[float, float, float]
@@ -16,7 +17,7 @@ TOUCH = 0.002
 SAME_LEVEL = 1e-3
 """Heights this close, in mm, differ only by the rounding in a CAD file."""
 FACE_SHEET = 1.0
-"""The cover, in mm, over each side of a pipe that has no `height`."""
+"""The cover, in mm, over each side of a pipe that has no `height`, in a panel whose skins are not known."""
 
 
 @dataclass(frozen=True)
@@ -105,10 +106,26 @@ class Panel:
     material: tuple[Block, ...] = ()
     undrillable: tuple[Block, ...] = ()
     slopes: tuple[Slope, ...] = ()
+    construction: Construction = field(default_factory=Construction)
+    datums: Datums = field(default_factory=Datums)
 
     def __hash__(self) -> int:
         # Panels key many caches, and may hold thousands of contours.
         return hash((self.name, self.thickness, self.z, len(self.cutouts), len(self.holes), len(self.levels)))
+
+    @property
+    def is_sandwich(self) -> bool:
+        return bool(self.sandwich) or self.construction.has_layers
+
+    @property
+    def skin(self) -> float | None:
+        """The thickness of each skin, or None if the panel is solid or that is not known."""
+        return self.sandwich.skin if self.sandwich else self.construction.skin
+
+    @property
+    def core_thickness(self) -> float | None:
+        """The space between the skins, which includes the adhesive."""
+        return self.thickness - 2 * self.skin if self.skin else None
 
     def surface_z(self, side: Side, offset: float = 0.0) -> float:
         return self.z + NORMALS[side] * (self.thickness / 2 + offset)
@@ -172,6 +189,7 @@ class HeatPipe:
     max_transport: float | None = None
     path: Outline | None = None
     bonds: tuple[Bond, ...] = ()
+    part_number: str = ""
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -185,8 +203,13 @@ class HeatPipe:
     def height_in(self, panel: Panel) -> float:
         """The pipe's height, centred on the panel's mid-plane. By default it fills the core, to serve both faces."""
         if self.height is None:
-            return panel.thickness - 2 * min(FACE_SHEET, panel.thickness / 10)
+            return panel.core_thickness or panel.thickness - 2 * min(FACE_SHEET, panel.thickness / 10)
         return min(self.height, panel.thickness)
+
+    def cuts_skins_of(self, panel: Panel) -> bool:
+        """Whether its channel is taller than the space between the panel's skins."""
+        core = panel.core_thickness
+        return bool(core and self.has_channel_in(panel) and self.height_in(panel) > core + SAME_LEVEL)
 
     def has_channel_in(self, panel: Panel) -> bool:
         """Whether a channel is cut for it. A panel with relief gets none, as its mid-plane may be empty space."""

@@ -11,6 +11,7 @@ from flatsat_engine.analysis.explanations.free_spaces import free_spaces
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
+from flatsat_engine.formats.linked.inserts import ILLUSTRATIVE, drilled_in, insert_types_in
 from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, to_data, write_problem
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
@@ -19,7 +20,7 @@ from flatsat_engine.formats.schema.validation import validate
 from flatsat_engine.formats.table.preview import preview_table
 from flatsat_engine.formats.table_writing import write_table
 from flatsat_engine.inputs.complaints import Complaints
-from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal
+from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal, Tolerances
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
 from flatsat_engine.search.as_built import with_gaps_closed
@@ -39,13 +40,14 @@ Data = dict[str, Any]
 
 def describe(request: Request) -> Data:
     """Return the objectives, rules, defaults and templates from which the workbench builds its forms."""
-    tables = {"thermal": Thermal, "inserts": Inserts, "stack": Stack, "drawing": Drawing}
+    tables = {"thermal": Thermal, "inserts": Inserts, "tolerances": Tolerances, "stack": Stack, "drawing": Drawing}
     return {
         "version": __version__,
         "objectives": [asdict(objective) for objective in OBJECTIVES.values()],
         "rules": [asdict(kind) | {"scope": kind.scope.name} for kind in RULES.values()],
         "choices": {key.name: get_args(key.type) for key in fields(Rule) if get_origin(key.type) is Literal},
         "tables": {name: {key.name: key.default for key in fields(kind)} for name, kind in tables.items()},
+        "insert_types": insert_types_in(ILLUSTRATIVE, Path()),
         "templates": {path.stem: str(path) for path in sorted(bundled("templates").glob("*.toml"))},
     }
 
@@ -72,6 +74,12 @@ def read_equipment(request: Request, path: str, options: Data | None = None) -> 
     complaints.finish()
     assert parsed
     return preview_table(Path(path), parsed)
+
+
+def read_drilled(request: Request, folder: str, panels: list[str]) -> Data:
+    """Return the holes of the export in a folder, as the `drilled` key of a problem with these panels."""
+    holes = drilled_in(folder, Path.cwd(), {"panels": [{"name": name} for name in panels]})
+    return {"drilled": [{key: item for key, item in hole.items() if item not in (None, "")} for hole in holes]}
 
 
 def write_equipment(request: Request, rows: list[Data], path: str) -> Data:
@@ -122,12 +130,21 @@ def optimize(request: Request, problem: Data, settings: Data) -> Data:
 
 
 def export(
-    request: Request, problem: Data, last_run: Data | None, folder: str, formats: list[str], force: bool, frame: str
+    request: Request,
+    problem: Data,
+    last_run: Data | None,
+    folder: str,
+    formats: list[str],
+    force: bool,
+    frame: str,
+    since: str | None = None,
 ) -> Data:
     result = api.check(_problem(problem))
     paths = []
     if "step" in formats or "dxf" in formats:
-        paths += api.export(result, folder, step="step" in formats, dxf="dxf" in formats, force=force, frame=frame)
+        paths += api.export(
+            result, folder, step="step" in formats, dxf="dxf" in formats, force=force, frame=frame, since=since
+        )
     if "report" in formats:
         from flatsat_engine.exporters.report import write_report
 
@@ -192,6 +209,7 @@ OPERATIONS: dict[str, Callable[..., Data]] = {
         save,
         read_equipment,
         write_equipment,
+        read_drilled,
         measure_panel,
         measure_obstacle,
         measure_contact,

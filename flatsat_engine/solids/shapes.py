@@ -14,7 +14,7 @@ from OCP.BRepGProp import BRepGProp
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeCone, BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism
 from OCP.gp import gp_Ax2, gp_Ax3, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps
-from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SHELL, TopAbs_SOLID, TopAbs_VERTEX
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHAPE, TopAbs_SHELL, TopAbs_SOLID, TopAbs_VERTEX, TopAbs_WIRE
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound
@@ -55,6 +55,10 @@ def loose_faces_of(shape: Shape) -> list[Shape]:
 def shells_of(shape: Shape) -> tuple[list[Shape], list[Shape]]:
     """Return the shape's shells, and the faces that belong to no shell."""
     return [*map(_caster("Shell"), _parts(shape, TopAbs_SHELL))], _parts(shape, TopAbs_FACE, TopAbs_SHELL)
+
+
+def wires_of(shape: Shape) -> list[Shape]:
+    return _parts(shape, TopAbs_WIRE)
 
 
 def edges_of(shape: Shape) -> list[Shape]:

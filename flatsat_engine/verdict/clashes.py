@@ -70,11 +70,13 @@ def _bores(problem: Problem, box: Box, panel: Panel) -> tuple[Bore, ...]:
     """Return the bores that will be cut in this panel for the component's screws."""
     if not box.protrusions or box.module.panel != panel.name:
         return ()
-    (low, high), depth, mouth = panel.z_range, problem.inserts.depth, problem.surface_z(box.module)
-    if depth is not None:
-        low, high = sorted((mouth + box.module.normal, mouth - box.module.normal * (depth + TOUCH)))
-    holes = holes_to_drill(problem, box)
-    return tuple((*box.hole_centre(hole), problem.inserts.potted_diameter(hole), low, high) for hole in holes)
+    bores, mouth, outwards = [], problem.surface_z(box.module), box.module.normal
+    for hole in holes_to_drill(problem, box):
+        insert, (low, high) = problem.insert_for(box.component, hole), panel.z_range
+        if insert.depth is not None:
+            low, high = sorted((mouth + outwards, mouth - outwards * (insert.depth + TOUCH)))
+        bores.append((*box.hole_centre(hole), insert.bore, low, high))
+    return tuple(bores)
 
 
 def _clash(problem: Problem, first: Matter, second: Matter) -> Iterator[Finding]:

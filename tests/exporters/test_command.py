@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from flatsat_engine import InputError, InputWarning, check, export, load_result, save_result
 from flatsat_engine.exporters.inputs import find_inputs
-from flatsat_engine.exporters.names import distinct_names, safe_name
 from flatsat_engine.model import Hole, Module, Panel
+from flatsat_engine.names import distinct_names, safe_name
 from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN, circles, six
 

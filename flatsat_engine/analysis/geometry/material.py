@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.geometry.relief import ground_at, ground_of, shares_height
 from flatsat_engine.analysis.geometry.shapes import area_within, patch_covering, plate, polygons
-from flatsat_engine.model import Inserts, Module, Panel, Side
+from flatsat_engine.model import Module, Panel, Side
 from flatsat_engine.model.outline import CHORD_ERROR
 from flatsat_engine.model.structure import NORMALS, SAME_LEVEL
 
@@ -68,13 +68,12 @@ def _reaching(panel: Panel, side: Side, z: float) -> BaseGeometry:
 
 
 @lru_cache(maxsize=1024)
-def unsound_for_bores(module: Module, panel: Panel, inserts: Inserts) -> BaseGeometry:
+def unsound_for_bores(module: Module, panel: Panel, depth: float | None, to_pipe: float) -> BaseGeometry:
     """The plan that a new bore must keep out of, besides the panel's rim and the openings in the module's floor.
 
     A blind bore must lie in material for its whole `depth`. A through bore must pass through one even thickness. Both
     keep the gap `to_pipe` from inner passages.
     """
-    depth = inserts.depth
     if not panel.levels and not panel.material:
         return plate(panel) if depth is not None and depth > panel.thickness - SAME_LEVEL else shapely.Polygon()
     ground, mouth = ground_of(module, panel), panel.surface_z(module.side, module.offset)
@@ -84,7 +83,7 @@ def unsound_for_bores(module: Module, panel: Panel, inserts: Inserts) -> BaseGeo
     steps = [a & b for a, b in combinations(shapely.buffer(sound, _SEAM / 2, join_style="mitre"), 2)]
     low, high = sorted((mouth, mouth - module.normal * (depth or panel.z_range[1] - panel.z_range[0])))
     barred = [patch_covering(block) for block in panel.undrillable if shares_height(block, (low, high))]
-    barred += [passage.buffer(inserts.to_pipe) for passage in _passages(panel, low, high) if inserts.to_pipe]
+    barred += [passage.buffer(to_pipe) for passage in _passages(panel, low, high) if to_pipe]
     return polygons(shapely.union_all([rest, ground.walls, *steps, *barred]))
 
 

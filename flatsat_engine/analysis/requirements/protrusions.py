@@ -12,7 +12,7 @@ from flatsat_engine.analysis.geometry.relief import ON_CENTRE, ground_at
 from flatsat_engine.analysis.geometry.shapes import depth_inside, footprint, plate, polygons, signed_gap
 from flatsat_engine.analysis.geometry.support import holes_to_drill
 from flatsat_engine.analysis.requirements.fit import depth_in_panel, obstacle_gaps, z_gap
-from flatsat_engine.model import TOLERANCE, Component, Module, Panel, Problem, Protrusion
+from flatsat_engine.model import TOLERANCE, Component, Hole, Module, Panel, Problem, Protrusion
 from flatsat_engine.model.pose import Box
 from flatsat_engine.model.structure import SAME_LEVEL
 
@@ -51,15 +51,18 @@ def clamped_area(module: Module, panel: Panel, grip: float) -> BaseGeometry:
 
 def is_a_screw(component: Component, protrusion: Protrusion) -> bool:
     """Whether the protrusion is at one of the component's holes, so that a bore is cut for it."""
-    return any(math.hypot(protrusion.x - hole.x, protrusion.y - hole.y) <= ON_CENTRE for hole in component.holes)
+    return any(_is_at(protrusion, hole) for hole in component.holes)
+
+
+def _is_at(protrusion: Protrusion, hole: Hole) -> bool:
+    return math.hypot(protrusion.x - hole.x, protrusion.y - hole.y) <= ON_CENTRE
 
 
 def insert_shortfall(problem: Problem, component: Component, panel: Panel) -> float:
     """How far a component's screws reach beyond the bottom of blind inserts, in mm."""
-    depth = problem.inserts.depth
-    if depth is None or depth >= panel.thickness:
-        return 0.0
-    return max(component.depth - component.standoff - depth, 0.0)
+    screws = ((screw, hole) for screw in component.protrusions for hole in component.holes if _is_at(screw, hole))
+    depths = ((screw.depth - component.standoff, problem.insert_for(component, hole).depth) for screw, hole in screws)
+    return max([0.0, *(length - depth for length, depth in depths if depth is not None and depth < panel.thickness)])
 
 
 def _what(box: Box) -> str:

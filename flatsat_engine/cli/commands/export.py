@@ -37,7 +37,7 @@ def export(
     ],
     step: Annotated[bool, typer.Option("--step", help="Write the STEP assembly.")] = False,
     dxf: Annotated[
-        bool, typer.Option("--dxf", help="Write cutting files, drawings (DXF and PDF) and hole tables.")
+        bool, typer.Option("--dxf", help="Write cutting files, drawings, hole tables and bills of materials.")
     ] = False,
     fcstd: Annotated[bool, typer.Option("--fcstd", help="Write a FreeCAD document. Needs FreeCAD.")] = False,
     envelopes: Annotated[bool, typer.Option("--envelopes", help="Add clearance envelopes to the STEP file.")] = False,
@@ -47,6 +47,9 @@ def export(
     frame: Annotated[
         str, typer.Option(metavar="satellite|document", help="The coordinate frame of the STEP file.")
     ] = "satellite",
+    since: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="An earlier export. Its tags are kept, and changes are marked.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes to use.  [default: up to one for each core]")
     ] = None,
@@ -61,7 +64,7 @@ def export(
         step = dxf = True
     if envelopes and not step:
         raise InputError("--envelopes adds to the STEP file; give --step too.")
-    options = ExportOptions(step, dxf, fcstd, envelopes, force, frame)
+    options = ExportOptions(step, dxf, fcstd, envelopes, force, frame, since)
     inputs = find_inputs(files, out)
     for path in inputs.skipped:
         note(f"skipped {path}: not a design")

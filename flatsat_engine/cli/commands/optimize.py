@@ -38,6 +38,7 @@ def optimize(
     workers: options.Workers = None,
     max_move: options.MaxMove = None,
     max_changes: options.MaxChanges = None,
+    drilled: options.Drilled = None,
     effort: options.Effort = Settings.effort,
     method: options.Method = Settings.method,
     population: options.Population = None,
@@ -68,6 +69,10 @@ def optimize(
     )
     started = time.monotonic()
     problem = options.load_with_limits(file, max_move, max_changes)
+    if drilled is not None:
+        from flatsat_engine.api import as_drilled
+
+        problem = as_drilled(problem, drilled)
     documents = [out / file.name] if file.suffix.lower() == ".fcstd" else []
     # FreeCAD takes about as long to write the optimized copy as it took to read the document.
     copying = time.monotonic() - started if documents else 0.0

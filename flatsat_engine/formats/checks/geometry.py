@@ -31,7 +31,9 @@ _KEYS_WITH_OUTLINES = (
 )
 
 
-def holes_of(holes: list[list[float]] | HolePattern) -> tuple[Hole, ...]:
+def holes_of(holes: list[list[float]] | HolePattern | str) -> tuple[Hole, ...]:
+    if isinstance(holes, str):  # The model could not be measured, and that has been reported.
+        return ()
     if isinstance(holes, list):
         return tuple(Hole(*hole) for hole in holes)
     x, y = (pitch / 2 for pitch in holes.pitch)

@@ -54,13 +54,19 @@ def check_references(data: Data, complaints: Complaints) -> None:
     for where, item, key in [((), data, "clearance"), *((*entry, "power") for entry in entries(data, "components"))]:
         if item.get(key, 0) is None:
             complaints.warning((*where, key), "is null, and was read as 0.")
-    for place, item in (*entries(data, "modules"), *entries(data, "heat_pipes"), *entries(data, "radiators")):
+    for place, item in (
+        entry for key in ("modules", "heat_pipes", "radiators", "drilled") for entry in entries(data, key)
+    ):
         check_known(item.get("panel"), panels, "panel", (*place, "panel"), complaints)
     for place, item in entries(data, "heat_pipes"):
         for inner, bond in entries(item, "bonds"):
             check_known(bond.get("pipe"), pipes, "heat pipe", (*place, *inner, "pipe"), complaints)
     areas = modules | {tag: 0 for _, module in entries(data, "modules") for tag in _texts(module.get("tags"))}
+    insert_types = unique_names(data, "insert_types", complaints)
     for place, item in entries(data, "components"):
+        check_known(item.get("insert"), insert_types, "insert type", (*place, "insert"), complaints)
+        if item.get("insert") and not data.get("insert_types"):
+            complaints.error((*place, "insert"), "names an insert type, but none is defined; add insert_types.")
         check_known(item.get("modules"), areas, "module or tag", (*place, "modules"), complaints)
         placement = item.get("placement")
         if isinstance(placement, dict):

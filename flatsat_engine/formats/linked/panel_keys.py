@@ -10,9 +10,8 @@ from flatsat_engine.analysis.geometry.shapes import area_covering, width_of
 from flatsat_engine.formats.outlines import Part
 from flatsat_engine.formats.schema.contours import vertices_of
 from flatsat_engine.model import Level, Outline, Patch
+from flatsat_engine.model.inserts import LARGEST_BOLT_HOLE
 
-LARGEST_HOLE = 13.0
-"""In mm: a clearance hole for M12. A wider opening is for a lens or a cable."""
 Data = dict[str, Any]
 
 
@@ -22,7 +21,7 @@ def opening_keys(part: Part, largest_hole: float | None) -> Data:
     A seam between two plates is a hole if it is no wider than `largest_hole`.
     """
     if largest_hole is None:
-        largest_hole = LARGEST_HOLE if part.plate else 0.0
+        largest_hole = LARGEST_BOLT_HOLE if part.plate else 0.0
     gaps = part.plate.shape.gaps if part.plate else ()
     keys: Data = {"cutouts": [], "holes": []}
     for opening in part.cutouts:

@@ -6,16 +6,18 @@ from typing import Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.checks.references import Data, entries
+from flatsat_engine.formats.linked.inserts import drilled_in, holes_in_model, insert_types_in
 from flatsat_engine.formats.linked.panel_keys import opening_keys, solid_keys
 from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
 from flatsat_engine.formats.schema.contours import vertices_of
-from flatsat_engine.formats.schema.fields import Coordinate, FilePath, Mass, OutlineFile
+from flatsat_engine.formats.schema.fields import Coordinate, FilePath, Length, Mass, OutlineFile
 from flatsat_engine.formats.schema.problem import Protrusions, Size, TableFile
 from flatsat_engine.formats.schema.structure import FrameEntry
 from flatsat_engine.formats.schema.validation import if_valid
 from flatsat_engine.inputs.complaints import Complaints, Place, inline, listed
 from flatsat_engine.inputs.reading import locate
-from flatsat_engine.model import Frame
+from flatsat_engine.model import Component, Frame, Protrusion
+from flatsat_engine.model.inserts import LARGEST_BOLT_HOLE
 from flatsat_engine.solids.loading import model_size
 
 _MODEL_TOLERANCE = 0.05
@@ -35,7 +37,13 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
             data["components"] = _table(link, folder, complaints, thermal=bool(data.get("radiators")))
     for place, item in entries(data, "components"):
         with complaints.gathering((*place, "model")):
-            _resolve_size(item, folder, place, complaints, measure_models)
+            _resolve_model(item, folder, place, complaints, measure_models)
+    if name := if_valid(FilePath, data.get("insert_types")):
+        with complaints.gathering(("insert_types",)):
+            data["insert_types"] = insert_types_in(name, folder)
+    if name := if_valid(FilePath, data.get("drilled")):
+        with complaints.gathering(("drilled",)):
+            data["drilled"] = drilled_in(name, folder, data)
 
 
 def _link(kind: type, value: Any) -> Any:
@@ -147,16 +155,18 @@ def _table(link: TableFile, folder: Path, complaints: Complaints, thermal: bool)
     return table.components
 
 
-def _resolve_size(component: Data, folder: Path, place: Place, complaints: Complaints, measure: bool) -> None:
-    has_size = component.get("size") is not None
+def _resolve_model(component: Data, folder: Path, place: Place, complaints: Complaints, measure: bool) -> None:
+    has_size, takes_holes = component.get("size") is not None, component.get("holes") == "model"
+    if takes_holes and component.get("model") is None:
+        complaints.error((*place, "holes"), "is 'model', but the component has no model; add one, or list its holes.")
     if not has_size and component.get("model") is None:
         complaints.error((*place, "size"), "is missing; add [length, width, height], or a model to measure.")
-    if not (name := if_valid(FilePath, component.get("model"))) or (has_size and not measure):
+    if not (name := if_valid(FilePath, component.get("model"))) or (has_size and not measure and not takes_holes):
         return
     given = if_valid(FrameEntry, component.get("model_frame"))
     frame = given and Frame(*map(tuple, (given.origin, given.x_axis, given.z_axis)))
-    depth = max((each.depth for each in if_valid(Protrusions, component.get("protrusions")) or ()), default=0.0)
-    measured = model_size(locate(name, folder), frame, depth)
+    below = tuple(Protrusion(**vars(each)) for each in if_valid(Protrusions, component.get("protrusions")) or ())
+    measured = model_size(model := locate(name, folder), frame, max((each.depth for each in below), default=0.0))
     if not has_size:
         component["size"] = measured
     elif (size := if_valid(Size, component["size"])) and any(
@@ -167,3 +177,6 @@ def _resolve_size(component: Data, folder: Path, place: Place, complaints: Compl
             (*place, "size"),
             f"is smaller than its model, which is {sides} mm, so the real part may collide; enlarge or remove it.",
         )
+    if takes_holes and (size := if_valid(Size, component["size"])):
+        bare = Component("", tuple(size), 0.0, model=model, model_frame=frame, protrusions=below)
+        component["holes"] = holes_in_model(bare, if_valid(Length, component.get("largest_hole")) or LARGEST_BOLT_HOLE)

@@ -14,7 +14,6 @@ from flatsat_engine.formats.schema.fields import (
     FORMAT,
     WHOLE,
     Angle,
-    Caption,
     Celsius,
     Conductance,
     Contour,
@@ -37,6 +36,13 @@ from flatsat_engine.formats.schema.fields import (
     Weight,
     by_form,
 )
+from flatsat_engine.formats.schema.manufacture import (
+    DrawingEntry,
+    DrilledHoles,
+    InsertsEntry,
+    InsertTypes,
+    TolerancesEntry,
+)
 from flatsat_engine.formats.schema.structure import (
     FrameEntry,
     HeatPipeEntry,
@@ -47,7 +53,8 @@ from flatsat_engine.formats.schema.structure import (
     RadiatorEntry,
 )
 from flatsat_engine.inputs import limits
-from flatsat_engine.model import Inserts, Problem, Rule, Stack, Thermal
+from flatsat_engine.model import Problem, Rule, Stack, Thermal
+from flatsat_engine.model.inserts import LARGEST_BOLT_HOLE
 from flatsat_engine.model.registry import KEYS, OBJECTIVES, RULES, Key
 
 
@@ -96,8 +103,10 @@ class AccessEntry(Entry):
 Size = Annotated[list[Length], Field(min_length=3, max_length=3)]
 Protrusions = Annotated[list[ProtrusionEntry], Field(max_length=limits.HOLES)]
 Holes = Annotated[
-    Annotated[list[Triple], Field(max_length=limits.HOLES), AS_LIST] | Annotated[HolePattern, AS_TABLE],
-    by_form("a list of [x, y, diameter], or {pitch = [x, y], diameter = d}"),
+    Annotated[list[Triple], Field(max_length=limits.HOLES), AS_LIST]
+    | Annotated[HolePattern, AS_TABLE]
+    | Annotated[Literal["model"], AS_TEXT],
+    by_form('a list of [x, y, diameter], {pitch = [x, y], diameter = d}, or "model"'),
 ]
 Angles = Annotated[
     Annotated[list[Angle], Field(min_length=1, max_length=limits.ANGLES), AS_LIST] | Annotated[Literal["any"], AS_TEXT],
@@ -130,7 +139,14 @@ class ComponentEntry(Entry):
     cog: Triple = [0.0, 0.0, 0.0]
     """The centre of gravity, measured from the centre of the box in mm."""
     holes: Holes = []
-    """Mounting holes: a list of [x, y, diameter] from the footprint's centre in mm, or a pattern of four."""
+    """Mounting holes: a list of [x, y, diameter] from the footprint's centre in mm, or a pattern of four.
+
+    "model" takes the round holes in the base of the model.
+    """
+    largest_hole: Length = LARGEST_BOLT_HOLE
+    """With holes = "model", wider openings than this are not bolt holes. In mm."""
+    insert: Annotated[Annotated[Name, AS_TEXT] | Annotated[Names, AS_LIST], by_form("a name or a list")] | None = None
+    """The insert type for its holes, or a type for each bolt size. By default each hole's size chooses the type."""
     model: FilePath | None = None
     """A STEP or BREP file of the component, with its base facing -Z."""
     model_frame: FrameEntry | None = None
@@ -253,36 +269,11 @@ class ThermalEntry(Entry):
     """The uncertainty, in K, that is added to each temperature before it is compared with its limit."""
 
 
-class InsertsEntry(Entry):
-    """Potted inserts under the mounting holes. Gaps are measured from the insert's rim, in mm."""
-
-    diameter: Length | None = None
-    """The potted diameter, in mm. The default is the diameter of the hole."""
-    to_pipe: Gap = Inserts.to_pipe
-    to_edge: Gap = Inserts.to_edge
-    to_insert: Gap = Inserts.to_insert
-    depth: Length | None = None
-    """The depth of blind inserts, in mm. By default inserts go through the panel."""
-
-
 class StackEntry(Entry):
     """The launch stack."""
 
     clearance: Gap = Stack.clearance
     """The gap between adjacent satellites, in mm."""
-
-
-class DrawingEntry(Entry):
-    """Title block entries, and the path of a sheet template."""
-
-    owner: Caption = ""
-    number: Caption = ""
-    title: Caption = ""
-    date: Caption = ""
-    revision: Caption = ""
-    creator: Caption = ""
-    approver: Caption = ""
-    sheet: FilePath | None = None
 
 
 class PartStateEntry(Entry):
@@ -328,6 +319,11 @@ class ProblemFile(Entry):
     """The divisor of each objective in the score. The default is the objective's value in the baseline."""
     thermal: ThermalEntry = Field(default_factory=ThermalEntry)
     inserts: InsertsEntry = Field(default_factory=InsertsEntry)
+    insert_types: Annotated[
+        Annotated[InsertTypes, AS_LIST] | Annotated[FilePath, AS_TEXT], by_form("a list of types or the path of one")
+    ] = []
+    """The kinds of insert: a list, the path of a TOML file that lists them, or "illustrative"."""
+    tolerances: TolerancesEntry = Field(default_factory=TolerancesEntry)
     stack: StackEntry = Field(default_factory=StackEntry)
     drawing: DrawingEntry = Field(default_factory=DrawingEntry)
     document_frame: FrameEntry | None = None
@@ -346,6 +342,10 @@ class ProblemFile(Entry):
     connections: Annotated[list[ConnectionEntry], Field(max_length=limits.CONNECTIONS)] = []
     rules: Annotated[list[RuleEntry], Field(max_length=limits.RULES)] = []
     waivers: Annotated[list[WaiverEntry], Field(max_length=limits.RULES)] = []
+    drilled: Annotated[
+        Annotated[DrilledHoles, AS_LIST] | Annotated[FilePath, AS_TEXT], by_form("a list of holes or a folder")
+    ] = []
+    """The inserts that the panels have already: a list, or the folder of the export from which they were drilled."""
 
 
 def json_schema() -> dict[str, Any]:

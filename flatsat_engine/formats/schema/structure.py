@@ -12,6 +12,7 @@ from flatsat_engine.formats.schema.contours import fault_of_path
 from flatsat_engine.formats.schema.fields import (
     WHOLE,
     AnyVertices,
+    Caption,
     Celsius,
     Conductance,
     Conductivity,
@@ -31,6 +32,7 @@ from flatsat_engine.formats.schema.fields import (
     Triple,
     Vertices,
 )
+from flatsat_engine.formats.schema.manufacture import ConstructionEntry, DatumsEntry
 from flatsat_engine.inputs import limits
 
 VertexLists = Annotated[list[Vertices], Field(max_length=limits.CUTOUTS)]
@@ -157,6 +159,8 @@ class PanelEntry(_BodyEntry):
     levels: Annotated[list[LevelEntry], Field(max_length=limits.LEVELS)] = []
     model_solid: Annotated[StrictInt, Field(ge=1), WHOLE] | None = None
     """The solid of the model to use, counted from 1 in the file's order. By default all solids are used."""
+    construction: ConstructionEntry | None = None
+    datums: DatumsEntry | None = None
     sandwich: SandwichEntry | None = None
     conductivity: Conductivity | None = None
     """The thermal conductivity of a solid plate, in W/m·K. Give either this or sandwich."""
@@ -211,7 +215,8 @@ class HeatPipeEntry(Entry):
     capacity: Power | None = None
     """The most power that the pipe may carry, in W."""
     height: Length | None = None
-    """The pipe's size along Z, in mm, centred on the panel's mid-plane."""
+    """The pipe's size along Z, in mm, centred on the panel's mid-plane. By default it fills the core."""
+    part_number: Caption = ""
     channel: Flag = True
     """Whether the exports cut a channel for the pipe."""
     coupling: Conductance | None = None

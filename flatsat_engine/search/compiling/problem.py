@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from flatsat_engine.analysis.geometry.bores import bore_for, drilled_in
 from flatsat_engine.analysis.geometry.material import unsound_for_bores
 from flatsat_engine.analysis.geometry.prisms import structure_prisms
 from flatsat_engine.analysis.geometry.relief import layers_of, module_area
@@ -18,8 +19,8 @@ from flatsat_engine.analysis.geometry.shapes import area_covering, everywhere_bu
 from flatsat_engine.analysis.geometry.support import holes_to_drill, stance_of
 from flatsat_engine.analysis.requirements.inserts import tightest_own_gap
 from flatsat_engine.analysis.requirements.protrusions import insert_shortfall
-from flatsat_engine.model import TOLERANCE, Component, HeatPipe, Rectangle
-from flatsat_engine.model.pose import anchors, box_at
+from flatsat_engine.model import TOLERANCE, Component, HeatPipe, Hole, Outline, Rectangle
+from flatsat_engine.model.pose import Box, anchors, box_at
 from flatsat_engine.model.registry import RULES, Scope
 from flatsat_engine.search.compiling.allowed_areas import AllowedArea
 from flatsat_engine.search.compiling.arrays import NO_AREA, RowRange, WorldBuilder
@@ -47,6 +48,8 @@ class CompiledProblem:
         self._anchors = anchors(self.problem)
         self._number = {name: index for index, name in enumerate((*self.problem.component, *self._anchors))}
         self.pipes = [p for panel in self.problem.panels for p in self.problem.heat_pipes if p.panel == panel.name]
+        inserts = (self.problem.insert_for(c, hole) for c in self.problem.components for hole in c.holes)
+        self._depths = list(dict.fromkeys(insert.depth for insert in inserts))
         self._add_structure()
         self._links = compile_rules(self.problem, self._builder, self._number)
         for kind, names, _ in space.excuses.identities:
@@ -90,7 +93,7 @@ class CompiledProblem:
         length, width, _ = component.size
         return max(
             (
-                self.problem.inserts.potted_diameter(hole) / 2 - min(length / 2 - abs(hole.x), width / 2 - abs(hole.y))
+                self.problem.insert_for(component, hole).radius - min(length / 2 - abs(hole.x), width / 2 - abs(hole.y))
                 for hole in component.holes
             ),
             default=-math.inf,
@@ -110,6 +113,10 @@ class CompiledProblem:
         whole = shapely.union_all(list(shapes))
         return NO_AREA if whole.is_empty else self._builder.area(everywhere_but(whole))
 
+    def _off_drilled(self, panel: str) -> tuple[RowRange, RowRange]:
+        holes = (hole for hole in self.problem.drilled if hole.panel == panel)
+        return self._outside(area_covering(Outline.circle(hole.centre, hole.insert_type.radius)) for hole in holes)
+
     def _add_structure(self) -> None:
         problem = self.problem
         for panel in problem.panels:
@@ -120,6 +127,7 @@ class CompiledProblem:
         reach = max(overhang + problem.inserts.to_pipe, 2 * problem.thermal.margin) + 1
         strips = [pipe_strip(pipe) for pipe in self.pipes]
         surfaces, drilled = [z for panel in problem.panels for z in panel.z_range], overhang > -math.inf
+        off_drilled = {name: self._off_drilled(name) for name in problem.panel}
         for module, box in zip(problem.modules, self.space.boxes, strict=True):
             close = np.flatnonzero(shapely.distance(shapely.box(*box), strips) <= reach) if strips else ()
             panel_number, z = list(problem.panel).index(module.panel), problem.surface_z(module)
@@ -136,7 +144,9 @@ class CompiledProblem:
             }
             if drilled:
                 row["drillable"] = self._outside(ground.voids)
-                row["sound"] = self._outside([unsound_for_bores(module, ground.panel, problem.inserts)])
+                unsound = (unsound_for_bores(module, ground.panel, d, problem.inserts.to_pipe) for d in self._depths)
+                row["sound"] = self._builder.add("areas", [self._outside([each]) for each in unsound])[0]
+                row["off_drilled"] = off_drilled[module.panel]
                 row["off_bent_pipes"] = self._outside(strips[index] for index in own_pipes if self.pipes[index].path)
             self._builder.extend("modules", [row])
 
@@ -162,6 +172,11 @@ class CompiledProblem:
         )
         return LEAST_GAP if (component.power or needs_pipe) and not only_just_covers else 0.0
 
+    def _hole(self, component: Component, hole: Hole, home: Box | None, exists: bool) -> tuple[Any, ...]:
+        problem, insert = self.problem, self.problem.insert_for(component, hole)
+        is_drilled = bool(home and problem.drilled and drilled_in(problem).serving_as(bore_for(problem, home, hole)))
+        return hole.x, hole.y, insert.radius, self._depths.index(insert.depth), exists, is_drilled
+
     def _add_components(self) -> None:
         problem, space = self.problem, self.space
         wires = defaultdict(list)
@@ -175,8 +190,9 @@ class CompiledProblem:
         alike, nesting = space.alike(ALIKE), problem.stack.clearance if problem.weights.get("stack_pitch") else 0.0
         for i, c in enumerate(problem.components):
             clearance, overhang, limit = problem.clearance_of(c), self._overhang(c), problem.max_move_of(c)
-            new = holes_to_drill(problem, box_at(problem, c, c.placement)) if c.placement else c.holes
-            holes = [(hole.x, hole.y, problem.inserts.potted_diameter(hole) / 2, hole not in new) for hole in c.holes]
+            home = box_at(problem, c, c.placement) if c.placement else None
+            new = holes_to_drill(problem, home) if home else c.holes
+            holes = [self._hole(c, hole, home, hole not in new) for hole in c.holes]
             row = {
                 "half_length": c.size[0] / 2,
                 "half_width": c.size[1] / 2,

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from flatsat_engine import check
+from flatsat_engine.analysis.geometry.bores import bore_for
 from flatsat_engine.analysis.judge import judge
 from flatsat_engine.model import HeatPipe, Rule
+from flatsat_engine.model.pose import place
 from flatsat_engine.model.registry import OBJECTIVES, RULES, counterparts
 from flatsat_engine.search.kernel.annealing import anneal as kernel
 from flatsat_engine.search.kernel.annealing.anneal import EXCESS, SCORE, VALUES
@@ -21,7 +23,15 @@ from flatsat_engine.search.running.monitor import Monitor
 from flatsat_engine.search.running.recipe import Recipe
 from flatsat_engine.search.solve import build_evaluator
 from tests.builders import EVERY_WEIGHT, component_at, plate_problem
-from tests.random_problems import anchored, engineered, random_problem, with_bends, with_relief, with_screws
+from tests.random_problems import (
+    anchored,
+    engineered,
+    random_problem,
+    with_bends,
+    with_insert_types,
+    with_relief,
+    with_screws,
+)
 
 WHOLE_SATELLITE = {"capacity", "centre_of_mass", "principal_axes", "max_changes"}
 
@@ -110,6 +120,27 @@ def test_they_agree_on_screws_and_nuts(monkeypatch):
         for poses in (good, good + rng.normal(0, 3, good.shape) * (0, 1, 1, 0), evaluator.space.random(rng)):
             seen |= assert_agree(evaluator, poses, scales)
     assert {"protrusion", "fastener"} <= seen
+
+
+def test_they_agree_on_insert_types_and_drilled_holes(monkeypatch):
+    monkeypatch.setattr("flatsat_engine.search.compiling.problem.LEAST_GAP", 0.0)
+    monkeypatch.setattr("flatsat_engine.search.compiling.allowed_areas.WIDEST_BRIDGED", math.inf)
+    seen, reused = set(), 0
+    for seed in range(24):
+        problem = with_insert_types(with_relief(random_problem(seed), seed) if seed % 2 else random_problem(seed), seed)
+        evaluator, rng = evaluator_of(problem), np.random.default_rng(seed)
+        good = annealed(evaluator, seed).poses
+        if seed % 3 == 0:
+            problem = anchored(problem, evaluator.space.to_layout(good), max_move=5)
+            boxes = place(problem, problem.baseline)
+            own = [bore_for(problem, box, hole) for box in boxes for hole in box.component.holes]
+            problem, reused = replace(problem, drilled=(*problem.drilled, *own)), reused + len(own)
+            evaluator = evaluator_of(problem)
+        shaken = good.copy()
+        shaken[evaluator.space.movable, 1:3] += rng.normal(0, 3, (len(evaluator.space.movable), 2))
+        for poses in (good, shaken, evaluator.space.random(rng)):
+            seen |= assert_agree(evaluator, poses, check(problem).scales)
+    assert reused and {"insert_hole", "insert_material"} <= seen
 
 
 @pytest.mark.parametrize("seed", range(12))

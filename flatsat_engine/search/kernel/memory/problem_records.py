@@ -91,7 +91,8 @@ MODULE = record(
     face=WHOLE,  # equal for modules on one side of one panel
     outermost=FLAG,  # no panel reaches beyond its floor
     drillable=AREA,  # all but the holes and pockets; no edges if there are none
-    sound=AREA,  # where the material under the floor can take a bore; no edges if that is everywhere
+    sound=WHOLE,  # in the areas: where the material can take a bore of each depth; no edges if that is everywhere
+    off_drilled=AREA,  # all but the inserts of an earlier revision; no edges if there are none
     off_bent_pipes=AREA,  # no edges if none is near
     pipes=ROW_RANGE,  # in the indices: those near enough to matter
 )
@@ -125,8 +126,14 @@ STANCE = record(
     middle_x=REAL, middle_y=REAL, half_x=REAL, half_y=REAL, feet=ROW_RANGE, needs=(REAL, SUPPORT_DIRECTIONS)
 )
 """The feet of a component and the support that they need, as in the judge's `Stance`."""
-HOLE = record(x=REAL, y=REAL, radius=REAL, exists_at_home=FLAG)
-"""A mounting hole. The radius is that of its insert."""
+HOLE = record(
+    x=REAL,
+    y=REAL,
+    radius=REAL,  # of its insert's potting
+    depth=WHOLE,  # which of its module's sound areas applies
+    exists_at_home=FLAG,  # the panel has a hole of its own there
+    drilled_at_home=FLAG,  # its insert is there from an earlier revision
+)
 
 
 AXES = {"side": "xy", "point": "xyz", "direction": "xyz"}

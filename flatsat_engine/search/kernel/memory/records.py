@@ -123,6 +123,7 @@ LISTS: dict[str, np.dtype[Any]] = {
     "sides": given.SIDE,
     "wires": given.WIRE,
     "holes": given.HOLE,
+    "areas": given.AREA,
     "links": given.LINK,
     "angles": np.dtype(REAL),
     "sets": np.dtype("u8"),

@@ -38,7 +38,9 @@ def own_inserts(w: World, i: int) -> None:
             continue
         (x, y), radius = _hole_centre(w, i, hole), w.holes[hole].radius
         _keep_inside(w, i, module.drillable, x, y, radius + w.setup.to_insert)
-        _keep_inside(w, i, module.sound, x, y, radius + w.setup.to_unsound)
+        _keep_inside(w, i, w.areas[module.sound + w.holes[hole].depth], x, y, radius + w.setup.to_unsound)
+        if not (w.holes[hole].drilled_at_home and is_home(w, i)):
+            _keep_inside(w, i, module.off_drilled, x, y, radius + w.setup.to_insert)
         needed = radius + w.setup.to_pipe
         _keep_inside(w, i, module.off_bent_pipes, x, y, needed)
         for slot in range(module.pipes.first, module.pipes.stop):

@@ -1,0 +1,47 @@
+"""Checks that a panel's construction, its datums and the components' insert types fit the rest of the problem."""
+
+from flatsat_engine.analysis.geometry.datums import DatumError, datums_of
+from flatsat_engine.inputs.complaints import Complaints, Place
+from flatsat_engine.model import TOLERANCE, Component, Panel, Problem
+from flatsat_engine.model.inserts import type_for
+
+
+def check_manufacture(problem: Problem, complaints: Complaints) -> None:
+    for number, panel in enumerate(problem.panels):
+        _check_construction(panel, ("panels", number, "construction"), complaints)
+        if key := "edges" if panel.datums.edges else "holes" if panel.datums.holes else "":
+            try:
+                datums_of(panel)
+            except DatumError as error:
+                complaints.error(("panels", number, "datums", key), str(error))
+    for number, component in enumerate(problem.components):
+        if component.insert:
+            _check_named_inserts(problem, component, ("components", number, "insert"), complaints)
+    for number, pipe in enumerate(problem.heat_pipes):
+        panel = problem.panel[pipe.panel]
+        if pipe.cuts_skins_of(panel) and (pipe.height or 0.0) <= panel.thickness:
+            message = f"is more than the {panel.core_thickness:g} mm between the skins of panel '{panel.name}'"
+            complaints.warning(("heat_pipes", number, "height"), f"{message}; make it less, or leave it out.")
+
+
+def _check_construction(panel: Panel, place: Place, complaints: Complaints) -> None:
+    construction = panel.construction
+    if construction.material and panel.is_sandwich:
+        complaints.error((*place, "material"), "is for a solid panel, but this has skins; give skin_material and core.")
+    if construction.has_layers and panel.conductivity:
+        complaints.error(place, "has skins or a core, but the panel has the conductivity of a solid plate; remove one.")
+    if construction.skin and panel.sandwich and abs(construction.skin - panel.sandwich.skin) > TOLERANCE:
+        complaints.error((*place, "skin"), f"differs from the {panel.sandwich.skin:g} mm of sandwich.skin; remove it.")
+    elif construction.skin and 2 * construction.skin >= panel.thickness:
+        complaints.error((*place, "skin"), f"leaves no core in {panel.thickness:g} mm; give it in mm.")
+
+
+def _check_named_inserts(problem: Problem, component: Component, place: Place, complaints: Complaints) -> None:
+    if not component.holes:
+        complaints.warning(place, "has no effect, because the component has no holes; add them.")
+    for diameter in dict.fromkeys(hole.diameter for hole in component.holes):
+        if not (found := type_for(diameter, problem.insert_types, component.insert)):
+            complaints.error(place, f"names no type whose bolt passes through its hole of {diameter:g} mm; add one.")
+        elif not found.is_usual_for(diameter):
+            message = f"puts '{found.name}' under a hole of {diameter:g} mm, which is wide for that bolt"
+            complaints.warning(place, f"{message}; if the holes take different bolts, list a type for each.")
