@@ -6,8 +6,8 @@ from pathlib import Path
 
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.face import Face, faces_of
 from flatsat_engine.exporters.folder import exporting
+from flatsat_engine.exporters.shop.face import Face, faces_of
 from flatsat_engine.files import write_file
 from flatsat_engine.formats.safe_csv import csv_text
 from flatsat_engine.model.pose import Box, place
@@ -72,10 +72,10 @@ def _files(result: Result, stem: str, options: ExportOptions) -> Iterator[tuple[
 
 
 def _shop_files(result: Result, boxes: list[Box], stem: str) -> Iterator[tuple[str, bytes]]:
-    from flatsat_engine.exporters.cutting import cutting_file
     from flatsat_engine.exporters.drawing.pages import sheets_of
-    from flatsat_engine.exporters.drawing.pdf import pdf_file
-    from flatsat_engine.exporters.dxf import to_bytes
+    from flatsat_engine.exporters.drawing.paper.pdf import pdf_file
+    from flatsat_engine.exporters.shop.cutting import cutting_file
+    from flatsat_engine.exporters.shop.dxf import to_bytes
 
     problem = result.problem
     panel_names = dict(zip(problem.panel, distinct_names(problem.panel), strict=True))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from flatsat_engine import check, export
 from flatsat_engine.analysis.geometry.shapes import plate
-from flatsat_engine.exporters.profile import bounds, profile_of
+from flatsat_engine.exporters.shop.profile import bounds, profile_of
 from flatsat_engine.model import HeatPipe, Inserts, Outline, Panel
 from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import PATTERN, circles, entities, hole_rows

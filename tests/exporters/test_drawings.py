@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flatsat_engine import InputError, InputWarning, check, export, load
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.template import lines_of
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.template import lines_of
 from flatsat_engine.model import Drawing, Hole, Panel
 from tests.builders import component_at, plate_problem, rectangle
 from tests.exporters.designs import AWKWARD_NAMES, awkwardly_named, entities, hole_rows, six, texts, with_corner_holes

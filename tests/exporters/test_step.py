@@ -10,7 +10,7 @@ from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 
 from flatsat_engine import InputError, InputWarning, check, export
-from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.step.solids import panel_solid
 from flatsat_engine.model import HeatPipe, Inserts, Module, Outline, Panel
 from flatsat_engine.model.pose import place

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import shapely
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.arrangement import BANNER, CAPTION, Arrangement, arrange_drawing, scale_text
-from flatsat_engine.exporters.drawing.contents import tables_of
-from flatsat_engine.exporters.drawing.dimensions import add_dimensions, borders
-from flatsat_engine.exporters.drawing.sheet import Sheet
-from flatsat_engine.exporters.drawing.tables import TALL_COLUMN, add_tables, free_columns
-from flatsat_engine.exporters.drawing.view import View
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.drawing.notes.contents import tables_of
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.sheet import Sheet
+from flatsat_engine.exporters.drawing.paper.tables import TALL_COLUMN, add_tables, free_columns
+from flatsat_engine.exporters.drawing.views.arrangement import BANNER, CAPTION, Arrangement, arrange_drawing, scale_text
+from flatsat_engine.exporters.drawing.views.dimensions import add_dimensions, borders
+from flatsat_engine.exporters.drawing.views.view import View
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import Bounds
 
 NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
 

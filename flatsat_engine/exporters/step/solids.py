@@ -13,9 +13,9 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.relief import ground_at
 from flatsat_engine.analysis.geometry.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
-from flatsat_engine.exporters.contours import flat_face
-from flatsat_engine.exporters.face import Bore, Face
-from flatsat_engine.exporters.profile import split_openings
+from flatsat_engine.exporters.shop.contours import flat_face
+from flatsat_engine.exporters.shop.face import Bore, Face
+from flatsat_engine.exporters.shop.profile import split_openings
 from flatsat_engine.exporters.step.drilling import drill
 from flatsat_engine.model import TOLERANCE, Component, Frame, HeatPipe, Obstacle, Outline, Panel
 from flatsat_engine.solids.loading import component_shape, model_size, structure_shape

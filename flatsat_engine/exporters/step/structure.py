@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.geometry.shapes import footprint, pipe_strip, plate
 from flatsat_engine.errors import InputWarning
-from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.step import solids
 from flatsat_engine.inputs.complaints import listed
 from flatsat_engine.model import TOLERANCE, Panel, Problem

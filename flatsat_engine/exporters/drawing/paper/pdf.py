@@ -14,9 +14,9 @@ from ezdxf.math import Vec2
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.sheet import DASHES, Sheet
-from flatsat_engine.exporters.drawing.template import Words, lines_of
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.sheet import DASHES, Sheet
+from flatsat_engine.exporters.drawing.paper.template import Words, lines_of
 
 Pen = tuple[int, int, str]
 
@@ -121,7 +121,7 @@ class _Page:
             self.canvas.restoreState()
 
     def _fill_outlines(self, text: str, room: float) -> None:
-        from flatsat_engine.exporters.drawing.glyphs import outlines
+        from flatsat_engine.exporters.drawing.paper.glyphs import outlines
 
         if not (rings := outlines(text)):
             return

@@ -7,9 +7,9 @@ from itertools import accumulate, takewhile
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.sheet import Sheet
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.sheet import Sheet
+from flatsat_engine.exporters.shop.profile import Bounds
 
 _NARROWEST, _GUTTER = 115.0, 5.0
 _LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5

@@ -10,8 +10,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.shop.profile import Bounds
 from flatsat_engine.model import Point
 
 _PADDING = 0.35

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from ezdxf.math import Vec2
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.sheet import STYLE, Sheet
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Bounds, bounds, extremes
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.sheet import STYLE, Sheet
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import Bounds, bounds, extremes
 from flatsat_engine.model import Point
 
 BORDERS = (25.0, 25.0, 28.0, 30.0)

@@ -7,10 +7,10 @@ from typing import Generic, TypeVar
 import numpy as np
 import shapely
 
-from flatsat_engine.exporters.drawing import relief
-from flatsat_engine.exporters.drawing.labels import Callout
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Bounds, bounds
+from flatsat_engine.exporters.drawing.views import relief
+from flatsat_engine.exporters.drawing.views.labels import Callout
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import Bounds, bounds
 from flatsat_engine.model import Outline, Point
 
 Item = TypeVar("Item")

@@ -8,9 +8,9 @@ import shapely
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.relief import floors_of
 from flatsat_engine.analysis.geometry.shapes import area_within
-from flatsat_engine.exporters.drawing.labels import Callout
-from flatsat_engine.exporters.drawing.tables import Table
-from flatsat_engine.exporters.face import Face
+from flatsat_engine.exporters.drawing.paper.tables import Table
+from flatsat_engine.exporters.drawing.views.labels import Callout
+from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.model import Level, Outline
 
 MOST_TAGGED_HOLES = 60

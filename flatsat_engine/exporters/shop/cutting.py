@@ -6,8 +6,8 @@ import shapely
 
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.shapes import pipe_strip
-from flatsat_engine.exporters.dxf import add_contour, new_document, to_bytes
-from flatsat_engine.exporters.face import Bore, Face
+from flatsat_engine.exporters.shop.dxf import add_contour, new_document, to_bytes
+from flatsat_engine.exporters.shop.face import Bore, Face
 from flatsat_engine.model import Outline
 
 _COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "HOLES": 6, "INSERTS": 5, "PIPE": 3}

@@ -12,14 +12,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.analysis.geometry.shapes import pipe_strip
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.dimensions import ordinates
-from flatsat_engine.exporters.drawing.labels import Callout, Label, Placer
-from flatsat_engine.exporters.drawing.marks import Marks
-from flatsat_engine.exporters.drawing.sheet import Sheet
-from flatsat_engine.exporters.dxf import add_contour
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Bounds, bounds
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.sheet import Sheet
+from flatsat_engine.exporters.drawing.views.dimensions import ordinates
+from flatsat_engine.exporters.drawing.views.labels import Callout, Label, Placer
+from flatsat_engine.exporters.drawing.views.marks import Marks
+from flatsat_engine.exporters.shop.dxf import add_contour
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import Bounds, bounds
 from flatsat_engine.model import Outline, Point
 
 OVERLAP = 15.0

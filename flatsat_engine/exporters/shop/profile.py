@@ -40,7 +40,7 @@ def profile_of(panel: Panel) -> Profile:
     holes = set(panel.holes).intersection(alone)
     others = tuple(opening for opening in panel.cutouts + panel.holes if opening not in holes)
     # Shapely would turn arcs into facets. OpenCascade keeps them, but is slow to load.
-    from flatsat_engine.exporters.contours import subtract
+    from flatsat_engine.exporters.shop.contours import subtract
 
     return Profile(*subtract(panel.outline, others), tuple(hole for hole in panel.holes if hole in holes))
 

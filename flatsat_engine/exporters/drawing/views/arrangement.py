@@ -9,12 +9,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.drawing.dimensions import BORDERS
-from flatsat_engine.exporters.drawing.marks import Located, Marks
-from flatsat_engine.exporters.drawing.template import FREE_LAYER, Template, templates_for
-from flatsat_engine.exporters.drawing.view import OVERLAP, View
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.drawing.paper.template import FREE_LAYER, Template, templates_for
+from flatsat_engine.exporters.drawing.views.dimensions import BORDERS
+from flatsat_engine.exporters.drawing.views.marks import Located, Marks
+from flatsat_engine.exporters.drawing.views.view import OVERLAP, View
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import Bounds
 
 SCALES = tuple(step * 10.0**power for power in range(-2, 7) for step in (1, 2, 5))
 """The scales of ISO 5455, as mm on the part per mm on paper."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.relief import blocks_over
 from flatsat_engine.analysis.geometry.support import holes_to_drill
-from flatsat_engine.exporters.profile import Profile, channel_axis, profile_of
+from flatsat_engine.exporters.shop.profile import Profile, channel_axis, profile_of
 from flatsat_engine.model import HeatPipe, Level, Outline, Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Box
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.exporters.drawing import relief
-from flatsat_engine.exporters.drawing.arrangement import Arrangement
-from flatsat_engine.exporters.drawing.tables import Table
-from flatsat_engine.exporters.face import Face
-from flatsat_engine.exporters.profile import bounds, crossing_pipes
+from flatsat_engine.exporters.drawing.paper.tables import Table
+from flatsat_engine.exporters.drawing.views import relief
+from flatsat_engine.exporters.drawing.views.arrangement import Arrangement
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.profile import bounds, crossing_pipes
 from flatsat_engine.model import Outline
 
 _MOST_VIOLATIONS = 40

@@ -8,7 +8,7 @@ import ezdxf
 from ezdxf.document import Drawing
 from ezdxf.layouts import Modelspace
 
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.shop.profile import Bounds
 from flatsat_engine.model import Outline
 
 

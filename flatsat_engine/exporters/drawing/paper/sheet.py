@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 
 from ezdxf.math import Matrix44
 
-from flatsat_engine.exporters.drawing import dxf_text
-from flatsat_engine.exporters.drawing.template import FIELD, Template, Words
-from flatsat_engine.exporters.dxf import new_document
+from flatsat_engine.exporters.drawing.paper import dxf_text
+from flatsat_engine.exporters.drawing.paper.template import FIELD, Template, Words
 from flatsat_engine.exporters.lettering import one_line
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.shop.dxf import new_document
+from flatsat_engine.exporters.shop.profile import Bounds
 from flatsat_engine.model import Point
 
 STYLE = "unicode"

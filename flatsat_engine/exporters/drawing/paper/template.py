@@ -18,7 +18,7 @@ from ezdxf.path import make_path
 from ezdxf.upright import upright
 
 from flatsat_engine.errors import InputError
-from flatsat_engine.exporters.profile import Bounds
+from flatsat_engine.exporters.shop.profile import Bounds
 from flatsat_engine.inputs import limits
 from flatsat_engine.inputs.reading import check_file
 from flatsat_engine.model import Point

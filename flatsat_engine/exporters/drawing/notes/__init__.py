@@ -1,0 +1,1 @@
+"""The notes, tables and small figures beside the views."""

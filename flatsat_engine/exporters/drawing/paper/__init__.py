@@ -1,0 +1,1 @@
+"""Sheets, their templates, text and tables, as DXF and as PDF."""

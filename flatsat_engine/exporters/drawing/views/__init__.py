@@ -1,0 +1,1 @@
+"""The views of a face, with their labels and dimensions."""
