@@ -16,7 +16,7 @@ from flatsat_engine.analysis.judge import Result
 from flatsat_engine.exporters.picture.comparison import VIEW_NOTE, compare, verdict
 from flatsat_engine.exporters.picture.fonts import LINE_HEIGHT
 from flatsat_engine.exporters.picture.stack import STACK_NOTES
-from flatsat_engine.exporters.report import content, convergence, numbers
+from flatsat_engine.exporters.report import content, convergence, inputs, numbers
 from flatsat_engine.files import write_file
 from flatsat_engine.model import Point
 from flatsat_engine.model.registry import OBJECTIVES, RULES
@@ -66,10 +66,12 @@ def _templates() -> Environment:
     templates.globals.update(
         content=content,
         convergence=convergence,
+        inputs=inputs,
         percent_change=numbers.percent_change,
         standings=standings,
         verdict=verdict,
         version=__version__,
+        zip=zip,
         LINE_HEIGHT=LINE_HEIGHT,
         OBJECTIVES=OBJECTIVES,
         RULES=RULES,

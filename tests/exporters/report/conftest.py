@@ -3,6 +3,8 @@ import shutil
 
 import pytest
 
+from flatsat_engine.exporters.report import write_report
+
 
 def _missing(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed, so the report was not opened")
@@ -34,3 +36,12 @@ def show(browser):
     yield open_file
     page.close()
     assert surprises == []
+
+
+@pytest.fixture
+def reported(show, tmp_path):
+    def report(result):
+        write_report(result, tmp_path / "report.html")
+        return show(tmp_path / "report.html")
+
+    return report

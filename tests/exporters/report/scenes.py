@@ -1,15 +1,32 @@
-"""A seeded problem that uses every kind of requirement, and a layout that differs from its baseline."""
+"""Problems and results to draw and report."""
 
 import random
 from dataclasses import replace
 
 from flatsat_engine.analysis.judge import Run, judge
-from flatsat_engine.model import Connection, HeatPipe, Hole, Inserts, Module, Panel, Placement, Rule
+from flatsat_engine.model import (
+    Bond,
+    Connection,
+    Drawing,
+    HeatPipe,
+    Hole,
+    Inserts,
+    Module,
+    Panel,
+    Placement,
+    Radiator,
+    Rectangle,
+    Rule,
+    Stack,
+    Thermal,
+)
 from flatsat_engine.search.settings import Settings
+from tests.analysis.heat.panels import HONEYCOMB, heated
 from tests.builders import EVERY_WEIGHT, component_at, plate_problem, rectangle
 
 
 def shaken_result(seed, count=10):
+    """A seeded problem that uses every kind of requirement, and a layout that differs from its baseline."""
     rng = random.Random(seed)
 
     def anywhere():
@@ -52,3 +69,47 @@ def shaken_result(seed, count=10):
     problem = problem.with_baseline({name: anywhere() for name in names})
     run = Run(seed, Settings(crossover=0.7).record(), history=((0, 1.0), (4000, 0.9), (9000, 0.85)))
     return judge(problem, problem.baseline | {name: anywhere() for name in rng.sample(names, 8)}, run)
+
+
+def nudged(problem):
+    """A result in which the first component has moved, so that every face is drawn before and after."""
+    name, home = next(iter(problem.baseline.items()))
+    return judge(problem, problem.baseline | {name: replace(home, x=home.x + 5)})
+
+
+def tall_panel():
+    """Its plans are as tall as a figure may be, and so many names need a number that their key is long."""
+    components = [
+        component_at(
+            f"Reaction wheel drive electronics {n}", 50 + 100 * (n % 3), 60 + 110 * (n // 3), size=(40, 30, 20), power=1
+        )
+        for n in range(60)
+    ]
+    return heated(*components, outline=rectangle(0, 0, 300, 2400), stack=Stack(10))
+
+
+def two_panels(name="Radio"):
+    """A sandwich and a solid plate, with every input that the report lists."""
+    outline, feet = rectangle(0, 0, 700, 600), (Rectangle(-40, 0, 20, 60), Rectangle(40, 0, 20, 60))
+    return heated(
+        component_at(name, 200, 200, mass=2.5, power=30, max_temperature=60, contact=450, emissivity=0.85),
+        component_at("Battery", 450, 400, size=(240.5, 160.25, 100), mass=5, power=8, max_temperature=0, clearance=25),
+        component_at("Sensor", 300, 300, module="lid", mass=0.0004, fixed=True, feet=feet, holes=(Hole(40, 0, 4),) * 2),
+        name=name,
+        clearance=10,
+        panels=(
+            Panel("main", outline, 20, sandwich=HONEYCOMB),
+            Panel(f"{name} lid", outline, 4, z=200, conductivity=150),
+        ),
+        modules=(Module("front", "main", "front", outline), Module("lid", f"{name} lid", "rear", outline)),
+        radiators=(
+            Radiator("main", "rear", -40, emissivity=0.8),
+            Radiator(f"{name} lid", "front", 0, rectangle(0, 0, 700, 100), conductance=200, name=f"{name} plate"),
+        ),
+        heat_pipes=(
+            HeatPipe(f"{name} pipe", "main", (50, 200), (650, 200), 20, capacity=80, max_transport=62),
+            HeatPipe("Spreader", "main", (50, 225), (650, 225), 12, coupling=1500, bonds=(Bond(f"{name} pipe", 2.5),)),
+        ),
+        thermal=Thermal(contact=300, pipe_coupling=1000, uncertainty=10),
+        drawing=Drawing(number=f"{name}-100", revision="B", date="2031-04-05"),
+    )

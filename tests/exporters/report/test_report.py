@@ -10,18 +10,13 @@ import numpy as np
 import pytest
 
 from flatsat_engine import Placement, check, load, save_result
-from flatsat_engine.exporters.report import write_report
 from flatsat_engine.model import HeatPipe
 from flatsat_engine.model.registry import OBJECTIVES
 from flatsat_engine.resources import bundled
 from tests.analysis.heat.panels import heated
 from tests.builders import component_at, plate_problem
+from tests.exporters.report.reading import table
 from tests.exporters.report.scenes import shaken_result
-
-
-def table(page, selector):
-    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
-    return page.locator(f"{selector} tbody tr").evaluate_all(script)
 
 
 def assert_shown(texts, values, within=0.0051, relative=0.0):
@@ -41,15 +36,6 @@ def nudged_satellite():
     home = problem.baseline
     moved = {name: replace(home[name], x=home[name].x + x, y=home[name].y + y) for name, (x, y) in moves.items()}
     return check(problem, home | moved)
-
-
-@pytest.fixture
-def reported(show, tmp_path):
-    def report(result):
-        write_report(result, tmp_path / "report.html")
-        return show(tmp_path / "report.html")
-
-    return report
 
 
 @pytest.mark.parametrize("make", [nudged_satellite, lambda: shaken_result(3)], ids=["legal", "illegal"])
