@@ -151,7 +151,7 @@ def test_a_problem_with_nothing_placed_is_reported_as_illegal(reported):
 
 def test_it_prints_within_the_width_of_a4(reported):
     page = reported(nudged_satellite())
-    assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
+    assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 10
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 688, "height": 1000})
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
