@@ -7,10 +7,16 @@ from pathlib import Path
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.exporters.folder import exporting
-from flatsat_engine.exporters.shop.face import Face, faces_of
+from flatsat_engine.exporters.shop.face import faces_of
+from flatsat_engine.exporters.shop.lists import bill_of_materials, change_list, hole_table
+from flatsat_engine.exporters.shop.package import Package
+from flatsat_engine.exporters.shop.revising import package_for
+from flatsat_engine.exporters.shop.specification import Specification
 from flatsat_engine.files import write_file
-from flatsat_engine.formats.safe_csv import csv_text
-from flatsat_engine.model.pose import Box, place
+from flatsat_engine.formats.issued import SUFFIX, issue_to_data
+from flatsat_engine.formats.problem import json_text
+from flatsat_engine.inputs.complaints import listed, warn
+from flatsat_engine.model.pose import place
 from flatsat_engine.names import distinct_names, safe_name
 
 FRAMES = ("satellite", "document")
@@ -18,7 +24,7 @@ FRAMES = ("satellite", "document")
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """What to export. `dxf` covers all the shop's files: cutting files, DXF and PDF drawings, and hole tables."""
+    """What to export. `dxf` covers all the shop's files. `since` is the folder of an earlier export."""
 
     step: bool = True
     dxf: bool = True
@@ -47,8 +53,13 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
     name, written = safe_name(name), []
     # A cutting file holds no text, so the warning has to be in its name.
     stem = name if result.feasible else f"{name}-NOT-FOR-MANUFACTURE"
+    boxes = tuple(place(result.problem, result.layout))
+    if options.dxf or options.since:
+        package = package_for(result.problem, boxes, name, folder / f"{stem}{SUFFIX}", options.since)
+    else:
+        package = Package(result.problem, boxes)
     with exporting(folder, name, result):
-        for file_name, content in _files(result, stem, options):
+        for file_name, content in _files(result, package, stem, options):
             written.append(folder / file_name)
             write_file(written[-1], content)
         if options.fcstd:
@@ -59,19 +70,23 @@ def export_design(result: Result, folder: Path, name: str, options: ExportOption
     return written
 
 
-def _files(result: Result, stem: str, options: ExportOptions) -> Iterator[tuple[str, bytes]]:
-    boxes = place(result.problem, result.layout)
+def _files(result: Result, package: Package, stem: str, options: ExportOptions) -> Iterator[tuple[str, bytes]]:
     if options.step:
         from flatsat_engine.exporters.step.assembly import step_file
 
         title = result.problem.name + ("" if result.feasible else " (NOT FOR MANUFACTURE)")
         frame = result.problem.document_frame if options.frame == "document" else None
-        yield f"{stem}.step", step_file(result.problem, boxes, title, options.envelopes, options.force, frame)
+        yield f"{stem}.step", step_file(package, title, options.envelopes, options.force, frame)
     if options.dxf:
-        yield from _shop_files(result, boxes, stem)
+        _warn_of_holes(package)
+        yield from _shop_files(result, package, stem)
+    if options.since:
+        yield f"{stem}-changes.csv", change_list(package)
+    if options.dxf or options.since:
+        yield f"{stem}{SUFFIX}", json_text(issue_to_data(package.issue)).encode()
 
 
-def _shop_files(result: Result, boxes: list[Box], stem: str) -> Iterator[tuple[str, bytes]]:
+def _shop_files(result: Result, package: Package, stem: str) -> Iterator[tuple[str, bytes]]:
     from flatsat_engine.exporters.drawing.pages import sheets_of
     from flatsat_engine.exporters.drawing.paper.pdf import pdf_file
     from flatsat_engine.exporters.shop.cutting import cutting_file
@@ -79,45 +94,25 @@ def _shop_files(result: Result, boxes: list[Box], stem: str) -> Iterator[tuple[s
 
     problem = result.problem
     panel_names = dict(zip(problem.panel, distinct_names(problem.panel), strict=True))
+    specifications = {panel.name: Specification(package, panel) for panel in problem.panels}
     violations, waivers = ([each.with_reason for each in kind] for kind in (result.violations, result.waived))
-    for face in faces_of(problem, boxes):
-        prefix = f"{stem}-{panel_names[face.panel.name]}-{face.side}"
-        sheets = sheets_of(face, f"{prefix}-cut.dxf", violations, waivers)
-        yield f"{prefix}-cut.dxf", cutting_file(face)
-        yield f"{prefix}-holes.csv", _hole_table(face)
+    for face in faces_of(package):
+        prefix, specification = f"{stem}-{panel_names[face.panel.name]}-{face.side}", specifications[face.panel.name]
+        sheets = sheets_of(face, specification, f"{prefix}-cut.dxf", violations, waivers)
+        yield f"{prefix}-cut.dxf", cutting_file(face, specification)
+        yield f"{prefix}-holes.csv", hole_table(face)
         yield f"{prefix}.pdf", pdf_file(sheets, f"{problem.name}: {face.panel.name}, {face.side} face")
         for number, sheet in enumerate(sheets, start=1):
             yield f"{prefix}-sheet{number}.dxf", to_bytes(sheet.document)
+    for name, specification in specifications.items():
+        yield f"{stem}-{panel_names[name]}-bom.csv", bill_of_materials(specification)
 
 
-def _hole_table(face: Face) -> bytes:
-    header = (
-        "tag",
-        "x",
-        "y",
-        "diameter",
-        "component",
-        "depth",
-        "bolt_diameter",
-        "satellite_x",
-        "satellite_y",
-        "seen_from",
-        "level",
-    )
-    rows = [
-        (
-            b.tag,
-            *b.centre,
-            b.diameter,
-            b.component,
-            b.depth or b.depth_text,
-            b.fastener,
-            *b.satellite,
-            face.side,
-            b.level,
-        )
-        for b in face.bores
-    ]
-    columns = len(header) if face.panel.levels else len(header) - 1
-    rounded = [[cell if isinstance(cell, str) else round(cell, 4) + 0.0 for cell in row[:columns]] for row in rows]
-    return csv_text(header[:columns], rounded).encode("utf-8-sig")
+def _warn_of_holes(package: Package) -> None:
+    if bare := [box.component for box in package.boxes if not box.component.holes]:
+        fix = 'give their holes, or holes = "model"' if any(each.model for each in bare) else "give their holes"
+        names = listed(each.name for each in bare)
+        warn(f"These components have no holes, so nothing is drilled for them: {names}. Unless they are bonded, {fix}.")
+    if package.problem.insert_types and (untyped := [h for h in package.holes if h.component and not h.insert]):
+        holes = listed(dict.fromkeys(f"Ø{hole.bolt:g} of {hole.component}" for hole in untyped))
+        warn(f"No insert type fits these holes: {holes}. Add one for that bolt, or give the component an insert.")

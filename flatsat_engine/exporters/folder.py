@@ -41,7 +41,7 @@ def exporting(folder: Path, name: str, result: Result) -> Iterator[None]:
 
 
 def _stale(entries: dict[str, str], layout: str, written: Collection[str]) -> list[str]:
-    """Return the earlier files that show another layout, and the DXF files that the new drawings no longer include.
+    """Return the earlier files that show another layout, and the shop's files that the new ones no longer include.
 
     FreeCAD documents are never included, because they may be in use.
     """
@@ -51,7 +51,7 @@ def _stale(entries: dict[str, str], layout: str, written: Collection[str]) -> li
         for name, shown in entries.items()
         if name not in written
         and not name.endswith(".FCStd")
-        and (shown != layout or (redrawn and name.endswith(".dxf")))
+        and (shown != layout or (redrawn and name.endswith((".dxf", ".pdf", ".csv"))))
     ]
 
 

@@ -49,7 +49,12 @@ class InsertType:
     @property
     def radius(self) -> float:
         """The radius from which gaps are held."""
-        return (self.potting or self.bore) / 2
+        return (self.potting or max(self.bore, self.bolt_diameter)) / 2
+
+    @property
+    def is_cut_in_the_plate(self) -> bool:
+        """Whether it describes a tapped or a plain hole, which takes no insert."""
+        return not (self.part_number or self.potting) and (not self.thread or self.bore < self.bolt_diameter)
 
     @property
     def bolt_diameter(self) -> float:

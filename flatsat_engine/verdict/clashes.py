@@ -75,7 +75,7 @@ def _bores(problem: Problem, box: Box, panel: Panel) -> tuple[Bore, ...]:
         insert, (low, high) = problem.insert_for(box.component, hole), panel.z_range
         if insert.depth is not None:
             low, high = sorted((mouth + outwards, mouth - outwards * (insert.depth + TOUCH)))
-        bores.append((*box.hole_centre(hole), insert.bore, low, high))
+        bores.append((*box.hole_centre(hole), max(insert.bore, insert.bolt_diameter), low, high))
     return tuple(bores)
 
 

@@ -10,15 +10,19 @@ from flatsat_engine.exporters.drawing.paper.sheet import Sheet
 from flatsat_engine.exporters.drawing.paper.tables import TALL_COLUMN, add_tables, free_columns
 from flatsat_engine.exporters.drawing.views.arrangement import BANNER, CAPTION, Arrangement, arrange_drawing, scale_text
 from flatsat_engine.exporters.drawing.views.dimensions import add_dimensions, borders
+from flatsat_engine.exporters.drawing.views.marks import Marks
 from flatsat_engine.exporters.drawing.views.view import View
 from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.shop.profile import Bounds
+from flatsat_engine.exporters.shop.specification import Specification
 
 NOT_FOR_MANUFACTURE = "NOT FOR MANUFACTURE"
 
 
-def sheets_of(face: Face, cut_file: str, violations: Sequence[str], waivers: Sequence[str] = ()) -> list[Sheet]:
-    arrangement = arrange_drawing(face, banner=bool(violations))
+def sheets_of(
+    face: Face, specification: Specification, cut_file: str, violations: Sequence[str], waivers: Sequence[str] = ()
+) -> list[Sheet]:
+    arrangement = arrange_drawing(Marks(face, specification), banner=bool(violations))
     seen_from = f"{face.side.upper()} FACE, SEEN FROM THE {face.side.upper()}"
     first, used = _view_sheet(arrangement, arrangement.overview, seen_from, borders(face, arrangement.overview.scale))
     add_dimensions(first, face)
@@ -44,7 +48,7 @@ def sheets_of(face: Face, cut_file: str, violations: Sequence[str], waivers: Seq
     add_tables(tables_of(arrangement, cut_file, violations, waivers), columns().__next__)
     for index, sheet in enumerate(sheets):
         scale = scale_text(sheet.scale) if index < with_views else "-"
-        sheet.add_frame(_title_block(face) | {"scale": scale, "sheet": f"{index + 1}/{len(sheets)}"})
+        sheet.add_frame(_title_block(face, specification) | {"scale": scale, "sheet": f"{index + 1}/{len(sheets)}"})
         if violations:
             _add_banner(sheet)
     return sheets
@@ -63,12 +67,11 @@ def _view_sheet(arrangement: Arrangement, view: View, caption: str, border: Boun
     return sheet, (left, sheet.origin[1] + y0 - border[1], left + width, top)
 
 
-def _title_block(face: Face) -> dict[str, str]:
+def _title_block(face: Face, specification: Specification) -> dict[str, str]:
     problem, entries = face.problem, face.problem.drawing
     # Each face is a document of its own, so each needs its own number.
-    suffix = f"{problem.panels.index(face.panel) + 1}{face.side[0].upper()}"
     return {name: getattr(entries, name) for name in ("owner", "date", "revision", "creator", "approver")} | {
-        "number": f"{entries.number or problem.name}-{suffix}",
+        "number": f"{specification.drawing_number}{face.side[0].upper()}",
         "title": entries.title or problem.name,
         "face": f"Panel {face.panel.name}, {face.side} face",
         "type": "Panel drawing",

@@ -7,15 +7,16 @@ import shapely
 from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.shapes import pipe_strip
 from flatsat_engine.exporters.shop.dxf import add_contour, new_document, to_bytes
-from flatsat_engine.exporters.shop.face import Bore, Face
-from flatsat_engine.model import Outline
+from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.specification import Specification
+from flatsat_engine.model import DrilledHole, Outline
 
 _COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "HOLES": 6, "INSERTS": 5, "PIPE": 3}
 
 
-def cutting_file(face: Face) -> bytes:
-    document = new_document((0, 0, *face.size))
-    for layer, contours in _operations(face).items():
+def cutting_file(face: Face, specification: Specification) -> bytes:
+    document = new_document(face.extent)
+    for layer, contours in _operations(face, specification).items():
         if contours:
             document.layers.add(layer, color=_COLOURS[layer.partition("_")[0]])
         # Holes of a forced layout can coincide, and a tool must not run the same path twice.
@@ -24,7 +25,7 @@ def cutting_file(face: Face) -> bytes:
     return to_bytes(document)
 
 
-def _operations(face: Face) -> dict[str, list[Outline]]:
+def _operations(face: Face, specification: Specification) -> dict[str, list[Outline]]:
     """Return the contours of each layer, in cutting order. The outline frees the part, so it comes last."""
     layers: dict[str, list[Outline]] = defaultdict(list)
     for height in dict.fromkeys(pipe.height for pipe in face.channels):
@@ -33,12 +34,13 @@ def _operations(face: Face) -> dict[str, list[Outline]]:
         for ring in shapely.get_rings(shapely.get_parts(merged.simplify(1e-9).normalize())):
             layers[layer].append(Outline(tuple(ring.coords[:-1])))
     for bore in face.bores:
-        layers[_insert_layer(bore)].append(Outline.circle(bore.centre, bore.diameter / 2))
+        layer = _insert_layer(bore, specification.group_of[bore.tag].label)
+        layers[layer].append(Outline.circle(face.seen(bore.centre), bore.bore / 2))
     profile = face.profile
     return layers | {"HOLES": list(profile.holes), "CUTOUTS": list(profile.cutouts), "OUTLINE": list(profile.rims)}
 
 
-def _insert_layer(bore: Bore) -> str:
+def _insert_layer(bore: DrilledHole, type_label: str) -> str:
     depth = "THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}"
     level = f"_LEVEL{figure(bore.level)}" if bore.level else ""
-    return f"INSERTS_D{figure(bore.diameter)}_{depth}{level}"
+    return f"INSERTS_D{figure(bore.bore)}_{depth}{level}" + (f"_{type_label}" if type_label else "")

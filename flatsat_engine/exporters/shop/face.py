@@ -5,33 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.geometry.datums import datums_of
 from flatsat_engine.analysis.geometry.relief import blocks_over
 from flatsat_engine.analysis.geometry.support import holes_to_drill
-from flatsat_engine.exporters.shop.profile import Profile, channel_axis, profile_of
-from flatsat_engine.model import HeatPipe, Level, Outline, Panel, Point, Problem, Side
+from flatsat_engine.exporters.shop.changes import Change
+from flatsat_engine.exporters.shop.package import Package
+from flatsat_engine.exporters.shop.profile import Bounds, Profile, channel_axis, profile_of
+from flatsat_engine.model import DrilledHole, HeatPipe, Level, Outline, Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Box
+from flatsat_engine.model.structure import NORMALS
 
 
-@dataclass(frozen=True)
-class Bore:
-    """The bore that is cut for one mounting hole.
-
-    `diameter` fits the potted insert, and `fastener` is the diameter of the component's own hole. A `depth` of None
-    means a through bore. The bore starts at `level`, in mm outwards from the face.
-    """
-
-    tag: str
-    centre: Point
-    diameter: float
-    depth: float | None
-    fastener: float
-    component: str
-    satellite: Point
-    level: float
-
-    @property
-    def depth_text(self) -> str:
-        return "THRU" if self.depth is None else figure(self.depth)
+def depth_text(depth: float | None) -> str:
+    return "THRU" if depth is None else figure(depth)
 
 
 @dataclass(frozen=True)
@@ -47,31 +33,40 @@ class Footprint:
 
 @dataclass(frozen=True)
 class Face:
-    """A panel face seen from outside, with the datum at the lower left of the panel's extent.
+    """A panel face seen from outside. View coordinates are measured from its `origin`.
 
     To see the rear, the panel is turned over about X, as its components are, so X is the same on both faces.
     """
 
-    problem: Problem
-    all_boxes: tuple[Box, ...]
+    package: Package
     panel: Panel
     side: Side
 
-    @cached_property
-    def datum(self) -> Point:
-        """The datum's position in the satellite's frame."""
-        left, bottom, _, top = profile_of(self.panel).bounds
-        return left, bottom if self.side == "front" else top
+    @property
+    def problem(self) -> Problem:
+        return self.package.problem
 
     @cached_property
-    def size(self) -> Point:
+    def origin(self) -> Point:
+        """In the satellite's frame: the point that the chosen datums fix, or else the lower left of the extent."""
+        left, bottom, _, top = profile_of(self.panel).bounds
+        return datums_of(self.panel).origin or (left, bottom if self.side == "front" else top)
+
+    @cached_property
+    def extent(self) -> Bounds:
         left, bottom, right, top = profile_of(self.panel).bounds
+        (x0, y0), (x1, y1) = self.seen((left, bottom)), self.seen((right, top))
+        return x0, min(y0, y1), x1, max(y0, y1)
+
+    @property
+    def size(self) -> Point:
+        left, bottom, right, top = self.extent
         return right - left, top - bottom
 
     @property
     def up(self) -> float:
         """+1 if the satellite's Y points up in the view, else -1."""
-        return 1.0 if self.side == "front" else -1.0
+        return NORMALS[self.side]
 
     @cached_property
     def opposite(self) -> "Face":
@@ -79,7 +74,7 @@ class Face:
 
     def seen(self, point: Point) -> Point:
         """Convert a point from the satellite's frame to this view's coordinates."""
-        return float(point[0] - self.datum[0]), float(self.up * (point[1] - self.datum[1])) + 0.0
+        return float(point[0] - self.origin[0]), float(self.up * (point[1] - self.origin[1])) + 0.0
 
     def seen_outline(self, outline: Outline) -> Outline:
         return Outline(tuple(map(self.seen, outline.vertices)), tuple(self.up * b + 0.0 for b in outline.bulges))
@@ -93,6 +88,14 @@ class Face:
     def levels(self) -> list[Level]:
         """The levels of this face, from the outermost inwards."""
         return sorted((level for level in self.panel.levels if level.side == self.side), key=lambda v: -v.offset)
+
+    @cached_property
+    def level_contours(self) -> list[Outline]:
+        """The contours of the face's levels in view coordinates, except those already in the panel's profile."""
+        drawn = {self.panel.outline, *self.panel.cutouts, *self.panel.holes}
+        floors = (floor for level in self.levels for floor in level.floors)
+        contours = dict.fromkeys(contour for floor in floors for contour in (floor.outline, *floor.cutouts))
+        return [self.seen_outline(contour) for contour in contours if contour not in drawn]
 
     @cached_property
     def obstacles(self) -> list[Outline]:
@@ -124,19 +127,28 @@ class Face:
                 self.up * box.placement.angle % 360,
                 Outline(tuple(map(self.seen, box.corners().tolist()))),
             )
-            for box in self.all_boxes
+            for box in self.package.boxes
             if box.module.face == (self.panel.name, self.side)
         )
 
+    def _holds(self, hole: DrilledHole) -> bool:
+        return (hole.panel, hole.side) == (self.panel.name, self.side)
+
     @cached_property
-    def bores(self) -> tuple[Bore, ...]:
-        bores: list[Bore] = []
-        for box in (footprint.box for footprint in self.footprints):
-            for hole in holes_to_drill(self.problem, box):
-                tag, at = f"{self.side[0].upper()}{len(bores) + 1}", box.hole_centre(hole)
-                insert, level = self.problem.insert_for(box.component, hole), box.module.offset
-                bores.append(Bore(tag, self.seen(at), insert.bore, insert.depth, hole.diameter, box.name, at, level))
-        return tuple(bores)
+    def bores(self) -> tuple[DrilledHole, ...]:
+        """The bores of this face in the order of their tags. Their positions are in the satellite's frame."""
+        return tuple(sorted(filter(self._holds, self.package.holes), key=lambda hole: int(hole.tag[1:])))
+
+    @cached_property
+    def reference_holes(self) -> dict[str, DrilledHole]:
+        """The first bore of each component, which tells which way round it goes."""
+        return {hole.component: hole for hole in reversed(self.package.holes) if hole.component and self._holds(hole)}
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """The changes to this face's holes, and to the panel as a whole."""
+        own = (change for change in self.package.changes if change.panel == self.panel.name)
+        return [change for change in own if change.hole is None or self._holds(change.hole)]
 
     @property
     def on_existing_holes(self) -> list[str]:
@@ -145,13 +157,20 @@ class Face:
         return [box.name for box in boxes if len(holes_to_drill(self.problem, box)) < len(box.component.holes)]
 
     @property
-    def through_from_opposite(self) -> list[Bore]:
+    def through_from_opposite(self) -> list[DrilledHole]:
         return [bore for bore in self.opposite.bores if bore.depth is None]
 
 
-def faces_of(problem: Problem, boxes: list[Box]) -> Iterator[Face]:
-    """Yield each face that has a module, and the front of each panel that has no module."""
-    for panel in problem.panels:
-        sides: set[Side] = {module.side for module in problem.modules if module.panel == panel.name} or {"front"}
-        for side in sorted(sides):
-            yield Face(problem, tuple(boxes), panel, side)
+def faces_of(package: Package) -> Iterator[Face]:
+    """Yield each face that has a module, relief, a bore or a hole that changed; or else the panel's front."""
+    mounted = {module.face for module in package.problem.modules}
+    for panel in package.problem.panels:
+        both = [Face(package, panel, side) for side in NORMALS]
+        yield from [
+            face
+            for face in both
+            if (panel.name, face.side) in mounted
+            or face.level_contours
+            or face.bores
+            or any(change.hole for change in face.changes)
+        ] or both[:1]

@@ -7,11 +7,12 @@ from pathlib import Path
 import cadquery as cq
 
 from flatsat_engine.errors import InputError
+from flatsat_engine.exporters.shop.package import Package
 from flatsat_engine.exporters.step import solids
 from flatsat_engine.exporters.step.crowded_faces import add_in_pieces, joined
 from flatsat_engine.exporters.step.structure import structure_parts
 from flatsat_engine.exporters.step.text import Names, reproducible
-from flatsat_engine.model import Frame, Problem
+from flatsat_engine.model import Frame
 from flatsat_engine.model.pose import Box
 from flatsat_engine.solids.loading import silence_opencascade
 
@@ -20,13 +21,12 @@ _OBSTACLE = (0.55, 0.52, 0.6)
 _MODULES = ((0.27, 0.47, 0.67), (0.13, 0.53, 0.2), (0.8, 0.73, 0.27), (0.67, 0.2, 0.47), (0.4, 0.8, 0.93))
 
 
-def step_file(
-    problem: Problem, boxes: list[Box], title: str, envelopes: bool, force: bool, frame: Frame | None
-) -> bytes:
+def step_file(package: Package, title: str, envelopes: bool, force: bool, frame: Frame | None) -> bytes:
     """Return the STEP file's bytes. `frame` places the satellite in the file's coordinates."""
+    problem, boxes = package.problem, package.boxes
     names, whole = Names(), solids.location(frame) if frame else None
     root = cq.Assembly(name=names.stand_in(title))
-    structure = structure_parts(problem, boxes)
+    structure = structure_parts(package)
     colours = dict(zip(problem.module, cycle(_MODULES), strict=False))
     for panel in problem.panels:
         branch = cq.Assembly(name=names.stand_in(panel.name))

@@ -14,10 +14,10 @@ from flatsat_engine.analysis.geometry.relief import ground_at
 from flatsat_engine.analysis.geometry.shapes import area_within, pipe_strip
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.exporters.shop.contours import flat_face
-from flatsat_engine.exporters.shop.face import Bore, Face
+from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.shop.profile import split_openings
 from flatsat_engine.exporters.step.drilling import drill
-from flatsat_engine.model import TOLERANCE, Component, Frame, HeatPipe, Obstacle, Outline, Panel
+from flatsat_engine.model import TOLERANCE, Component, DrilledHole, Frame, HeatPipe, Obstacle, Outline, Panel
 from flatsat_engine.solids.loading import component_shape, model_size, structure_shape
 from flatsat_engine.solids.shapes import copied, loose_faces_of, transform_of
 
@@ -64,19 +64,19 @@ def panel_solid(front: Face) -> cq.Shape:
     return solid
 
 
-def _bore_solid(face: Face, bore: Bore) -> cq.Solid:
+def _bore_solid(face: Face, bore: DrilledHole) -> cq.Solid:
     (low, high), mouth = face.panel.z_range, face.panel.surface_z(face.side, bore.level)
     depth = bore.depth or (mouth - low if face.side == "front" else high - mouth)
-    return cq.Solid.makeCylinder(bore.diameter / 2, depth, (*bore.satellite, mouth), (0, 0, -face.up))
+    return cq.Solid.makeCylinder(bore.bore / 2, depth, (*bore.centre, mouth), (0, 0, -face.up))
 
 
-def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[Bore]) -> list[bool]:
+def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[DrilledHole]) -> list[bool]:
     """Return for each bore whether it lies in a flat plate, clear of edges, openings, pipes and other bores."""
     if panel.model or panel.levels or not bores:
         return [False] * len(bores)
     centres, radii = (
-        shapely.points([b.satellite for b in bores]),
-        np.array([b.diameter / 2 + _CHORD_ALLOWANCE for b in bores]),
+        shapely.points([b.centre for b in bores]),
+        np.array([b.bore / 2 + _CHORD_ALLOWANCE for b in bores]),
     )
     tree, material = shapely.STRtree(centres), area_within(panel.outline, (*panel.cutouts, *panel.holes))
     shapely.prepare(material)
@@ -86,7 +86,7 @@ def _meets_nothing(panel: Panel, pipes: list[HeatPipe], bores: list[Bore]) -> li
     first, second = tree.query(centres, "dwithin", radii + radii.max())
     near = (first != second) & (shapely.distance(centres[first], centres[second]) < radii[first] + radii[second])
     for i, j in zip(first[near].tolist(), second[near].tolist(), strict=True):
-        is_opposite = bores[i].tag[0] != bores[j].tag[0]
+        is_opposite = bores[i].side != bores[j].side
         if (
             not is_opposite
             or (bores[i].depth or math.inf) + (bores[j].depth or math.inf) > panel.thickness - _CHORD_ALLOWANCE

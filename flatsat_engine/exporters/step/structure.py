@@ -13,9 +13,10 @@ from shapely.geometry.base import BaseGeometry
 from flatsat_engine.analysis.geometry.shapes import footprint, pipe_strip, plate
 from flatsat_engine.errors import InputWarning
 from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.package import Package
 from flatsat_engine.exporters.step import solids
 from flatsat_engine.inputs.complaints import listed
-from flatsat_engine.model import TOLERANCE, Panel, Problem
+from flatsat_engine.model import TOLERANCE, Panel
 from flatsat_engine.model.pose import Box
 
 
@@ -37,15 +38,16 @@ class _Space:
     solid: Callable[[], cq.Shape]
 
 
-def structure_parts(problem: Problem, boxes: list[Box]) -> list[Part]:
+def structure_parts(package: Package) -> list[Part]:
+    problem = package.problem
     parts: list[Part] = []
     plates: dict[str, _Space] = {}
     for panel in problem.panels:
-        solid = solids.panel_solid(Face(problem, tuple(boxes), panel, "front"))
+        solid = solids.panel_solid(Face(package, panel, "front"))
         earlier = [] if panel.model else [*plates.values()]  # What the user modelled is left as it is.
         plates[panel.name] = _trimmed(f"panel '{panel.name}'", solid, plate(panel), panel, earlier)
         parts.append(Part(f"{panel.name} plate", panel.name, plates[panel.name].solid(), is_pipe=False))
-    taken = [_space_of(box) for box in boxes]
+    taken = [_space_of(box) for box in package.boxes]
     for pipe in problem.heat_pipes:
         panel = problem.panel[pipe.panel]
         if not pipe.has_channel_in(panel):

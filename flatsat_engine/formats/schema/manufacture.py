@@ -19,6 +19,8 @@ from flatsat_engine.inputs import limits
 from flatsat_engine.model import Inserts
 from flatsat_engine.model.inserts import diameter_of_thread
 
+_TAP_DRILL = 0.7
+"""No tap drill is a smaller fraction of its thread's nominal diameter."""
 _TwoPoints = Annotated[list[Point], Field(min_length=2, max_length=2)]
 
 
@@ -110,8 +112,8 @@ class InsertTypeEntry(Entry):
     def _has_consistent_diameters(self) -> Self:
         if not (bolt := self.bolt or diameter_of_thread(self.thread)):
             raise ValueError('has no bolt size; give a thread such as "M4" or "#10-32", or give bolt in mm.')
-        if self.bore < bolt:
-            raise ValueError(f"has a bore that is narrower than its bolt of {bolt:g} mm; give the bore in mm.")
+        if self.bore < (_TAP_DRILL if self.thread and not self.potting else 1) * bolt:
+            raise ValueError(f"has a bore that is too narrow for its bolt of {bolt:g} mm; give the bore in mm.")
         if self.potting and self.potting < self.bore:
             raise ValueError("has a potting diameter that is less than its bore; check that they are not swapped.")
         return self

@@ -1,7 +1,7 @@
 """One sheet of a drawing, as a DXF document.
 
-The part is drawn full size with its datum at the origin, and the frame is scaled up round it. So whatever a reader
-measures in a CAD program is true, and programs that lack paper space show the whole sheet.
+The part is drawn full size in the coordinates of the hole table, and the frame is scaled up round it. So whatever a
+reader measures in a CAD program is true, and programs that lack paper space show the whole sheet.
 """
 
 import math
@@ -20,7 +20,7 @@ STYLE = "unicode"
 """LibreCAD uses a text style's name as the font name, and its "unicode" font has the most characters."""
 DASHES = {"HIDDEN": (3.0, 1.0), "CENTER": (8.0, 1.0, 0.5, 1.0), "PHANTOM": (6.0, 1.0, 0.5, 1.0, 0.5, 1.0)}
 """Alternating dash and gap lengths of each line type, in mm of paper."""
-_BLACK, _GREY, _RED = 7, 8, 1
+_BLACK, _GREY, _RED, _BLUE = 7, 8, 1, 5
 # Colour, line weight in hundredths of a mm, and line type.
 _LAYERS = {
     "SHEET": (_BLACK, 25, "Continuous"),
@@ -34,6 +34,10 @@ _LAYERS = {
     "AXES": (_BLACK, 18, "CENTER"),
     "DIMENSIONS": (_BLACK, 18, "Continuous"),
     "LABELS": (_BLACK, 18, "Continuous"),
+    "DATUMS": (_BLACK, 25, "Continuous"),
+    "CONNECTORS": (_BLACK, 100, "Continuous"),
+    "SECTION": (_BLACK, 25, "Continuous"),
+    "REVISION": (_BLUE, 25, "Continuous"),
     "TABLES": (_BLACK, 13, "Continuous"),
     "WARNING": (_RED, 70, "Continuous"),
 }
@@ -41,7 +45,7 @@ _SMALLEST_TEXT = 1.8
 
 
 class Sheet:
-    """`scale` is mm on the part per mm on paper; `origin` is where the datum falls on the paper.
+    """`scale` is mm on the part per mm on paper; `origin` is where the part's origin falls on the paper.
 
     The methods take paper coordinates. Geometry goes straight into `space`, at full size.
     """
@@ -57,6 +61,12 @@ class Sheet:
         for name, (colour, weight, linetype) in _LAYERS.items():
             self.document.layers.add(name, color=colour, lineweight=weight, linetype=linetype)
 
+    def layer(self, name: str) -> str:
+        """Add a layer of thin black lines, unless it exists. Returns its name."""
+        if name not in self.document.layers:
+            self.document.layers.add(name, color=_BLACK, lineweight=18)
+        return name
+
     def model(self, point: Point) -> Point:
         (x, y), (left, bottom) = point, self.origin
         return round((x - left) * self.scale, 6), round((y - bottom) * self.scale, 6)
@@ -69,8 +79,16 @@ class Sheet:
 
     def box(self, box: Bounds, layer: str) -> None:
         left, bottom, right, top = box
-        corners = map(self.model, ((left, bottom), (right, bottom), (right, top), (left, top)))
-        self.space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+        self.polygon(((left, bottom), (right, bottom), (right, top), (left, top)), layer)
+
+    def polygon(self, corners: Iterable[Point], layer: str) -> None:
+        self.space.add_lwpolyline(map(self.model, corners), close=True, dxfattribs={"layer": layer})
+
+    def arrow(self, start: Point, tip: Point, layer: str) -> None:
+        (x, y), length = tip, math.dist(start, tip)
+        dx, dy = (x - start[0]) / length, (y - start[1]) / length
+        self.line(start, (x - dx, y - dy), layer)
+        self.triangle([tip, *((x - 2.5 * dx + side * dy, y - 2.5 * dy - side * dx) for side in (-0.5, 0.5))], layer)
 
     def circle(self, centre: Point, radius: float, layer: str) -> None:
         self.space.add_circle(self.model(centre), radius * self.scale, dxfattribs={"layer": layer})

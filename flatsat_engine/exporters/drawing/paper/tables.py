@@ -1,8 +1,9 @@
-"""Tables that run down the free columns of a sheet, and on to further sheets."""
+"""Tables and small figures that run down the free columns of a sheet, and on to further sheets."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from functools import cached_property
+from itertools import accumulate, islice
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -10,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from flatsat_engine.exporters.drawing.paper import dxf_text
 from flatsat_engine.exporters.drawing.paper.sheet import Sheet
 from flatsat_engine.exporters.shop.profile import Bounds
+from flatsat_engine.model import Point
 
 _NARROWEST, _GUTTER = 115.0, 5.0
 _LINE, _PADDING, _TITLE = 3.8, 1.2, 6.5
@@ -18,19 +20,36 @@ _SHORTEST_COLUMN = 30.0
 TALL_COLUMN = 80.0
 """A column taller than this, in mm, has room for any single row."""
 Cells = list[list[str]]
+Draw = Callable[[Sheet, Point], None]
 
 
 @dataclass(frozen=True)
 class Table:
     """`prose` indexes the columns that hold users' text.
 
-    They wrap, and share the width that the other columns leave.
+    They wrap, and share the width that the other columns leave. `symbols` has, for each row, a function that draws a
+    symbol round a point in its first cell.
     """
 
     title: str
     headings: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
     prose: tuple[int, ...]
+    symbols: Sequence[Draw] = ()
+
+    @cached_property
+    def natural_widths(self) -> list[float]:
+        columns: Iterator[tuple[str, ...]] = zip(self.headings, *self.rows, strict=True)
+        return [max(map(dxf_text.width, column)) + 2 * _PADDING + 0.5 for column in columns]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`draw` takes the top left corner. A figure must fit in a column that is 115 mm wide and TALL_COLUMN tall."""
+
+    title: str
+    height: float
+    draw: Draw
 
 
 def free_columns(free: BaseGeometry, area: Bounds) -> list[Bounds]:
@@ -49,28 +68,46 @@ def free_columns(free: BaseGeometry, area: Bounds) -> list[Bounds]:
     return columns
 
 
-def add_tables(tables: Sequence[Table], next_column: Callable[[], tuple[Sheet, Bounds]]) -> None:
+def add_tables(blocks: Sequence[Table | Figure], next_column: Callable[[], tuple[Sheet, Bounds]]) -> None:
     sheet, (left, bottom, right, top) = next_column()
-    for table in (table for table in tables if table.rows):
-        edges = list(accumulate(_widths(table, right - left), initial=0.0))
-        header = [_wrapped(table.headings, edges)] if any(table.headings) else []
-        rows, title = [_wrapped(row, edges) for row in table.rows], table.title
-        while rows:
-            room = top - bottom - _TITLE - sum(map(_height, header))
-            count = sum(1 for _ in takewhile(room.__ge__, accumulate(map(_height, rows))))
-            if count >= min(len(rows), 3) or (count and top - bottom > TALL_COLUMN):
-                sheet.text(title, (left, top - 4.5), "TABLES", 3.5)
-                top = (
-                    _add_rows(sheet, table, [*header, *rows[:count]], [left + x for x in edges], top - _TITLE) - _GUTTER
-                )
-                rows, title = rows[count:], f"{table.title}, continued"
-            if rows:
+    for block in blocks:
+        if isinstance(block, Figure):
+            while top - bottom < _TITLE + block.height + _GUTTER:
+                sheet, (left, bottom, right, top) = next_column()
+            sheet.text(block.title, (left, top - 4.5), "TABLES", 3.5)
+            block.draw(sheet, (left, top - _TITLE))
+            top -= _TITLE + block.height + _GUTTER
+            continue
+        done = 0
+        while done < len(block.rows):
+            count, top = _add_part(sheet, block, done, (left, bottom, right, top))
+            if (done := done + count) < len(block.rows):
                 sheet, (left, bottom, right, top) = next_column()
 
 
+def _add_part(sheet: Sheet, table: Table, first: int, column: Bounds) -> tuple[int, float]:
+    """Draw the rows from `first` on that fit in the column. Returns their number, and the top of the room left."""
+    left, bottom, right, top = column
+    edges = list(accumulate(_widths(table, right - left), initial=left))
+    header = [_wrapped(table.headings, edges)] if any(table.headings) else []
+    title = _TITLE if table.title else 0.0
+    room, rows = top - bottom - title - sum(map(_height, header)), list[Cells]()
+    for row in islice(table.rows, first, None):
+        if (room := room - _height(cells := _wrapped(row, edges))) < 0:
+            break
+        rows.append(cells)
+    if len(rows) < min(len(table.rows) - first, 3) and not (rows and top - bottom > TALL_COLUMN):
+        return 0, top
+    sheet.text(f"{table.title}, continued" if first and title else table.title, (left, top - 4.5), "TABLES", 3.5)
+    y = top - title - sum(map(_height, header))
+    for draw, cells in zip(table.symbols[first:], rows, strict=False):
+        draw(sheet, ((edges[0] + edges[1]) / 2, y - _height(cells) / 2))
+        y -= _height(cells)
+    return len(rows), _add_rows(sheet, table, [*header, *rows], edges, top - title) - _GUTTER
+
+
 def _widths(table: Table, total: float) -> list[float]:
-    columns: Iterator[tuple[str, ...]] = zip(table.headings, *table.rows, strict=True)
-    needs = [max(map(dxf_text.width, column)) + 2 * _PADDING + 0.5 for column in columns]
+    needs = list(table.natural_widths)
     if sum(needs) <= total:
         extra = (total - sum(needs)) / len(table.prose)
         return [need + extra if index in table.prose else need for index, need in enumerate(needs)]

@@ -44,10 +44,10 @@ class Arrangement:
         return [callout.text for callout in replace(self.overview, details=()).callouts if callout.text not in labelled]
 
 
-def arrange_drawing(face: Face, banner: bool) -> Arrangement:
+def arrange_drawing(marks: Marks, banner: bool) -> Arrangement:
     """Choose the smallest sheet on which the labels have room. If there is none, add details of the crowded areas."""
     best: Arrangement | None = None
-    marks = Marks(face)
+    face = marks.face
     for template in templates_for(face.problem.drawing.sheet):
         left, _, right, top = template.free.bounds
         free = template.free.difference(shapely.box(left, top - BANNER, right, top)) if banner else template.free
@@ -103,7 +103,8 @@ def _tiles(face: Face, room: Bounds, scale: float) -> Iterable[Bounds]:
     rows = math.ceil(face.size[1] / scale / (room[3] - room[1] - 2 * OVERLAP - CAPTION))
     width, height = face.size[0] / columns, face.size[1] / rows
     for row, column in product(reversed(range(rows)), range(columns)):
-        yield column * width, row * height, (column + 1) * width, (row + 1) * height
+        left, bottom = face.extent[0] + column * width, face.extent[1] + row * height
+        yield left, bottom, left + width, bottom + height
 
 
 def _letters(index: int) -> str:

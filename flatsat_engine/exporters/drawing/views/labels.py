@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -28,7 +29,7 @@ class Callout:
     """The text that labels a feature, which extends `radius` from `anchor`.
 
     A balloon may lie on the feature; a tag lies beside it. `needs_leader` is set where a tag with no leader would seem
-    to name a neighbouring feature.
+    to name a neighbouring feature. `symbol` is the radius on paper of a symbol that is drawn on the feature.
     """
 
     text: str
@@ -36,9 +37,13 @@ class Callout:
     radius: float
     balloon: bool = False
     needs_leader: bool = False
+    symbol: float = 0.0
+    style: Literal["plain", "underlined", "datum"] = "plain"
 
     @property
     def half_size(self) -> Point:
+        if self.style == "datum":
+            return 2.5, 2.5
         half_width = dxf_text.width(self.text) / 2
         return (max(half_width + 0.9, 2.8),) * 2 if self.balloon else (half_width, dxf_text.HEIGHT / 2)
 

@@ -24,14 +24,6 @@ def tagged_holes(face: Face) -> tuple[Outline, ...]:
     return face.profile.holes if len(face.profile.holes) <= MOST_TAGGED_HOLES else ()
 
 
-def level_contours(face: Face) -> list[Outline]:
-    """Return the contours of the face's levels in view coordinates, except those already in the panel's profile."""
-    drawn = {face.panel.outline, *face.panel.cutouts, *face.panel.holes}
-    floors = (floor for level in face.levels for floor in level.floors)
-    contours = dict.fromkeys(contour for floor in floors for contour in (floor.outline, *floor.cutouts))
-    return [face.seen_outline(contour) for contour in contours if contour not in drawn]
-
-
 def level_tag(face: Face, offset: float) -> str:
     level = face.panel.level_at(face.side, offset)
     return f"L{face.levels.index(level) + 1}" if level else ""

@@ -14,7 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from flatsat_engine.analysis.geometry.shapes import pipe_strip
 from flatsat_engine.exporters.drawing.paper import dxf_text
 from flatsat_engine.exporters.drawing.paper.sheet import Sheet
-from flatsat_engine.exporters.drawing.views.dimensions import ordinates
+from flatsat_engine.exporters.drawing.views import symbols
+from flatsat_engine.exporters.drawing.views.dimensions import datum_marks, ordinates
 from flatsat_engine.exporters.drawing.views.labels import Callout, Label, Placer
 from flatsat_engine.exporters.drawing.views.marks import Marks
 from flatsat_engine.exporters.shop.dxf import add_contour
@@ -33,7 +34,7 @@ class View:
     """A view of the part of a face within `window`, or of the whole face if that is None.
 
     Holes within `details` are tagged in those detail views, not here. Label positions are in mm of paper from the
-    datum.
+    origin.
     """
 
     marks: Marks
@@ -44,7 +45,7 @@ class View:
     @cached_property
     def shown(self) -> shapely.Polygon:
         if self.window is None:
-            return shapely.box(0, 0, *self.face.size)
+            return shapely.box(*self.face.extent)
         return shapely.box(*self.window).buffer(OVERLAP * self.scale, join_style="mitre")
 
     def on_paper(self, point: Point) -> Point:
@@ -62,16 +63,24 @@ class View:
     @cached_property
     def callouts(self) -> list[Callout]:
         marks, scale = self.marks, self.scale
-        detailed = {bore for _, box in self.details for bore in marks.bores.near(box) if _contains(box, bore.anchor)}
+        detailed = {hole for _, box in self.details for hole in self._holes(box) if _contains(box, hole.anchor)}
         wanted = [Callout(f"DETAIL {name}", (box[0] + scale, box[3] - 4 * scale), 0.0) for name, box in self.details]
+        wanted += [] if self.window else marks.datum_holes
         wanted += marks.balloons.near(self._around)
-        wanted += [bore for bore in marks.bores.near(self._around) if bore not in detailed]
+        wanted += [hole for hole in self._holes(self._around) if hole not in detailed]
         wanted += [Callout(f"P{n}", pipe.start, pipe.width / 2) for n, pipe in enumerate(self.face.pipes, start=1)]
         return [
-            replace(callout, anchor=self.on_paper(callout.anchor), radius=callout.radius / scale)
+            self._scaled(callout)
             for callout in (*wanted, *self._openings, *marks.levels(scale))
             if _contains(self.window or self._around, callout.anchor)
         ]
+
+    def _holes(self, area: Bounds) -> list[Callout]:
+        return [*self.marks.bores.near(area), *self.marks.vacated.near(area)]
+
+    def _scaled(self, callout: Callout) -> Callout:
+        radius = max(callout.radius / self.scale, callout.symbol)
+        return replace(callout, anchor=self.on_paper(callout.anchor), radius=radius)
 
     @cached_property
     def _openings(self) -> list[Callout]:
@@ -81,7 +90,9 @@ class View:
 
     def _placed(self) -> Iterator[Label | None]:
         marks, around = self.marks, self._around
-        own = [(each.anchor, each.radius) for each in (*marks.bores.near(around), *self._openings)]
+        features = (*self._holes(around), *self._openings, *marks.datum_holes)
+        own = [(each.anchor, max(each.radius, each.symbol * self.scale)) for each in features]
+        own += [] if self.window else [((0.0, 0.0), symbols.ORIGIN * self.scale)]
         holes, faint = (
             np.array([(*centre, radius) for centre, radius in circles]).reshape(-1, 3) / self.scale
             for circles in (own, marks.opposite_bores.near(around))
@@ -89,6 +100,9 @@ class View:
         edges = [shapely.LinearRing(np.array(each.points()) / self.scale) for each, _ in marks.contours.near(around)]
         dimensions = [] if self.window else ordinates(self.face, self.scale)
         leaders = [shapely.LineString([self.on_paper(o.feature), self.on_paper(o.end)]) for o in dimensions]
+        for mark in [] if self.window else datum_marks(self.face, self.scale):
+            x, y = symbols.datum_box(self.on_paper(mark.foot), mark.outwards)
+            leaders += [shapely.LineString([(x - 3, y - rise), (x + 3, y + rise)]) for rise in (-3, 3)]
         left, bottom, right, top = (side / self.scale for side in self.shown.bounds)
         return map(Placer((left, bottom, right, top), holes, faint, edges, leaders).place, self.callouts)
 
@@ -123,7 +137,9 @@ class View:
                 yield shapely.LinearRing(face.seen_outline(outline).points()), "MODULES"
         yield from ((shapely.box(*box).exterior, "AXES") for _, box in self.details)
         if face.side == "rear" and self.window is None:
-            yield shapely.LineString([(0, face.size[1] / 2), (face.size[0], face.size[1] / 2)]), "AXES"
+            left, bottom, right, top = face.extent
+            yield shapely.LineString([(x, (bottom + top) / 2) for x in (left, right)]), "AXES"
+        yield from ((shapely.LineString(bar), "CONNECTORS") for bar in self.marks.connectors.near(self._around))
 
     def draw(self, sheet: Sheet) -> None:
         marks, around = self.marks, self._around
@@ -141,8 +157,18 @@ class View:
         for line, layer in self._background():
             in_the_way = shapely.union_all(covered[np.sort(tree.query(line, "intersects"))])
             _add_lines(sheet, line.intersection(self.shown).difference(in_the_way), layer)
+        self._add_symbols(sheet)
         for label in self.labels:
             _add_label(sheet, label)
+
+    def _add_symbols(self, sheet: Sheet) -> None:
+        marks, shown = self.marks, self.shown.bounds
+        for bore in (bore for bore in marks.bores.near(shown) if _contains(shown, bore.anchor)):
+            symbols.add_insert(sheet, sheet.paper(bore.anchor), marks.specification.group_of[bore.text])
+            if bore.text in marks.revised:
+                symbols.add_revised(sheet, sheet.paper(bore.anchor))
+        for hole in marks.vacated.near(shown):
+            symbols.add_deleted(sheet, sheet.paper(hole.anchor))
 
 
 def _is_awkward(label: Label) -> bool:
@@ -168,6 +194,16 @@ def _add_label(sheet: Sheet, label: Label) -> None:
     sheet.text(label.callout.text, (x, y - dxf_text.HEIGHT / 2), "LABELS", align=1)
     if label.leader:
         sheet.line(placed(label.leader[0]), placed(label.leader[1]), "LABELS")
+    half_width, half_height = label.callout.half_size
+    if label.callout.style == "underlined":
+        sheet.line((x - half_width, y - half_height - 0.4), (x + half_width, y - half_height - 0.4), "LABELS")
+    if label.callout.style == "datum":
+        sheet.box(
+            (x - half_width - 0.35, y - half_height - 0.35, x + half_width + 0.35, y + half_height + 0.35), "DATUMS"
+        )
+        if label.leader:
+            dx, dy = np.subtract(label.leader[1], label.leader[0]) / math.dist(*label.leader)
+            symbols.add_datum_foot(sheet, placed(label.leader[0]), (dx, dy))
     if label.callout.balloon:
         sheet.circle((x, y), label.callout.half_size[0], "LABELS")
         if label.leader:
