@@ -6,7 +6,18 @@ from dataclasses import replace
 
 import ezdxf
 
-from flatsat_engine.model import Drawing, HeatPipe, Hole, Inserts, Module, Outline, Panel
+from flatsat_engine.model import (
+    Construction,
+    Drawing,
+    HeatPipe,
+    Hole,
+    Inserts,
+    InsertType,
+    Module,
+    Outline,
+    Panel,
+    Tolerances,
+)
 from tests.builders import component_at, plate_problem, rectangle
 
 # No mirror or turn maps this pattern onto itself.
@@ -54,6 +65,28 @@ def six():
     )
 
 
+def specified(**changes):
+    """A sandwich with two tooling holes of 7 mm, for which everything that a shop needs is given."""
+    made = Construction("", 0.5, "Al 2024-T81", "Al 5056 honeycomb", 30, "Film", "Tape", "Epoxy", "Alodine")
+    tooling = Outline.circle((30, 30), 3.5), Outline.circle((970, 570), 3.5)
+    holes = Hole(-40, -20, 4.5), Hole(40, -20, 4.5), Hole(-30, 20, 6.6)
+    problem = plate_problem(
+        component_at("Battery", 200, 100, holes=holes, connector=(50, 0, 0)),
+        component_at("Radio", 800, 100, 90, holes=(*holes[:2], Hole(0, 0, 4.5)), insert=("M4 through",)),
+        component_at("Antenna", 700, 400, module="rear", holes=holes),
+        panels=(Panel("main", rectangle(0, 0, 1000, 600), 20.0, mass=6.5, holes=tooling, construction=made),),
+        heat_pipes=(HeatPipe("HP", "main", (100, 300), (900, 300), 20, part_number="HP-20"),),
+        insert_types=(
+            InsertType("M4 blind", 9, 15, 8, "M4", "PN-4B"),
+            InsertType("M4 through", 10, 16, None, "M4", "PN-4T"),
+            InsertType("M6", 13, 20, None, "M6", "PN-6"),
+        ),
+        tolerances=Tolerances(0.4, 0.1, 0.5, "ISO 2768-m"),
+        drawing=Drawing(number="N1", revision="A", date="2026-01-31"),
+    )
+    return replace(problem, **changes)
+
+
 def awkwardly_named():
     spots = [(120 + 190 * (index % 5), 100 + 180 * (index // 5)) for index in range(len(AWKWARD_NAMES))]
     components = [component_at(name, *spot, holes=PATTERN[:1]) for name, spot in zip(AWKWARD_NAMES, spots, strict=True)]
@@ -75,6 +108,10 @@ def entities(path, query="*"):
 
 def texts(*paths):
     return [entity.plain_text() for path in paths for entity in entities(path, "TEXT")]
+
+
+def words_of(folder):
+    return " ".join(texts(*sorted(folder.glob("*-sheet*.dxf"))))
 
 
 def circles(path, layer):

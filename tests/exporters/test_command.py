@@ -30,8 +30,8 @@ def test_one_result_goes_straight_into_the_folder_as_step_and_dxf(tmp_path, flat
     status, printed, _ = flatsat("export", save(tmp_path / "result.json"), "--out", tmp_path / "out")
     endings = ("-cut.dxf", "-holes.csv", "-sheet1.dxf", ".pdf")
     expected = {"plate.step", *(f"plate-main-{side}{ending}" for side in ("front", "rear") for ending in endings)}
-    assert (status, visible(tmp_path / "out")) == (0, expected)
-    assert printed.endswith("1 exported. 9 files written.\n")
+    assert (status, visible(tmp_path / "out")) == (0, expected | {"plate-main-bom.csv", "plate-revision.json"})
+    assert printed.endswith("1 exported. 11 files written.\n")
 
 
 def test_an_illegal_layout_is_refused_with_its_violations_unless_forced(tmp_path, flatsat):

@@ -14,16 +14,30 @@ from hypothesis import strategies as st
 from flatsat_engine import InputError, InputWarning, check, export, load
 from flatsat_engine.exporters.drawing.paper import dxf_text
 from flatsat_engine.exporters.drawing.paper.template import lines_of
-from flatsat_engine.model import Drawing, Hole, Panel
+from flatsat_engine.model import Datums, Drawing, Hole, Panel
 from tests.builders import component_at, plate_problem, rectangle
-from tests.exporters.designs import AWKWARD_NAMES, awkwardly_named, entities, hole_rows, six, texts, with_corner_holes
+from tests.exporters.designs import (
+    AWKWARD_NAMES,
+    awkwardly_named,
+    entities,
+    hole_rows,
+    six,
+    specified,
+    texts,
+    with_corner_holes,
+)
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 TINY = {"size": (8.0, 8.0, 5.0), "holes": tuple(Hole(x, y, 1) for x in (-3, 0, 3) for y in (-3, 0, 3))}
+TOOLING, SLANT_AND_TOP = ((970, 570), (30, 30)), ((150, 490), (600, 550))
 DESIGNS = {
     "6": six,
     "32": lambda: with_corner_holes(load(BENCHMARKS / "flatsat-32.toml")),
     "320": lambda: with_corner_holes(load(BENCHMARKS / "scatter-320.toml")),
+    "specified": specified,
+    "demo": lambda: load(BENCHMARKS.parent / "templates" / "engineered-32.toml").without_temperatures(),
+    "datum holes": lambda: specified(panels=(replace(specified().panels[0], datums=Datums("rear", (), TOOLING)),)),
+    "datum edges": lambda: replace(six(), panels=(replace(six().panels[0], datums=Datums(None, SLANT_AND_TOP)),)),
     "tiny": lambda: plate_problem(component_at("tiny", 100, 100, **TINY), component_at("long name " * 20, 500, 300)),
     "tall": lambda: plate_problem(
         component_at("a", 30, 40, **TINY), panels=(Panel("main", rectangle(0, 0, 61.125, 590), 9.0),)
@@ -67,7 +81,7 @@ def test_sheets_are_sound_legible_and_complete(design, tmp_path):
         assert paper.contains(shapely.box(*ours.extmin.vec2, *ours.extmax.vec2))
         labels |= {entity.dxf.text for entity in space.query("TEXT[layer=='LABELS']")}
         cells |= {entity.dxf.text for entity in space.query("TEXT[layer=='TABLES']")}
-    tags = {row["tag"] for path in paths if path.suffix == ".csv" for row in hole_rows(path)}
+    tags = {row["tag"] for path in paths if path.name.endswith("-holes.csv") for row in hole_rows(path)}
     assert len(tags) == sum(len(component.holes) for component in problem.components)
     assert tags | {str(item + 1) for item in range(len(problem.components))} <= labels & cells
 
@@ -91,10 +105,11 @@ def test_dimensions_read_true(six_folder, side, ordinates):
 def test_the_rear_sheet_says_how_it_is_seen_and_fills_the_title_block(six_folder):
     path = six_folder / "six-main-rear-sheet1.dxf"
     found = texts(path)
-    assert {"REAR FACE, SEEN FROM THE REAR (1:5)", "FLIP", "AXIS", "DATUM"} <= set(found)
+    assert {"REAR FACE, SEEN FROM THE REAR (1:5)", "FLIP", "AXIS", "ORIGIN"} <= set(found)
     assert {"Example Space", "FS-100-1R", "Bus panel", "2026-01-31", "B", "Layout", "Structures", "1:5"} <= set(found)
     assert "at satellite X 100, Y 550." in " ".join(found)
     assert "NOT FOR MANUFACTURE" not in found
+    found = texts(*sorted(six_folder.glob("six-main-rear-sheet*.dxf")))
     row = found.index("R1", found.index("HOLE TABLE, REAR FACE"))
     assert found[row : row + 7] == ["R1", "210", "130", "12", "THRU", "4", "Antenna"]
     assert ezdxf.readfile(path).layers.get("PIPES").dxf.linetype == "HIDDEN"

@@ -65,6 +65,15 @@ def test_the_shop_is_told_each_holes_level_and_drills_no_hole_twice(problem, tmp
     assert len(entities(sheets[0], '*[layer=="LEVELS"]')) >= 3
 
 
+def test_relief_on_a_face_with_no_module_gets_a_sheet(tmp_path):
+    plate = cq.Workplane().box(400, 300, 20, centered=False).faces("<Z").workplane(origin=(200, 150, 0))
+    problem = load_panel(tmp_path, plate.rect(100, 80).cutBlind(-12).val(), components=[NEW])
+    export(check(problem), tmp_path, step=False)
+    assert len(entities(tmp_path / "demo-main-rear-sheet1.dxf", '*[layer=="LEVELS"]')) == 1
+    words = " ".join(texts(*sorted(tmp_path.glob("demo-main-rear-sheet*.dxf"))))
+    assert "L2 -12 2 8" in words and "A The front face." in words
+
+
 def test_no_channel_is_cut_through_relief(problem, tmp_path):
     pipe = {"name": "HP", "panel": "main", "start": [10, 100], "end": [390, 100], "width": 10}
     result = check(load_panel(tmp_path, tray(), components=[BOLTED], heat_pipes=[pipe]))

@@ -11,6 +11,7 @@ from OCP.GProp import GProp_GProps
 
 from flatsat_engine import InputError, InputWarning, check, export
 from flatsat_engine.exporters.shop.face import Face
+from flatsat_engine.exporters.shop.package import Package
 from flatsat_engine.exporters.step.solids import panel_solid
 from flatsat_engine.model import HeatPipe, Inserts, Module, Outline, Panel
 from flatsat_engine.model.pose import place
@@ -168,7 +169,7 @@ def test_bores_added_face_by_face_give_the_solid_that_a_boolean_does(tmp_path, m
         inserts=Inserts(10, depth=depth),
         heat_pipes=(HeatPipe("pipe", "main", (-10, 300), (1010, 310), 30, height=pipe_height),),
     )
-    face = Face(problem, tuple(place(problem, problem.baseline)), problem.panels[0], "front")
+    face = Face(Package(problem, tuple(place(problem, problem.baseline))), problem.panels[0], "front")
     cq.exporters.export(panel_solid(face), str(tmp_path / "plate.step"))
     drilled = cq.importers.importStep(str(tmp_path / "plate.step")).val()
     monkeypatch.setattr("flatsat_engine.exporters.step.solids._meets_nothing", lambda _, __, b: [False] * len(b))

@@ -11,7 +11,7 @@ from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.shop.specification import Specification
 from flatsat_engine.model import DrilledHole, Outline
 
-_COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "HOLES": 6, "INSERTS": 5, "PIPE": 3}
+_COLOURS = {"OUTLINE": 7, "CUTOUTS": 1, "HOLES": 6, "INSERTS": 5, "DRILLED": 8, "PIPE": 3}
 
 
 def cutting_file(face: Face, specification: Specification) -> bytes:
@@ -34,13 +34,14 @@ def _operations(face: Face, specification: Specification) -> dict[str, list[Outl
         for ring in shapely.get_rings(shapely.get_parts(merged.simplify(1e-9).normalize())):
             layers[layer].append(Outline(tuple(ring.coords[:-1])))
     for bore in face.bores:
-        layer = _insert_layer(bore, specification.group_of[bore.tag].label)
+        operation = "DRILLED" if face.package.is_drilled(bore) else "INSERTS"
+        layer = f"{operation}_{_size_of(bore, specification.group_of[bore.tag].label)}"
         layers[layer].append(Outline.circle(face.seen(bore.centre), bore.bore / 2))
     profile = face.profile
     return layers | {"HOLES": list(profile.holes), "CUTOUTS": list(profile.cutouts), "OUTLINE": list(profile.rims)}
 
 
-def _insert_layer(bore: DrilledHole, type_label: str) -> str:
+def _size_of(bore: DrilledHole, type_label: str) -> str:
     depth = "THRU" if bore.depth is None else f"DEPTH{figure(bore.depth)}"
     level = f"_LEVEL{figure(bore.level)}" if bore.level else ""
-    return f"INSERTS_D{figure(bore.bore)}_{depth}{level}" + (f"_{type_label}" if type_label else "")
+    return f"D{figure(bore.bore)}_{depth}{level}" + (f"_{type_label}" if type_label else "")

@@ -22,7 +22,8 @@ _CHANGE = (
 def hole_table(face: Face) -> bytes:
     has_types = face.problem.insert_types or any(bore.insert for bore in face.bores)
     header = (*_HOLE, *(["level"] if face.panel.levels else []), *(_TYPE if has_types else ()))
-    return _csv(header, (_hole(bore, face) for bore in face.bores))
+    rows = ({**_hole(bore, face), "drilled": "yes" if face.package.is_drilled(bore) else "no"} for bore in face.bores)
+    return _csv((*header, "drilled") if face.problem.drilled else header, rows)
 
 
 def bill_of_materials(specification: Specification) -> bytes:

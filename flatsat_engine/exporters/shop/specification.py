@@ -10,7 +10,6 @@ from flatsat_engine.analysis.findings import figure
 from flatsat_engine.analysis.geometry.datums import datums_of
 from flatsat_engine.analysis.geometry.shapes import plate
 from flatsat_engine.analysis.heat.fem.setting import skin_offset
-from flatsat_engine.exporters.shop.face import depth_text
 from flatsat_engine.exporters.shop.package import Package
 from flatsat_engine.exporters.shop.profile import profile_of
 from flatsat_engine.model import DrilledHole, HeatPipe, InsertType, Panel
@@ -141,7 +140,7 @@ class Specification:
 
     def _inserts(self) -> Iterator[Supply]:
         for group in (group for group in self.inserts if group.is_supplied):
-            depth = depth_text(group.kind.depth) + ("" if group.kind.depth is None else " deep")
+            depth = "THRU" if group.kind.depth is None else f"× {figure(group.kind.depth)} deep"
             size = f"thread {group.thread}, bore Ø{figure(group.kind.bore)} {depth}"
             description = f"Insert {group.name}" if group.kind.name else f"Insert for a Ø{figure(group.hole)} hole"
             yield Supply(description, group.part_number, size, len(group.bores))

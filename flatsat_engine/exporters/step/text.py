@@ -5,6 +5,7 @@ from itertools import count
 
 SIGNATURE = "FlatSat Layout"
 _REFERENCE = re.compile(r"#(\d+)")
+_OCCURRENCE = re.compile(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()\s*'\d+'([^;]*;)")
 _STYLE_ROOT = "MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION"
 
 
@@ -34,7 +35,8 @@ def reproducible(text: str, names: Names, title: str) -> str:
     header, _, data = text.partition("\nDATA;\n")
     data, _, footer = data.rpartition("ENDSEC;")
     occurrence = count(1)
-    data = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\()'\d+'", lambda match: f"{match[1]}'{next(occurrence)}'", data)
+    # OpenCascade numbers occurrences through the whole process, and wraps their lines by those numbers' lengths.
+    data = _OCCURRENCE.sub(lambda match: f"{match[1]}'{next(occurrence)}'{''.join(match[2].split())}", data)
     if (first_style := data.find(_STYLE_ROOT)) >= 0:
         split = data.rindex("\n#", 0, first_style) + 1
         data = data[:split] + _ordered_styles(data[split:])

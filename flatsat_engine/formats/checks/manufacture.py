@@ -14,6 +14,7 @@ def check_manufacture(problem: Problem, complaints: Complaints) -> None:
                 datums_of(panel)
             except DatumError as error:
                 complaints.error(("panels", number, "datums", key), str(error))
+    _warn_of_deep_bores(problem, complaints)
     for number, component in enumerate(problem.components):
         if component.insert:
             _check_named_inserts(problem, component, ("components", number, "insert"), complaints)
@@ -34,6 +35,17 @@ def _check_construction(panel: Panel, place: Place, complaints: Complaints) -> N
         complaints.error((*place, "skin"), f"differs from the {panel.sandwich.skin:g} mm of sandwich.skin; remove it.")
     elif construction.skin and 2 * construction.skin >= panel.thickness:
         complaints.error((*place, "skin"), f"leaves no core in {panel.thickness:g} mm; give it in mm.")
+
+
+def _warn_of_deep_bores(problem: Problem, complaints: Complaints) -> None:
+    depths = [(("inserts", "depth"), problem.inserts.depth)]
+    for place, depth in (
+        *depths,
+        *((("insert_types", n, "depth"), t.depth) for n, t in enumerate(problem.insert_types)),
+    ):
+        for panel in (panel for panel in problem.panels if panel.skin and not panel.levels):
+            if depth and 0 < panel.thickness - depth < (panel.skin or 0.0) - TOLERANCE:
+                complaints.warning(place, f"reaches into the far skin of panel '{panel.name}'; make it less.")
 
 
 def _check_named_inserts(problem: Problem, component: Component, place: Place, complaints: Complaints) -> None:

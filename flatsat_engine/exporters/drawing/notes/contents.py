@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.geometry.bores import drilled_in
 from flatsat_engine.exporters.drawing.notes.revisions import changes_table, revision_block
 from flatsat_engine.exporters.drawing.notes.section import section_figures
 from flatsat_engine.exporters.drawing.notes.sentences import notes_of
@@ -129,7 +128,7 @@ def _openings(title: str, letter: str, contours: Sequence[Outline]) -> Table:
 
 
 def _holes(face: Face) -> Table:
-    bores, drilled = face.bores, drilled_in(face.problem)
+    bores = face.bores
     place = _aligned(value for bore in bores for value in face.seen(bore.centre))
     columns = {
         "Tag": [bore.tag for bore in bores],
@@ -139,7 +138,7 @@ def _holes(face: Face) -> Table:
         "Level": [figure(bore.level) for bore in bores if face.levels],
         "Depth": [depth_text(bore.depth) for bore in bores],
         "Ø bolt": [figure(bore.bolt) for bore in bores],
-        "New": ["" if drilled.serving_as(bore) else "new" for bore in bores if face.problem.drilled],
+        "New": ["" if face.package.is_drilled(bore) else "new" for bore in bores if face.problem.drilled],
         "Type": [bore.insert for bore in bores],
         "Component": [bore.component or "(spare)" for bore in bores],
     }

@@ -20,7 +20,7 @@ from flatsat_engine.model.pose import cos_sin
 
 # In mm of paper, from the figure's top left corner.
 _LEFT, _RIGHT, _TOP, _BOTTOM, _SKIN = 20.0, 110.0, -10.0, -26.0, 1.0
-_THROUGH, _BLIND, _PIPE, _CLOSURE = 55.0, 77.0, 96.0, 3.0
+_THROUGH, _BLIND, _PIPE, _CLOSURE = 58.0, 78.0, 96.0, 3.0
 _LAYER = "SECTION"
 
 
@@ -65,7 +65,7 @@ class _Section:
             if is_supplied:
                 thread = shapely.box(x - 1.2, mouth, x + 1.2, mouth + inwards * (depth - 2 * is_blind)).normalize()
                 self._shape(bore.difference(thread), 135, 0.7)
-            name = f"{'BLIND' if is_blind else 'THRU'} {'INSERT' if is_supplied else 'HOLE'}"
+            name = "INSERT" if is_supplied else "HOLE"
             self._label(name, (x + 2.1, mouth + inwards * 2), above=not is_from_below)
             yield bore
             if self.is_sandwich:

@@ -74,7 +74,7 @@ def _revision_notes(face: Face) -> Iterator[str]:
             "was: do not cut it. A hole that moves gets a new tag, and no tag is used twice."
         )
     if any(hole.panel == face.panel.name for hole in face.problem.drilled):
-        yield "The panel is drilled already. Cut only the holes that the hole table marks as new; spare holes stay."
+        yield "The panel is drilled already. Cut only the holes that are marked as new, on the INSERTS layers."
 
 
 def _pipe_notes(face: Face, specification: Specification) -> Iterator[str]:
