@@ -9,9 +9,11 @@ from pathlib import Path
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError
 from flatsat_engine.errors import InputWarning as InputWarning
-from flatsat_engine.formats.issued import read_issue
+from flatsat_engine.formats.checks.manufacture import check_drilled
+from flatsat_engine.formats.issued import drilled_holes, read_issue
 from flatsat_engine.formats.loading import read_design
 from flatsat_engine.formats.result import write_result
+from flatsat_engine.inputs.complaints import Complaints
 from flatsat_engine.model import Layout, Problem
 from flatsat_engine.model import Placement as Placement
 from flatsat_engine.search.settings import Progress, Settings
@@ -41,8 +43,11 @@ def as_drilled(problem: Problem, folder: str | PathLike[str]) -> Problem:
     issue = read_issue(Path(folder), list(problem.panel))
     free = {component.name for component in problem.components if not component.fixed}
     built = {name: at for name, at in issue.layout.items() if name in free and at.module in problem.module}
-    holes = tuple(hole for hole in issue.holes if hole.panel in problem.panel)
-    return replace(problem.with_baseline({**problem.baseline, **built}), drilled=holes)
+    holes = drilled_holes(issue, list(problem.panel), Path(folder))
+    drilled = replace(problem.with_baseline({**problem.baseline, **built}), drilled=holes)
+    check_drilled(drilled, complaints := Complaints(str(folder), {}))
+    complaints.finish()
+    return drilled
 
 
 def check(problem: Problem, layout: Layout | None = None) -> Result:

@@ -39,7 +39,8 @@ class Issue:
 
     `revisions` ends with its own, and is empty if that is not known. `features` maps each panel's name to a digest of
     each thing in it other than bores, by label. `last_tags` has the highest number that each panel's tags, F and R,
-    have ever had. `since` is the issue that it was compared with.
+    have ever had, and `numbers` has each panel's part of its drawing number. `since` is the issue that it was
+    compared with.
     """
 
     holes: tuple[DrilledHole, ...]
@@ -47,6 +48,7 @@ class Issue:
     revisions: tuple[Revision, ...] = ()
     last_tags: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     layout: Layout = field(default_factory=dict)
+    numbers: Mapping[str, int] = field(default_factory=dict)
     since: "Issue | None" = None
 
 
@@ -64,6 +66,7 @@ class _IssueEntry(Entry):
     revisions: list[_RevisionEntry]
     last_tags: dict[Name, dict[Name, Annotated[StrictInt, Field(ge=0, lt=10**9)]]]
     layout: dict[Name, PlacementEntry]
+    numbers: dict[Name, Annotated[StrictInt, Field(ge=1, lt=10**9)]]
 
 
 class _IssueFile(_IssueEntry):
@@ -74,6 +77,7 @@ def issue_to_data(issue: Issue) -> dict[str, Any]:
     def own(each: Issue) -> dict[str, Any]:
         return {
             "revisions": [*map(vars, each.revisions)],
+            "numbers": each.numbers,
             "features": each.features,
             "last_tags": each.last_tags,
             "layout": {name: vars(placement) for name, placement in each.layout.items()},
@@ -100,6 +104,7 @@ def _issue(entry: _IssueEntry) -> Issue:
         tuple(Revision(**vars(each)) for each in entry.revisions),
         entry.last_tags,
         {name: Placement(**vars(placement)) for name, placement in entry.layout.items()},
+        entry.numbers,
     )
 
 
@@ -132,7 +137,19 @@ def _for_panels(issue: Issue, panels: Sequence[str], path: Path) -> Issue:
         raise InputError(f"{path}: has the panels {listed(issue.features)}, and this design has none of them.")
     (old, features), (new,) = *issue.features.items(), panels
     holes = tuple(replace(hole, panel=new) for hole in issue.holes)
-    return replace(issue, holes=holes, features={new: features}, last_tags={new: issue.last_tags.get(old, {})})
+    last_tags, numbers = {new: issue.last_tags.get(old, {})}, {new: issue.numbers.get(old, 1)}
+    return replace(issue, holes=holes, features={new: features}, last_tags=last_tags, numbers=numbers)
+
+
+def drilled_holes(issue: Issue, panels: Sequence[str], folder: Path) -> tuple[DrilledHole, ...]:
+    """Return the holes of these panels, and refuse to drop those of a panel that may only have been renamed."""
+    lost = dict.fromkeys(hole.panel for hole in issue.holes if hole.panel not in panels)
+    if lost and (new := [panel for panel in panels if panel not in issue.features]):
+        raise InputError(
+            f"{folder}: has holes in panel {listed(lost)}, where this design has panel {listed(new)}; "
+            "give each panel that is drilled already its earlier name."
+        )
+    return tuple(hole for hole in issue.holes if hole.panel in panels)
 
 
 def _from_hole_tables(folder: Path, panels: Sequence[str], name: str | None) -> Issue:
@@ -153,7 +170,11 @@ def _from_hole_tables(folder: Path, panels: Sequence[str], name: str | None) -> 
         )
     if name not in designs and len(designs) > 1:
         raise InputError(f"{folder}: holds the exports of {listed(designs)}; copy one of them to a folder of its own.")
-    tables = designs.get(name or "") or next(iter(designs.values()))
+    design = name if name and name in designs else next(iter(designs))
+    tables, known = designs[design], {path for found in designs.values() for _, path in found}
+    others = [path.name for path in sorted(folder.glob("*-holes.csv")) if path not in known]
+    if len({panel for panel, _ in tables}) < len(panels) and (lost := [n for n in others if n.startswith(design)]):
+        raise InputError(f"{folder}: {listed(lost)} is for no panel of this design; give each panel its earlier name.")
     holes = tuple(hole for panel, path in tables for hole in _holes_in(path, panel))
     return Issue(holes, {panel: {} for panel, _ in tables})
 

@@ -62,18 +62,22 @@ def _circle(wire: Shape) -> tuple[float, float, float] | None:
 
 
 def _narrowest(rim: Shape, circle: tuple[float, float, float], owners: dict[tuple[float, ...], list[Shape]]) -> float:
-    """The least radius of the cylinders that a hole leads to. A chamfer or a counterbore makes its mouth wider."""
+    """The least radius of a hole's cylinders and mouths. A chamfer or a counterbore makes one mouth wider."""
     (x, y, radius), waiting, seen = circle, edges_of(rim), set[tuple[float, ...]]()
     radii = [radius]
+
+    def reach(edge: Shape) -> Array:
+        return np.asarray(np.hypot(*(_points(edge, 4)[:, :2] - (x, y)).T))
+
     while waiting:
-        if (key := _key(waiting.pop())) in seen:
+        if (key := _key(edge := waiting.pop())) in seen:
             continue
         seen.add(key)
         for face in owners[key]:
-            edges = edges_of(face)
-            if any(math.hypot(*(at[:2] - (x, y))) > radius + _ROUND for edge in edges for at in _points(edge, 3)):
+            if any(reach(each).max() > radius + _ROUND for each in edges_of(face)):
+                radii.append(float(reach(edge).mean()))  # The face is outside the hole, so this edge is a mouth.
                 continue
-            waiting += edges
+            waiting += edges_of(face)
             if (surface := BRepAdaptor_Surface(face)).GetType() == GeomAbs_Cylinder:
                 on_axis = surface.Cylinder().Location()
                 if math.hypot(on_axis.X() - x, on_axis.Y() - y) < _ROUND:

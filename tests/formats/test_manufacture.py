@@ -69,6 +69,11 @@ def test_every_key_survives_saving(tmp_path):
         ({"insert_types": [M4 | {"potting": 5}]}, "insert type 'M4': has a potting diameter that is less"),
         ({"insert_types": [M4 | {"thread": "fine"}]}, "has no bolt size"),
         ({"insert_types": [M4 | {"bore": 0.4, "potting": None}]}, "too narrow for its bolt of 4 mm"),
+        ({"insert_types": [M4 | {"bolt": 6}]}, "its thread is for 4 mm"),
+        (
+            {"drilled": [{"panel": "main", "side": "rear", "x": 2, "y": 50, "bore": 9}]},
+            "(2, 50) of panel 'main' are off",
+        ),
         ({"insert_types": [M4, M4]}, "duplicate name"),
         ({"insert_types": [M4 | {"poting": 5}]}, "did you mean 'potting'"),
         ({"insert_types": "ours.toml"}, "ours.toml: no such file"),
@@ -102,6 +107,7 @@ def test_holes_come_from_the_model_with_the_diameter_that_the_bolt_passes(tmp_pa
     base = cq.Workplane().box(100, 60, 8, centered=False).faces("<Z").workplane(origin=(0, 0, 0))
     base = base.pushPoints([(10, -10)]).hole(4.5).pushPoints([(90, -10)]).cskHole(4.5, 6.5, 90)
     base = base.pushPoints([(10, -50)]).cboreHole(5.5, 10, 3).pushPoints([(50, -30)]).hole(20)
+    base = base.cut(cq.Solid.makeCone(3.5, 1.6, 8, (70, 10, 0)))
     base = base.pushPoints([(80, -45)]).slot2D(12, 4).cutThruAll()
     lid = cq.Workplane().box(20, 20, 3, centered=False).translate((0, 0, 20)).faces(">Z").workplane(origin=(10, 10, 0))
     cq.exporters.export(base.union(lid.hole(2, 3)).translate((500, -70, 33)), str(tmp_path / "unit.step"))
@@ -110,7 +116,7 @@ def test_holes_come_from_the_model_with_the_diameter_that_the_bolt_passes(tmp_pa
         unit = component(size=None, model="unit.step", holes="model", **keys)
         return [(h.x, h.y, h.diameter) for h in load(tmp_path, components=[unit]).components[0].holes]
 
-    assert holes() == [(-40, -20, 4.5), (-40, 20, 5.5), (40, -20, 4.5)]
+    assert holes() == [(-40, -20, 4.5), (-40, 20, 5.5), (20, -20, 3.2), (40, -20, 4.5)]
     assert (0, 0, 20) in holes(largest_hole=25)
     assert "no round hole of up to 3 mm" in refusal(holes, largest_hole=3)
 

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Literal
 
 from flatsat_engine.analysis.findings import counted, figure
 from flatsat_engine.analysis.geometry.bores import Drilled
 from flatsat_engine.analysis.geometry.datums import datums_of
+from flatsat_engine.exporters.shop.profile import origin_of
 from flatsat_engine.formats.issued import Issue
 from flatsat_engine.inputs.complaints import listed
 from flatsat_engine.model import DrilledHole, Outline, Panel, Problem
@@ -28,6 +29,11 @@ class Change:
     was: DrilledHole | None = None
     detail: str = ""
 
+    @property
+    def is_structural(self) -> bool:
+        """Whether it changes the panel itself, rather than its bores or how it is measured."""
+        return self.hole is None and not self.detail.startswith(("Datums", "Tolerances", "Origin"))
+
 
 def features_of(problem: Problem, panel: Panel) -> dict[str, str]:
     """A digest of each thing in a panel's drawings other than its bores, by the label that a change to it gets."""
@@ -41,6 +47,8 @@ def features_of(problem: Problem, panel: Panel) -> dict[str, str]:
         "Construction": replace(panel.construction, skin=panel.skin),
         "Datums": datums_of(panel),
         "Tolerances": problem.tolerances,
+        "Origin of every front X and Y": origin_of(panel, "front"),
+        "Origin of every rear X and Y": origin_of(panel, "rear"),
     } | {
         f"Heat pipe {pipe.name}": [pipe.edges, pipe.width, pipe.height_in(panel), pipe.channel, pipe.part_number]
         for pipe in pipes
@@ -115,8 +123,16 @@ def _differences(was: DrilledHole, now: DrilledHole) -> str:
     return "; ".join(found)
 
 
-def summary_of(changes: Sequence[Change]) -> str:
+def summary_of(changes: Sequence[Change], panels: Collection[str]) -> str:
+    """Count the changes. They are given panel by panel, unless the design has only ever had one."""
+    changed = dict.fromkeys(change.panel for change in changes)
+    if len({*panels, *changed}) > 1 and changes:
+        return "; ".join(f"Panel {name}: {_counted([c for c in changes if c.panel == name])}" for name in changed)
+    return _counted(changes) or "No change to the panels"
+
+
+def _counted(changes: Sequence[Change]) -> str:
     holes = Counter(change.kind for change in changes if change.hole)
     parts = [f"{counted(count, 'hole')} {'left spare' if kind == 'spare' else kind}" for kind, count in holes.items()]
     others = dict.fromkeys(f"{change.detail} {change.kind}" for change in changes if not change.hole)
-    return listed([*parts, *others], 8) or "No change to the panels"
+    return listed([*parts, *others], 8)

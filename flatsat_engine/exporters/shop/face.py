@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flatsat_engine.analysis.findings import figure
-from flatsat_engine.analysis.geometry.datums import datums_of
 from flatsat_engine.analysis.geometry.relief import blocks_over
 from flatsat_engine.analysis.geometry.support import holes_to_drill
 from flatsat_engine.exporters.shop.changes import Change
 from flatsat_engine.exporters.shop.package import Package
-from flatsat_engine.exporters.shop.profile import Bounds, Profile, channel_axis, profile_of
+from flatsat_engine.exporters.shop.profile import Bounds, Profile, channel_axis, origin_of, profile_of
 from flatsat_engine.model import DrilledHole, HeatPipe, Level, Outline, Panel, Point, Problem, Side
 from flatsat_engine.model.pose import Box
 from flatsat_engine.model.structure import NORMALS
@@ -48,9 +47,7 @@ class Face:
 
     @cached_property
     def origin(self) -> Point:
-        """In the satellite's frame: the point that the chosen datums fix, or else the lower left of the extent."""
-        left, bottom, _, top = profile_of(self.panel).bounds
-        return datums_of(self.panel).origin or (left, bottom if self.side == "front" else top)
+        return origin_of(self.panel, self.side)
 
     @cached_property
     def extent(self) -> Bounds:

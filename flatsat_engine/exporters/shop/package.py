@@ -36,8 +36,16 @@ class Package:
         """The layout's bores, then the drilled holes that it leaves spare, which the real panel still has."""
         problem = self.problem
         needed = [bore_for(problem, box, hole) for box in self.boxes for hole in holes_to_drill(problem, box)]
-        in_use = {drilled_in(problem).serving_as(bore) for bore in needed} if problem.drilled else set()
-        return [*needed, *(replace(hole, component="") for hole in problem.drilled if hole not in in_use)]
+        if not problem.drilled:
+            return needed
+        fitted = [drilled_in(problem).serving_as(bore) for bore in needed]
+        # An insert that is in the panel stays what it is, whatever its type says now.
+        bores = [
+            replace(old, component=new.component, bolt=new.bolt) if old and old.insert else new
+            for new, old in zip(needed, fitted, strict=True)
+        ]
+        in_use = set(fitted)
+        return [*bores, *(replace(hole, component="") for hole in problem.drilled if hole not in in_use)]
 
     @cached_property
     def _known(self) -> list[DrilledHole]:
@@ -53,12 +61,20 @@ class Package:
         return _highest(self._known, last)
 
     @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each panel's part of its drawing number. In a revision a panel keeps it, and a new one gets the next."""
+        numbers = dict(self.earlier.numbers) if self.earlier else {}
+        for name in self.problem.panel:
+            numbers.setdefault(name, max(numbers.values(), default=0) + 1)
+        return numbers
+
+    @cached_property
     def _contents(self) -> Issue:
         last_tags: dict[str, dict[str, int]] = {}
         for (panel, letter), number in sorted(_highest(list(self.holes), self._last_tags).items()):
             last_tags.setdefault(panel, {})[letter] = number
         features = {panel.name: features_of(self.problem, panel) for panel in self.problem.panels}
-        return Issue(self.holes, features, (), last_tags, {box.name: box.placement for box in self.boxes})
+        return Issue(self.holes, features, (), last_tags, {box.name: box.placement for box in self.boxes}, self.numbers)
 
     def is_drilled(self, bore: DrilledHole) -> bool:
         """Whether the real panel has this bore already."""
@@ -75,7 +91,7 @@ class Package:
     def issue(self) -> Issue:
         drawing, history = self.problem.drawing, self.earlier.revisions if self.earlier else ()
         is_reissued = bool(history) and history[-1].revision == drawing.revision
-        summary = summary_of(self.changes) if self.earlier else ""
+        summary = summary_of(self.changes, self.problem.panel) if self.earlier else ""
         if is_reissued and not self.changes:
             history, summary = history[:-1], history[-1].change
         own = Revision(drawing.revision, drawing.date, drawing.change or summary, drawing.approver)

@@ -9,8 +9,9 @@ from itertools import combinations, compress
 import numpy as np
 import shapely
 
+from flatsat_engine.analysis.geometry.datums import datums_of
 from flatsat_engine.analysis.geometry.shapes import area_covering, area_within, pipe_strip
-from flatsat_engine.model import TOLERANCE, HeatPipe, Outline, Panel, Point
+from flatsat_engine.model import TOLERANCE, HeatPipe, Outline, Panel, Point, Side
 
 Bounds = tuple[float, float, float, float]
 
@@ -43,6 +44,12 @@ def profile_of(panel: Panel) -> Profile:
     from flatsat_engine.exporters.shop.contours import subtract
 
     return Profile(*subtract(panel.outline, others), tuple(hole for hole in panel.holes if hole in holes))
+
+
+def origin_of(panel: Panel, side: Side) -> Point:
+    """In the satellite's frame: the point that the chosen datums fix, or else the lower left of a face as seen."""
+    left, bottom, _, top = profile_of(panel).bounds
+    return datums_of(panel).origin or (left, bottom if side == "front" else top)
 
 
 def split_openings(rim: Outline, openings: Sequence[Outline]) -> tuple[list[Outline], list[Outline]]:

@@ -29,7 +29,11 @@ def package_for(problem: Problem, boxes: tuple[Box, ...], name: str, record: Pat
     if not earlier.revisions:
         warn(f"{since}: has no record of its revision, so only its hole tables were compared. Check drawing.revision.")
     elif package.changes and _repeats_revision(problem, earlier):
-        _warn_of_revision(problem, summary_of(package.changes), since)
+        _warn_of_revision(problem, summary_of(package.changes, problem.panel), since)
+    drilled = {hole.panel for hole in problem.drilled}
+    if rebuilt := [change for change in package.changes if change.is_structural and change.panel in drilled]:
+        summary = summary_of(rebuilt, problem.panel)
+        warn(f"A panel that is drilled already has changed ({summary}). If it is to be made anew, remove drilled.")
     return package
 
 
@@ -41,7 +45,7 @@ def _warn_of_replacing(package: Package, replaced: Issue, folder: Path) -> None:
     if not (changes := package.changes_since(replaced)):
         return
     if _repeats_revision(package.problem, replaced):
-        _warn_of_revision(package.problem, summary_of(changes), folder)
+        _warn_of_revision(package.problem, summary_of(changes, package.problem.panel), folder)
     elif any(change.hole for change in changes):
         warn(
             f"The holes differ from those of revision {replaced.revisions[-1].revision}, which was in {folder}, and "

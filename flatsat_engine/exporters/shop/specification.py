@@ -18,6 +18,11 @@ from flatsat_engine.names import distinct_names
 OPEN = "OPEN"
 
 
+def is_none(text: str) -> bool:
+    """Whether the user wrote that there is to be no such thing."""
+    return text.strip().casefold() == "none"
+
+
 @dataclass(frozen=True)
 class InsertGroup:
     """The bores of a panel that take one kind of insert. Those with no type are grouped by the `hole` above them.
@@ -66,10 +71,15 @@ class Specification:
         """Whether the panel is known to be solid. One that is neither this nor a sandwich is OPEN."""
         return bool(self.panel.construction.material or self.panel.conductivity)
 
+    @cached_property
+    def is_rework(self) -> bool:
+        """Whether the panel is built already, so that the shop only adds inserts."""
+        return any(hole.panel == self.panel.name for hole in self.package.problem.drilled)
+
     @property
     def drawing_number(self) -> str:
         problem = self.package.problem
-        return f"{problem.drawing.number or problem.name}-{problem.panels.index(self.panel) + 1}"
+        return f"{problem.drawing.number or problem.name}-{self.package.numbers[self.panel.name]}"
 
     @cached_property
     def over_skins(self) -> float:
@@ -122,8 +132,10 @@ class Specification:
         left, bottom, right, top = profile_of(self.panel).bounds
         extent, (low, high) = f"{figure(right - left)} × {figure(top - bottom)}", self.panel.z_range
         whole = f"{extent} × {figure(high - low)}"
-        complete = Supply(f"Panel {self.panel.name}, complete", self.drawing_number, whole, 1, self.panel.mass or OPEN)
-        return [complete, *self._materials(extent, whole), *self._inserts(), *self._pipes()]
+        name = f"Panel {self.panel.name}, {'reworked' if self.is_rework else 'complete'}"
+        rows = [Supply(name, self.drawing_number, whole, 1, self.panel.mass or OPEN)]
+        rows += [] if self.is_rework else [*self._materials(extent, whole), *self._pipes()]
+        return [row for row in (*rows, *self._inserts()) if row.quantity and not is_none(row.specification)]
 
     def _materials(self, extent: str, whole: str) -> Iterator[Supply]:
         made, shape = self.panel.construction, plate(self.panel)
@@ -134,8 +146,6 @@ class Specification:
             yield Supply("Edge closure", made.edge_closure or OPEN, f"{shape.length / 1e3:.3g} m")
         else:
             yield Supply("Plate" if self.is_solid else "Plate or sandwich", made.material or OPEN, whole)
-        if self.inserts and (self.panel.is_sandwich or made.potting_compound):
-            yield Supply("Potting compound", made.potting_compound or OPEN, "as needed")
         yield Supply("Finish", made.finish or OPEN, "as needed")
 
     def _inserts(self) -> Iterator[Supply]:
@@ -143,7 +153,12 @@ class Specification:
             depth = "THRU" if group.kind.depth is None else f"× {figure(group.kind.depth)} deep"
             size = f"thread {group.thread}, bore Ø{figure(group.kind.bore)} {depth}"
             description = f"Insert {group.name}" if group.kind.name else f"Insert for a Ø{figure(group.hole)} hole"
-            yield Supply(description, group.part_number, size, len(group.bores))
+            yield Supply(
+                description, group.part_number, size, sum(not self.package.is_drilled(bore) for bore in group.bores)
+            )
+        compound = self.panel.construction.potting_compound
+        if self.inserts and (self.panel.is_sandwich or compound):
+            yield Supply("Potting compound", compound or OPEN, "as needed")
 
     def _pipes(self) -> Iterator[Supply]:
         def size(pipe: HeatPipe) -> str:
@@ -180,4 +195,6 @@ class Specification:
             "flatness": limits.flatness,
             "general tolerances": limits.general,
         }
+        is_rebuilt = any(change.is_structural and change.panel == panel.name for change in self.package.changes)
+        given["changes to a panel that is built already"] = not (self.is_rework and is_rebuilt)
         return [label for label, value in given.items() if not value]

@@ -1,9 +1,16 @@
 """Checks that a panel's construction, its datums and the components' insert types fit the rest of the problem."""
 
+from itertools import compress
+
+import numpy as np
+import shapely
+
 from flatsat_engine.analysis.geometry.datums import DatumError, datums_of
-from flatsat_engine.inputs.complaints import Complaints, Place
+from flatsat_engine.analysis.geometry.shapes import pipe_strip, plate
+from flatsat_engine.inputs.complaints import Complaints, Place, listed
 from flatsat_engine.model import TOLERANCE, Component, Panel, Problem
 from flatsat_engine.model.inserts import type_for
+from flatsat_engine.model.outline import CHORD_ERROR
 
 
 def check_manufacture(problem: Problem, complaints: Complaints) -> None:
@@ -15,6 +22,7 @@ def check_manufacture(problem: Problem, complaints: Complaints) -> None:
             except DatumError as error:
                 complaints.error(("panels", number, "datums", key), str(error))
     _warn_of_deep_bores(problem, complaints)
+    check_drilled(problem, complaints)
     for number, component in enumerate(problem.components):
         if component.insert:
             _check_named_inserts(problem, component, ("components", number, "insert"), complaints)
@@ -23,6 +31,23 @@ def check_manufacture(problem: Problem, complaints: Complaints) -> None:
         if pipe.cuts_skins_of(panel) and (pipe.height or 0.0) <= panel.thickness:
             message = f"is more than the {panel.core_thickness:g} mm between the skins of panel '{panel.name}'"
             complaints.warning(("heat_pipes", number, "height"), f"{message}; make it less, or leave it out.")
+
+
+def check_drilled(problem: Problem, complaints: Complaints) -> None:
+    """Refuse drilled holes that the panel, as it now is, cannot have."""
+    for panel in problem.panels:
+        if not (holes := [hole for hole in problem.drilled if hole.panel == panel.name]):
+            continue
+        centres, radii = shapely.points([hole.centre for hole in holes]), np.array([hole.bore / 2 for hole in holes])
+        shape, reach = plate(panel), radii - 2 * CHORD_ERROR
+        is_inside = shapely.covers(shape, centres) & (shapely.distance(centres, shape.boundary) > reach)
+        faults = {"are off it, or break into an edge or a cut-out": ~is_inside}
+        for pipe in (pipe for pipe in problem.heat_pipes if pipe.panel == panel.name):
+            faults[f"are in heat pipe '{pipe.name}'"] = shapely.distance(centres, pipe_strip(pipe)) < reach
+        for fault, at_fault in faults.items():
+            if names := listed(hole.tag or f"({hole.x:g}, {hole.y:g})" for hole in compress(holes, at_fault)):
+                fix = "restore the panel as it was drilled, or check that this is its export"
+                complaints.error(("drilled",), f"holes {names} of panel '{panel.name}' {fault}; {fix}.")
 
 
 def _check_construction(panel: Panel, place: Place, complaints: Complaints) -> None:

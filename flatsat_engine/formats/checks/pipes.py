@@ -23,6 +23,8 @@ def check_pipes(problem: Problem, complaints: Complaints) -> None:
         if crossed:
             message = f"crosses cut-out {listed(crossed)} of panel '{panel.name}', and is assumed to continue across it"
             complaints.warning(place, f"{message}; route it round with a path, if the opening must be clear.")
+        if pipe.has_channel_in(panel) and any(strip.intersects(area_within(hole)) for hole in panel.holes):
+            complaints.warning(place, f"runs through one of the holes of panel '{panel.name}'; move one or the other.")
         for number, bond in enumerate(pipe.bonds):
             where, pair = (*place, "bonds", number), frozenset((pipe.name, bond.pipe))
             if len(pair) == 1:

@@ -7,7 +7,7 @@ from typing import Any
 from flatsat_engine.disk_cache import remembered
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.checks.references import Data, entries
-from flatsat_engine.formats.issued import read_issue
+from flatsat_engine.formats.issued import drilled_holes, read_issue
 from flatsat_engine.inputs.reading import locate, read_data
 from flatsat_engine.model import Component
 from flatsat_engine.resources import bundled
@@ -26,7 +26,8 @@ def insert_types_in(name: str, folder: Path) -> Any:
 
 def drilled_in(name: str, folder: Path, problem: Data) -> list[Data]:
     panels = [panel["name"] for _, panel in entries(problem, "panels") if isinstance(panel.get("name"), str)]
-    return [dict(vars(hole)) for hole in read_issue(locate(name, folder), panels).holes if hole.panel in panels]
+    earlier = locate(name, folder)
+    return [dict(vars(hole)) for hole in drilled_holes(read_issue(earlier, panels), panels, earlier)]
 
 
 def holes_in_model(component: Component, largest: float) -> list[list[float]]:

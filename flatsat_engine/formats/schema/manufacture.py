@@ -112,6 +112,8 @@ class InsertTypeEntry(Entry):
     def _has_consistent_diameters(self) -> Self:
         if not (bolt := self.bolt or diameter_of_thread(self.thread)):
             raise ValueError('has no bolt size; give a thread such as "M4" or "#10-32", or give bolt in mm.')
+        if (own := diameter_of_thread(self.thread)) and abs(bolt - own) > 0.05 * own:
+            raise ValueError(f"has a bolt of {bolt:g} mm, but its thread is for {own:g} mm; remove bolt.")
         if self.bore < (_TAP_DRILL if self.thread and not self.potting else 1) * bolt:
             raise ValueError(f"has a bore that is too narrow for its bolt of {bolt:g} mm; give the bore in mm.")
         if self.potting and self.potting < self.bore:

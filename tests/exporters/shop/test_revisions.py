@@ -9,9 +9,9 @@ import pytest
 
 from flatsat_engine import InputError, InputWarning, Placement, Settings, as_drilled, check, export, load, optimize
 from flatsat_engine.formats.problem import write_problem
-from flatsat_engine.model import Inserts
+from flatsat_engine.model import Inserts, Module
 from tests.builders import component_at
-from tests.exporters.designs import circles, entities, hole_rows, specified, words_of
+from tests.exporters.designs import circles, entities, hole_rows, specified, texts, words_of
 
 pytestmark = pytest.mark.filterwarnings("error::flatsat_engine.InputWarning")
 
@@ -176,3 +176,46 @@ def test_a_problem_file_names_the_drilled_export_and_a_saved_copy_needs_it_no_mo
     write_problem(problem, tmp_path / "copy.json")
     (tmp_path / "A").rename(tmp_path / "gone")
     assert load(tmp_path / "copy.json") == problem and len(problem.drilled) == 9
+
+
+def two_panels(*names):
+    problem = specified()
+    other = replace(problem.panels[0], name="upper", z=200.0)
+    modules = (*problem.modules, Module("top", "upper", "front", other.outline))
+    lid = component_at("Lid", 300, 100, module="top", holes=problem.components[0].holes)
+    panels = {"main": problem.panels[0], "upper": other}
+    return replace(
+        problem, panels=tuple(map(panels.get, names)), modules=modules, components=(*problem.components, lid)
+    )
+
+
+def test_each_of_two_panels_keeps_its_number_and_its_own_changes(tmp_path):
+    issue(two_panels("main", "upper"), tmp_path / "A")
+    issue(revised(two_panels("upper", "main"), "B", Lid=None), tmp_path / "B", tmp_path / "A")
+    words = " ".join(texts(*sorted(tmp_path.glob("B/x-main-front-sheet*.dxf"))))
+    assert "N1-1F" in words and "Panel upper: 3 holes deleted" in words and "CHANGES SINCE" not in words
+
+
+@pytest.mark.parametrize("has_record", [True, False])
+def test_drilled_holes_are_not_lost_when_one_of_two_panels_is_renamed(tmp_path, has_record):
+    issue(problem := two_panels("main", "upper"), tmp_path)
+    if not has_record:
+        (tmp_path / "x-revision.json").unlink()
+    with pytest.raises(InputError, match="earlier name"):
+        as_drilled(replace(problem, panels=(problem.panels[0], replace(problem.panels[1], name="deck"))), tmp_path)
+
+
+def test_a_rework_lists_only_new_inserts_and_cannot_change_what_is_built(tmp_path):
+    issue(first := specified(), tmp_path / "A")
+    drilled = revised(as_drilled(first, tmp_path / "A"), "B", Battery=("front", 400, 100))
+    renumbered = tuple(replace(kind, part_number=f"NEW-{kind.thread}") for kind in first.insert_types)
+    issue(replace(drilled, insert_types=renumbered), tmp_path / "B", tmp_path / "A")
+    bill = {row["specification"]: row["quantity"] for row in hole_rows(tmp_path / "B" / "x-main-bom.csv")}
+    assert bill == {"N1-1": "1", "NEW-M4": "2", "NEW-M6": "1", "Epoxy": "1"}
+    assert {row["change"] for row in changes_in(tmp_path / "B")} == {"added", "spare"}
+    with pytest.warns(InputWarning, match=r"drilled already has changed \(Thickness changed"):
+        issue(replace(drilled, panels=(replace(first.panels[0], thickness=30),)), tmp_path / "C", tmp_path / "A")
+    assert "changes to a panel that is built already" in words_of(tmp_path / "C")
+    crossing = replace(first.heat_pipes[0], start=(100, 80), end=(300, 80))
+    with pytest.raises(InputError, match="holes F1, F2 of panel 'main' are in heat pipe 'HP'"):
+        as_drilled(replace(first, heat_pipes=(crossing,)), tmp_path / "A")

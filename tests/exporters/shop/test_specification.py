@@ -53,7 +53,7 @@ def test_each_type_has_its_layer_symbol_and_count(tmp_path):
     layers = {entity.dxf.layer for entity in entities(tmp_path / "x-main-front-cut.dxf", "CIRCLE")}
     assert layers == {"HOLES", "INSERTS_D9_DEPTH8_M4-blind", "INSERTS_D10_THRU_M4-through", "INSERTS_D13_THRU_M6"}
     symbols = [e for e in entities(tmp_path / "x-main-front-sheet1.dxf", "LWPOLYLINE") if "INSERT_" in e.dxf.layer]
-    shapes = {e.dxf.layer: np.diff(e.get_points("xy"), axis=0).round(3).tobytes() for e in symbols}
+    shapes = {e.dxf.layer: np.sign(np.diff(e.get_points("xy"), axis=0).round(3)).tobytes() for e in symbols}
     assert (len(symbols), len(shapes), len(set(shapes.values()))) == (6, 3, 3)
     bill = {row["description"]: row for row in hole_rows(tmp_path / "x-main-bom.csv")}
     counts = {name: int(row["quantity"]) for name, row in bill.items() if name.startswith("Insert")}
@@ -77,6 +77,14 @@ def test_what_is_not_given_is_open_and_never_filled_in(tmp_path):
     ) in words_of(tmp_path)
     given = {row["specification"] for row in hole_rows(tmp_path / "plate-main-bom.csv")}
     assert given == {"plate-1", "Nomex", "OPEN"}
+
+
+def test_a_closure_or_finish_of_none_is_neither_drawn_nor_ordered(tmp_path):
+    panel = specified().panels[0]
+    panel = replace(panel, construction=replace(panel.construction, edge_closure="none", finish="None"))
+    export(check(specified(panels=(panel,))), tmp_path, step=False)
+    words = words_of(tmp_path)
+    assert "Skin" in words and not any(word in words for word in ("CLOSURE", "closure", "Finish", "OPEN"))
 
 
 def test_a_pipe_that_is_taller_than_the_core_is_open(tmp_path):

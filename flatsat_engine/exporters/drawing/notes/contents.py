@@ -11,12 +11,14 @@ from flatsat_engine.exporters.drawing.notes.tolerances import datums_table, tole
 from flatsat_engine.exporters.drawing.paper.tables import Figure, Table
 from flatsat_engine.exporters.drawing.views import relief
 from flatsat_engine.exporters.drawing.views.arrangement import Arrangement
+from flatsat_engine.exporters.lettering import one_line
 from flatsat_engine.exporters.shop.face import Face, Footprint, depth_text
 from flatsat_engine.exporters.shop.profile import bounds
 from flatsat_engine.exporters.shop.specification import Specification
 from flatsat_engine.model import Outline
 
 _MOST_VIOLATIONS = 40
+_LONGEST_NAME = 40
 
 
 def tables_of(
@@ -127,8 +129,14 @@ def _openings(title: str, letter: str, contours: Sequence[Outline]) -> Table:
     return Table(title, ("Tag", "Middle X", "Middle Y", "Size"), rows, (3,))
 
 
+def _short_name(footprint: Footprint) -> str:
+    """A long name is cut short, and so is given with its number in the parts list."""
+    name = footprint.box.name
+    return name if len(name) <= _LONGEST_NAME else f"Item {footprint.item}, {one_line(name, _LONGEST_NAME // 2)}"
+
+
 def _holes(face: Face) -> Table:
-    bores = face.bores
+    bores, names = face.bores, {each.box.name: _short_name(each) for each in face.footprints}
     place = _aligned(value for bore in bores for value in face.seen(bore.centre))
     columns = {
         "Tag": [bore.tag for bore in bores],
@@ -140,7 +148,7 @@ def _holes(face: Face) -> Table:
         "Ø bolt": [figure(bore.bolt) for bore in bores],
         "New": ["" if face.package.is_drilled(bore) else "new" for bore in bores if face.problem.drilled],
         "Type": [bore.insert for bore in bores],
-        "Component": [bore.component or "(spare)" for bore in bores],
+        "Component": [names.get(bore.component, "(spare)") for bore in bores],
     }
     headings = tuple(heading for heading, cells in columns.items() if any(cells) or (cells and heading == "New"))
     rows = list(zip(*(columns[heading] for heading in headings), strict=True))

@@ -14,7 +14,7 @@ from flatsat_engine.exporters.drawing.paper.sheet import Sheet
 from flatsat_engine.exporters.drawing.paper.tables import Figure
 from flatsat_engine.exporters.drawing.views import symbols
 from flatsat_engine.exporters.shop.face import Face
-from flatsat_engine.exporters.shop.specification import OPEN, Specification
+from flatsat_engine.exporters.shop.specification import OPEN, Specification, is_none
 from flatsat_engine.model import Point
 from flatsat_engine.model.pose import cos_sin
 
@@ -43,11 +43,12 @@ class _Section:
         taken = [*self._inserts(), *self._pipe()]
         if self.is_sandwich:
             inner = shapely.box(_LEFT, _BOTTOM + _SKIN, _RIGHT, _TOP - _SKIN)
-            closure = inner & shapely.box(_RIGHT - _CLOSURE, _BOTTOM, _RIGHT, _TOP)
+            if not is_none(self.face.panel.construction.edge_closure):
+                taken.append(inner & shapely.box(_RIGHT - _CLOSURE, _BOTTOM, _RIGHT, _TOP))
+                self._shape(taken[-1], 135, 0.8)
+                self._label("CLOSURE", (_RIGHT - _CLOSURE / 2, _BOTTOM + 3), above=False, align=2)
             self._shape(whole.difference(shapely.union_all([inner, *taken])), 45, 0.35)
-            self._shape(inner.difference(shapely.union_all([closure, *taken])), 90, 2.0)
-            self._shape(closure, 135, 0.8)
-            self._label("CLOSURE", (_RIGHT - _CLOSURE / 2, _BOTTOM + 3), above=False, align=2)
+            self._shape(inner.difference(shapely.union_all(taken)), 90, 2.0)
         else:
             self._shape(whole.difference(shapely.union_all(taken)), 45, 2.0 if self.specification.is_solid else 0)
         self._sizes()

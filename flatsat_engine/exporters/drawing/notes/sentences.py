@@ -25,7 +25,10 @@ def notes_of(face: Face, specification: Specification, cut_file: str, untagged: 
     if face.panel.is_sandwich and face.panel.skin:
         yield f"It has two skins of {specification.skin} and a core of {specification.core}, including the adhesive."
     yield from _view_notes(face)
-    yield f"Cut the contours from {cut_file}, which uses the same view and origin."
+    if specification.is_rework:
+        yield f"The panel is built already. Cut only the new holes, which are on the INSERTS layers of {cut_file}."
+    else:
+        yield f"Cut the contours from {cut_file}, which uses the same view and origin."
     yield from relief.relief_notes(face)
     yield from _hole_notes(face, specification)
     yield from _revision_notes(face)
@@ -73,8 +76,6 @@ def _revision_notes(face: Face) -> Iterator[str]:
             "A triangle marks a hole that is new, moved or changed. A cross with a tag in brackets marks where a hole "
             "was: do not cut it. A hole that moves gets a new tag, and no tag is used twice."
         )
-    if any(hole.panel == face.panel.name for hole in face.problem.drilled):
-        yield "The panel is drilled already. Cut only the holes that are marked as new, on the INSERTS layers."
 
 
 def _pipe_notes(face: Face, specification: Specification) -> Iterator[str]:
@@ -82,9 +83,11 @@ def _pipe_notes(face: Face, specification: Specification) -> Iterator[str]:
         return ", ".join(f"P{n}" for n, pipe in enumerate(face.pipes, start=1) if pipe in pipes)
 
     panel, channels = face.panel, face.channels
-    if channels:
+    if channels and specification.is_rework:
+        yield "Dashed lines are the heat pipes that are in the panel."
+    elif channels:
         yield "Dashed lines are heat pipe channels, centred on the mid-plane. Both faces show the same ones: cut once."
-    if channels and panel.is_sandwich:
+    if channels and panel.is_sandwich and not specification.is_rework:
         yield "Cut the channels in the core only, before bonding. Do not cut the skins."
     if tall := [pipe for pipe in channels if pipe.cuts_skins_of(panel)]:
         yield f"{OPEN}: these pipes do not fit in the {specification.core} between the skins: {tags(tall)}."

@@ -16,7 +16,12 @@ def materials_table(specification: Specification) -> Table:
         size = f"{row.size}, mass {mass}" if mass else row.size
         rows.append((str(row.quantity), row.description, row.specification, size))
     headings = ("Qty", "Description", "Material or part number", "Size")
-    return Table("BILL OF MATERIALS, FOR THE WHOLE PANEL", headings, rows, (1, 2, 3))
+    return Table(
+        f"BILL OF MATERIALS, FOR THE {'REWORK' if specification.is_rework else 'WHOLE PANEL'}",
+        headings,
+        rows,
+        (1, 2, 3),
+    )
 
 
 def inserts_table(face: Face, specification: Specification) -> Table:

@@ -43,7 +43,7 @@ class Callout:
     @property
     def half_size(self) -> Point:
         if self.style == "datum":
-            return 2.5, 2.5
+            return 3.0, 3.0
         half_width = dxf_text.width(self.text) / 2
         return (max(half_width + 0.9, 2.8),) * 2 if self.balloon else (half_width, dxf_text.HEIGHT / 2)
 

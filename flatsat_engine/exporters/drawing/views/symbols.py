@@ -1,4 +1,4 @@
-"""The symbols in a view, which have one size on paper at every scale."""
+"""The symbols in a view, whose sizes are in mm of paper."""
 
 import math
 from itertools import product
@@ -21,13 +21,18 @@ def _polygon(centre: Point, radius: float, corners: int, first: float) -> list[P
     return [(centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]
 
 
-def add_insert(sheet: Sheet, centre: Point, group: InsertGroup, layer: str | None = None) -> None:
+def growth(bore: float) -> float:
+    """How much the symbols on a bore of this radius on paper are enlarged, so that they do not run into its circle."""
+    return max(1.45 * bore + 0.4 - INSERT, 0.0) if bore < INSERT + 0.6 else 0.0
+
+
+def add_insert(sheet: Sheet, centre: Point, group: InsertGroup, layer: str | None = None, grown: float = 0.0) -> None:
     """Draw the symbol of a type of insert, by default on that type's own layer."""
     if group.number is None:
         return
     layer = layer or sheet.layer(f"INSERT_{group.label}")
     outline, filling = _SYMBOLS[group.number % len(_SYMBOLS)]
-    sheet.polygon(corners := _polygon(centre, INSERT, *outline), layer)
+    sheet.polygon(corners := _polygon(centre, INSERT + grown, *outline), layer)
     filled = {"half": len(corners) // 2, "whole": len(corners)}.get(filling, 0)
     for index in range(filled):
         sheet.triangle([centre, corners[index], corners[(index + 1) % len(corners)]], layer)
@@ -35,8 +40,8 @@ def add_insert(sheet: Sheet, centre: Point, group: InsertGroup, layer: str | Non
         sheet.line(centre, corner, layer)
 
 
-def add_revised(sheet: Sheet, centre: Point) -> None:
-    sheet.polygon(_polygon(centre, REVISED, 3, 90.0), "REVISION")
+def add_revised(sheet: Sheet, centre: Point, grown: float) -> None:
+    sheet.polygon(_polygon(centre, REVISED + grown, 3, 90.0), "REVISION")
 
 
 def add_deleted(sheet: Sheet, centre: Point) -> None:

@@ -79,8 +79,9 @@ class View:
         return [*self.marks.bores.near(area), *self.marks.vacated.near(area)]
 
     def _scaled(self, callout: Callout) -> Callout:
-        radius = max(callout.radius / self.scale, callout.symbol)
-        return replace(callout, anchor=self.on_paper(callout.anchor), radius=radius)
+        radius = callout.radius / self.scale
+        symbol = callout.symbol + symbols.growth(radius) if callout.symbol else 0.0
+        return replace(callout, anchor=self.on_paper(callout.anchor), radius=max(radius, symbol))
 
     @cached_property
     def _openings(self) -> list[Callout]:
@@ -91,7 +92,7 @@ class View:
     def _placed(self) -> Iterator[Label | None]:
         marks, around = self.marks, self._around
         features = (*self._holes(around), *self._openings, *marks.datum_holes)
-        own = [(each.anchor, max(each.radius, each.symbol * self.scale)) for each in features]
+        own = [(each.anchor, self._scaled(each).radius * self.scale) for each in features]
         own += [] if self.window else [((0.0, 0.0), symbols.ORIGIN * self.scale)]
         holes, faint = (
             np.array([(*centre, radius) for centre, radius in circles]).reshape(-1, 3) / self.scale
@@ -164,9 +165,10 @@ class View:
     def _add_symbols(self, sheet: Sheet) -> None:
         marks, shown = self.marks, self.shown.bounds
         for bore in (bore for bore in marks.bores.near(shown) if _contains(shown, bore.anchor)):
-            symbols.add_insert(sheet, sheet.paper(bore.anchor), marks.specification.group_of[bore.text])
+            at, grown = sheet.paper(bore.anchor), symbols.growth(bore.radius / self.scale)
+            symbols.add_insert(sheet, at, marks.specification.group_of[bore.text], grown=grown)
             if bore.text in marks.revised:
-                symbols.add_revised(sheet, sheet.paper(bore.anchor))
+                symbols.add_revised(sheet, at, grown)
         for hole in marks.vacated.near(shown):
             symbols.add_deleted(sheet, sheet.paper(hole.anchor))
 
@@ -198,12 +200,13 @@ def _add_label(sheet: Sheet, label: Label) -> None:
     if label.callout.style == "underlined":
         sheet.line((x - half_width, y - half_height - 0.4), (x + half_width, y - half_height - 0.4), "LABELS")
     if label.callout.style == "datum":
-        sheet.box(
-            (x - half_width - 0.35, y - half_height - 0.35, x + half_width + 0.35, y + half_height + 0.35), "DATUMS"
-        )
+        half = symbols.DATUM_BOX / 2
+        sheet.box((x - half, y - half, x + half, y + half), "DATUMS")
         if label.leader:
             dx, dy = np.subtract(label.leader[1], label.leader[0]) / math.dist(*label.leader)
             symbols.add_datum_foot(sheet, placed(label.leader[0]), (dx, dy))
+            end = placed(label.leader[1])
+            sheet.line(end, (min(max(end[0], x - half), x + half), min(max(end[1], y - half), y + half)), "LABELS")
     if label.callout.balloon:
         sheet.circle((x, y), label.callout.half_size[0], "LABELS")
         if label.leader:
