@@ -15,7 +15,7 @@ import FreeCAD
 from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
 from flatsat_workbench.document import equipment, settings
 from flatsat_workbench.document.carried import carrying
-from flatsat_workbench.document.components import mounting, undersides
+from flatsat_workbench.document.components import bolt_holes, mounting
 from flatsat_workbench.document.components.cargo import Cargo
 from flatsat_workbench.document.editing import (
     accepting,
@@ -220,7 +220,7 @@ def add_field_of_view(document: Document, face: _Part, half_angle: float) -> Doc
         return picked_faces.add_field_of_view(document, picked_faces.pick(document, _occurrence(face)), half_angle)
 
 
-def take_holes(document: Document, component: str, largest: float = undersides.LARGEST_BOLT_HOLE) -> list[list[float]]:
+def take_holes(document: Document, component: str, largest: float = bolt_holes.LARGEST_BOLT_HOLE) -> list[list[float]]:
     """Take the hole pattern from the part's base, and return it."""
     with one_undo_step(document, tr("Take hole pattern")):
         return mounting.take_hole_pattern(records.named(document, records.COMPONENT, component), largest)

@@ -7,9 +7,10 @@ from FreeCAD import Placement, Rotation, Vector
 
 from flatsat_workbench.common import Data, DocumentObject, WorkbenchError, tr
 from flatsat_workbench.document.components import own_frame
+from flatsat_workbench.document.components.bolt_holes import LARGEST_BOLT_HOLE, holes_in_base
 from flatsat_workbench.document.components.cargo import Cargo, Carried, weigh_together
 from flatsat_workbench.document.components.seats import NEAR, SEATED, Seat, Seating
-from flatsat_workbench.document.components.undersides import LARGEST_BOLT_HOLE, holes_in_base, read_underside
+from flatsat_workbench.document.components.undersides import read_underside
 from flatsat_workbench.document.geometry.axes import X, Z, as_list, tidy
 from flatsat_workbench.document.geometry.boxes import Box
 from flatsat_workbench.document.geometry.measuring import model_keys, solids_at

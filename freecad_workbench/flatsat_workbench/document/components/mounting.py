@@ -6,10 +6,10 @@ import Part
 
 from flatsat_workbench.common import Data, Document, DocumentObject, Shape, WorkbenchError, tr
 from flatsat_workbench.document.components import own_frame
+from flatsat_workbench.document.components.bolt_holes import holes_in_base
 from flatsat_workbench.document.components.cargo import Cargo
 from flatsat_workbench.document.components.measured import Component, read_component
 from flatsat_workbench.document.components.seats import forget_seat
-from flatsat_workbench.document.components.undersides import holes_in_base
 from flatsat_workbench.document.geometry.axes import Z, axes_of
 from flatsat_workbench.document.geometry.boxes import Box, face_normal
 from flatsat_workbench.document.parts.occurrence import Occurrence, locate

@@ -88,6 +88,9 @@ def shift_between(stored: Iterable[list[float]], present: list[list[float]]) -> 
     stored = sorted(stored)
     if len(stored) != len(present) or len(present) < 2:
         return None
-    shifts = [Vector(*new) - Vector(*old) for old, new in zip(stored, present, strict=True)]
-    is_rigid = all(shift.distanceToPoint(shifts[0]) + abs(shift.z) < 1e-4 for shift in shifts)
+    pairs = list(zip(stored, present, strict=True))
+    shifts = [Vector(new[0] - old[0], new[1] - old[1], 0) for old, new in pairs]
+    # An earlier release stored the width of a hole's mouth, which may be more than its diameter.
+    is_alike = all(new[2] < old[2] + 1e-4 for old, new in pairs)
+    is_rigid = is_alike and all(shift.distanceToPoint(shifts[0]) < 1e-4 for shift in shifts)
     return Placement(shifts[0], Rotation()) if is_rigid else None

@@ -1,38 +1,19 @@
-"""What a component has in and below its base: bolt holes, screws, and anything that keeps it where it is."""
+"""What a component has below its base: screws, and anything that keeps it where it is."""
 
 import math
 
-import Part
 from FreeCAD import Placement, Rotation
 
-from flatsat_workbench.common import Data, Shape, tr
-from flatsat_workbench.document.components.seats import SEATED, SLOPPY, Seat
-from flatsat_workbench.document.geometry.axes import Z, as_list
-from flatsat_workbench.document.geometry.boxes import Box
+from flatsat_workbench.common import Data, tr
+from flatsat_workbench.document.components.bolt_holes import LARGEST_BOLT_HOLE, holes_in_base
+from flatsat_workbench.document.components.seats import SLOPPY, Seat
+from flatsat_workbench.document.geometry.axes import Z
 from flatsat_workbench.document.geometry.measuring import measured, solids_at
-from flatsat_workbench.document.geometry.outlines import holes_of
 from flatsat_workbench.document.parts.matter import Matter
 from flatsat_workbench.document.structure.panels import SAME_LEVEL
-from flatsat_workbench.waiting import keep_alive
 
-LARGEST_BOLT_HOLE = 13.0  # mm; a wider opening is for a lens or a cable
 _ON_CENTRE = 0.1  # mm
 _CLEARANCE_HOLE = 1.5  # a clearance hole is at most this many times as wide as its screw
-
-
-def holes_in_base(matter: Matter, box: Box, largest: float) -> list[list[float]]:
-    """Return the round holes in the base, up to the diameter `largest`, each as [x, y, diameter]."""
-
-    def measure() -> list[list[float]]:
-        found, base = dict[tuple[float, float], list[float]](), -box.size[2] / 2
-        for face in matter.shape.transformed(box.placement.inverse().toMatrix()).Faces:
-            keep_alive()
-            if abs((bounds := face.BoundBox).ZMax - base) < SEATED and bounds.ZLength < SEATED:
-                found |= {(circle[0], circle[1]): circle for wire in holes_of(face) if (circle := _circle(wire))}
-        return sorted(found.values())
-
-    question = f"holes {as_list([*box.placement.Base, *box.placement.Rotation.Q, box.size[2]])}"
-    return [hole for hole in matter.measured(question, measure) if hole[2] <= largest]
 
 
 def read_underside(name: str, matter: Matter, seat: Seat, holes: list[list[float]]) -> tuple[Data, str, bool]:
@@ -74,17 +55,3 @@ def _hole_for(screw: Data, own: list[list[float]]) -> list[float]:
     """
     sizes = [hole[2] for hole in own if _is_at(hole, screw) and hole[2] <= _CLEARANCE_HOLE * screw["diameter"]]
     return [screw["x"], screw["y"], max([screw["diameter"], *sizes])]
-
-
-def _circle(wire: Shape) -> list[float] | None:
-    """Return [x, y, diameter] if all the wire's edges lie on one circle, or else None.
-
-    STEP files split circles in two.
-    """
-    curves = [edge.Curve for edge in wire.Edges]
-    if not all(isinstance(curve, Part.Circle) for curve in curves):
-        return None
-    centre, radius = curves[0].Center, curves[0].Radius
-    if any(c.Center.distanceToPoint(centre) + abs(c.Radius - radius) > 1e-4 for c in curves):
-        return None
-    return as_list((centre.x, centre.y, 2 * radius))

@@ -9,10 +9,10 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from flatsat_workbench.common import DocumentObject
+from flatsat_workbench.document.components.bolt_holes import LARGEST_BOLT_HOLE, holes_in_base
 from flatsat_workbench.document.components.cargo import Cargo
 from flatsat_workbench.document.components.mounting import anchor_all, component_of
 from flatsat_workbench.document.components.seats import forget_seat
-from flatsat_workbench.document.components.undersides import LARGEST_BOLT_HOLE, holes_in_base
 from flatsat_workbench.document.editing.copies import hide
 from flatsat_workbench.document.editing.step_parts import new_feature
 from flatsat_workbench.document.geometry.axes import Z, axes_of

@@ -7,7 +7,7 @@ import FreeCADGui
 from flatsat_workbench.common import CancelledError, Data, Document, DocumentObject, WorkbenchError, tr
 from flatsat_workbench.document import settings
 from flatsat_workbench.document.components import mounting
-from flatsat_workbench.document.components.undersides import LARGEST_BOLT_HOLE
+from flatsat_workbench.document.components.bolt_holes import LARGEST_BOLT_HOLE
 from flatsat_workbench.document.editing import accepting, defining, replacing, step_parts
 from flatsat_workbench.document.parts.occurrence import Occurrence, locate
 from flatsat_workbench.document.storage import records
