@@ -11,7 +11,7 @@ from flatsat_engine.analysis.explanations.free_spaces import free_spaces
 from flatsat_engine.analysis.judge import Result
 from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.files import prepare_folder
-from flatsat_engine.formats.linked.inserts import ILLUSTRATIVE, drilled_in, insert_types_in
+from flatsat_engine.formats.linked.inserts import ILLUSTRATIVE, insert_types_in
 from flatsat_engine.formats.loading import design_from_data, layout_from_data, read_design
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data, to_data, write_problem
 from flatsat_engine.formats.result import placements_to_data, result_to_data, violation_to_data
@@ -24,6 +24,7 @@ from flatsat_engine.model import Drawing, Inserts, Problem, Rule, Stack, Thermal
 from flatsat_engine.model.registry import OBJECTIVES, RULES
 from flatsat_engine.resources import bundled
 from flatsat_engine.search.as_built import with_gaps_closed
+from flatsat_engine.server.entries import check_panel, read_drilled, read_insert_types
 from flatsat_engine.server.measuring import (
     measure_contact,
     measure_obstacle,
@@ -74,12 +75,6 @@ def read_equipment(request: Request, path: str, options: Data | None = None) -> 
     complaints.finish()
     assert parsed
     return preview_table(Path(path), parsed)
-
-
-def read_drilled(request: Request, folder: str, panels: list[str]) -> Data:
-    """Return the holes of the export in a folder, as the `drilled` key of a problem with these panels."""
-    holes = drilled_in(folder, Path.cwd(), {"panels": [{"name": name} for name in panels]})
-    return {"drilled": [{key: item for key, item in hole.items() if item not in (None, "")} for hole in holes]}
 
 
 def write_equipment(request: Request, rows: list[Data], path: str) -> Data:
@@ -209,7 +204,9 @@ OPERATIONS: dict[str, Callable[..., Data]] = {
         save,
         read_equipment,
         write_equipment,
+        read_insert_types,
         read_drilled,
+        check_panel,
         measure_panel,
         measure_obstacle,
         measure_contact,

@@ -18,7 +18,7 @@ from flatsat_engine.errors import InputError, InputWarning
 from flatsat_engine.server.request import Request
 from flatsat_engine.version import __version__
 
-PROTOCOL = 5
+PROTOCOL = 6
 
 
 def serve() -> None:

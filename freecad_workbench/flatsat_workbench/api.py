@@ -5,7 +5,7 @@ A `part` is an object, or (object, sub-name) such as (assembly, "Inner.Unit.") o
 `keys` are the keys of the problem format; a component also takes `density` in kg/m³.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,11 +27,13 @@ from flatsat_workbench.document.editing import (
     step_parts,
     write_back,
 )
+from flatsat_workbench.document.manufacture import datums, drilled, inserts
 from flatsat_workbench.document.parts.occurrence import Occurrence
 from flatsat_workbench.document.reading import Reading, read_document
 from flatsat_workbench.document.storage import records, waivers
 from flatsat_workbench.document.storage.records import one_undo_step
 from flatsat_workbench.document.structure import strays
+from flatsat_workbench.document.structure.modules import read_structure
 from flatsat_workbench.document.structure.pipes import add_bond
 from flatsat_workbench.engine.session import ask, session
 
@@ -65,6 +67,10 @@ __all__ = [
     "replace_part",
     "set_component",
     "set_connector",
+    "set_datums",
+    "set_drilled",
+    "set_heat_pipe",
+    "set_insert_types",
     "set_mounting_face",
     "set_panel",
     "set_settings",
@@ -102,6 +108,7 @@ def define_panel(document: Document, part: _Part, **keys: Any) -> DocumentObject
         return defining.define_panel(document, _occurrences(part), keys)
 
 
+@session()
 def set_panel(document: Document, panel: str, /, **keys: Any) -> None:
     """Edit the keys of the named panel.
 
@@ -110,6 +117,40 @@ def set_panel(document: Document, panel: str, /, **keys: Any) -> None:
     """
     with one_undo_step(document, tr("Edit panel")):
         defining.edit_panel(records.named(document, records.PANEL, panel), keys)
+
+
+@session()
+def set_datums(document: Document, panel: str, features: Iterable[_Part] = (), face: str | None = None) -> None:
+    """Choose a panel's datums. Whatever is left out returns to the default.
+
+    `features` are B and C: two straight edges or two round holes, such as (plate, "Edge3"). `face` is datum A, "front"
+    or "rear".
+    """
+    record, picks = records.named(document, records.PANEL, panel), [*map(_occurrence, features)]
+    structure = read_structure(document, [])
+    chosen = {"face": face} if face else {}
+    chosen |= datums.picked(structure.plates[panel], structure.frame, picks) if picks else {}
+    with one_undo_step(document, tr("Set datums")):
+        defining.edit_panel(record, {"datums": chosen or None})
+
+
+def set_insert_types(
+    document: Document, types: Iterable[Data] | _Path, renamed: Mapping[str, str] | None = None
+) -> None:
+    """Replace the insert types by a list, by those in a TOML file, or by the "illustrative" ones.
+
+    `renamed` maps old names to new ones, so that components follow. A type that a component names cannot be removed.
+    """
+    with one_undo_step(document, tr("Edit insert types")):
+        inserts.set_types(document, _insert_types(types), renamed or {})
+
+
+def set_drilled(document: Document, folder: _Path | None) -> list[Data]:
+    """Treat the holes of the export in this folder as drilled already, and return them. None clears them."""
+    holes = _drilled_holes(document, folder)
+    with one_undo_step(document, tr("Set drilled holes")):
+        drilled.set_holes(document, holes)
+    return holes
 
 
 def ignore(document: Document, parts: Iterable[_Part], ignored: bool = True) -> None:
@@ -144,6 +185,12 @@ def define_heat_pipes(document: Document, part: _Part, **keys: Any) -> list[Docu
     """Define heat pipes from a sketch, an edge, a solid or a list of these. A sketch or an edge needs a `width`."""
     with one_undo_step(document, tr("Define heat pipes")):
         return [pipe for target in _occurrences(part) for pipe in defining.define_heat_pipes(document, target, keys)]
+
+
+def set_heat_pipe(document: Document, pipe: str, /, **keys: Any) -> None:
+    """Edit the keys of the named pipe, such as `part_number` and `height`. A value of None unsets a key."""
+    with one_undo_step(document, tr("Edit heat pipe")):
+        defining.edit_heat_pipe(records.named(document, records.HEAT_PIPE, pipe), keys)
 
 
 def define_components(document: Document, parts: Iterable[_Part], **keys: Any) -> list[DocumentObject]:
@@ -229,6 +276,10 @@ def take_holes(document: Document, component: str, largest: float = bolt_holes.L
 def set_settings(document: Document, **keys: Any) -> None:
     """Set top-level keys of the problem, such as clearance=20 or weights={"inertia": 1}."""
     with one_undo_step(document, tr("Edit settings")):
+        if "insert_types" in keys:
+            inserts.set_types(document, _insert_types(keys.pop("insert_types") or []), {})
+        if "drilled" in keys:
+            drilled.set_holes(document, _drilled_holes(document, keys.pop("drilled")))
         settings.write_settings(document, keys)
 
 
@@ -309,13 +360,28 @@ def export(
     force: bool = False,
     *,
     frame: str = "satellite",
+    since: _Path | None = None,
 ) -> list[str]:
     """Write the files and return their paths. An illegal layout is refused unless forced.
 
-    With `frame` "document", the STEP file has the document's coordinates.
+    With `frame` "document", the STEP file has the document's coordinates. `since` is the folder of an earlier export,
+    against which the changes are marked and listed.
     """
-    request = history.export_request(_read(document), list(formats), force, frame)
+    earlier = None if since is None else _absolute(since)
+    request = history.export_request(_read(document), list(formats), force, frame, earlier)
     return list(_ask("export", folder=_absolute(folder), **request)["paths"])
+
+
+def _insert_types(types: Iterable[Data] | _Path) -> list[Data] | str:
+    if isinstance(types, str | PathLike):
+        return "illustrative" if types == "illustrative" else _absolute(types)
+    return list(types)
+
+
+def _drilled_holes(document: Document, source: list[Data] | _Path | None) -> list[Data]:
+    if isinstance(source, str | PathLike):
+        return drilled.holes_exported_to(document, _absolute(source))
+    return source or []
 
 
 def _refuse_clashes(reading: Reading, placements: list[Data]) -> None:

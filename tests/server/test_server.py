@@ -54,3 +54,18 @@ def test_the_engine_ends_with_its_input_even_in_a_search(server):
     server.stdin.close()
     server.stdout.read()
     assert server.wait(timeout=60) == 0
+
+
+def test_insert_types_are_checked_without_a_problem(server):
+    request = {"operation": "read_insert_types"}
+    assert ask(server, request | {"insert_types": "illustrative"})["insert_types"][0]["thread"] == "M3"
+    message = ask(server, request | {"insert_types": [{"name": "A", "thread": "M4", "bore": 2}]})["message"]
+    assert message.startswith("Insert type 'A': has a bore that is")
+
+
+def test_a_panel_is_checked_without_a_problem(server):
+    panel = {"name": "Deck", "thickness": 10, "outline": [[0, 0], [90, 0], [90, 60], [0, 60]]}
+    request = {"operation": "check_panel"}
+    assert ask(server, request | {"panel": panel | {"datums": {"edges": [[40, 0], [0, 30]]}}})["event"] == "answer"
+    message = ask(server, request | {"panel": panel | {"datums": {"edges": [[40, 0], [40, 60]]}}})["message"]
+    assert message.startswith("Panel 'Deck': datums.edges: meet at less than 30°")

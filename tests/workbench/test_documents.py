@@ -36,7 +36,16 @@ EVERY_KEY = {
     "scales": {"harness": 3},
     "thermal": {"contact": 300, "pipe_coupling": 1000, "regions": 4, "coverage": 0.75, "min_contact": 0.1, "margin": 2},
     "inserts": {"diameter": 12, "to_pipe": 1, "to_edge": 2, "to_insert": 3, "depth": 9},
-    "drawing": {"owner": "Ünïcode & Co", "number": "007", "date": "2026-01-02"},
+    "drawing": {"owner": "Ünïcode & Co", "number": "007", "date": "2026-01-02", "change": "Moved <b>1</b>"},
+    "tolerances": {"position": 0.4, "pattern": 0.1, "flatness": 0.5, "general": "0.2"},
+    "insert_types": [
+        {"name": "4", "part_number": "007", "thread": "M4", "bore": 11, "potting": 17, "depth": 8},
+        {"name": "M5, through", "bolt": 5, "bore": 14},
+    ],
+    "drilled": [
+        {"panel": "upper", "side": "rear", "x": 30, "y": 300.5, "bore": 11, "depth": 8, "insert": "4", "tag": "R7"},
+        {"panel": "main", "side": "front", "x": 0.1, "y": 9, "bore": 9, "component": "gone"},
+    ],
     "panels": [
         {
             "name": "main",
@@ -44,6 +53,8 @@ EVERY_KEY = {
             "z": -3,
             "mass": 4,
             "sandwich": {"skin": 0.5, "skin_conductivity": 167, "core_conductivity": 2.3},
+            "construction": {"skin_material": "2024", "core": "3/16-5056", "ribbon": 0, "potting_compound": "Ünï"},
+            "datums": {"face": "rear", "edges": [[0.4, 555], [200, 525]]},
             "outline": [[0, 0], [900, 0, 0.3], [900, 600], [400, 450], [0, 600]],
             "cutouts": [[[100, 100, 1], [140, 100, 1]], [[600, -10], [650, -10], [650, 30], [600, 30]]],
         },
@@ -52,6 +63,9 @@ EVERY_KEY = {
             "thickness": 10,
             "z": 300,
             "conductivity": 150,
+            "construction": {"material": "AA 7075", "finish": "Alodine"},
+            "holes": [[[20, 20, 1], [26, 20, 1]], [[470, 380, 1], [476, 380, 1]]],
+            "datums": {"holes": [[473.5, 380], [23, 20]]},
             "outline": [[0, 0], [500, 0], [500, 400], [0, 400]],
         },
     ],
@@ -69,6 +83,7 @@ EVERY_KEY = {
             "width": 20,
             "capacity": 90,
             "max_transport": 60,
+            "part_number": "0042",
         },
         {
             "name": "tall",
@@ -89,6 +104,7 @@ EVERY_KEY = {
             "angles": "any",
             "cog": [1, -2, 3],
             "holes": [[30, 20, 4], [-35, 10, 5]],
+            "insert": ["4", "M5, through"],
             "max_move": 0,
             "max_temperature": "300 °C",
             "contact": 90,

@@ -9,6 +9,7 @@ from flatsat_workbench.document import settings
 from flatsat_workbench.document.components import own_frame
 from flatsat_workbench.document.components.measured import Component
 from flatsat_workbench.document.components.mounting import anchor, anchor_all, component_of, keep_mounting
+from flatsat_workbench.document.manufacture import inserts
 from flatsat_workbench.document.parts.occurrence import Occurrence
 from flatsat_workbench.document.reading import read_components
 from flatsat_workbench.document.storage import records
@@ -47,6 +48,7 @@ def own_keys(component: Component) -> Data:
 def update_components(document: Document, changes: dict[str, Data]) -> None:
     """Set the keys of each named component. A value of None unsets a key, and `name` renames the component."""
     known = records.by_name(document, records.COMPONENT)
+    inserts.require_known(document, changes)
     for name, keys in changes.items():
         record = known.get(name) or records.named(document, records.COMPONENT, name)
         if measured := [key for key in keys if key in ("size", "placement")]:

@@ -15,6 +15,7 @@ from flatsat_workbench.document.components.holds import find_holds
 from flatsat_workbench.document.components.measured import Component, pose_at, read_component
 from flatsat_workbench.document.geometry.axes import same_place, tidy
 from flatsat_workbench.document.geometry.model_files import frame_keys
+from flatsat_workbench.document.manufacture import datums, drilled, inserts
 from flatsat_workbench.document.obstacles import Obstacle, as_obstacle, near_panels, read_obstacles
 from flatsat_workbench.document.parts.occurrence import ORIGINAL, Occurrence, attached
 from flatsat_workbench.document.relations import read_connections, read_rules, with_riders
@@ -116,6 +117,7 @@ def read_document(
         obstacles += [as_obstacle(component, structure) for component in aloft.values()]
         by_name = {component.name: component for component in components if component.name not in aloft}
         problem = _problem(document, structure, pipes, list(by_name.values()), obstacles)
+        problem |= _manufacture(document, structure, by_name, notes)
         problem |= _relations(document, structure, {c.name: c for c in every}, carriers)
         if accepted := read_waivers(document, {*by_name, *(obstacle.data["name"] for obstacle in obstacles)}):
             problem["waivers"] = accepted
@@ -194,6 +196,14 @@ def _problem(
         **({"obstacles": [obstacle.data for obstacle in obstacles]} if obstacles else {}),
         "components": [component.with_model() for component in components],
     }
+
+
+def _manufacture(document: Document, structure: Structure, components: dict[str, Component], notes: list[str]) -> Data:
+    """Return the panels with their datums, and the drilled holes. Both follow edits of the panels."""
+    inserts.require_known(document, {name: component.data for name, component in components.items()})
+    chosen = ((plate, datums.read_datums(plate, notes)) for plate in structure.plates.values())
+    keys = {"panels": [plate.data | ({"datums": found} if found else {}) for plate, found in chosen]}
+    return keys | ({"drilled": holes} if (holes := drilled.read_holes(document)) else {})
 
 
 def _relations(

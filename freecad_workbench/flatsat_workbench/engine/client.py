@@ -18,7 +18,7 @@ from flatsat_workbench.engine.addon import addon_version
 from flatsat_workbench.engine.locating import EngineNotFoundError, engine_command
 from flatsat_workbench.waiting import keep_alive
 
-PROTOCOL = 5
+PROTOCOL = 6
 _LOG_TAIL = 1500  # bytes of the engine's standard error to show when it dies
 
 

@@ -165,6 +165,17 @@ def arrow(placement: Any, length: float, text: str, colour: Colour) -> Any:
     return node
 
 
+def lines_through(runs: list[list[tuple[float, float, float]]], frame: Any, colour: Colour) -> Any:
+    """Polylines in the coordinates of `frame`. They show through anything in front of them."""
+    points = [point for run in runs for point in run]
+    corners, lines, style, node = coin.SoCoordinate3(), coin.SoLineSet(), coin.SoDrawStyle(), coin.SoAnnotation()
+    corners.point.setValues(0, len(points), points)
+    lines.numVertices.setValues(0, len(runs), [*map(len, runs)])
+    style.lineWidth = 2
+    node.addChild(_group(_transform(frame), _unlit(colour), style, corners, lines))
+    return node
+
+
 def marker(point: Any, colour: Colour) -> Any:
     """A target of constant size on screen, seen through whatever is in front."""
     coordinates = coin.SoCoordinate3()

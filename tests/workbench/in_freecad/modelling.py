@@ -76,6 +76,13 @@ def face_towards(obj, direction):
     return f"Face{max(faces)[1] + 1}"
 
 
+def edge_at(obj, *middle):
+    """The edge whose centre of mass is at this point, as (object, name)."""
+    gaps = [edge.CenterOfMass.distanceToPoint(Vector(*middle)) for edge in obj.Shape.Edges]
+    assert min(gaps) < 1e-6
+    return obj, f"Edge{gaps.index(min(gaps)) + 1}"
+
+
 def component(document, name):
     return next(c for c in api.read_problem(document)["components"] if c["name"] == name)
 

@@ -33,7 +33,7 @@ def test_every_command_has_an_icon_and_a_tooltip(window):
     commands, buttons = every_command(), [entry for entry in toolbar() if entry]
     assert {entry.name for entry in (*commands, *buttons)} == {n for n in FreeCADGui.listCommands() if "FlatSat_" in n}
     reached = {member.name for entry in buttons for member in getattr(entry, "members", [entry])}
-    assert (len(buttons), {entry.name for entry in commands} - reached) == (11, {"FlatSat_SetUp"})
+    assert (len(buttons), {entry.name for entry in commands} - reached) == (12, {"FlatSat_SetUp"})
     for resources in (entry.GetResources() for entry in commands):
         assert resources["ToolTip"]
         assert not QtGui.QPixmap(resources["Pixmap"]).isNull()

@@ -205,3 +205,6 @@ def test_the_manuals_macro_runs_as_written(tmp_path, monkeypatch):
     exec(page.split("```python")[1].split("```")[0], names)
     assert api.check(names["document"])["feasible"]
     assert list(tmp_path.glob("demo-export/*-cut.dxf"))
+    exec(page.split("```python")[2].split("```")[0], names)
+    assert api.read_problem(names["document"])["panels"][0]["datums"]["edges"] == [[400, 0], [0, 250]]
+    assert "Gyro" in (tmp_path / "demo-B" / "Demo-changes.csv").read_text()

@@ -16,10 +16,11 @@ from flatsat_workbench.document.geometry.axes import X, Z, rotation_from
 from flatsat_workbench.document.geometry.boxes import Box
 from flatsat_workbench.document.geometry.model_files import read_model
 from flatsat_workbench.document.geometry.outlines import face_from, wire_along, wire_from
+from flatsat_workbench.document.manufacture import datums, drilled
 from flatsat_workbench.document.storage import imported, records, waivers
 from flatsat_workbench.document.storage.appearance import apply_appearance
 from flatsat_workbench.document.structure.panels import THERMAL_KEYS, surface_z
-from flatsat_workbench.document.structure.pipes import add_bond
+from flatsat_workbench.document.structure.pipes import add_bond, default_height
 
 _LISTS = ("panels", "modules", "heat_pipes", "radiators", "obstacles", "components", "connections", "rules", "waivers")
 _PARKING_GAP = 50.0  # mm between the components that have no placement yet
@@ -72,7 +73,8 @@ def _build(document: Document, problem: Data, placements: list[Data]) -> None:
     for rule in problem.get("rules", []):
         _add_rule(document, rule, surface_z(problem["panels"][0], "front"))
     waivers.add_waivers(document, problem.get("waivers", []))
-    settings.write_settings(document, _without(problem, "format", "name", *_LISTS))
+    settings.write_settings(document, _without(problem, "format", "name", "drilled", *_LISTS))
+    drilled.set_holes(document, problem.get("drilled", []))
     document.recompute()
     apply_appearance(document)
 
@@ -82,7 +84,9 @@ def _add_panel(document: Document, panel: Data) -> DocumentObject:
     record.Shape = _plate(panel) if model is None else model
     imported.remember(record, panel, has_model=model is not None)
     records.set_internal(record, "SatelliteFrame", "Placement", Placement())
-    records.update(record, {"mass": panel.get("mass", 0), **{key: panel.get(key) for key in THERMAL_KEYS}})
+    keys = {key: panel.get(key) for key in (*THERMAL_KEYS, "construction", "datums")}
+    records.update(record, {"mass": panel.get("mass", 0), **keys})
+    datums.mark(record, panel)
     return record
 
 
@@ -133,7 +137,7 @@ def _add_heat_pipe(document: Document, pipe: Data, plate: DocumentObject, panel:
         records.update(record, _without(pipe, "name", "path", "bonds") | {"panel": plate})
         return
     start, end = (Vector(x, y, panel.get("z", 0)) for x, y in (pipe["start"], pipe["end"]))
-    height = pipe.get("height") or max(panel["thickness"] - 2, 0.8 * panel["thickness"])  # through the core
+    height = pipe.get("height") or default_height(panel)
     pose = Placement((start + end) / 2, rotation_from(Z, end - start))
     size = [start.distanceToPoint(end), pipe["width"], height]
     record = _add_box(document, records.HEAT_PIPE, pipe["name"], size, pose)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from FreeCAD import Placement, Rotation
+
 from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
 from flatsat_workbench.document import settings
 from flatsat_workbench.document.carried import carrying
@@ -11,13 +13,22 @@ from flatsat_workbench.document.components.cargo import Cargo
 from flatsat_workbench.document.components.measured import read_component
 from flatsat_workbench.document.components.mounting import anchor, lay_flat
 from flatsat_workbench.document.components.seats import remember_seat
+from flatsat_workbench.document.geometry.axes import Z
 from flatsat_workbench.document.geometry.boxes import face_normal
+from flatsat_workbench.document.manufacture import construction, datums
 from flatsat_workbench.document.parts.matter import matter_of
 from flatsat_workbench.document.parts.occurrence import Occurrence, attach, is_mesh, is_plain_group, locate
 from flatsat_workbench.document.storage import records
-from flatsat_workbench.document.structure.modules import Structure, read_structure
-from flatsat_workbench.document.structure.panels import frame_for, in_frame, is_solid, parts_of, satellite_frame
-from flatsat_workbench.document.structure.pipes import FOLLOWS_CHAIN, chain_through, read_heat_pipe
+from flatsat_workbench.document.structure.modules import Structure, linked_values, read_structure
+from flatsat_workbench.document.structure.panels import (
+    THERMAL_KEYS,
+    frame_for,
+    in_frame,
+    is_solid,
+    parts_of,
+    satellite_frame,
+)
+from flatsat_workbench.document.structure.pipes import FOLLOWS_CHAIN, chain_through, default_height, read_heat_pipe
 from flatsat_workbench.document.structure.radiators import read_radiators
 from flatsat_workbench.document.structure.strays import is_shown, stray_solids
 from flatsat_workbench.engine.session import session
@@ -54,6 +65,7 @@ def define_panel(document: Document, targets: list[Occurrence], keys: Data) -> D
     if not settings.read_table(document, "weights"):
         settings.write_settings(document, {"weights": _FIRST_WEIGHTS})
     _mark_levels_off(record, keys)
+    _check_manufacture(record, keys)
     return record
 
 
@@ -63,6 +75,19 @@ def edit_panel(record: DocumentObject, keys: Data) -> None:
         records.rename(record, keys["name"])
     records.update(record, {key: value for key, value in _panel_keys(keys).items() if key != "name"})
     _mark_levels_off(record, keys)
+    _check_manufacture(record, keys)
+
+
+def _check_manufacture(record: DocumentObject, keys: Data) -> None:
+    """Refuse new datums, or a construction, that the panel cannot have. Mark the features that the datums are on."""
+    is_affected = "construction" in records.values(record) and keys.keys() & {"construction", *THERMAL_KEYS}
+    if not is_affected and "datums" not in keys:
+        return
+    plate = read_structure(record.Document, []).plates[records.name_of(record)]
+    if is_affected or keys["datums"]:
+        construction.require_buildable(plate, keys.get("datums"))
+    if "datums" in keys:
+        datums.mark(record, plate.data)
 
 
 def _mark_levels_off(record: DocumentObject, keys: Data) -> None:
@@ -119,7 +144,7 @@ def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> lis
         target = solid_or_flat(target)
     if is_solid(target):
         pieces = _array_elements(target)
-        keys = {**keys, "width": None, "height_from_solid": True}
+        keys = {**keys, "width": None, "height": None, "height_from_solid": True}
     elif "width" not in keys:
         raise WorkbenchError(tr("{item}: a pipe drawn as a line needs a width.", item=target.label))
     elif target.element:
@@ -136,6 +161,37 @@ def define_heat_pipes(document: Document, target: Occurrence, keys: Data) -> lis
             records.set_internal(pipes[-1], FOLLOWS_CHAIN, "Bool", True)
         read_heat_pipe(pipes[-1], structure)
     return pipes
+
+
+def heat_pipe_keys(record: DocumentObject) -> Data:
+    """Return the keys that the user gave a pipe. The height of an imported straight pipe is that of its box."""
+    given = records.values(record)
+    has_height = given.pop("height_from_solid", False) and record.TypeId == "Part::Box"
+    return given | ({"height": record.Height.Value} if has_height else {})
+
+
+def edit_heat_pipe(record: DocumentObject, keys: Data) -> None:
+    """Edit a pipe's keys. A value of None unsets a key, and `name` renames the pipe."""
+    keys, name = dict(keys), records.name_of(record)
+    if (new_name := keys.pop("name", None) or name) != name:
+        if new_name in records.by_name(record.Document, records.HEAT_PIPE):
+            raise WorkbenchError(tr("Each heat pipe needs a name of its own."))
+        records.rename(record, new_name)
+    if (height := keys.get("height")) is not None and not (isinstance(height, int | float) and height > 0):
+        raise WorkbenchError(tr("A pipe's height is a size in mm, above zero."))
+    if record.TypeId == "Part::Box" and "height" in keys:
+        _resize_pipe(record, keys.pop("height"))
+    if is_solid(locate(record)) and (measured := [key for key in ("width", "height") if keys.get(key)]):
+        raise WorkbenchError(tr("{item}: {key} is read from the part. Edit the part.", item=name, key=measured[0]))
+    records.update(record, keys)
+
+
+def _resize_pipe(box: DocumentObject, height: float | None) -> None:
+    """Give an imported pipe's box this height, about its middle. With None, it fills the core."""
+    records.update(box, {"height_from_solid": height is not None})
+    height = height or default_height(read_structure(box.Document, []).plates[linked_values(box)["panel"]].data)
+    box.Placement = box.Placement.multiply(Placement(Z * ((box.Height.Value - height) / 2), Rotation()))
+    box.Height = height
 
 
 def define_components(document: Document, targets: list[Occurrence], keys: Data) -> list[DocumentObject]:

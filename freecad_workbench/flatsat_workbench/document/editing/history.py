@@ -51,8 +51,8 @@ def last_run(reading: Reading) -> Data | None:
     return {**run, "placements": old_placements(reading)}
 
 
-def export_request(reading: Reading, formats: list[str], force: bool, frame: str) -> Data:
-    request = {"formats": formats, "force": force, "frame": frame}
+def export_request(reading: Reading, formats: list[str], force: bool, frame: str, since: str | None) -> Data:
+    request = {"formats": formats, "force": force, "frame": frame, "since": since}
     return {"problem": reading.located_problem, "last_run": last_run(reading), **request}
 
 

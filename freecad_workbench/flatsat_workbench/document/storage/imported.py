@@ -18,6 +18,8 @@ _NOT_GEOMETRY = (
     "connector",
     "sandwich",
     "conductivity",
+    "construction",
+    "datums",
     "centre_of_mass",
     "inertia",
     "model",

@@ -197,7 +197,7 @@ def read_panel(record: DocumentObject, frame: Any, notes: list[str]) -> Plate:
     ):
         notes.append(tr("The {side} of {item} has no flat level parallel to the panel.", side=side, item=name))
     data = {"name": name, "cutouts": [], **{key: value for key, value in geometry.items() if value != []}}
-    data |= {key: given[key] for key in THERMAL_KEYS if key in given}
+    data |= {key: given[key] for key in (*THERMAL_KEYS, "construction") if key in given}
     return Plate(
         record, parts, data | mass_keys(moments, mass or 0) | (model_keys(solids) if has_model else {}), is_prism
     )

@@ -13,6 +13,7 @@ from flatsat_workbench.document.structure.panels import SAME_LEVEL, in_frame, is
 FOLLOWS_CHAIN = "FollowsChain"
 """The property set on a pipe made from a whole sketch. Such a pipe continues along every connected edge."""
 _JOINED = 1e-3  # mm
+_COVER = 1.0  # mm over each side of a pipe, where the skins are not known
 
 
 def read_heat_pipes(document: Document, structure: Structure) -> list[Data]:
@@ -49,6 +50,13 @@ def read_heat_pipe(record: DocumentObject, structure: Structure) -> Data:
     if source.object != record and reach > plate.data["thickness"] / 2 + SAME_LEVEL:
         pipe["channel"] = False  # the pipe sticks out of the panel
     return {**pipe, "start": in_plan(start), "end": in_plan(end)}
+
+
+def default_height(panel: Data) -> float:
+    """The height that the engine gives a pipe that has none: it fills the core."""
+    skin = panel.get("sandwich", {}).get("skin") or panel.get("construction", {}).get("skin")
+    cover = skin if skin and 2 * skin < panel["thickness"] else min(_COVER, panel["thickness"] / 10)
+    return float(panel["thickness"] - 2 * cover)
 
 
 def _axis(record: DocumentObject, source: Occurrence, structure: Structure) -> Data:

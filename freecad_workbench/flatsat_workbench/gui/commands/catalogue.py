@@ -17,6 +17,10 @@ from flatsat_workbench.gui.docks.check import CheckDock
 from flatsat_workbench.gui.docks.guide import Guide
 from flatsat_workbench.gui.docks.levels import LevelsDock
 from flatsat_workbench.gui.link import with_description
+from flatsat_workbench.gui.manufacture.construction import edit_construction
+from flatsat_workbench.gui.manufacture.datums import edit_datums
+from flatsat_workbench.gui.manufacture.drilled import edit_drilled_holes
+from flatsat_workbench.gui.manufacture.inserts import edit_insert_types
 from flatsat_workbench.gui.qt import ICONS, reporting
 from flatsat_workbench.gui.selection import active_document
 from flatsat_workbench.gui.tasks.optimize import OptimizePanel
@@ -73,7 +77,7 @@ SET_UP = "FlatSat_SetUp"
 
 
 def every_command() -> list[Command]:
-    return [*_file_commands(), *_model_commands(), *_layout_commands()]
+    return [*_file_commands(), *_model_commands(), *_manufacture_commands(), *_layout_commands()]
 
 
 def toolbar() -> list[Command | Group | None]:
@@ -94,6 +98,7 @@ def toolbar() -> list[Command | Group | None]:
         commands["equipment"],
         group("Rules", tr("Rules"), "rules connections settings"),
         group("Heat", tr("Heat"), "heat-pipe bond radiator thermal"),
+        group("Manufacture", tr("Manufacture"), "construction datums inserts drilled"),
         None,
         commands["check"],
         group("Search", tr("Search"), "optimize changes tradeoffs"),
@@ -153,6 +158,15 @@ def _model_commands() -> list[Command]:
         Command("rules", tr("Rules…"), tr("Edit distances, fields of view and other rules"), _described(edit_rules)),
         Command("connections", tr("Connections…"), tr("Edit the cables between components"), edit_connections),
         Command("settings", tr("Weights and settings…"), tr("Say what counts as better"), _described(edit_settings)),
+    ]
+
+
+def _manufacture_commands() -> list[Command]:
+    return [
+        Command("construction", tr("Construction…"), tr("Say what each panel is made of"), edit_construction),
+        Command("datums", tr("Datums…"), tr("Measure from the two selected edges or holes"), edit_datums),
+        Command("inserts", tr("Insert types…"), tr("Edit the inserts for each bolt"), _described(edit_insert_types)),
+        Command("drilled", tr("Drilled holes…"), tr("Keep clear of an earlier export's holes"), edit_drilled_holes),
     ]
 
 

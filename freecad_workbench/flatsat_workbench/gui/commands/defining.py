@@ -34,6 +34,7 @@ from flatsat_workbench.gui.widgets.fields import CELSIUS, CHOICE, FLAG, POSITIVE
 from flatsat_workbench.gui.widgets.forms import Dialog, Form, given
 
 _Define = Callable[[Document, Occurrence, Data], object]
+_EDITORS = {records.HEAT_PIPE: (defining.heat_pipe_keys, defining.edit_heat_pipe)}  # where not every key is a property
 
 
 def define_panel() -> None:
@@ -102,7 +103,13 @@ def define_heat_pipes() -> None:
         Field("max_transport", tr("Max transport (W·m)"), POSITIVE, transport_tip, tr("no limit")),
         Field("coupling", tr("To each skin (W/m²K)"), POSITIVE, hint=tr("as in Thermal model")),
     ]
-    if any(target.element.startswith("Edge") or not _is_solid(target) for target in targets):
+    fields.insert(0, Field("part_number", tr("Part number"), TEXT))
+    has_lines = any(target.element.startswith("Edge") or not _is_solid(target) for target in targets)
+    # The user's own solid gives its height. An imported pipe's box is resized to the height that is typed.
+    if has_lines or (records.role_of(first := targets[0].object) and first.TypeId == "Part::Box"):
+        tip = tr("Centred on the panel's mid-plane.")
+        fields.insert(0, Field("height", tr("Height (mm)"), POSITIVE, tip, tr("fills the core")))
+    if has_lines:
         fields.insert(0, Field("width", tr("Width (mm)"), POSITIVE, required=True))
     _ask(tr("Heat pipe"), records.HEAT_PIPE, targets, fields, defining.define_heat_pipes)
 
@@ -248,7 +255,8 @@ def _ask(
     """Show a dialog that defines each target, or that edits the selected record if it already has this role."""
     document = active_document()
     existing: DocumentObject = targets[0].object if records.role_of(targets[0].object) == role else None
-    values = {"name": records.name_of(existing), **records.values(existing)} if existing else usual or {}
+    read, edit = _EDITORS.get(role, (records.values, records.update))
+    values = {"name": records.name_of(existing), **read(existing)} if existing else usual or {}
     if existing or len(targets) == 1:
         fields = [Field("name", tr("Name"), TEXT, hint=targets[0].label), *fields]
     form = Form(fields, values)
@@ -260,7 +268,7 @@ def _ask(
         with one_undo_step(document, title):
             if existing:
                 records.rename(existing, keys.pop("name") or values["name"])
-                records.update(existing, keys)
+                edit(existing, keys)
                 return
             for target in targets:
                 define(document, target, given(keys))

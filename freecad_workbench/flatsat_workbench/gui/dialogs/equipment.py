@@ -6,6 +6,7 @@ from typing import Any
 from flatsat_workbench.common import Data, Document, WorkbenchError, tr
 from flatsat_workbench.document import equipment
 from flatsat_workbench.document.components import mounting
+from flatsat_workbench.document.manufacture import inserts
 from flatsat_workbench.document.storage.records import one_undo_step
 from flatsat_workbench.gui.dialogs.table_preview import import_table
 from flatsat_workbench.gui.link import ask_engine
@@ -45,6 +46,7 @@ class EquipmentDialog(Dialog):
         self._fields = [Field("name", tr("Name"), TEXT, required=True), *component_fields()]
         self._stored = [*map(equipment.typed_keys, self._components)]
         self._imported: list[Data] = [{} for _ in self._components]
+        self._insert_types = [each["name"] for each in inserts.read_types(document)]
         self._bases: dict[int, Any] = {}
         self._table = self._build_table()
         self._status = label(name="status")
@@ -115,7 +117,11 @@ class EquipmentDialog(Dialog):
             if field.kind == FLAG:
                 if is_checked(item) != bool(stored):
                     changes[field.key] = is_checked(item)
-            elif item.text() != as_text(stored):
+            elif item.text() == as_text(stored):
+                continue
+            elif field.key == "insert":
+                changes[field.key] = inserts.as_key(inserts.names_in(item.text(), self._insert_types))
+            else:
                 try:
                     changes[field.key] = field.parse(item.text())
                 except WorkbenchError as error:

@@ -1,6 +1,7 @@
 """New from template, problem files in and out, and the exports."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,6 @@ from flatsat_workbench.gui.qt import (
     column,
     label,
     reporting,
-    row,
     show_dialog,
     show_message,
     show_status,
@@ -26,7 +26,7 @@ from flatsat_workbench.gui.selection import active_document
 from flatsat_workbench.gui.widgets.fields import CHOICE, FLAG, TEXT, Field
 from flatsat_workbench.gui.widgets.forms import Dialog, Form
 
-_last_folder: dict[str, str] = {}  # by document name
+_last_folders: dict[str, dict[str, str]] = {}  # what the export dialog last held, for each document
 _exports: dict[str, tuple[str, list[str]]] = {}  # the folder, and the undo steps that led to what was written there
 listeners: list[Callable[[], object]] = []
 """Called after an export."""
@@ -67,30 +67,43 @@ def export(kind: str, title: str) -> None:
     reading, identity, steps = read_document(document), document.Uid, document.UndoNames
     beside = Path(document.FileName).with_suffix("") if document.FileName else Path.home() / "FlatSat"
     fields = [Field("folder", tr("Folder"), TEXT, required=True)]
+    if kind == "dxf":
+        tip = tr("The folder of the last revision. Its holes keep their tags, and the changes are marked and listed.")
+        fields.append(Field("since", tr("Earlier export"), TEXT, tip, tr("none")))
     if kind != "report":
         fields.append(Field("force", tr("Export even if illegal, marked NOT FOR MANUFACTURE"), FLAG))
-    form = Form(fields, {"folder": _last_folder.get(document.Name, f"{beside}-export")})
+    form = Form(fields, {"folder": f"{beside}-export"} | _last_folders.get(identity, {}))
 
     def run() -> None:
         values = form.values()
-        folder = _last_folder[document.Name] = str(Path(values["folder"]).expanduser().resolve())
+        folders: dict[str, str] = {key: _absolute(values[key]) for key in ("folder", "since") if key in values}
+        _last_folders.setdefault(identity, {}).update(folders)
+        folder = folders["folder"]
 
         def report(answer: Data) -> None:
             names = [Path(path).name for path in answer["paths"]]
-            lines = [*reading.notes, *answer["warnings"], tr("Wrote to {folder}:", folder=folder), *names]
+            # Warnings come first, because a long message is cut short.
+            lines = [*answer["warnings"], *reading.notes, tr("Wrote to {folder}:", folder=folder), *names]
             _exports[identity] = folder if answer["feasible"] else "", steps
             for listener in listeners:
                 listener()
-            show_message("\n".join(lines))
+            show_message("\n".join(lines), is_problem=bool(answer["warnings"]))
 
-        request = history.export_request(reading, [kind], values.get("force", False), "document")
+        since = folders.get("since") or None
+        request = history.export_request(reading, [kind], values.get("force", False), "document", since)
         ask_engine(tr("Exporting…"), "export", report, folder=folder, **request)
 
-    browse = button(tr("Browse…"), "browse", lambda: choose_folder(title, form.editor("folder").setText))
-    dialog = Dialog(title, column(form, row(None, browse)), form.values)
+    for field in (field for field in fields if field.kind == TEXT):
+        choose = partial(choose_folder, field.label, form.editor(field.key).setText)
+        form.add_beside(field.key, button(tr("Browse…"), f"browse_{field.key}", choose))
+    dialog = Dialog(title, form, form.values)
     dialog.accepted.connect(reporting(run))
-    dialog.resize(560, 0)
+    dialog.resize(620, 0)
     show_dialog(dialog)
+
+
+def _absolute(path: str | None) -> str:
+    return str(Path(path).expanduser().resolve()) if path else ""
 
 
 def _load(path: str) -> None:

@@ -45,15 +45,24 @@ def edit_settings(description: Data) -> None:
     tabs = QtWidgets.QTabWidget(usesScrollButtons=False)
     tabs.addTab(weights, tr("Weights"))
     tabs.addTab(general, tr("General"))
-    titles = {"thermal": tr("Thermal"), "inserts": tr("Inserts"), "stack": tr("Stack"), "drawing": tr("Title block")}
+    titles = {
+        "thermal": tr("Thermal"),
+        "inserts": tr("Inserts"),
+        "tolerances": tr("Tolerances"),
+        "stack": tr("Stack"),
+        "drawing": tr("Title block"),
+    }
     tables = {}
     for name, defaults in description["tables"].items():
-        fields = [_table_field(name, key, default) for key, default in defaults.items()]
+        fields = [_table_field(name, key, defaults[key]) for key in sorted(defaults, key=lambda key: key == "sheet")]
         tables[name] = Form(fields, settings.read_table(document, name))
         tabs.addTab(tables[name], titles.get(name, name))
 
     def accept() -> None:
         values = {name: form.values() for name, form in tables.items()}
+        position, pattern = (values["tolerances"][key] for key in ("position", "pattern"))
+        if position and pattern and pattern > position:
+            raise WorkbenchError(tr("The tolerance within a pattern is above that to the datums. Are they swapped?"))
         with one_undo_step(document, tr("Edit settings")):
             settings.write_settings(document, {"weights": checked_weights(weights), **general.values(), **values})
 
@@ -74,15 +83,28 @@ def _table_field(table: str, key: str, default: object) -> Field:
         "to_edge": tr("Gap to edges (mm)"),
         "to_insert": tr("Gap to inserts (mm)"),
         "depth": tr("Depth, if not through (mm)"),
+        "position": tr("Insert position, to the datums (mm)"),
+        "pattern": tr("Insert position, within a pattern (mm)"),
+        "flatness": tr("Flatness of datum A (mm)"),
+        "general": tr("General tolerance"),
         "clearance": tr("Gap between satellites (mm)"),
         "owner": tr("Owner"),
         "number": tr("Drawing number"),
         "title": tr("Title"),
         "date": tr("Date"),
         "revision": tr("Revision"),
+        "change": tr("What this revision changes"),
         "creator": tr("Creator"),
         "approver": tr("Approver"),
         "sheet": tr("Sheet template (full path)"),
     }
-    kind = TEXT if table == "drawing" else POSITIVE if default is None else AMOUNT
-    return Field(key, labels.get(key, key), kind, hint=as_text(default))
+    tips = {
+        "diameter": tr("For holes that take none of the insert types."),
+        "depth": tr("For holes that take none of the insert types."),
+        "position": tr("The diameter of the zone that holds each insert's axis."),
+        "pattern": tr("The diameter of that zone, located from the other inserts of the same component."),
+        "general": tr("For all other dimensions, such as ISO 2768-m or ±0.2."),
+    }
+    kind = TEXT if table == "drawing" or isinstance(default, str) else POSITIVE if default is None else AMOUNT
+    hint = tr("left open") if table == "tolerances" else as_text(default)
+    return Field(key, labels.get(key, key), kind, tips.get(key, ""), hint)

@@ -2,13 +2,21 @@
 
 from flatsat_workbench.common import Data, Document, DocumentObject, WorkbenchError, tr
 from flatsat_workbench.document import settings
+from flatsat_workbench.document.manufacture.construction import (
+    SANDWICH,
+    SOLID,
+    built_as,
+    conducts_as,
+    with_thermal_keys,
+)
 from flatsat_workbench.document.storage import records
 from flatsat_workbench.document.storage.records import one_undo_step
 from flatsat_workbench.document.structure.panels import THERMAL_KEYS
-from flatsat_workbench.gui.qt import QtWidgets, column, label, show_dialog
+from flatsat_workbench.gui.qt import column, label, show_dialog
 from flatsat_workbench.gui.selection import active_document
 from flatsat_workbench.gui.widgets.fields import POSITIVE, Field
 from flatsat_workbench.gui.widgets.forms import Dialog, Form
+from flatsat_workbench.gui.widgets.panel_kind import PanelKind, panel_tabs
 
 _USUAL_SANDWICH = {"skin": 0.5, "skin_conductivity": 167, "core_conductivity": 2.3}
 _USUAL_JOINTS = {"contact": 300, "pipe_coupling": 1200, "uncertainty": 10}
@@ -28,9 +36,7 @@ def edit_thermal_model() -> None:
     if not cooled:
         raise WorkbenchError(tr("There is no radiator yet. Select a face or a sketch and use FlatSat > Radiator."))
     pages = [_PanelPage(panel) for name, panel in records.by_name(document, records.PANEL).items() if name in cooled]
-    tabs = QtWidgets.QTabWidget()
-    for page in pages:
-        tabs.addTab(page.widget, records.name_of(page.panel).replace("&", "&&"))
+    tabs = panel_tabs((records.name_of(page.panel), page.widget) for page in pages)
     contact_tip = tr("Dry: 20 to 130. With a filler: 150 to 480.")
     uncertainty_tip = tr("Held against each limit. 15 in phase A, 10 in phase B.")
     fields = [
@@ -64,17 +70,17 @@ class _PanelPage:
             Field("core_conductivity", tr("Through the core (W/mK)"), POSITIVE, honeycomb, required=True),
         ]
         solid = [Field("conductivity", tr("Conductivity (W/mK)"), POSITIVE, metal, required=True)]
-        self._sandwich = Form(layers, given.get("sandwich", _USUAL_SANDWICH))
+        skin = {key: value for key, value in given.get("construction", {}).items() if key == "skin"}
+        self._sandwich = Form(layers, given.get("sandwich", _USUAL_SANDWICH | skin))
         self._solid = Form(solid, {"conductivity": given.get("conductivity", 167)})
-        self._kind, forms = QtWidgets.QComboBox(objectName="construction"), QtWidgets.QStackedWidget()
-        for text, form in ((tr("Sandwich"), self._sandwich), (tr("Solid plate"), self._solid)):
-            self._kind.addItem(text)
-            forms.addWidget(form)
-        self._kind.currentIndexChanged.connect(forms.setCurrentIndex)
-        self._kind.setCurrentIndex(int("conductivity" in given))
-        self.widget = column(self._kind, forms)
-        self.widget.layout().setContentsMargins(6, 6, 6, 0)
+        warnings = {
+            SANDWICH: {SOLID: tr("Construction has this panel as a sandwich. OK clears its skins and core there.")},
+            SOLID: {SANDWICH: tr("Construction has this panel as a solid plate. OK clears its material there.")},
+        }
+        kind = conducts_as(given) or built_as(given) or SANDWICH
+        self._choice = PanelKind(self._sandwich, self._solid, kind, warnings.get(built_as(given) or "", {}))
+        self.widget = self._choice.widget
 
     def keys(self) -> Data:
-        chosen = self._solid.values() if self._kind.currentIndex() else {"sandwich": self._sandwich.values()}
-        return dict.fromkeys(THERMAL_KEYS) | chosen
+        chosen = self._solid.values() if self._choice.kind == SOLID else {"sandwich": self._sandwich.values()}
+        return with_thermal_keys(records.values(self.panel), chosen)

@@ -19,6 +19,7 @@ from flatsat_workbench.document.structure.strays import BrokenLinkError
 from flatsat_workbench.gui.dialogs.accepting import accept_violations
 from flatsat_workbench.gui.docks.dock import Dock
 from flatsat_workbench.gui.link import EngineLink, show_error
+from flatsat_workbench.gui.manufacture.marks import datum_marks, drilled_marks
 from flatsat_workbench.gui.overlay import (
     RED,
     Colour,
@@ -140,7 +141,9 @@ class CheckDock(Dock):
         self._list([], [*reading.notes, *answer["warnings"]])
         self._table.show_values(result)
         self._table.show()
-        say(self._summary, "\n".join([_mass_line(result), *_heat_lines(result)]))
+        holes = reading.problem.get("drilled")
+        drilled = [tr("Drilled holes, drawn as rings: {count}", count=len(holes))] if holes else []
+        say(self._summary, "\n".join([_mass_line(result), *_heat_lines(result), *drilled]))
 
     def _list(self, faults: list[str], notes: list[str]) -> None:
         self._findings.show_lines(faults, notes, *(self._shown or ()))
@@ -201,7 +204,9 @@ class CheckDock(Dock):
         )
 
     def _draw(self) -> None:
-        layers: dict[str, list[Any]] = {"colours": [], "centre": [], "ghosts": [], "spaces": []}
+        layers: dict[str, list[Any]] = {
+            name: [] for name in ("colours", "centre", "ghosts", "spaces", "datums", "drilled")
+        }
         self._legend.hide()
         if self._shown is not None:
             reading, result = self._shown
@@ -213,6 +218,10 @@ class CheckDock(Dock):
                 layers["centre"] = [marker(reading.structure.frame.multVec(Vector(*result["centre_of_mass"])), RED)]
             if self.spaces.isChecked():
                 layers["spaces"] = [free_space(space, reading.structure.frame) for space in self._spaces]
+            layers["drilled"] = drilled_marks(reading.problem.get("drilled", []), reading.structure)
+            for panel in reading.problem["panels"]:
+                plate = reading.structure.plates[panel["name"]]
+                layers["datums"] += datum_marks(plate, panel.get("datums", {}), reading.structure.frame)
             if self.ghosts.isChecked():
                 earlier = moves_in(reading, old_placements(reading))
                 layers["ghosts"] = [

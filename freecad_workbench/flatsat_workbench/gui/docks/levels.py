@@ -93,7 +93,7 @@ class LevelsDock(Dock):
         figures = [_figures(plate, structure.frame) for plate in structure.plates.values()]
         say(self._figures, "\n\n".join([*figures, *structure.lost_levels]))
         self._confirm.setVisible(bool(structure.lost_levels))
-        self._overlay.draw("front", [_front_arrow(plate, structure.frame) for plate in structure.plates.values()])
+        self._overlay.draw("front", [front_arrow(plate, structure.frame) for plate in structure.plates.values()])
         self._show_levels(structure)
         self._show_obstacles(structure)
 
@@ -209,7 +209,7 @@ def _figures(plate: Plate, frame: Any) -> str:
     return "\n".join(lines)
 
 
-def _front_arrow(plate: Plate, frame: Any) -> Any:
+def front_arrow(plate: Plate, frame: Any) -> Any:
     bounds = plate.face.BoundBox
     foot = Placement(Vector(bounds.Center.x, bounds.Center.y, plate.z_range[1]), Rotation())
     return arrow(frame.multiply(foot), bounds.DiagonalLength / 5, tr("front"), _FRONT)

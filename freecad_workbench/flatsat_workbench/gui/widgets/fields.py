@@ -100,6 +100,9 @@ def component_fields() -> list[Field]:
         Field("max_temperature", tr("Limit (°C)"), CELSIUS, tr("The most that it may reach. For kelvin, type 328 K.")),
         Field("contact", tr("Contact (W/m²K)"), POSITIVE, tr("Over its footprint. Empty: as in Thermal model.")),
         Field("emissivity", tr("Emissivity"), tip=tr("With which it radiates where it covers a radiator."), hint="0"),
+        Field(
+            "insert", tr("Insert"), TEXT, tr("Its insert type, or one for each bolt size. Empty: by each hole's size.")
+        ),
     ]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from flatsat_workbench.common import Data, WorkbenchError, tr
-from flatsat_workbench.gui.qt import BAD, Buttons, QtWidgets, check_state, front_window, is_checked, label, say
+from flatsat_workbench.gui.qt import BAD, Buttons, QtWidgets, check_state, front_window, is_checked, label, row, say
 from flatsat_workbench.gui.widgets.fields import CHOICE, CHOICES, FLAG, Field, as_text
 
 
@@ -23,6 +23,12 @@ class Form(QtWidgets.QWidget):
 
     def editor(self, key: str) -> Any:
         return next(editor for field, editor in self._editors.items() if field.key == key)
+
+    def add_beside(self, key: str, widget: Any) -> None:
+        editor, layout = self.editor(key), self.layout()
+        number, role = layout.getWidgetPosition(editor)
+        layout.removeWidget(editor)
+        layout.setWidget(number, role, row(editor, widget))
 
     def values(self) -> Data:
         """Every key, with None for what was left empty."""
