@@ -167,7 +167,7 @@ def drilled_for(hole_table):
 
 def check_the_files(folder):
     names = [path.name for path in folder.iterdir() if not path.name.startswith(".")]
-    assert len(names) == 10
+    assert len(names) == 12
     for name in names:
         quoted(f"`{name.replace('rear', 'front')}`")
     assert drilled_for(folder / "Tutorial-Plate-front-holes.csv") == {name: 4 for name in MASSES if name != "Radio"}

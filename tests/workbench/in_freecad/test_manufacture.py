@@ -230,3 +230,10 @@ def test_a_hole_is_as_wide_as_what_its_bolt_passes_through(satellite, tmp_path):
     (tmp_path / "problem.json").write_text(json.dumps(problem))
     found = component(api.import_problem(tmp_path / "problem.json"), "Radio")["holes"]
     assert found == [approx(hole) for hole in expected]
+
+
+def test_a_countersink_through_a_thin_foot_and_a_blind_hole_keep_their_diameters(satellite):
+    sunk, tip = Part.makeCone(4.25, 2.25, 2, Vector(10, 30, 0)), Part.makeCone(2, 0, 1.2, Vector(50, 30, 8))
+    shape = block(80, 60, 2).fuse(block(50, 60, 20, 30)).removeSplitter().cut([sunk, tip, bore(4, 8, 50, 30)])
+    api.define_components(satellite, [feature(satellite, "Radio", shape)], mass=1)
+    assert api.take_holes(satellite, "Radio") == [[-30, 0, 4.5], [10, 0, 4]]

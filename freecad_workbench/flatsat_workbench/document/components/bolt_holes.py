@@ -59,14 +59,18 @@ def _circle(wire: Shape) -> _Circle | None:
 
 
 def _narrowest(rim: Shape, circle: _Circle, near: list[Shape]) -> float:
-    """The least radius of the cylinders that a hole leads to. A chamfer or a counterbore makes its mouth wider."""
+    """The least radius of a hole's cylinders and mouths. A chamfer or a counterbore makes one mouth wider."""
     (centre, radius), waiting = circle, list(rim.Edges)
     within = {face: face.Edges for face in near if max(_radii(face, centre, 3), default=0) <= radius + _ROUND}
-    radii = [radius]
+    radii, seen = [radius], set[Shape]()
     while waiting:
         edge = waiting.pop()
-        for face in [face for face, edges in within.items() if any(map(edge.isSame, edges))]:
-            waiting += within.pop(face)
+        owners = [face for face, edges in within.items() if any(map(edge.isSame, edges))]
+        if len(owners) == 1 and (own := _radii(edge, centre, 4)) and max(own) - min(own) < _ROUND:
+            radii.append(sum(own) / len(own))  # its other face is outside the hole, so it is a mouth
+        for face in (face for face in owners if face not in seen):
+            seen.add(face)
+            waiting += within[face]
             surface = face.Surface
             if isinstance(surface, Part.Cylinder) and math.dist((surface.Center.x, surface.Center.y), centre) < _ROUND:
                 radii.append(surface.Radius)
