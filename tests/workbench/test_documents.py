@@ -44,7 +44,7 @@ EVERY_KEY = {
     ],
     "drilled": [
         {"panel": "upper", "side": "rear", "x": 30, "y": 300.5, "bore": 11, "depth": 8, "insert": "4", "tag": "R7"},
-        {"panel": "main", "side": "front", "x": 0.1, "y": 9, "bore": 9, "component": "gone"},
+        {"panel": "main", "side": "front", "x": 50.1, "y": 40, "bore": 9, "component": "gone"},
     ],
     "panels": [
         {
