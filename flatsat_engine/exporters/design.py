@@ -110,7 +110,7 @@ def _shop_files(result: Result, package: Package, stem: str) -> Iterator[tuple[s
 
 def _warn_of_holes(package: Package) -> None:
     if bare := [box.component for box in package.boxes if not box.component.holes]:
-        fix = 'give their holes, or holes = "model"' if any(each.model for each in bare) else "give their holes"
+        fix = 'take them from the model (holes = "model")' if any(each.model for each in bare) else "give their holes"
         names = listed(each.name for each in bare)
         warn(f"These components have no holes, so nothing is drilled for them: {names}. Unless they are bonded, {fix}.")
     if package.problem.insert_types and (untyped := [h for h in package.holes if h.component and not h.insert]):

@@ -27,13 +27,13 @@ def package_for(problem: Problem, boxes: tuple[Box, ...], name: str, record: Pat
         # The same command was run again on one folder, which must not wipe out the changes that it found before.
         return Package(problem, boxes, earlier.since)
     if not earlier.revisions:
-        warn(f"{since}: has no record of its revision, so only its hole tables were compared. Check drawing.revision.")
+        warn(f"{since}: has no record, so only its hole tables were compared. Check that the revision is new.")
     elif package.changes and _repeats_revision(problem, earlier):
         _warn_of_revision(problem, summary_of(package.changes, problem.panel), since)
     drilled = {hole.panel for hole in problem.drilled}
     if rebuilt := [change for change in package.changes if change.is_structural and change.panel in drilled]:
         summary = summary_of(rebuilt, problem.panel)
-        warn(f"A panel that is drilled already has changed ({summary}). If it is to be made anew, remove drilled.")
+        warn(f"A panel that is drilled already has changed ({summary}). To make it anew, remove its drilled holes.")
     return package
 
 
@@ -49,11 +49,11 @@ def _warn_of_replacing(package: Package, replaced: Issue, folder: Path) -> None:
     elif any(change.hole for change in changes):
         warn(
             f"The holes differ from those of revision {replaced.revisions[-1].revision}, which was in {folder}, and "
-            "were tagged afresh. To keep tags and mark changes, keep each revision's export and name it with --since."
+            "were tagged afresh. To keep tags and mark changes, keep each export, and name the earlier one (--since)."
         )
 
 
 def _warn_of_revision(problem: Problem, summary: str, folder: Path) -> None:
     revision = problem.drawing.revision
     state = f"revision {revision} was used for it too" if revision else "neither has a revision"
-    warn(f"The design has changed since the export in {folder} ({summary}), but {state}; give a new drawing.revision.")
+    warn(f"The design has changed since the export in {folder} ({summary}), but {state}; give it a new revision.")

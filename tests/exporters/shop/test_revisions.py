@@ -88,7 +88,7 @@ def test_changed_geometry_under_the_same_revision_is_warned_of(tmp_path):
     wider = replace(first, heat_pipes=(replace(first.heat_pipes[0], width=24),))
     with pytest.warns(InputWarning, match=r"\(Heat pipe HP changed\), but revision A was used for it too"):
         issue(wider, tmp_path / "B", tmp_path / "A")
-    with pytest.warns(InputWarning, match="3 holes moved.*give a new drawing.revision"):
+    with pytest.warns(InputWarning, match="3 holes moved.*give it a new revision"):
         issue(revised(first, "A", Battery=("front", 300, 100)), tmp_path / "A")
     with pytest.warns(InputWarning, match="tagged afresh"):
         issue(revised(first, "B"), tmp_path / "A")
