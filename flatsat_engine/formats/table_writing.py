@@ -23,6 +23,7 @@ _KEYS_IF_USED = (
     *POINTS["connector"],
     "access",
     "holes",
+    "insert",
     "model",
     *THERMAL_KEYS,
 )
@@ -72,9 +73,10 @@ def _record(component: dict[str, Any], folder: Path) -> dict[str, Any]:
     if isinstance(angles := record.get("angles"), list):
         text = "; ".join(map(_figure, angles))
         record["angles"] = f"[{text}]" if text.startswith("-") else text
-    if names := record.get("modules"):
+    for key in record.keys() & {"modules", "insert"}:
+        names = [record[key]] if isinstance(record[key], str) else record[key]
         awkward = any(needs_apostrophe(name) or re.search(r"[;|,\[]", name) for name in names)
-        record["modules"] = json.dumps(names, ensure_ascii=False) if awkward else "; ".join(names)
+        record[key] = json.dumps(names, ensure_ascii=False) if awkward else "; ".join(names)
     if access := record.get("access"):
         record["access"] = f"[{'; '.join(f'{side} {_figure(depth)}' for side, depth in access.items())}]"
     if isinstance(holes := record.get("holes"), dict):

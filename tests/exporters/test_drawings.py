@@ -30,6 +30,7 @@ from tests.exporters.designs import (
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 TINY = {"size": (8.0, 8.0, 5.0), "holes": tuple(Hole(x, y, 1) for x in (-3, 0, 3) for y in (-3, 0, 3))}
 TOOLING, SLANT_AND_TOP = ((970, 570), (30, 30)), ((150, 490), (600, 550))
+SLANT_AND_FOOT = ((150, 490), (300, -50))
 DESIGNS = {
     "6": six,
     "32": lambda: with_corner_holes(load(BENCHMARKS / "flatsat-32.toml")),
@@ -38,6 +39,7 @@ DESIGNS = {
     "demo": lambda: load(BENCHMARKS.parent / "templates" / "engineered-32.toml").without_temperatures(),
     "datum holes": lambda: specified(panels=(replace(specified().panels[0], datums=Datums("rear", (), TOOLING)),)),
     "datum edges": lambda: replace(six(), panels=(replace(six().panels[0], datums=Datums(None, SLANT_AND_TOP)),)),
+    "far origin": lambda: replace(six(), panels=(replace(six().panels[0], datums=Datums(None, SLANT_AND_FOOT)),)),
     "tiny": lambda: plate_problem(component_at("tiny", 100, 100, **TINY), component_at("long name " * 20, 500, 300)),
     "tall": lambda: plate_problem(
         component_at("a", 30, 40, **TINY), panels=(Panel("main", rectangle(0, 0, 61.125, 590), 9.0),)

@@ -10,6 +10,7 @@ from pytest import approx
 from flatsat_engine import InputWarning, check
 from flatsat_engine.analysis.geometry.datums import Round, datums_of
 from flatsat_engine.formats.problem import problem_from_data, problem_to_data
+from flatsat_engine.formats.table_writing import write_table
 from flatsat_engine.model import Outline, Panel
 from flatsat_engine.model.inserts import diameter_of_thread
 from tests.formats.samples import RECTANGLE, component, load, refusal
@@ -61,6 +62,12 @@ def test_every_key_survives_saving(tmp_path):
     data = problem_to_data(problem)
     assert problem_from_data(data, "copy", tmp_path) == problem
     assert (data["panels"][0]["construction"], data["insert_types"][0]["part_number"]) == (made, "1234")
+
+
+def test_an_equipment_table_keeps_inserts_but_only_a_problem_with_types_reads_them(tmp_path):
+    write_table([component(holes=[[0, 0, 4.5]], insert="M4", power=1)], tmp_path / "units.csv")
+    assert load(tmp_path, components="units.csv", insert_types=[M4]).components[0].insert == ("M4",)
+    assert load(tmp_path, components="units.csv").components[0].insert == ()
 
 
 @pytest.mark.parametrize(

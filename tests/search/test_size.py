@@ -78,7 +78,7 @@ def test_many_components_each_with_its_own_360_angles_are_searched():
 def test_a_list_runs_on_past_the_record_and_no_other_overwrites_it():
     builder, count = WorldBuilder(), 300_000
     builder.indices([1, 2, 3])
-    first, stop = builder.add("holes", [(n, 0.0, 1.0, False) for n in range(count)])
+    first, stop = builder.add("holes", [(n, 0.0, 1.0, 0, False, False) for n in range(count)])
     builder.add("angles", [90.0])
     holes = builder.new_world()["holes"][0]
     assert np.lib.stride_tricks.as_strided(holes, (stop,), (holes.itemsize,))["x"][first:].tolist() == [*range(count)]

@@ -61,6 +61,12 @@ class Face:
         return right - left, top - bottom
 
     @property
+    def shows_origin(self) -> bool:
+        """Whether the origin is in the view. Two datum edges may meet far from the panel."""
+        left, bottom, right, top = self.extent
+        return max(left, bottom, -right, -top) < 1e-6
+
+    @property
     def up(self) -> float:
         """+1 if the satellite's Y points up in the view, else -1."""
         return NORMALS[self.side]

@@ -94,7 +94,11 @@ class Package:
         summary = summary_of(self.changes, self.problem.panel) if self.earlier else ""
         if is_reissued and not self.changes:
             history, summary = history[:-1], history[-1].change
-        own = Revision(drawing.revision, drawing.date, drawing.change or summary, drawing.approver)
+        # A description that was left as it was is about the earlier revision.
+        is_stale = any(each.change == drawing.change for each in history)
+        own = Revision(
+            drawing.revision, drawing.date, summary if is_stale else drawing.change or summary, drawing.approver
+        )
         return replace(self._contents, revisions=(*history, own), since=self.earlier)
 
 

@@ -35,6 +35,9 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
     if link := _link(TableFile, data.get("components")):
         with complaints.gathering(("components",)):
             data["components"] = _table(link, folder, complaints, thermal=bool(data.get("radiators")))
+            # With no types to name, a column called "Insert" holds something else.
+            for component in data["components"] if not data.get("insert_types") else ():
+                component.pop("insert", None)
     for place, item in entries(data, "components"):
         with complaints.gathering((*place, "model")):
             _resolve_model(item, folder, place, complaints, measure_models)

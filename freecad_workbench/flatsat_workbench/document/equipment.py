@@ -102,11 +102,19 @@ def match_rows(components: list[Component], rows: list[Data]) -> tuple[dict[str,
             continue
         name, size = candidates[0].data["name"], candidates[0].box.size
         matched[name] = {key: value for key, value in row.items() if key not in ("name", *_MEASURED)}
+        for key in _follows_the_part(candidates[0], row):
+            del matched[name][key]
         if any(abs(a - b) > 0.5 for a, b in zip(sorted(row.get("size", size)), sorted(size), strict=True)):
             notes.append(tr("{item} has another size in the file. The part's own size is kept.", item=name))
     if missing := [name for name in exact if name not in matched]:
         notes.append(tr("Not in the file: {items}.", items=", ".join(missing)))
     return matched, notes
+
+
+def _follows_the_part(component: Component, row: Data) -> list[str]:
+    """The keys in which a row only repeats what is measured, as an exported table does. They must stay measured."""
+    measured = (key for key in ("mass", "cog") if key in row and key not in records.values(component.record))
+    return [key for key in measured if row[key] == component.data.get(key)]
 
 
 def _instances(components: Collection[str], rows: list[Data]) -> dict[str, str]:

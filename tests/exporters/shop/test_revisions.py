@@ -80,6 +80,13 @@ def test_through_many_revisions_a_tag_means_one_position_and_a_hole_that_stays_k
     assert len(ever) > 15
 
 
+def test_a_description_is_not_carried_into_the_next_revision(tmp_path):
+    first = specified(drawing=replace(specified().drawing, change="First issue"))
+    issue(first, tmp_path / "A")
+    issue(revised(first, "B", Battery=None), tmp_path / "B", tmp_path / "A")
+    assert "A 2026-01-31 First issue B 2026-01-31 3 holes deleted" in words_of(tmp_path / "B")
+
+
 def test_changed_geometry_under_the_same_revision_is_warned_of(tmp_path):
     first = specified()
     issue(first, tmp_path / "A")

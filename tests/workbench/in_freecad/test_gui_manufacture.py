@@ -1,5 +1,7 @@
 """What the panel shop needs, entered by clicks."""
 
+import json
+
 import FreeCADGui
 import pytest
 from clicking import (
@@ -224,6 +226,27 @@ def test_a_revision_is_exported_against_an_earlier_one(furnished, tmp_path):
     assert "revision A was used for it too" in text
     assert "no holes, so nothing is drilled for them: Radio" in text
     assert "Gyro" in (tmp_path / "B" / "Model-changes.csv").read_text()
+
+
+def test_a_new_revision_is_offered_a_new_folder_and_cannot_replace_the_last(furnished, tmp_path):
+    api.set_settings(furnished, drawing={"revision": "A"})
+    command("ExportDxf")
+    fill(folder=tmp_path / "cad-A")
+    confirm()
+    message()
+    for earlier, revision in ("AB", "BC"):
+        api.set_settings(furnished, drawing={"revision": revision})
+        command("ExportDxf")
+        offered = [widget(key).text() for key in ("since", "folder")]
+        assert offered == [str(tmp_path / f"cad-{each}") for each in (earlier, revision)]
+        fill(folder=offered[0])
+        press(Buttons.Ok)
+        assert f"holds revision {earlier}" in widget("error").text()
+        fill(folder=offered[1])
+        confirm()
+        message()
+    record = json.loads((tmp_path / "cad-C" / "Model-revision.json").read_text())
+    assert [each["revision"] for each in record["revisions"]] == ["A", "B", "C"]
 
 
 def test_drilled_holes_are_read_shown_and_cleared(furnished, tmp_path):

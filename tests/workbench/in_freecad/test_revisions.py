@@ -192,6 +192,18 @@ def test_a_row_with_a_quantity_matches_instances(document, tmp_path, names, rows
     assert {name: keys["mass"] for name, keys in found.items()} == matched
 
 
+def test_a_table_that_is_exported_and_imported_leaves_measured_values_measured(document, tmp_path):
+    plate(document)
+    lopsided = Part.makeBox(100, 60, 10, Vector(0, 0, 10)).fuse(Part.makeBox(20, 20, 31, Vector(0, 0, 20)))
+    api.define_components(document, [feature(document, "Radio", lopsided)], density=2700, power=3)
+    (radio,) = equipment.list_components(document)
+    row = {key: value for key, value in equipment.own_keys(radio).items() if key != "density"}
+    api._ask("write_equipment", rows=[row], path=str(tmp_path / "table.csv"))
+    rows = api._ask("read_equipment", path=str(tmp_path / "table.csv"))["rows"]
+    assert rows[0].keys() >= {"mass", "cog"}
+    assert equipment.match_rows([radio], rows)[0]["Radio"].keys() & {"mass", "cog", "power"} == {"power"}
+
+
 def test_a_shapes_name_survives_saving_and_changes_with_the_shape(document, tmp_path):
     def bump(height, x=20):
         poles = [[Vector(10 * i, 10 * j, height if (10 * i, j) == (x, 3) else 0) for j in range(7)] for i in range(7)]

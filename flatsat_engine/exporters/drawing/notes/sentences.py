@@ -52,7 +52,8 @@ def _view_notes(face: Face) -> Iterator[str]:
         yield f"The origin is the lower left corner of the panel's extent in this view, at satellite X {x}, Y {y}.{how}"
     else:
         where = "the axis of datum B" if isinstance(datums.features[0], Round) else "where datums B and C meet"
-        yield f"The origin of both faces, the quartered circle, is {where}, at satellite X {x}, Y {y}."
+        mark = "the quartered circle" if face.shows_origin else "which lies outside the view"
+        yield f"The origin of both faces, {mark}, is {where}, at satellite X {x}, Y {y}."
 
 
 def _hole_notes(face: Face, specification: Specification) -> Iterator[str]:

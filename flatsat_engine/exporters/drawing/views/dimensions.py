@@ -66,9 +66,10 @@ def _along(axis: int, face: Face, features: list[Point], scale: float) -> list[O
     across = 1 - axis
     (low, high), (near, far) = face.extent[axis::2], face.extent[across::2]
     corners = sorted(_corners(face), key=lambda point: point[across])
-    zero = next((corner for corner in corners if abs(corner[axis]) < 1e-6), (0.0, 0.0))
+    zero = [corner for corner in corners if abs(corner[axis]) < 1e-6][:1] or [(0.0, 0.0)] * face.shows_origin
     # The overall dimension gives the far end, unless the origin is elsewhere than at the near one.
     ends = [next(c for c in corners if abs(c[axis] - end) < 1e-6) for end in (low, high)] if abs(low) > 1e-6 else []
+    fixed = [*zero, *ends]
     inner = [point for point in features if low + 0.001 < point[axis] < high - 0.001]
 
     def share(point: Point) -> float:
@@ -79,13 +80,13 @@ def _along(axis: int, face: Face, features: list[Point], scale: float) -> list[O
     taken, chosen = list[tuple[bool, float]](), []
     if axis == 1 and face.side == "rear":
         taken += [(True, (low + high) / 2 + side * scale) for side in (-2.5, 2.5)]  # The flip axis's label.
-    for number, point in enumerate((zero, *ends, *inner)):
-        is_far, value = number > len(ends) and share(point) > 0.7, point[axis]
+    for number, point in enumerate((*fixed, *inner), start=1):
+        is_far, value = number > len(fixed) and share(point) > 0.7, point[axis]
         if all(abs(value - other) >= (_ORDINATE_PITCH * scale if side == is_far else 0.001) for side, other in taken):
             taken.append((is_far, value))
             to = far + 5 * scale if is_far else near - 7 * scale
             chosen.append(Ordinate(axis, point, (to, value) if axis else (value, to), is_far))
-        if number == len(ends):
+        if number == len(fixed):
             taken += [(True, low), (True, high)]  # The overall dimension's extension lines.
     return chosen
 
@@ -189,7 +190,8 @@ def _add_overall(sheet: Sheet, face: Face, chosen: list[Ordinate]) -> None:
 
 
 def _add_axes(sheet: Sheet, face: Face) -> None:
-    symbols.add_origin(sheet)
+    if face.shows_origin:
+        symbols.add_origin(sheet)
     x, y = sheet.paper(face.extent[:2])
     if math.dist((x, y), sheet.origin) < 1e-6:
         sheet.text("ORIGIN", (x - 4, y - 6.5), "DIMENSIONS", align=2)

@@ -53,6 +53,7 @@ _HEADINGS = {
     "contact": "contact, contact conductance, thermal contact, interface conductance",
     "emissivity": "emissivity, emittance, ir emissivity, ε, emissionsgrad, 发射率",
     "holes": "holes, mounting holes, hole pattern",
+    "insert": "insert, insert type",
     "model": "model, step, step file, cad model, model file",
 }
 KEYS = tuple(_HEADINGS)

@@ -32,6 +32,7 @@ _PLAIN_KEYS = (
     "fixed",
     "max_move",
     "holes",
+    "insert",
     *POINTS,
     *THERMAL_KEYS,
 )
@@ -108,7 +109,7 @@ class RowReader:
                 return values.read_text(cell)
             case "model":
                 return str(locate(values.read_text(cell), self.folder))
-            case "modules":
+            case "modules" | "insert":
                 return values.read_names(cell)
             case "fixed":
                 return values.read_flag(cell)

@@ -7,8 +7,9 @@ from typing import Any
 
 import FreeCADGui
 
-from flatsat_workbench.common import Data, Document, tr
+from flatsat_workbench.common import Data, Document, WorkbenchError, tr
 from flatsat_workbench.document.editing import building, history
+from flatsat_workbench.document.manufacture.revisions import next_folders, revision_in
 from flatsat_workbench.document.reading import read_document
 from flatsat_workbench.gui.link import ask_engine
 from flatsat_workbench.gui.qt import (
@@ -72,12 +73,19 @@ def export(kind: str, title: str) -> None:
         fields.append(Field("since", tr("Earlier export"), TEXT, tip, tr("none")))
     if kind != "report":
         fields.append(Field("force", tr("Export even if illegal, marked NOT FOR MANUFACTURE"), FLAG))
-    form = Form(fields, {"folder": f"{beside}-export"} | _last_folders.get(identity, {}))
+    revision = str(reading.problem.get("drawing", {}).get("revision", ""))
+    offered = next_folders({"folder": f"{beside}-export"} | _last_folders.get(identity, {}), revision)
+    form = Form(fields, offered)
+
+    def check_folder() -> None:
+        if (held := revision_in(_absolute(form.values()["folder"]))) and held != revision:
+            text = tr("That folder holds revision {revision}, which would be lost. Choose a new folder.", revision=held)
+            raise WorkbenchError(text)
 
     def run() -> None:
         values = form.values()
         folders: dict[str, str] = {key: _absolute(values[key]) for key in ("folder", "since") if key in values}
-        _last_folders.setdefault(identity, {}).update(folders)
+        _last_folders[identity] = offered | folders
         folder = folders["folder"]
 
         def report(answer: Data) -> None:
@@ -96,7 +104,7 @@ def export(kind: str, title: str) -> None:
     for field in (field for field in fields if field.kind == TEXT):
         choose = partial(choose_folder, field.label, form.editor(field.key).setText)
         form.add_beside(field.key, button(tr("Browse…"), f"browse_{field.key}", choose))
-    dialog = Dialog(title, form, form.values)
+    dialog = Dialog(title, form, check_folder)
     dialog.accepted.connect(reporting(run))
     dialog.resize(620, 0)
     show_dialog(dialog)

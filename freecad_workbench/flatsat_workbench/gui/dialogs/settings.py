@@ -58,13 +58,20 @@ def edit_settings(description: Data) -> None:
         tables[name] = Form(fields, settings.read_table(document, name))
         tabs.addTab(tables[name], titles.get(name, name))
 
+    def values_of(form: Form) -> Data:
+        try:
+            return form.values()
+        except WorkbenchError:
+            tabs.setCurrentWidget(form)
+            raise
+
     def accept() -> None:
-        values = {name: form.values() for name, form in tables.items()}
+        values = {name: values_of(form) for name, form in tables.items()}
         position, pattern = (values["tolerances"][key] for key in ("position", "pattern"))
         if position and pattern and pattern > position:
             raise WorkbenchError(tr("The tolerance within a pattern is above that to the datums. Are they swapped?"))
         with one_undo_step(document, tr("Edit settings")):
-            settings.write_settings(document, {"weights": checked_weights(weights), **general.values(), **values})
+            settings.write_settings(document, {"weights": checked_weights(weights), **values_of(general), **values})
 
     show_dialog(Dialog(tr("Weights and settings"), tabs, accept))
 
