@@ -141,7 +141,7 @@ def test_the_connector_side_and_the_reference_hole_follow_a_turn_on_the_rear(tmp
     (bar,) = entities(tmp_path / "plate-main-rear-sheet1.dxf", "*[layer=='CONNECTORS']")
     # Turned over, its +Y points along -Y; turned by 90°, along +X.
     assert [x for x, _ in bar.get_points("xy")] == approx([330, 330])
-    assert "R1 (-40, -20)" in words_of(tmp_path)
+    assert "R1 -40 -20 Radio" in words_of(tmp_path)
 
 
 def test_components_with_no_holes_or_no_fitting_type_are_named(tmp_path):

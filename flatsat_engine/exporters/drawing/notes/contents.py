@@ -1,5 +1,6 @@
 """The order of the notes, figures and tables on a face's drawing, and the tables of its geometry."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 from flatsat_engine.analysis.findings import figure
@@ -42,6 +43,7 @@ def tables_of(
         changes_table(face),
         relief.levels_table(face),
         _parts(face),
+        _reference_holes(face),
         _pipes(face, specification),
         _openings("CUT-OUTS", "C", face.profile.cutouts),
         _openings("THE PANEL'S OWN HOLES", "H", relief.tagged_holes(face)),
@@ -77,25 +79,25 @@ def _parts(face: Face) -> Table:
             f"{figure(footprint.angle)}°",
             "×".join(map(figure, footprint.box.component.size)),
             figure(footprint.box.component.mass),
-            _reference_hole(face, footprint),
             *([relief.level_tag(face, footprint.box.module.offset)] if face.levels else []),
         )
         for footprint in face.footprints
     ]
     return Table(
         "PARTS LIST",
-        ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg", "Ref. hole", *(["Level"] if face.levels else [])),
+        ("Item", "Component", "X", "Y", "Angle", "L×W×H", "kg", *(["Level"] if face.levels else [])),
         rows,
-        (1, 5, 7),
+        (1, 5),
     )
 
 
-def _reference_hole(face: Face, footprint: Footprint) -> str:
-    box = footprint.box
-    if not (bore := face.reference_holes.get(box.name)):
-        return "-"
-    hole = next(hole for hole in box.component.holes if box.hole_centre(hole) == bore.centre)
-    return f"{bore.tag} ({figure(hole.x)}, {figure(hole.y)})"
+def _reference_holes(face: Face) -> Table:
+    rows = []
+    for footprint in face.footprints:
+        if bore := face.reference_holes.get((box := footprint.box).name):
+            hole = min(box.component.holes, key=lambda hole: math.dist(box.hole_centre(hole), bore.centre))
+            rows.append((bore.tag, figure(hole.x), figure(hole.y), _short_name(footprint)))
+    return Table("REFERENCE HOLES", ("Tag", "Own X", "Own Y", "Component"), rows, (3,))
 
 
 def _pipes(face: Face, specification: Specification) -> Table:

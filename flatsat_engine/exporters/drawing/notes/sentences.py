@@ -113,7 +113,7 @@ def _equipment_notes(face: Face) -> Iterator[str]:
             "Angles are anticlockwise as seen."
         )
     if face.reference_holes:
-        yield "An underlined tag is a reference hole. The parts list gives its place in its component's own X and Y."
+        yield "An underlined tag is a reference hole. Its table gives its place in its component's own X and Y."
     if any(connector_bar(face, footprint) for footprint in face.footprints):
         yield "A heavy bar marks the side of a component that has its connector."
     names = [footprint.box.name for footprint in face.footprints if not footprint.box.component.holes]
