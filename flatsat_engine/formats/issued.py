@@ -73,6 +73,10 @@ class _IssueFile(_IssueEntry):
     since: _IssueEntry | None = None
 
 
+def hole_to_data(hole: DrilledHole) -> dict[str, Any]:
+    return {key: item for key, item in vars(hole).items() if item not in (None, "")}
+
+
 def issue_to_data(issue: Issue) -> dict[str, Any]:
     def own(each: Issue) -> dict[str, Any]:
         return {
@@ -81,7 +85,7 @@ def issue_to_data(issue: Issue) -> dict[str, Any]:
             "features": each.features,
             "last_tags": each.last_tags,
             "layout": {name: vars(placement) for name, placement in each.layout.items()},
-            "holes": [{key: item for key, item in vars(hole).items() if item not in (None, "")} for hole in each.holes],
+            "holes": [*map(hole_to_data, each.holes)],
         }
 
     return {"format": FORMAT, **own(issue), **({"since": own(issue.since)} if issue.since else {})}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class InsertType:
         """Whether it describes a tapped or a plain hole, which takes no insert."""
         return not (self.part_number or self.potting) and (not self.thread or self.bore < self.bolt_diameter)
 
-    @property
+    @cached_property
     def bolt_diameter(self) -> float:
         """The bolt's nominal diameter, or 0 if it is not known."""
         return self.bolt or diameter_of_thread(self.thread)

@@ -28,6 +28,10 @@ class Edge:
         return math.dist(self.start, self.end) * (1 + self.bulge**2) / (4 * abs(self.bulge))
 
     @property
+    def length(self) -> float:
+        return self.radius * abs(self.sweep) if self.bulge else math.dist(self.start, self.end)
+
+    @property
     def centre(self) -> Point:
         return self._off_chord((1 - self.bulge**2) / (4 * self.bulge))
 

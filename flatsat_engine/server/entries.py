@@ -6,13 +6,14 @@ from typing import Any
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.checks.manufacture import check_manufacture
 from flatsat_engine.formats.checks.references import unique_names
-from flatsat_engine.formats.linked.inserts import drilled_in, insert_types_in
+from flatsat_engine.formats.linked.inserts import holes_in_export, insert_types_in
 from flatsat_engine.formats.problem import build, to_data
 from flatsat_engine.formats.schema.fields import Entry
 from flatsat_engine.formats.schema.manufacture import InsertTypes
 from flatsat_engine.formats.schema.structure import PanelEntry
 from flatsat_engine.formats.schema.validation import validate
 from flatsat_engine.inputs.complaints import Complaints, refuse
+from flatsat_engine.inputs.reading import locate
 from flatsat_engine.model import InsertType, Panel, Problem
 from flatsat_engine.server.request import Request
 
@@ -48,9 +49,9 @@ def read_insert_types(request: Request, insert_types: list[Data] | str) -> Data:
 
 def read_drilled(request: Request, folder: str, panels: list[str]) -> Data:
     """Return the holes of the export in a folder, as the `drilled` key of a problem with these panels."""
-    if not (holes := drilled_in(folder, Path.cwd(), {"panels": [{"name": name} for name in panels]})):
+    if not (holes := holes_in_export(locate(folder, Path.cwd()), panels)):
         raise InputError(f"{folder}: that export has no holes in these panels; choose another folder.")
-    return {"drilled": [{key: item for key, item in hole.items() if item not in (None, "")} for hole in holes]}
+    return {"drilled": holes}
 
 
 def _finish(complaints: Complaints) -> None:

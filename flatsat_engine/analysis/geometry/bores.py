@@ -48,6 +48,11 @@ class Drilled:
         return next((hole for hole in self.at(bore) if hole.serves_as(bore)), None)
 
 
+def is_drilled(problem: Problem, bore: DrilledHole) -> bool:
+    """Whether the real panel has this bore already."""
+    return bool(problem.drilled and drilled_in(problem).serving_as(bore))
+
+
 def drilled_in(problem: Problem) -> Drilled:
     # This is cached on the problem, since hashing its holes for lru_cache costs as much as indexing them.
     if "_drilled" not in vars(problem):

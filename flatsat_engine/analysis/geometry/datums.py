@@ -100,7 +100,7 @@ def _edge_at(point: Point, panel: Panel) -> Edge:
         raise DatumError(f"{where} is on no straight edge of the panel; give a point on one, in the satellite's frame.")
     if any(_sine(near[0], other) > 1e-6 for other in near):
         raise DatumError(f"{where} is at a corner; give a point farther along the edge that you mean.")
-    return max(near, key=_length)
+    return max(near, key=lambda edge: edge.length)
 
 
 def _rounds(panel: Panel) -> list[Round]:
@@ -131,12 +131,12 @@ def _default_edges(panel: Panel) -> tuple[Feature, ...]:
         is_square = min(abs(x1 - x0), abs(y1 - y0)) < 1e-6
         is_on_an_axis = max(x0, x1) < left + 1e-6 or max(y0, y1) < bottom + 1e-6
         is_outer = hull.distance(shapely.Point(edge.middle)) < 1e-3
-        return is_outer, is_square, round(_length(edge) * (2 if is_on_an_axis else 1), 3), -sum(edge.middle)
+        return is_outer, is_square, round(edge.length * (2 if is_on_an_axis else 1), 3), -sum(edge.middle)
 
-    ranked = sorted((e for e in _stretches(panel, panel.outline) if _length(e) >= shortest), key=merit, reverse=True)
+    ranked = sorted((e for e in _stretches(panel, panel.outline) if e.length >= shortest), key=merit, reverse=True)
     least = math.sin(math.radians(LEAST_ANGLE))
     pair = next((pair for pair in combinations(ranked, 2) if _sine(*pair) >= least), ())
-    return tuple(sorted(pair, key=lambda edge: -round(_length(edge), 3)))
+    return tuple(sorted(pair, key=lambda edge: -round(edge.length, 3)))
 
 
 def _default_rounds(panel: Panel) -> tuple[Feature, ...]:
@@ -149,13 +149,9 @@ def _default_rounds(panel: Panel) -> tuple[Feature, ...]:
     return (first, second) if math.dist(first.centre, second.centre) >= ON_AN_EDGE else ()
 
 
-def _length(edge: Edge) -> float:
-    return math.dist(edge.start, edge.end)
-
-
 def _sine(first: Edge, second: Edge) -> float:
     (ax, ay), (bx, by) = (np.subtract(edge.end, edge.start) for edge in (first, second))
-    return float(abs(ax * by - ay * bx) / (_length(first) * _length(second)))
+    return float(abs(ax * by - ay * bx) / (first.length * second.length))
 
 
 def _crossing(first: Edge, second: Edge) -> Point:

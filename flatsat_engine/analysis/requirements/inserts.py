@@ -100,8 +100,10 @@ def _gaps(problem: Problem, panel: Panel, inserts: list[_Insert]) -> Iterator[Fi
 
 def _to_drilled(problem: Problem, panel: Panel, boxes: list[Box]) -> Iterator[Finding]:
     """The gaps from each new insert to the holes that were drilled for an earlier revision."""
+    if not problem.drilled:
+        return
     drilled, needed = drilled_in(problem), problem.inserts.to_insert
-    for box in (box for box in boxes if problem.drilled and box.module.panel == panel.name):
+    for box in (box for box in boxes if box.module.panel == panel.name):
         for bore in (bore_for(problem, box, hole) for hole in holes_to_drill(problem, box)):
             radius = bore.insert_type.radius
             for hole in () if drilled.serving_as(bore) else drilled.near(bore, 2 * (radius + drilled.widest + needed)):

@@ -5,6 +5,7 @@ from collections import defaultdict
 import shapely
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.geometry.bores import is_drilled
 from flatsat_engine.analysis.geometry.shapes import pipe_strip
 from flatsat_engine.exporters.shop.dxf import add_contour, new_document, to_bytes
 from flatsat_engine.exporters.shop.face import Face
@@ -34,7 +35,7 @@ def _operations(face: Face, specification: Specification) -> dict[str, list[Outl
         for ring in shapely.get_rings(shapely.get_parts(merged.simplify(1e-9).normalize())):
             layers[layer].append(Outline(tuple(ring.coords[:-1])))
     for bore in face.bores:
-        operation = "DRILLED" if face.package.is_drilled(bore) else "INSERTS"
+        operation = "DRILLED" if is_drilled(face.problem, bore) else "INSERTS"
         layer = f"{operation}_{_size_of(bore, specification.group_of[bore.tag].label)}"
         layers[layer].append(Outline.circle(face.seen(bore.centre), bore.bore / 2))
     profile = face.profile

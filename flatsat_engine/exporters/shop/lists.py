@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from flatsat_engine.analysis.geometry.bores import is_drilled
 from flatsat_engine.exporters.shop.changes import Change
 from flatsat_engine.exporters.shop.face import Face
 from flatsat_engine.exporters.shop.package import Package
@@ -22,7 +23,7 @@ _CHANGE = (
 def hole_table(face: Face) -> bytes:
     has_types = face.problem.insert_types or any(bore.insert for bore in face.bores)
     header = (*_HOLE, *(["level"] if face.panel.levels else []), *(_TYPE if has_types else ()))
-    rows = ({**_hole(bore, face), "drilled": "yes" if face.package.is_drilled(bore) else "no"} for bore in face.bores)
+    rows = ({**_hole(bore, face), "drilled": "yes" if is_drilled(face.problem, bore) else "no"} for bore in face.bores)
     return _csv((*header, "drilled") if face.problem.drilled else header, rows)
 
 

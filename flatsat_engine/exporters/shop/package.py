@@ -76,10 +76,6 @@ class Package:
         features = {panel.name: features_of(self.problem, panel) for panel in self.problem.panels}
         return Issue(self.holes, features, (), last_tags, {box.name: box.placement for box in self.boxes}, self.numbers)
 
-    def is_drilled(self, bore: DrilledHole) -> bool:
-        """Whether the real panel has this bore already."""
-        return bool(self.problem.drilled and drilled_in(self.problem).serving_as(bore))
-
     def changes_since(self, earlier: Issue) -> list[Change]:
         return changes_between(earlier, self._contents)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.geometry.bores import is_drilled
 from flatsat_engine.analysis.geometry.datums import datums_of
 from flatsat_engine.analysis.geometry.shapes import plate
 from flatsat_engine.analysis.heat.fem.setting import skin_offset
@@ -154,7 +155,10 @@ class Specification:
             size = f"thread {group.thread}, bore Ø{figure(group.kind.bore)} {depth}"
             description = f"Insert {group.name}" if group.kind.name else f"Insert for a Ø{figure(group.hole)} hole"
             yield Supply(
-                description, group.part_number, size, sum(not self.package.is_drilled(bore) for bore in group.bores)
+                description,
+                group.part_number,
+                size,
+                sum(not is_drilled(self.package.problem, bore) for bore in group.bores),
             )
         compound = self.panel.construction.potting_compound
         if self.inserts and (self.panel.is_sandwich or compound):
@@ -162,7 +166,7 @@ class Specification:
 
     def _pipes(self) -> Iterator[Supply]:
         def size(pipe: HeatPipe) -> str:
-            length = sum(e.radius * abs(e.sweep) if e.bulge else math.dist(e.start, e.end) for e in pipe.edges)
+            length = sum(edge.length for edge in pipe.edges)
             height = figure(pipe.height or pipe.height_in(self.panel)) if self.has_height(pipe) else OPEN
             return f"{figure(round(length, 1))} × {figure(pipe.width)} × {height}"
 

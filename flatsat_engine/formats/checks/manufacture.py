@@ -63,11 +63,9 @@ def _check_construction(panel: Panel, place: Place, complaints: Complaints) -> N
 
 
 def _warn_of_deep_bores(problem: Problem, complaints: Complaints) -> None:
-    depths = [(("inserts", "depth"), problem.inserts.depth)]
-    for place, depth in (
-        *depths,
-        *((("insert_types", n, "depth"), t.depth) for n, t in enumerate(problem.insert_types)),
-    ):
+    depths: list[tuple[Place, float | None]] = [(("inserts", "depth"), problem.inserts.depth)]
+    depths += [(("insert_types", number, "depth"), kind.depth) for number, kind in enumerate(problem.insert_types)]
+    for place, depth in depths:
         for panel in (panel for panel in problem.panels if panel.skin and not panel.levels):
             if depth and 0 < panel.thickness - depth < (panel.skin or 0.0) - TOLERANCE:
                 complaints.warning(place, f"reaches into the far skin of panel '{panel.name}'; make it less.")

@@ -6,8 +6,8 @@ from typing import Any
 
 from flatsat_engine.disk_cache import remembered
 from flatsat_engine.errors import InputError
-from flatsat_engine.formats.checks.references import Data, entries
-from flatsat_engine.formats.issued import drilled_holes, read_issue
+from flatsat_engine.formats.checks.references import Data
+from flatsat_engine.formats.issued import drilled_holes, hole_to_data, read_issue
 from flatsat_engine.inputs.reading import locate, read_data
 from flatsat_engine.model import Component
 from flatsat_engine.resources import bundled
@@ -24,10 +24,8 @@ def insert_types_in(name: str, folder: Path) -> Any:
     return data["insert_types"]
 
 
-def drilled_in(name: str, folder: Path, problem: Data) -> list[Data]:
-    panels = [panel["name"] for _, panel in entries(problem, "panels") if isinstance(panel.get("name"), str)]
-    earlier = locate(name, folder)
-    return [dict(vars(hole)) for hole in drilled_holes(read_issue(earlier, panels), panels, earlier)]
+def holes_in_export(earlier: Path, panels: list[str]) -> list[Data]:
+    return [*map(hole_to_data, drilled_holes(read_issue(earlier, panels), panels, earlier))]
 
 
 def holes_in_model(component: Component, largest: float) -> list[list[float]]:

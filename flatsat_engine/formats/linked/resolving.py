@@ -6,7 +6,7 @@ from typing import Any
 
 from flatsat_engine.errors import InputError
 from flatsat_engine.formats.checks.references import Data, entries
-from flatsat_engine.formats.linked.inserts import drilled_in, holes_in_model, insert_types_in
+from flatsat_engine.formats.linked.inserts import holes_in_export, holes_in_model, insert_types_in
 from flatsat_engine.formats.linked.panel_keys import opening_keys, solid_keys
 from flatsat_engine.formats.outlines import OutlineReading, Part, read_outlines
 from flatsat_engine.formats.schema.contours import vertices_of
@@ -46,7 +46,8 @@ def resolve_links(data: Data, folder: Path, complaints: Complaints, measure_mode
             data["insert_types"] = insert_types_in(name, folder)
     if name := if_valid(FilePath, data.get("drilled")):
         with complaints.gathering(("drilled",)):
-            data["drilled"] = drilled_in(name, folder, data)
+            panels = [panel["name"] for _, panel in entries(data, "panels") if isinstance(panel.get("name"), str)]
+            data["drilled"] = holes_in_export(locate(name, folder), panels)
 
 
 def _link(kind: type, value: Any) -> Any:

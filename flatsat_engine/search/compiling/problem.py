@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from flatsat_engine.analysis.geometry.bores import bore_for, drilled_in
+from flatsat_engine.analysis.geometry.bores import bore_for, is_drilled
 from flatsat_engine.analysis.geometry.material import unsound_for_bores
 from flatsat_engine.analysis.geometry.prisms import structure_prisms
 from flatsat_engine.analysis.geometry.relief import layers_of, module_area
@@ -174,8 +174,8 @@ class CompiledProblem:
 
     def _hole(self, component: Component, hole: Hole, home: Box | None, exists: bool) -> tuple[Any, ...]:
         problem, insert = self.problem, self.problem.insert_for(component, hole)
-        is_drilled = bool(home and problem.drilled and drilled_in(problem).serving_as(bore_for(problem, home, hole)))
-        return hole.x, hole.y, insert.radius, self._depths.index(insert.depth), exists, is_drilled
+        is_fitted = home is not None and is_drilled(problem, bore_for(problem, home, hole))
+        return hole.x, hole.y, insert.radius, self._depths.index(insert.depth), exists, is_fitted
 
     def _add_components(self) -> None:
         problem, space = self.problem, self.space

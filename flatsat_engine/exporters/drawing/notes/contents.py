@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from flatsat_engine.analysis.findings import figure
+from flatsat_engine.analysis.geometry.bores import is_drilled
 from flatsat_engine.exporters.drawing.notes.revisions import changes_table, revision_block
 from flatsat_engine.exporters.drawing.notes.section import section_figures
 from flatsat_engine.exporters.drawing.notes.sentences import notes_of
@@ -148,7 +149,7 @@ def _holes(face: Face) -> Table:
         "Level": [figure(bore.level) for bore in bores if face.levels],
         "Depth": [depth_text(bore.depth) for bore in bores],
         "Ø bolt": [figure(bore.bolt) for bore in bores],
-        "New": ["" if face.package.is_drilled(bore) else "new" for bore in bores if face.problem.drilled],
+        "New": ["" if is_drilled(face.problem, bore) else "new" for bore in bores if face.problem.drilled],
         "Type": [bore.insert for bore in bores],
         "Component": [names.get(bore.component, "(spare)") for bore in bores],
     }

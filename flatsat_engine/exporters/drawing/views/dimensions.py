@@ -125,7 +125,7 @@ def _text_reach(ordinate: Ordinate, scale: float) -> Point:
 
 
 def _outwards(face: Face, edge: Edge) -> Point:
-    (x0, y0), (x1, y1), length = edge.start, edge.end, math.dist(edge.start, edge.end)
+    (x0, y0), (x1, y1), length = edge.start, edge.end, edge.length
     x, y = (y1 - y0) / length, (x0 - x1) / length
     is_inwards = plate(face.panel).contains(shapely.Point(edge.middle[0] + 0.05 * x, edge.middle[1] + 0.05 * y))
     return (-x, -y * face.up) if is_inwards else (x, y * face.up)
